@@ -1,0 +1,1 @@
+"""Drivable coverage routes for farm machines that must refill."""

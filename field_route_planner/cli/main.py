@@ -1,0 +1,35 @@
+"""Finds the subcommands, and maps errors to exit codes."""
+
+import os
+from importlib import import_module
+
+import click
+
+from ..errors import AuditError, FieldRouteError
+
+# Each is the `command` of the module with its name. Importing only the one in use keeps start-up short.
+COMMANDS = ("plan", "fields", "batch", "compare-depots", "check", "export", "simulate", "solve")
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return import_module(f".{cmd_name.replace('-', '_')}", __package__).command
+
+    def invoke(self, ctx: click.Context) -> object:
+        # Nothing here multiplies large matrices, and starting BLAS threads takes time.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        try:
+            return super().invoke(ctx)
+        except FieldRouteError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(1 if isinstance(error, AuditError) else 2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+def main() -> None:
+    """Plan drivable coverage routes for farm machines that must refill."""

@@ -1,0 +1,42 @@
+"""A job's outline as valid polygons."""
+
+import shapely
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from .job import Job
+
+
+def polygons(shape: BaseGeometry) -> list[Polygon]:
+    """The parts of any geometry that have an area, largest first."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
+
+
+def field_shape(job: Job) -> MultiPolygon:
+    """The repaired field, less its holes and obstacles."""
+    field = shapely.union_all([_repaired(part) for part in shapely.get_parts(job.field)])
+    if job.obstacles:
+        field = field.difference(shapely.union_all([_filled(obstacle) for obstacle in job.obstacles]))
+    return MultiPolygon(polygons(field))
+
+
+def crosses_itself(job: Job) -> bool:
+    """Whether a ring of the outline needs repair. Holes that touch or cross it do not count."""
+    return not all(ring.is_simple for ring in shapely.get_rings(shapely.get_parts(job.field)))
+
+
+def _repaired(polygon: Polygon) -> BaseGeometry:
+    if polygon.is_valid:
+        return polygon
+    # Ring by ring: repairing all at once would turn a hole's overhang, or two holes' overlap, into field.
+    shell = shapely.union_all(polygons(shapely.make_valid(Polygon(polygon.exterior))))
+    return shell.difference(shapely.union_all([_filled(Polygon(hole)) for hole in polygon.interiors]))
+
+
+def _filled(obstacle: Polygon) -> BaseGeometry:
+    """An obstacle that crosses itself counts for all the ground that it encloses."""
+    if obstacle.is_valid:
+        return obstacle
+    parts = polygons(shapely.make_valid(obstacle))
+    return shapely.union_all([Polygon(part.exterior) for part in parts])

@@ -1,0 +1,114 @@
+"""What is to be worked, and the places round it. All in metres east and north of the datum."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import LineString, MultiPolygon, Polygon
+
+from .datum import Datum
+from .errors import InputError
+from .values import require_between
+
+MAX_VERTICES = 200_000
+MAX_EXTENT = 20_000.0  # metres across one field
+MAX_DEPOTS = 100
+
+
+@dataclass(frozen=True)
+class Place:
+    """A named point."""
+
+    name: str
+    x: float
+    y: float
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.x) and math.isfinite(self.y)):
+            kind = type(self).__name__.lower()
+            raise InputError(f"{kind} {self.name!r} has a NaN or infinite coordinate: give its position")
+
+
+@dataclass(frozen=True)
+class Gate(Place):
+    """A place on the boundary where the machine may cross it."""
+
+
+@dataclass(frozen=True)
+class Depot(Place):
+    """A place to refill."""
+
+    refill_seconds: float | None = None
+    """None for the machine's own `refill_seconds`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.refill_seconds is not None:
+            require_between(f"refill_seconds of {self.name!r}", self.refill_seconds, 0, 86_400, "give seconds")
+
+
+@dataclass(frozen=True)
+class Road:
+    """A centre line outside the field that the machine may drive along."""
+
+    line: LineString
+    width: float | None = None
+    """None for as wide as the machine needs to take a right-angled bend."""
+
+    def __post_init__(self) -> None:
+        if self.width is not None:
+            require_between("a road's width", self.width, 0.1, 200, "give metres")
+
+
+@dataclass(frozen=True)
+class Job:
+    """One field with its obstacles, depots, gates and roads.
+
+    The outline may be wound either way, repeat points or cross itself: planning repairs it.
+    """
+
+    field: Polygon | MultiPolygon
+    depots: tuple[Depot, ...] = ()
+    obstacles: tuple[Polygon, ...] = ()
+    """In addition to the field's holes."""
+    gates: tuple[Gate, ...] = ()
+    roads: tuple[Road, ...] = ()
+    guidance: tuple[LineString, ...] = ()
+    """One line is a pattern (an AB line or curve) that is repeated across the field. Several are the tracks."""
+    name: str = "field"
+    datum: Datum | None = None
+    """None where the coordinates are local metres with no known place on Earth."""
+    warnings: tuple[str, ...] = ()
+    """What the reader of the job's file wants the user to know."""
+
+    def __post_init__(self) -> None:
+        for name in ("depots", "obstacles", "gates", "roads", "guidance", "warnings"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+        if not isinstance(self.field, Polygon | MultiPolygon) or self.field.is_empty:
+            raise InputError("the field is empty or not a polygon: give an outline of three or more corners")
+        self._check_coordinates()
+        if len(self.depots) > MAX_DEPOTS:
+            raise InputError(f"{len(self.depots)} depots are over the limit of {MAX_DEPOTS}: give fewer")
+        names = [depot.name for depot in self.depots]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise InputError(f"several depots are named {repeated[0]!r}: give each its own name")
+
+    def _check_coordinates(self) -> None:
+        shapes = [self.field, *self.obstacles, *self.guidance, *(road.line for road in self.roads)]
+        points = shapely.get_coordinates(shapes)
+        if len(points) > MAX_VERTICES:
+            raise InputError(
+                f"the job has {len(points):,} vertices, over the limit of {MAX_VERTICES:,}: "
+                "simplify the outline"
+            )
+        if not np.isfinite(points).all():
+            raise InputError("a coordinate is NaN or infinite: remove that point from the outline or line")
+        extent = float(np.ptp(shapely.get_coordinates(self.field), axis=0).max())
+        if extent > MAX_EXTENT:
+            raise InputError(
+                f"the field is {extent / 1000:,.1f} km across, over the limit of {MAX_EXTENT / 1000:.0f} km: "
+                "check its units and look for a stray point"
+            )
+        if self.field.convex_hull.area <= 1e-9 * extent**2:
+            raise InputError("the field has no area: give three or more corners that are not on one line")

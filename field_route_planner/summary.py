@@ -1,0 +1,133 @@
+"""The figures of a plan, measured from its steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from .ground import field_shape
+from .machine import Machine
+from .plan import STRAIGHT_CHORD, Kind, Plan, Step
+
+
+@dataclass(frozen=True)
+class Trip:
+    """One drive between stops."""
+
+    steps: range
+    start_depot: str | None
+    end_depot: str | None
+    working_distance: float
+    idle_distance: float
+    volume: float
+    seconds: float
+    """Driving only."""
+
+
+@dataclass(frozen=True)
+class DepotUse:
+    name: str
+    trips: int
+    """Trips that start here."""
+    volume: float
+    """What those trips apply."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Areas in square metres, distances in metres."""
+
+    field_area: float
+    covered_area: float
+    twice_area: float
+    """Ground treated more than once, counted for each extra pass."""
+    working_distance: float
+    idle_distance: float
+    distance_on_treated: float
+    """Idle driving over ground that is already treated."""
+    volume: float
+    seconds: float
+    """At the machine's speeds, with the refills between trips."""
+    trips: tuple[Trip, ...]
+    depots: tuple[DepotUse, ...]
+    saving: float | None
+    """Share of the idle distance of ordinary practice that the plan saves."""
+
+    @property
+    def coverage(self) -> float:
+        return self.covered_area / self.field_area
+
+
+def summarise(plan: Plan) -> Summary:
+    machine = plan.machine
+    field = field_shape(plan.job)
+    work = [shapely.LineString(step.points) for step in plan.steps if step.kind == Kind.WORK]
+    swaths = shapely.buffer(shapely.simplify(work, 0.005), machine.width / 2, cap_style="flat")
+    applied = shapely.union_all(swaths)
+    trips = tuple(_trip(plan, steps) for steps in plan.trips)
+    working = sum(trip.working_distance for trip in trips)
+    idle = sum(trip.idle_distance for trip in trips)
+    waits = {depot.name: depot.refill_seconds for depot in plan.job.depots}
+    refills = [waits.get(trip.end_depot or "") for trip in trips[:-1]]
+    usual = plan.baseline.idle_distance if plan.baseline else 0.0
+    return Summary(
+        field_area=field.area,
+        covered_area=applied.intersection(field).area,
+        twice_area=max(0.0, working * machine.width - applied.area),
+        working_distance=working,
+        idle_distance=idle,
+        distance_on_treated=_distance_on_treated(plan, swaths),
+        volume=working * machine.use_per_metre,
+        seconds=sum(trip.seconds for trip in trips)
+        + sum(machine.refill_seconds if wait is None else wait for wait in refills),
+        trips=trips,
+        depots=tuple(_depot_use(depot.name, trips) for depot in plan.job.depots),
+        saving=1 - idle / usual if usual > 0 else None,
+    )
+
+
+def driving_seconds(step: Step, machine: Machine) -> float:
+    """Work at working speed, straight travel at travel speed, curves and backing at turning speed."""
+    if step.kind == Kind.WORK:
+        return step.length / machine.work_speed
+    chords = np.hypot(*np.diff(step.points, axis=0).T)
+    straight = 0.0 if step.reverse else float(chords[chords > STRAIGHT_CHORD].sum())
+    return straight / machine.travel_speed + (step.length - straight) / machine.turn_speed
+
+
+def _trip(plan: Plan, numbers: range) -> Trip:
+    steps = plan.steps[numbers.start : numbers.stop]
+    working = sum(step.length for step in steps if step.kind == Kind.WORK)
+    return Trip(
+        steps=numbers,
+        start_depot=plan.steps[numbers.start - 1].depot if numbers.start else None,
+        end_depot=plan.steps[numbers.stop].depot if numbers.stop < len(plan.steps) else None,
+        working_distance=working,
+        idle_distance=sum(step.length for step in steps if step.kind == Kind.TRAVEL),
+        volume=working * plan.machine.use_per_metre,
+        seconds=sum(driving_seconds(step, plan.machine) for step in steps),
+    )
+
+
+def _depot_use(name: str, trips: tuple[Trip, ...]) -> DepotUse:
+    volumes = [trip.volume for trip in trips if trip.start_depot == name and trip.working_distance > 0]
+    return DepotUse(name, len(volumes), sum(volumes))
+
+
+def _distance_on_treated(plan: Plan, swaths: np.ndarray) -> float:
+    """Sampled at most a third of a working width apart along the vehicle's centre line."""
+    samples, weights, numbers = [], [], []
+    for number, step in enumerate(plan.steps):
+        if step.kind == Kind.TRAVEL:
+            count = int(3 * step.length / plan.machine.width) + 1
+            along = np.r_[0, np.hypot(*np.diff(step.points, axis=0).T).cumsum()]
+            at = (np.arange(count) + 0.5) * step.length / count
+            samples.append(np.column_stack([np.interp(at, along, axis) for axis in step.points.T]))
+            weights.append(np.full(count, step.length / count))
+            numbers.append(np.full(count, number))
+    if not samples or not len(swaths):
+        return 0.0
+    worked_in = np.flatnonzero([step.kind == Kind.WORK for step in plan.steps])
+    swath, sample = shapely.STRtree(shapely.points(np.vstack(samples))).query(swaths, predicate="contains")
+    treated = np.unique(sample[worked_in[swath] < np.concatenate(numbers)[sample]])
+    return float(np.concatenate(weights)[treated].sum())
