@@ -1,0 +1,251 @@
+"""The plan file: GeoJSON that any map shows, and that holds all that is needed to reload the plan."""
+
+import dataclasses
+import json
+import os
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..datum import Datum
+from ..errors import InputError
+from ..job import Depot, Gate, Job, Road
+from ..machine import Machine
+from ..options import Options
+from ..plan import Baseline, Kind, Plan, Step, Uncovered
+from ..values import Floats, Pose
+
+__all__ = ["FORMAT_VERSION", "load_plan", "plan_from_json", "plan_to_json"]
+
+FORMAT_VERSION = 1
+MAX_BYTES = 256 * 2**20
+
+_DEGREES, _METRES = "longitude, latitude", "local metres"
+# GeoJSON is taken for degrees unless it has this member, which GDAL and so QGIS honour.
+_LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
+_SHAPES = {
+    "field": ("Polygon", "MultiPolygon"),
+    **dict.fromkeys(("obstacle", "uncovered"), ("Polygon",)),
+    **dict.fromkeys(("depot", "gate", "stop"), ("Point",)),
+    **dict.fromkeys(("road", "guidance", "work", "travel"), ("LineString",)),
+}
+_REMEDY = "write it again with `field-route plan`"
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+
+def plan_to_json(plan: Plan) -> str:
+    """The text of the plan file, one feature to a line. It is not audited here: `save_plan` does that."""
+    datum = plan.job.datum
+    head = {
+        "type": "FeatureCollection",
+        "format_version": FORMAT_VERSION,
+        "coordinates_in": _DEGREES if datum else _METRES,
+        **({} if datum else {"crs": _LOCAL_CRS}),
+        "datum": _members(datum) if datum else None,
+        "machine": _members(plan.machine),
+        "options": _members(plan.options),
+        "baseline": _members(plan.baseline) if plan.baseline else None,
+        "track_lines": [Pose(*pose)._asdict() for pose in plan.track_lines],
+        "warnings": plan.warnings,
+        "job_warnings": plan.job.warnings,
+    }
+
+    def outward(xy: Floats) -> Floats:
+        return datum.to_lonlat(xy).round(9) if datum else xy.round(6)
+
+    properties, shapes = zip(*_features(plan), strict=True)
+    features = (
+        _dump({"type": "Feature", "properties": members, "geometry": shape.__geo_interface__})
+        for members, shape in zip(properties, shapely.transform(list(shapes), outward), strict=True)
+    )
+    lines = [f"{_dump(key)}: {_dump(value)}" for key, value in head.items()]
+    return "{\n" + ",\n".join(lines) + ',\n"features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def plan_from_json(text: str | bytes) -> Plan:
+    """The plan in the text of a plan file. It is not audited here: `audit.require_safe` does that."""
+    try:
+        document = json.loads(text.removeprefix("\ufeff") if isinstance(text, str) else text)
+    except UnicodeDecodeError as error:
+        raise InputError(f"this is not a plan file, which is text in UTF-8: {_REMEDY}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not a plan file, or it is cut short ({error}): {_REMEDY}") from error
+    if not isinstance(document, dict) or "format_version" not in document:
+        raise InputError(
+            "this is not a plan file, as it has no format_version: "
+            "make one from a field with `field-route plan FIELD -o plan.geojson`"
+        )
+    version = document["format_version"]
+    if type(version) is int and version > FORMAT_VERSION:
+        raise InputError(
+            f"the plan has format_version {version}, but this release reads up to {FORMAT_VERSION}: "
+            "upgrade field_route_planner"
+        )
+    try:
+        if type(version) is not int or version < 1:
+            raise ValueError(f"format_version is {version!r}")
+        return _plan(document)
+    except _NewerError:
+        raise
+    except KeyError as error:
+        raise InputError(f"the plan file is damaged ({error} is missing): {_REMEDY}") from error
+    except (
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        OverflowError,
+        shapely.GEOSException,
+    ) as error:
+        raise InputError(f"the plan file is damaged ({error}): {_REMEDY}") from error
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """The plan in a plan file. Raises InputError for a file that is damaged, newer or no plan."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; give the name of a plan file") from error
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_BYTES // 2**20} MiB: give a plan file")
+    try:
+        return plan_from_json(content)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+class _NewerError(InputError):
+    """The file is sound, but comes from a later release."""
+
+
+def _dump(value: object) -> str:
+    return json.dumps(value, allow_nan=False, default=lambda number: number.item())
+
+
+def _members(record: Any, *but: str) -> Json:
+    values = {f.name: getattr(record, f.name) for f in dataclasses.fields(record) if f.name not in but}
+    return {name: value._asdict() if isinstance(value, Pose) else value for name, value in values.items()}
+
+
+def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
+    def of_job(kind: str, **members: object) -> Json:
+        return {"kind": kind, "role": kind, **members}
+
+    job = plan.job
+    yield of_job("field", name=job.name), job.field
+    yield from ((of_job("obstacle"), obstacle) for obstacle in job.obstacles)
+    yield from ((of_job("road", **_members(road, "line")), road.line) for road in job.roads)
+    yield from ((of_job("guidance"), line) for line in job.guidance)
+    for kind, places in (("gate", job.gates), ("depot", job.depots)):
+        for place in places:
+            yield of_job(kind, **_members(place, "x", "y")), shapely.Point(place.x, place.y)
+    for patch in plan.uncovered:
+        yield {"kind": "uncovered", **_members(patch, "shape")}, patch.shape
+
+    defaults = {field.name: field.default for field in dataclasses.fields(Step)}
+    trip_of = {number: trip for trip, numbers in enumerate(plan.trips, 1) for number in numbers}
+    for number, step in enumerate(plan.steps):
+        members = {name: value for name, value in _members(step, "points").items() if value != defaults[name]}
+        # For people who style the file in a GIS. Reloading works these out afresh.
+        if number in trip_of:
+            members["trip"] = trip_of[number]
+        shape = shapely.Point(step.points[0]) if step.kind == Kind.STOP else shapely.LineString(step.points)
+        yield members, shape
+
+
+def _plan(document: Json) -> Plan:
+    datum = None if document["datum"] is None else _record(Datum, document["datum"])
+    if document["coordinates_in"] != (_DEGREES if datum else _METRES):
+        raise ValueError("coordinates_in does not agree with datum")
+    found = _read_features(document["features"], datum)
+    if len(found["field"]) != 1 or not found["step"]:
+        raise ValueError("it needs one field and at least one step")
+    [(about, outline)] = found["field"]
+    job = Job(
+        field=outline,
+        depots=tuple(_record(Depot, members, x=at.x, y=at.y) for members, at in found["depot"]),
+        obstacles=tuple(shape for _, shape in found["obstacle"]),
+        gates=tuple(_record(Gate, members, x=at.x, y=at.y) for members, at in found["gate"]),
+        roads=tuple(_record(Road, members, line=line) for members, line in found["road"]),
+        guidance=tuple(line for _, line in found["guidance"]),
+        name=str(about["name"]),
+        datum=datum,
+        warnings=tuple(map(str, document["job_warnings"])),
+    )
+    return Plan(
+        job=job,
+        machine=_settings(Machine, document["machine"]),
+        options=_settings(Options, document["options"]),
+        steps=tuple(
+            _record(Step, members, points=shapely.get_coordinates(shape)) for members, shape in found["step"]
+        ),
+        uncovered=tuple(_record(Uncovered, members, shape=shape) for members, shape in found["uncovered"]),
+        baseline=None if document["baseline"] is None else _record(Baseline, document["baseline"]),
+        track_lines=tuple(_pose(pose) for pose in document["track_lines"]),
+        warnings=tuple(map(str, document["warnings"])),
+    )
+
+
+def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[tuple[Json, Any]]]:
+    """Properties and shape in metres, by kind, with all steps under "step". Other kinds are a user's own."""
+    ours = [feature for feature in features if (feature["properties"] or {}).get("kind") in _SHAPES]
+    for feature in ours:
+        kind, shape = feature["properties"]["kind"], (feature["geometry"] or {}).get("type")
+        if shape not in _SHAPES[kind]:
+            raise ValueError(f"a {kind} feature is a {shape}")
+
+    def inward(pairs: Floats) -> Floats:
+        xy = datum.to_local(pairs) if datum else pairs
+        if not (np.abs(xy) < 1e8).all():
+            raise ValueError("a position is not on Earth")
+        return xy
+
+    with np.errstate(invalid="ignore"):
+        shapes = [shapely.geometry.shape(feature["geometry"]) for feature in ours]
+    if any(shape.is_empty for shape in shapes):
+        raise ValueError("a feature has no points")
+    found = defaultdict(list)
+    for feature, shape in zip(ours, shapely.transform(np.array(shapes, object), inward), strict=True):
+        kind = feature["properties"]["kind"]
+        found["step" if kind in list(Kind) else kind].append((feature["properties"], shape))
+    return found
+
+
+def _record(cls: type[T], members: Json, **given: object) -> T:
+    """A data class from those of `members` that it knows."""
+    values = {}
+    for field in dataclasses.fields(cls):  # type: ignore[arg-type]
+        if field.name in members and field.name not in given:
+            value = values[field.name] = members[field.name]
+            if field.type is float and type(value) in (int, float) and np.isfinite(float(value)):
+                continue
+            if field.type is float or (
+                field.type in (bool, str, str | None) and not isinstance(value, field.type)
+            ):  # type: ignore[arg-type]
+                raise ValueError(f"{field.name} is {value!r}")
+    return cls(**values | given)
+
+
+def _settings(cls: type[T], members: Json) -> T:
+    # A setting that this release does not know may be one that the plan's safety rests on.
+    if unknown := sorted(members.keys() - {field.name for field in dataclasses.fields(cls)}):  # type: ignore[arg-type]
+        raise _NewerError(
+            f"the plan has the setting {unknown[0]!r}, which this release does not know: "
+            "upgrade field_route_planner"
+        )
+    return _record(cls, {name: _pose(v) if isinstance(v, dict) else v for name, v in members.items()})
+
+
+def _pose(members: Json) -> Pose:
+    pose = Pose(*(float(members[name]) for name in Pose._fields))
+    if not np.isfinite(pose).all():
+        raise ValueError("a pose is not finite")
+    return pose

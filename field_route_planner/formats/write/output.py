@@ -1,0 +1,33 @@
+"""What every writer is given, and what it gives back."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...datum import Datum
+from ...errors import InputError
+from ...plan import Plan
+from .settings import MissionSettings
+
+
+@dataclass(frozen=True)
+class Request:
+    plan: Plan
+    path: Path
+    mission: MissionSettings
+
+    @property
+    def datum(self) -> Datum:
+        """For the formats that hold only places on Earth."""
+        if self.plan.job.datum is None:
+            raise InputError(
+                f"cannot write {self.path}: the plan is in local metres, and this format needs latitude and "
+                "longitude; plan from a field with a known place on Earth, or write .geojson, .csv or .html"
+            )
+        return self.plan.job.datum
+
+
+@dataclass(frozen=True)
+class Output:
+    files: dict[Path, bytes | str]
+    notes: list[str] = field(default_factory=list)
+    """What the user must know, above all what the format cannot carry."""

@@ -1,0 +1,98 @@
+"""Chooses the writer by the name of the file, and writes nothing until all is ready."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+from ...atomic import write_atomically
+from ...errors import InputError
+from ...plan import Plan
+from .output import Output, Request
+from .settings import MissionSettings
+
+# Each module has `render(Request) -> Output`. Importing only those in use keeps start-up short.
+_WRITERS = {
+    ".geojson": "geojson",
+    ".json": "geojson",
+    ".png": "png",
+    ".html": "page",
+    ".htm": "page",
+    ".kml": "kml",
+    ".csv": "table",
+    ".xml": "isoxml",
+    ".zip": "isoxml",
+    ".aog": "agopengps",
+    ".waypoints": "ardupilot",
+    ".plan": "ardupilot",
+}
+ENDINGS = tuple(_WRITERS)
+_CHOICES = (
+    ".geojson (plan file), .png (picture), .html (report), .kml, .csv, .xml or .zip (ISOXML), "
+    ".aog (AgOpenGPS folder), .waypoints or .plan (ArduPilot)"
+)
+
+
+def check_output(path: str | os.PathLike[str]) -> None:
+    """Raise InputError for an unknown ending or a place that cannot be written to. Creates nothing."""
+    target = Path(path)
+    if target.suffix.lower() not in _WRITERS:
+        raise InputError(f"cannot tell the format from the name {os.fspath(path)!r}: end it in {_CHOICES}")
+    if target.suffix.lower() == ".aog":
+        _check_place(target / "Field.txt")
+    else:
+        _check_place(target)
+
+
+def save_plan(
+    plan: Plan, *paths: str | os.PathLike[str], mission: MissionSettings | None = None
+) -> list[str]:
+    """Audit the plan and write it to each path. Returns notes that the user should see.
+
+    Raises AuditError for an unsafe plan and InputError for a path or format that cannot take it,
+    in both cases before any file is touched.
+    """
+    from ...audit import require_safe
+
+    for path in paths:
+        check_output(path)
+    require_safe(plan)
+    outputs = {target: _render(plan, target, mission or MissionSettings()) for target in map(Path, paths)}
+    files: dict[Path, bytes | str] = {}
+    for output in outputs.values():
+        for file, content in output.files.items():
+            _check_place(file)
+            if files.setdefault(Path(os.path.abspath(file)), content) != content:
+                raise InputError(f"two outputs would both write {file}: give one of them another name")
+    for file, content in files.items():
+        try:
+            file.parent.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"cannot create {file.parent}: {error.strerror}; choose another place"
+            ) from error
+        write_atomically(file, content)
+    return [f"{target}: {note}" for target, output in outputs.items() for note in output.notes]
+
+
+def _render(plan: Plan, path: Path, mission: MissionSettings) -> Output:
+    writer = import_module(f".{_WRITERS[path.suffix.lower()]}", __package__)
+    return writer.render(Request(plan, path, mission))
+
+
+def _check_place(file: Path) -> None:
+    try:
+        folder = Path(os.path.realpath(file)).parent
+        # These two folders are part of their formats, so we make them.
+        if not folder.exists() and (folder.name.upper() == "TASKDATA" or folder.suffix.lower() == ".aog"):
+            folder = folder.parent
+        if not folder.is_dir():
+            raise InputError(f"cannot write {file}: there is no folder {folder}; create it or choose another")
+        if file.exists() and not file.is_file():
+            raise InputError(f"cannot write {file}: it is not a regular file; choose another name")
+        if not os.access(folder, os.W_OK | os.X_OK) or (file.exists() and not os.access(file, os.W_OK)):
+            raise InputError(f"cannot write {file}: permission denied; choose another place")
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"cannot write {str(file)!r}: {cause}; choose another name") from error

@@ -1,0 +1,1 @@
+"""A plan for people to look at: the picture and the page."""
