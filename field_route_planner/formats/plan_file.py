@@ -52,13 +52,13 @@ def plan_to_json(plan: Plan) -> str:
         "machine": _members(plan.machine),
         "options": _members(plan.options),
         "baseline": _members(plan.baseline) if plan.baseline else None,
-        "track_lines": [Pose(*pose)._asdict() for pose in plan.track_lines],
+        "track_lines": [Pose(*map(float, pose))._asdict() for pose in plan.track_lines],
         "warnings": plan.warnings,
         "job_warnings": plan.job.warnings,
     }
 
     def outward(xy: Floats) -> Floats:
-        return datum.to_lonlat(xy).round(9) if datum else xy.round(6)
+        return (datum.to_lonlat(xy).round(9) if datum else xy.round(6)) + 0.0  # no "-0.0"
 
     properties, shapes = zip(*_features(plan), strict=True)
     features = (
