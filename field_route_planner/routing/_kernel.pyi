@@ -1,0 +1,22 @@
+from collections.abc import Callable, Sequence
+
+from ..values import Floats
+
+def anneal(
+    capacity: float,
+    start_level: float,
+    demands: Floats,
+    cost: Floats,
+    start_cost: Floats,
+    end_cost: Floats,
+    initial: Sequence[int],
+    seed: int,
+    iterations: int,
+    seconds: float,
+    threads: int,
+    report: Callable[[float], None],
+) -> list[int]:
+    """The best route found. Negative `iterations` and infinite `seconds` set no limit.
+
+    `report` gets the fraction done, on the calling thread; an exception from it ends the search.
+    """

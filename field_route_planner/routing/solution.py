@@ -1,0 +1,56 @@
+"""A route, what it costs, and whether it is allowed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from .instance import Instance, with_rounding
+
+
+@dataclass(frozen=True)
+class Solution:
+    route: list[int]
+    """Nodes in driving order: one per track, and a depot for each refill."""
+    cost: float
+    """Includes the instance's start and end costs."""
+    seconds: float
+    lower_bound: float | None = None
+    """No route costs less. Only the exact method gives one."""
+    optimal: bool = False
+    """Whether the route is proven to be the best."""
+
+
+def route_cost(instance: Instance, route: Sequence[int]) -> float:
+    if len(route) == 0:
+        return 0.0
+    nodes = np.asarray(route)
+    between = instance.cost[nodes[:-1], nodes[1:]].sum()
+    return float(instance.start_cost[nodes[0]] + between + instance.end_cost[nodes[-1]])
+
+
+def route_fault(instance: Instance, route: Sequence[int]) -> str | None:
+    """Why the route does not do the job, or None if it does."""
+    arcs = 2 * instance.tracks
+    demands = instance.demands.tolist()
+    worked = [False] * instance.tracks
+    # The searches add the same demands in other orders, so their rounding is allowed for once more.
+    spare = 2 * (with_rounding(instance.capacity) - instance.capacity) if instance.capacity < np.inf else 0
+    level, at_depot = instance.start_level, False
+    for node in route:
+        if not isinstance(node, int | Integral) or not 0 <= node < arcs + instance.depots:
+            return f"has {node!r}, which is not a node"
+        if node >= arcs:
+            if at_depot:
+                return "goes from one depot straight to another"
+            level = instance.capacity
+        elif worked[node // 2]:
+            return f"works track {node // 2} twice"
+        else:
+            worked[node // 2] = True
+            level -= demands[node // 2]
+            if level < -spare:
+                return f"runs dry on track {node // 2}"
+        at_depot = node >= arcs
+    return None if all(worked) else f"leaves out track {worked.index(False)}"
