@@ -11,7 +11,7 @@ from .errors import InputError
 from .job import Job
 from .machine import Machine
 from .options import Options
-from .values import Floats, Pose
+from .values import Floats
 
 STRAIGHT_CHORD = 0.51  # curves are sampled every 0.5 m or closer, so a longer chord is a straight
 
@@ -75,8 +75,8 @@ class Plan:
     steps: tuple[Step, ...]
     uncovered: tuple[Uncovered, ...] = ()
     baseline: Baseline | None = None
-    track_lines: tuple[Pose, ...] = ()
-    """For each part of the field, a pose on its first track. Replanning lays the same tracks from it."""
+    tracks: tuple[tuple[float, float, float, float], ...] = ()
+    """Both ends (x, y, x, y) of every straight track, worked or not. Replanning drives on the same ones."""
     warnings: tuple[str, ...] = ()
 
     @cached_property
