@@ -1,0 +1,139 @@
+// Shortest paths and strong components. scipy.sparse.csgraph has both, but importing it takes longer
+// than planning a field, and it can neither stop at a target nor change a few weights between searches.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <numeric>
+#include <optional>
+#include <queue>
+#include <thread>
+#include <vector>
+
+#include "shapes.hpp"
+
+class Graph {
+public:
+    Graph(size_t nodes, size_t edges, int64_t const *from, int64_t const *to, double const *weights)
+        : first(nodes + 1), out(edges), slots(edges), tails(from, from + edges) {
+        for (size_t e = 0; e < edges; ++e)
+            ++first[from[e] + 1];
+        std::partial_sum(first.begin(), first.end(), first.begin());
+        auto next = first;
+        for (size_t e = 0; e < edges; ++e)
+            out[slots[e] = next[from[e]]++] = {weights[e], uint32_t(to[e]), uint32_t(e)};
+    }
+
+    size_t nodeCount() const { return first.size() - 1; }
+    size_t edgeCount() const { return out.size(); }
+    void setWeight(size_t edge, double weight) { out[slots[edge]].weight = weight; }
+
+    // Fills a row of `matrix` for each source, with a column for each target.
+    void costs(std::vector<int64_t> const &sources, std::vector<int64_t> const &targets, double *matrix,
+               size_t threads) const {
+        std::atomic<size_t> next{0};
+        auto const work = [&] {
+            Search search(*this);
+            for (size_t row; (row = next++) < sources.size();) {
+                search.run(sources[row], -1);
+                for (size_t column = 0; column < targets.size(); ++column)
+                    matrix[row * targets.size() + column] = search.cost[targets[column]];
+            }
+        };
+        std::vector<std::thread> pool;
+        for (size_t i = 1; i < threads; ++i)
+            pool.emplace_back(work);
+        work();
+        for (auto &thread : pool)
+            thread.join();
+    }
+
+    // The edges of a shortest path, in order.
+    std::optional<std::vector<int64_t>> path(int64_t source, int64_t target) const {
+        Search search(*this);
+        search.run(source, target);
+        if (search.cost[target] == INF)
+            return std::nullopt;
+        std::vector<int64_t> edges;
+        for (int64_t node = target; node != source; node = tails[edges.back()])
+            edges.push_back(search.via[node]);
+        std::reverse(edges.begin(), edges.end());
+        return edges;
+    }
+
+    // A label for each node, shared by the nodes that can reach each other (Tarjan, without recursion).
+    std::vector<int64_t> components() const {
+        std::vector<int64_t> label(nodeCount(), -1), order(nodeCount(), -1), low(nodeCount());
+        std::vector<uint32_t> open, calls, next(first);
+        int64_t visited = 0, labels = 0;
+        auto const enter = [&](uint32_t node) {
+            order[node] = low[node] = visited++;
+            open.push_back(node);
+            calls.push_back(node);
+        };
+        for (uint32_t root = 0; root < nodeCount(); ++root) {
+            if (order[root] < 0)
+                enter(root);
+            while (!calls.empty()) {
+                uint32_t const node = calls.back();
+                if (next[node] < first[node + 1]) {
+                    uint32_t const head = out[next[node]++].head;
+                    if (order[head] < 0)
+                        enter(head);
+                    else if (label[head] < 0)
+                        low[node] = std::min(low[node], order[head]);
+                    continue;
+                }
+                calls.pop_back();
+                if (!calls.empty())
+                    low[calls.back()] = std::min(low[calls.back()], low[node]);
+                if (low[node] != order[node])
+                    continue;
+                for (; label[node] < 0; open.pop_back())
+                    label[open.back()] = labels;
+                ++labels;
+            }
+        }
+        return label;
+    }
+
+private:
+    struct Edge {
+        double weight;
+        uint32_t head, id;
+    };
+
+    struct Search {
+        using Entry = std::pair<double, uint32_t>;
+        struct Later {
+            bool operator()(Entry const &a, Entry const &b) const { return a.first > b.first; }
+        };
+        Graph const &graph;
+        std::vector<double> cost;
+        std::vector<uint32_t> via;
+
+        explicit Search(Graph const &graph) : graph(graph), via(graph.nodeCount()) {}
+
+        void run(int64_t source, int64_t target) {
+            cost.assign(graph.nodeCount(), INF);
+            std::priority_queue<Entry, std::vector<Entry>, Later> queue;
+            queue.emplace(cost[source] = 0, uint32_t(source));
+            while (!queue.empty() && queue.top().second != target) {
+                auto const [reached, node] = queue.top();
+                queue.pop();
+                if (reached > cost[node])
+                    continue;
+                for (uint32_t slot = graph.first[node]; slot < graph.first[node + 1]; ++slot)
+                    if (Edge const &edge = graph.out[slot]; reached + edge.weight < cost[edge.head]) {
+                        queue.emplace(cost[edge.head] = reached + edge.weight, edge.head);
+                        via[edge.head] = edge.id;
+                    }
+            }
+        }
+    };
+
+    std::vector<uint32_t> first;
+    std::vector<Edge> out;
+    std::vector<uint32_t> slots;
+    std::vector<int64_t> tails;
+};
