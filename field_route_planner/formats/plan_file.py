@@ -52,7 +52,7 @@ def plan_to_json(plan: Plan) -> str:
         "machine": _members(plan.machine),
         "options": _members(plan.options),
         "baseline": _members(plan.baseline) if plan.baseline else None,
-        "track_lines": [Pose(*map(float, pose))._asdict() for pose in plan.track_lines],
+        "tracks": np.array(plan.tracks, float).tolist(),
         "warnings": plan.warnings,
         "job_warnings": plan.job.warnings,
     }
@@ -189,7 +189,7 @@ def _plan(document: Json) -> Plan:
         ),
         uncovered=tuple(_record(Uncovered, members, shape=shape) for members, shape in found["uncovered"]),
         baseline=None if document["baseline"] is None else _record(Baseline, document["baseline"]),
-        track_lines=tuple(_pose(pose) for pose in document["track_lines"]),
+        tracks=tuple(_track(*ends) for ends in document["tracks"]),
         warnings=tuple(map(str, document["warnings"])),
     )
 
@@ -241,11 +241,10 @@ def _settings(cls: type[T], members: Json) -> T:
             f"the plan has the setting {unknown[0]!r}, which this release does not know: "
             "upgrade field_route_planner"
         )
-    return _record(cls, {name: _pose(v) if isinstance(v, dict) else v for name, v in members.items()})
+    return _record(cls, {name: Pose(**v) if isinstance(v, dict) else v for name, v in members.items()})
 
 
-def _pose(members: Json) -> Pose:
-    pose = Pose(*(float(members[name]) for name in Pose._fields))
-    if not np.isfinite(pose).all():
-        raise ValueError("a pose is not finite")
-    return pose
+def _track(x0: float, y0: float, x1: float, y1: float) -> tuple[float, float, float, float]:
+    if not np.isfinite([x0, y0, x1, y1]).all():
+        raise ValueError("a track is not finite")
+    return x0, y0, x1, y1
