@@ -1,0 +1,39 @@
+"""`field-route fields`: what a file holds."""
+
+import json
+
+import click
+
+from ..errors import InputError
+from .flags import crs_flag
+
+
+@click.command("fields")
+@click.argument("file")
+@crs_flag
+@click.option("--json", "as_json", is_flag=True, help='Print a list of {"name", "hectares", "number"}.')
+def command(file: str, crs: str | None, as_json: bool) -> None:
+    """List the fields in FILE, with their areas less holes and obstacles."""
+    from ..formats.read.farm import Farm
+    from .progress import progress_bar
+    from .text import table, warn
+
+    farm = Farm(file, crs)
+    sound, problems = [], []
+    with progress_bar("Measuring") as show:
+        for entry in farm.entries:
+            try:
+                sound.append((entry, farm.hectares(entry)))
+            except InputError as error:
+                problems.append((entry, error))
+            show(entry.number / len(farm.entries))
+    if not sound:
+        raise InputError(f"{file}: {problems[0][1]}")
+    if as_json:
+        listed = [{"name": e.name, "hectares": round(area, 6), "number": e.number} for e, area in sound]
+        click.echo(json.dumps(listed, indent=1))
+    else:
+        rows = [(str(entry.number), entry.name, f"{area:,.2f}") for entry, area in sound]
+        total = ("", f"{len(sound)} fields", f"{sum(area for _, area in sound):,.2f}")
+        click.echo(table([("No", "Name", "Hectares"), *rows, *([total] if len(rows) > 1 else [])], "><>"))
+    warn([*farm.notes, *(f"field {e.number}, {e.name!r}, cannot be read: {error}" for e, error in problems)])

@@ -1,0 +1,123 @@
+"""Turns the shared flags into what the planner takes."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats.read.farm import Farm
+from ..formats.read.files import naming
+from ..formats.read.roles import unique_names
+from ..formats.read.settings import MACHINE_KEYS, OPTION_KEYS, build_machine, read_settings
+from ..formats.read.text import excerpt
+from ..job import Depot, Gate, Job
+from ..machine import Machine
+from ..options import Options
+from . import places
+
+AUTO = "auto"
+
+
+@dataclass(frozen=True)
+class Request:
+    job: Job
+    machine: Machine
+    options: Options
+    sources: tuple[Path, ...]
+    """Every file that was read."""
+
+
+def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The machine file's settings, with those given as flags on top."""
+    settings = read_settings(flags["machine"]) if flags["machine"] else {}
+    settings |= {key: flags[key] for key in (*MACHINE_KEYS, *OPTION_KEYS) if flags.get(key) is not None}
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def options_for(job: Job | None, settings: Mapping[str, Any]) -> Options:
+    """Without a job, `start` and `end` are left out."""
+    given = {key: settings[key] for key in OPTION_KEYS if key in settings}
+    for key in ("start", "end"):
+        if (text := given.pop(key, None)) is not None and job is not None:
+            with naming(f"--{key}"):
+                given[key] = places.pose_or_name(text, job)
+    return Options(**given)
+
+
+def read_request(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) -> Request:
+    """Refuses `outputs` that would overwrite any of the input."""
+    farm = Farm(file, flags["crs"])
+    entry = farm.pick(flags["field"])
+    settings = settings_from(flags)
+    machine = build_machine(settings)
+    sources = [*farm.sources, *([Path(flags["machine"])] if flags["machine"] else [])]
+
+    line = flags["ab_line"]
+    if line is not None and line.lower() != "none" and flags["bearing"] is not None:
+        raise InputError("--bearing and --ab-line both set the direction of the tracks: give one of them")
+    if line in farm.patterns(entry):
+        job = farm.job(entry, line)
+    else:
+        job = farm.job(entry, "" if line is not None or flags["bearing"] is not None else None)
+    if line is not None and line.lower() != "none":
+        settings.pop("bearing", None)
+        if not job.guidance:
+            with naming("--ab-line"):
+                job = replace(job, guidance=(places.ab_line(line, job, farm, entry, sources),))
+    protect(sources, outputs)
+
+    job = _with_depots(_with_gates(job, flags["gate"]), flags["depot"])
+    if any(text.lower() == AUTO for text in flags["depot"]):
+        job = with_best_depot(job, machine, options_for(None, settings))
+    return Request(job, machine, options_for(job, settings), tuple(sources))
+
+
+def protect(sources: Sequence[Path], outputs: Sequence[str | Path]) -> None:
+    for output in outputs:
+        if os.path.exists(output):
+            for source in sources:
+                if os.path.samefile(source, output):
+                    raise InputError(
+                        f"{output} is an input and would be overwritten: give -o with another name"
+                    )
+                if os.path.samefile(source.absolute().parent, output):
+                    raise InputError(
+                        f"{output} holds the input and would be changed: give -o with another name"
+                    )
+
+
+def with_best_depot(job: Job, machine: Machine, options: Options) -> Job:
+    if machine.capacity is None:
+        return replace(job, warnings=(*job.warnings, "--depot auto was not used, as the machine has no tank"))
+    from ..auto_depot import best_depot
+
+    names = unique_names([*(depot.name for depot in job.depots), AUTO], "depot")
+    return replace(job, depots=(*job.depots, replace(best_depot(job, machine, options), name=names[-1])))
+
+
+def _with_gates(job: Job, texts: Sequence[str]) -> Job:
+    gates = list(job.gates)
+    for text in texts:
+        with naming("--gate"):
+            name, x, y = places.named_position(text, job)
+        gates.append(Gate(unique_names([*(gate.name for gate in gates), name], "gate")[-1], x, y))
+    return replace(job, gates=tuple(gates)) if texts else job
+
+
+def _with_depots(job: Job, texts: Sequence[str]) -> Job:
+    if not texts:
+        return job
+    in_file = {depot.name: depot for depot in job.depots}
+    depots = [depot for name, depot in in_file.items() if name in texts]
+    for text in texts:
+        if text not in in_file and text.lower() != AUTO:
+            with naming("--depot"):
+                name, x, y = places.named_position(text, job, list(in_file))
+            depots.append(Depot(name or unique_names([*(d.name for d in depots), ""], "depot")[-1], x, y))
+    warnings = job.warnings
+    if in_file and not in_file.keys() & set(texts):
+        first = excerpt(job.depots[0].name)
+        warnings += (f"--depot replaces the file's depots; to keep one, name it too, as in --depot {first}",)
+    return replace(job, depots=tuple(depots), warnings=warnings)

@@ -1,0 +1,131 @@
+"""An AgOpenGPS field folder: Field.txt, Boundary.txt and the guidance lines."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import InputError
+from ...values import Floats
+from .features import WGS84, Feature, Role, features, line, pairs, polygon
+from .files import File, naming
+from .text import excerpt, number
+
+AB_LINE, CURVE = "2", "4"  # the other modes follow the boundary or a pivot
+_FLAGS = ("true", "false")
+
+
+def read(file: File) -> list[Feature]:
+    field, boundary = (_part(file, name) for name in ("Field.txt", "Boundary.txt"))
+    with naming("Field.txt"):
+        origin = _origin(_lines(field))
+    with naming("Boundary.txt"):
+        rings = list(_rings(_lines(boundary)))
+    # The name inside Field.txt is the same for every field that some versions create.
+    name = file.path.parent.name or file.folder.name or _after(_lines(field), "$fielddir")
+    add = partial(features, crs=WGS84, group=object())
+    outline = [_lonlat(ring, origin) for ring in rings]
+    found = add(lambda: [polygon(outline)], {"role": Role.FIELD, "name": name})
+    try:
+        for track, points in _tracks(file):
+            build = partial(_line, points, origin)
+            found += add(build, {"role": Role.GUIDANCE, "name": track}, alternative=True)
+    except InputError as error:
+        file.notes.append(
+            f"guidance lines of {excerpt(name)} were left out, as TrackLines.txt is damaged: {error}"
+        )
+    return found
+
+
+def _part(file: File, name: str) -> File:
+    mark = "startfix" if name == "Field.txt" else "$boundary"
+    found = file if mark in file.text[:4096].lower() else file.beside(name)
+    if found is None:
+        raise InputError(f"{name} is missing: copy the whole AgOpenGPS field folder")
+    return found
+
+
+def _lines(file: File) -> list[str]:
+    return [text.strip() for text in file.text.split("\n") if text.strip()]
+
+
+def _after(lines: list[str], heading: str) -> str:
+    return next((b for a, b in zip(lines, lines[1:], strict=False) if a.lower() == heading), "")
+
+
+def _values(text: str, count: int) -> list[float]:
+    """Some languages' settings put decimal commas between the separating ones."""
+    parts = [part.strip() for part in re.split(";" if ";" in text else ",", text)]
+    if len(parts) == 2 * count and "." not in text:
+        parts = [f"{whole}.{fraction}" for whole, fraction in zip(parts[::2], parts[1::2], strict=True)]
+    if len(parts) != count:
+        raise InputError(
+            f"the line {excerpt(text)} should hold {count} numbers: correct it, or copy it again"
+        )
+    return [number(part) for part in parts]
+
+
+def _origin(lines: list[str]) -> list[float]:
+    if not (fix := _after(lines, "startfix")):
+        raise InputError("it has no StartFix, so the field's place is unknown: copy the file again")
+    latitude, longitude = _values(fix, 2)
+    if abs(latitude) > 90 or abs(longitude) > 180:
+        raise InputError(f"StartFix {excerpt(fix)} is no place on Earth: give latitude, then longitude")
+    if re.search("[1-9]", _after(lines, "$offsets")):
+        raise InputError("its $Offsets are those of an early version: save the field in a current AgOpenGPS")
+    return [latitude, longitude]
+
+
+def _points(lines: Iterator[str], count: str) -> list[list[float]]:
+    if not count.isdecimal() or len(count) > 9:
+        raise InputError(f"{excerpt(count)} stands where a number of points should: copy the file again")
+    points = [_values(text, 3)[:2] for _, text in zip(range(int(count)), lines, strict=False)]
+    if len(points) < int(count):
+        raise InputError(f"it is cut short after {len(points)} of {count} points: copy the file again")
+    return points
+
+
+def _rings(texts: list[str]) -> Iterator[Floats]:
+    """The outer ring, then the holes. One that may be driven through is still not to be worked."""
+    lines = (text for text in texts if text.lower() not in (*_FLAGS, "$boundary"))
+    for count in lines:
+        if points := _points(lines, count):
+            yield pairs(points, 3)
+
+
+def _tracks(file: File) -> Iterator[tuple[str, list[list[float]]]]:
+    if (tracks := file.beside("TrackLines.txt")) is None:
+        return
+    lines = iter(_lines(tracks))
+    extra = 2 if next(lines, "").lower() == "$twoltracks" else 0
+    for name in lines:
+        _, a, b, nudge, mode, _, count = (next(lines, "") for _ in range(7))
+        points = _points(lines, count)
+        for _ in range(extra):
+            next(lines, "")
+        if mode == AB_LINE:
+            points = [_values(a, 2), _values(b, 2)]
+        if mode in (AB_LINE, CURVE):
+            yield name, _nudged(pairs(points, 2), number(nudge, "a nudge")).tolist()
+
+
+def _nudged(points: Floats, distance: float) -> Floats:
+    """Moved to the right, to where the driver has pushed the line."""
+    along = np.gradient(points, axis=0)
+    return points + distance * along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
+
+
+def _line(points: list[list[float]], origin: list[float]) -> list[BaseGeometry]:
+    return [line(_lonlat(pairs(points, 2), origin))]
+
+
+def _lonlat(points: Floats, origin: list[float]) -> Floats:
+    """AgOpenGPS scales degrees to metres by series for their length, the eastward one at each point."""
+    p = np.radians(origin[0])
+    north = 111132.92 - 559.82 * np.cos(2 * p) + 1.175 * np.cos(4 * p) - 0.0023 * np.cos(6 * p)
+    latitude = origin[0] + points[:, 1] / north
+    p = np.radians(latitude)
+    east = 111412.84 * np.cos(p) - 93.5 * np.cos(3 * p) + 0.118 * np.cos(5 * p)
+    return np.column_stack([origin[1] + points[:, 0] / east, latitude])

@@ -1,0 +1,132 @@
+"""Makes a job, in local metres, of one field and the features that belong to it."""
+
+from dataclasses import replace
+
+import shapely
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import InputError
+from ...job import Depot, Gate, Job, Road
+from ...values import require_between
+from .features import Feature, Role, plain_key
+from .files import naming
+from .frame import Frame
+from .roles import label, unique_names
+from .text import excerpt, number
+
+NEARBY = 30.0  # metres within which a depot or road of a file with many fields serves this one
+ON_EDGE = 5.0  # the same for a gate
+OBSTACLE_REACH = 1000.0  # and for an obstacle, which the widest margin may have to keep clear of
+OBSTACLE_WIDTH = 2.0  # metres, for a point or line that states no width
+
+Placed = list[tuple[Feature, BaseGeometry]]
+
+
+def assemble(
+    name: str,
+    frame: Frame,
+    around: list[Feature],
+    shared: bool,
+    notes: list[str],
+    pattern: str | None,
+) -> Job:
+    """`shared` says that the file has other fields, to which some of `around` may belong."""
+    placed = _placed(frame, around, shared, notes)
+    if shared:
+        placed = _belonging(frame.field, placed, notes)
+    of = {role: [(f, shape) for f, shape in placed if f.role == role] for role in Role}
+    depots, gates = (unique_names((f.name for f, _ in of[role]), role) for role in (Role.DEPOT, Role.GATE))
+    assert isinstance(frame.field, Polygon | MultiPolygon)
+    job = Job(
+        field=frame.field,
+        depots=tuple(
+            Depot(depot, *shape.coords[0][:2], refill_seconds=_amount(feature, "refill_seconds"))
+            for depot, (feature, shape) in zip(depots, of[Role.DEPOT], strict=True)
+        ),
+        obstacles=tuple(part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, notes)),
+        gates=tuple(Gate(gate, *s.coords[0]) for gate, (_, s) in zip(gates, of[Role.GATE], strict=True)),
+        roads=tuple(Road(shapely.LineString(s.coords), _amount(f, "width")) for f, s in of[Role.ROAD]),
+        guidance=tuple(shapely.LineString(s.coords) for s in _guidance(of[Role.GUIDANCE], pattern, notes)),
+        name=name,
+        datum=frame.datum,
+    )
+    return replace(job, warnings=tuple(dict.fromkeys(notes)))
+
+
+def _placed(frame: Frame, around: list[Feature], shared: bool, notes: list[str]) -> Placed:
+    placed = []
+    for feature in around:
+        try:
+            with naming(label(feature)):
+                placed.append((feature, frame.shape(feature)))
+        except InputError as error:
+            anyones = shared and feature.group is None
+            if anyones and feature.shape is not None:
+                continue  # it lies far away, by another field
+            harmless = feature.role in (Role.DEPOT, Role.GATE, Role.ROAD, Role.GUIDANCE)
+            if not (feature.alternative or (anyones and harmless)):
+                raise
+            notes.append(f"left out {error}")
+    return placed
+
+
+def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
+    """What lies by the field, or by a road that leads to it."""
+    roads = [shape for feature, shape in placed if feature.role == Role.ROAD]
+    reached = [field]
+    for shape in reached:
+        near = shapely.distance(shape, roads) <= NEARBY if roads else []
+        reached += [road for road, close in zip(roads, near, strict=True) if close]
+        roads = [road for road, close in zip(roads, near, strict=True) if not close]
+
+    def belongs(feature: Feature, shape: BaseGeometry) -> bool:
+        if feature.role == Role.GUIDANCE:
+            return field.distance(shape) == 0
+        if feature.role == Role.GATE:
+            return field.distance(shape) <= ON_EDGE
+        reach = OBSTACLE_REACH if feature.role == Role.OBSTACLE else NEARBY
+        return bool(shapely.distance(shape, reached).min() <= reach)
+
+    kept = [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
+    if any(f.role == Role.DEPOT for f, _ in placed) and not any(f.role == Role.DEPOT for f, _ in kept):
+        notes.append(f"no depot of the file is within {NEARBY:.0f} m of this field or of a road to it")
+    return kept
+
+
+def _amount(feature: Feature, key: str) -> float | None:
+    # A shapefile cuts the names of attributes to ten letters.
+    value = feature.properties.get(plain_key(key), feature.properties.get(plain_key(key[:10])))
+    return None if value is None else number(value, f"{key} of {label(feature)}")
+
+
+def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[Polygon]:
+    if isinstance(shape, Polygon | MultiPolygon):
+        return list(shapely.get_parts(shape))
+    width = _amount(feature, "width")
+    if not width:
+        width = OBSTACLE_WIDTH
+        notes.append(f"obstacles given as a point or a line with no width are taken as {width:g} m wide")
+    require_between(f"the width of {label(feature)}", width, 0.01, 1000, "give metres")
+    return [shape.buffer(width / 2, quad_segs=8)]
+
+
+def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> list[BaseGeometry]:
+    names = unique_names((feature.name for feature, _ in lines), "line")
+    listed = ", ".join(map(excerpt, names[:10])) or "none"
+    if pattern == "":
+        return []
+    if pattern is not None:
+        if pattern not in names:
+            raise InputError(f"no guidance line is named {excerpt(pattern)}: the field has {listed}")
+        return [lines[names.index(pattern)][1]]
+    if tracks := [shape for feature, shape in lines if not feature.alternative]:
+        return tracks
+    if len(lines) == 1:
+        notes.append(f"the tracks follow the file's guidance line {listed}; --ab-line none sets them free")
+        return [lines[0][1]]
+    if lines:
+        notes.append(
+            f"none of the file's {len(lines)} guidance lines is followed; --ab-line picks from {listed}"
+        )
+    return []

@@ -1,0 +1,151 @@
+"""From a file's coordinates to longitude and latitude, and on to metres from a datum."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...datum import Datum
+from ...errors import InputError
+from ...job import MAX_EXTENT
+from ...values import Floats
+from .features import WGS84
+from .text import excerpt
+
+if TYPE_CHECKING:
+    import pyproj
+
+LOCAL = "local"
+MAX_DISTANCE = 100_000.0  # metres from the field's centre to anything that belongs to its job
+_METRES_PER_DEGREE = 111_000
+_GIVE_CRS = "give the coordinate system, such as --crs EPSG:25832, or --crs local for plain metres"
+
+
+@lru_cache(maxsize=64)
+def parse(crs: str) -> "pyproj.CRS":
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(crs.strip())
+    except (pyproj.exceptions.CRSError, ValueError) as error:
+        raise InputError(f"the coordinate system {excerpt(crs)} is not known: {_GIVE_CRS}") from error
+    if not (system.is_geographic or system.is_projected):
+        raise InputError(f"the coordinate system {excerpt(system.name)} is not one for maps: {_GIVE_CRS}")
+    return system
+
+
+def choose(stated: str | None, given: str | None, points: Floats) -> str:
+    """The system to read `points` in. The user's word wins, except over degrees that are marked as such."""
+    if stated and given and _are_degrees(points):
+        try:
+            if parse(stated).is_geographic:
+                return stated
+        except InputError:
+            pass
+    return given or stated or WGS84
+
+
+def _are_degrees(points: Floats) -> bool:
+    return bool((np.abs(points) <= (360, 90)).all())
+
+
+def to_lonlat(points: Floats, crs: str) -> Floats:
+    if crs == WGS84 or parse(crs).is_geographic:
+        _require_degrees(points)
+    if crs == WGS84:
+        return points
+    lonlat = np.column_stack(_transformer(crs).transform(*points.T.tolist()))
+    if not np.isfinite(lonlat).all():
+        raise InputError(f"the coordinates lie outside {excerpt(parse(crs).name)}: {_GIVE_CRS}")
+    return lonlat
+
+
+@lru_cache(maxsize=64)
+def _transformer(crs: str) -> "pyproj.Transformer":
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(parse(crs), WGS84, always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f"{excerpt(parse(crs).name)} cannot be turned into WGS84: {_GIVE_CRS}") from error
+
+
+def _require_degrees(points: Floats) -> None:
+    if _are_degrees(points):
+        return
+    x, y = points[~(np.abs(points) <= (360, 90)).all(axis=1)][0]
+    if (np.abs(points) <= (90, 180)).all() and np.ptp(points[:, 0]) < 1:
+        raise InputError(
+            f"latitude and longitude seem to be swapped, as {y:.6f} cannot be a latitude: "
+            "put them in the order that the format expects (GeoJSON, WKT and KML have longitude first)"
+        )
+    raise InputError(f"coordinates such as ({x:.10g}, {y:.10g}) are not degrees: {_GIVE_CRS}")
+
+
+def check_outline(points: Floats, crs: str) -> None:
+    """Refuse a field whose size shows that degrees and metres were confused."""
+    if crs == LOCAL or (crs != WGS84 and parse(crs).is_projected):
+        if _are_degrees(points) and 0 < np.ptp(points, axis=0).max() < 0.5:
+            raise InputError(
+                "the field would be under half a metre across, so its coordinates seem to be degrees: "
+                "leave out --crs, or give --crs EPSG:4326"
+            )
+        return
+    _require_degrees(points)
+    width, height = np.ptp(_unwrapped(points, points[0, 0]), axis=0)
+    across = max(height, width * np.cos(np.radians(points[0, 1]))) * _METRES_PER_DEGREE
+    if across > 1.1 * MAX_EXTENT:
+        raise InputError(
+            f"read as degrees, the field is {across / 1000:,.0f} km across, over the limit of "
+            f"{MAX_EXTENT / 1000:.0f} km: look for a stray point, or {_GIVE_CRS}"
+        )
+
+
+def outside_its_area(datum: Datum, crs: str) -> bool:
+    """Whether the place is far from the region that a projection is made for."""
+    area = None if crs == WGS84 else parse(crs).area_of_use
+    if area is None:
+        return False
+    slack = 7.0  # degrees: countries stretch one UTM zone over their whole width
+    east_of_edge = (datum.longitude - area.west + slack) % 360
+    width = area.east - area.west + (360 if area.east < area.west else 0)
+    return not (area.south - 2 <= datum.latitude <= area.north + 2 and east_of_edge <= width + 2 * slack)
+
+
+def centre(lonlat: Floats) -> Datum:
+    points = _unwrapped(lonlat, lonlat[0, 0])
+    longitude, latitude = (points.min(axis=0) + points.max(axis=0)) / 2
+    return Datum(round(float(latitude), 6), round(float(longitude + 180) % 360 - 180, 6))
+
+
+def to_local(lonlat: Floats, datum: Datum) -> Floats:
+    """Refuses what is too far away to belong to the field at `datum`."""
+    if is_near(lonlat, datum):
+        return datum.to_local(_unwrapped(lonlat, datum.longitude))
+    if is_near(lonlat[:, ::-1], datum):
+        raise InputError(
+            "latitude and longitude seem to be swapped, since the other way round it lies by the field: "
+            "swap them here, or in the field if that is the one that is wrong"
+        )
+    raise InputError(
+        f"it is {_distances(lonlat, datum).max() / 1000:,.0f} km from the field, which lies at latitude "
+        f"{datum.latitude:.5f}, longitude {datum.longitude:.5f}: check its coordinates and their signs"
+    )
+
+
+def is_near(lonlat: Floats, datum: Datum) -> bool:
+    return bool((_distances(lonlat, datum) < MAX_DISTANCE).all() and (np.abs(lonlat[:, 1]) <= 90).all())
+
+
+def _distances(lonlat: Floats, datum: Datum) -> Floats:
+    """Roughly, on a sphere."""
+    east, latitude = np.radians(lonlat - (datum.longitude, 0)).T
+    origin = np.radians(datum.latitude)
+    cosine = np.sin(origin) * np.sin(latitude) + np.cos(origin) * np.cos(latitude) * np.cos(east)
+    return 6_371_000 * np.arccos(np.clip(cosine, -1, 1))
+
+
+def _unwrapped(lonlat: Floats, longitude: float) -> Floats:
+    """With no jump at the 180th meridian."""
+    turns = np.round((lonlat[:, 0] - longitude) / 360)
+    return np.column_stack([lonlat[:, 0] - 360 * turns, lonlat[:, 1]])

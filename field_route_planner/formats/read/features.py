@@ -1,0 +1,119 @@
+"""What every reader returns: shapes with a role, still in the file's own coordinates."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely import LineString, MultiPolygon, Point, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import InputError
+from ...values import Floats
+from .text import one_line
+
+WGS84 = "OGC:CRS84"
+MAX_FEATURES = 100_000
+
+# Attributes that name a field, best first. Then come those that only identify it.
+_NAME_KEYS = (
+    *("name", "fieldname", "field", "label", "title", "nom", "naam", "navn", "namn", "nimi", "nombre"),
+    *("schlagname", "schlag", "bezeichnung", "parcelname", "fieldid", "parcelid", "id"),
+)
+
+
+class Role(StrEnum):
+    FIELD = "field"
+    OBSTACLE = "obstacle"
+    DEPOT = "depot"
+    GATE = "gate"
+    ROAD = "road"
+    GUIDANCE = "guidance"
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    shape: BaseGeometry | None
+    """East or longitude first. None where there is a `problem`."""
+    role: str | None = None
+    """As the file spells it, if it does."""
+    name: str = ""
+    properties: Mapping[str, object] = field(default_factory=dict)
+    """With keys as `plain_key` gives them."""
+    crs: str | None = None
+    problem: str | None = None
+    group: object = None
+    """Where the format says which field a feature belongs to, they share this."""
+    alternative: bool = False
+    """A guidance pattern among which the driver chooses, and so not one of a set of tracks."""
+
+
+def plain_key(key: object) -> str:
+    return re.sub(r"[\W_]", "", str(key).lower())
+
+
+def features(
+    build: Callable[[], Iterable[BaseGeometry]],
+    properties: Mapping[str, object] | None = None,
+    *,
+    crs: str | None = None,
+    group: object = None,
+    alternative: bool = False,
+) -> list[Feature]:
+    """One record of a file. If `build` refuses its shapes, that becomes the record's `problem`."""
+    plain = {plain_key(key): value for key, value in (properties or {}).items() if _filled(value)}
+    name = next((plain[key] for key in _NAME_KEYS if isinstance(plain.get(key), str | int | float)), "")
+    role = one_line(str(plain.get("role", ""))).lower() or None
+    blank = Feature(None, role, one_line(str(name)), plain, crs, None, group, alternative)
+    try:
+        shapes = [part for shape in build() for part in _single_parts(shape)]
+        for shape in shapes:
+            pairs(shapely.get_coordinates(shape), 1)
+    except InputError as error:
+        return [replace(blank, problem=str(error))]
+    if not shapes:
+        return [replace(blank, problem="its geometry is empty: draw it again or remove it")]
+    areas = [shape for shape in shapes if isinstance(shape, Polygon)]
+    others = [shape for shape in shapes if not isinstance(shape, Polygon)]
+    if not areas:
+        return [replace(blank, shape=shape) for shape in others]
+    # Beside an area, a point is where its label goes and a line is its border.
+    return [replace(blank, shape=areas[0] if len(areas) == 1 else MultiPolygon(areas))]
+
+
+def _filled(value: object) -> bool:
+    return value is not None and (not isinstance(value, str) or bool(value.strip()))
+
+
+def _single_parts(shape: BaseGeometry) -> list[BaseGeometry]:
+    if isinstance(shape, Point | LineString | Polygon):
+        return [] if shape.is_empty else [shapely.force_2d(shape)]
+    return [part for child in shapely.get_parts(shape) for part in _single_parts(child)]
+
+
+def pairs(points: ArrayLike, least: int) -> Floats:
+    array = np.asarray(points, dtype=float).reshape(-1, 2)
+    if len(array) < least:
+        raise InputError(f"it has {len(array)} points where at least {least} are needed: draw it again")
+    if not (np.abs(array) < 1e12).all():
+        raise InputError("a coordinate is NaN, infinite or far too large: remove that point")
+    return array
+
+
+def point(position: ArrayLike) -> Point:
+    return Point(pairs(position, 1)[0])
+
+
+def line(points: ArrayLike) -> LineString:
+    return LineString(pairs(points, 2))
+
+
+def polygon(rings: Sequence[ArrayLike]) -> Polygon:
+    """From the outer ring and then the holes, closed or not."""
+    if not len(rings):
+        raise InputError("the polygon is empty: give an outline of three or more corners")
+    shell, *holes = (pairs(ring, 3) for ring in rings)
+    return Polygon(shell, holes)

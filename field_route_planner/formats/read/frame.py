@@ -1,0 +1,55 @@
+"""The local frame of one field, into which the other features of its file are brought."""
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...datum import Datum
+from ...errors import InputError
+from . import crs
+from .features import Feature
+
+
+class Frame:
+    """Metres east and north of a field's centre, or the file's own where they are local."""
+
+    def __init__(self, field: Feature, given: str | None, notes: list[str]) -> None:
+        if field.shape is None:
+            raise InputError(str(field.problem))
+        self._given = given
+        points = shapely.get_coordinates(field.shape)
+        self.system = crs.choose(field.crs, given, points)
+        crs.check_outline(points, self.system)
+        self.datum: Datum | None = None
+        if self.system != crs.LOCAL:
+            self.datum = crs.centre(crs.to_lonlat(points, self.system))
+            if crs.outside_its_area(self.datum, self.system):
+                notes.append(
+                    f"the field lies at latitude {self.datum.latitude:.3f}, longitude "
+                    f"{self.datum.longitude:.3f}, outside the region of {crs.parse(self.system).name}: "
+                    "check the coordinate system, and that east and north are not swapped"
+                )
+        if (
+            field.crs
+            and given
+            and (given == crs.LOCAL or self.system != given or not _same(field.crs, given))
+        ):
+            used = "--crs was used in its place" if self.system == given else "--crs was not used"
+            notes.append(f"the file states its own coordinate system; {used}")
+        self.field = self.shape(field)
+
+    def shape(self, feature: Feature) -> BaseGeometry:
+        if feature.shape is None:
+            raise InputError(str(feature.problem))
+        if (datum := self.datum) is None:
+            return feature.shape
+        system = crs.choose(feature.crs, self._given, shapely.get_coordinates(feature.shape))
+        if system == crs.LOCAL:
+            raise InputError("it is in local metres but the field is not: save both in one system")
+        return shapely.transform(feature.shape, lambda xy: crs.to_local(crs.to_lonlat(xy, system), datum))
+
+
+def _same(stated: str, given: str) -> bool:
+    try:
+        return crs.parse(stated).equals(crs.parse(given), ignore_axis_order=True)
+    except InputError:
+        return False

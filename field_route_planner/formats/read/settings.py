@@ -1,0 +1,122 @@
+"""A machine's YAML file: flat, or a ROS parameter file. It may hold planning options as well."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from typing import TYPE_CHECKING, Any
+
+from ...errors import InputError
+from ...machine import Machine
+from ...options import Options
+from .files import naming, read_bytes
+from .text import could_be_thousands, decode, excerpt, is_number, number
+
+if TYPE_CHECKING:
+    import yaml
+
+MACHINE_KEYS = tuple(field.name for field in fields(Machine))
+OPTION_KEYS = tuple(field.name for field in fields(Options))
+MAX_BYTES = 2**20
+
+_WORDS = ("headland_order", "objective", "start", "end")
+_WHOLE = ("headlands", "seed")
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+# The planner node's own parameters, which mean nothing without it.
+_NODE_KEYS = ("job_file", "field", "crs", "frame_id", "use_sim_time")
+_ROS = "ros__parameters"
+
+
+def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The keys that the file sets. None stands for the default."""
+    with naming(path):
+        root = _compose(decode(read_bytes(path, MAX_BYTES))[0])
+        sections = list(_ros_sections(root, "", 0))
+        if not sections:
+            return _section(root, "flat")
+        settings: dict[str, Any] = {}
+        # A node's own section wins over the one for all nodes.
+        for name, section in sorted(sections, key=lambda pair: not pair[0].endswith("*")):
+            if name.endswith("*") or "planner" in name or len(sections) == 1:
+                settings |= _section(section, "shared" if name.endswith("*") else "planner")
+        return settings
+
+
+def build_machine(settings: Mapping[str, Any]) -> Machine:
+    given = {key: settings[key] for key in MACHINE_KEYS if settings.get(key) is not None}
+    if missing := [key for key in ("width", "turn_radius") if key not in given]:
+        flags = " and ".join("--" + key.replace("_", "-") for key in missing)
+        raise InputError(
+            f"the machine has no {' or '.join(missing)}: give {flags} in metres, or a machine file that sets it"
+        )
+    return Machine(**given)
+
+
+def _compose(text: str) -> "yaml.Node | None":
+    """As nodes, which keep their line numbers and repeated keys, and leave aliases unexpanded."""
+    import yaml
+
+    try:
+        return yaml.compose(text.expandtabs(2), Loader=yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"it is not YAML{f' at line {mark.line + 1}' if mark else ''}: write one setting on each line, "
+            "such as 'width: 12', and start a title or remark with #"
+        ) from error
+
+
+def _items(node: "yaml.Node | None") -> list[tuple[str, "yaml.Node"]]:
+    if node is None or node.id != "mapping":  # type: ignore[attr-defined]
+        return []
+    return [(re.sub(r"[ -]", "_", _text(key).lower()), value) for key, value in node.value]
+
+
+def _text(node: "yaml.Node") -> str:
+    return node.value.strip() if isinstance(node.value, str) else "a list"
+
+
+def _ros_sections(node: "yaml.Node | None", name: str, depth: int) -> Iterator[tuple[str, "yaml.Node"]]:
+    for key, value in _items(node)[:50]:
+        if key == _ROS:
+            yield name, value
+        elif depth < 3:
+            yield from _ros_sections(value, f"{name}/{key}", depth + 1)
+
+
+def _section(node: "yaml.Node | None", kind: str) -> dict[str, Any]:
+    if not (items := _items(node)):
+        raise InputError("it holds no settings: write one on each line, such as 'width: 12'")
+    known = (*MACHINE_KEYS, *OPTION_KEYS)
+    settings: dict[str, Any] = {}
+    for key, value in items:
+        with naming(f"line {value.start_mark.line + 1}"):
+            if key in settings:
+                raise InputError(f"{key} is set twice: remove one")
+            if key in known:
+                settings[key] = _value(key, _text(value), kind != "flat")
+            elif kind == "flat" or key not in _NODE_KEYS:
+                close = get_close_matches(key, known, 1)
+                remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
+                raise InputError(f"{excerpt(key)} is not a setting: {remedy}")
+    return settings
+
+
+def _value(key: str, text: str, ros: bool) -> object:
+    if text.lower() in ("", "~", "null", "none"):
+        return None
+    if key in _WORDS:
+        return text if key in ("start", "end") else text.lower()
+    if key == "reverse":
+        return _TRUTH.get(text.lower(), text)
+    if could_be_thousands(text):
+        raise InputError(
+            f"{key} is {text}, which could be {text.replace(',', '')} or {text.replace(',', '.')}: write one of those"
+        )
+    if not is_number(text):
+        raise InputError(f"{key} is {excerpt(text)}: give a plain number, without a unit")
+    value = number(text)
+    if key in _WHOLE and value.is_integer():
+        return int(text) if text.isdecimal() else int(value)
+    return value

@@ -1,0 +1,104 @@
+"""CSV and plain text: a point on each line, or a column of WKT."""
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from functools import partial
+from itertools import groupby
+
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import InputError
+from . import wkt
+from .columns import Columns, Row, find_columns
+from .features import Feature, Role, features, line, point, polygon
+from .files import MAX_BYTES, File
+
+MAX_ROWS = 1_000_000
+_SEPARATORS = (";", "\t", "|", ",", " ")
+
+
+def read(file: File) -> list[Feature]:
+    if file.text.count("\n") > MAX_ROWS:
+        raise InputError(f"it has over {MAX_ROWS:,} lines: export only the boundary")
+    csv.field_size_limit(MAX_BYTES)  # one cell may hold a whole outline
+    failure = None
+    for separator in _SEPARATORS:
+        if separator != " " and separator not in file.text:
+            continue
+        rows = _rows(file.text, separator)
+        try:
+            columns = find_columns(rows, file.text)
+        except InputError as error:
+            failure = failure or error
+            continue
+        if columns:
+            body = [row for row in rows[columns.first_row :] if not columns.is_header(row)]
+            return _from_wkt(body, columns) if columns.wkt is not None else _from_points(body, columns)
+    from .detect import FORMATS
+
+    raise failure or InputError(f"no boundary was recognised in it: give one of {FORMATS}")
+
+
+def _rows(text: str, separator: str) -> list[Row]:
+    """Without blank lines and comments."""
+    if separator == " ":
+        cells = enumerate((row.split() for row in text.split("\n")), 1)
+    else:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        try:
+            cells = enumerate(list(reader), 1)
+        except csv.Error as error:
+            raise InputError(f"line {reader.line_num} cannot be read ({error}): correct it") from error
+    rows = (Row(number, [cell.strip() for cell in row]) for number, row in cells)
+    return [
+        row for row in rows if (any(row.cells) and not re.match(r"#(?!\d)|//", row.cells[0])) or _is_title(row)
+    ]
+
+
+def _is_title(row: Row) -> bool:
+    return len(row.cells) > 1 and row.cells[0].startswith("#") and len(row.cells[0]) < 12
+
+
+def _from_wkt(rows: list[Row], columns: Columns) -> list[Feature]:
+    found: list[Feature] = []
+    for row in rows:
+        properties = columns.properties(row)
+        found += wkt.parse(columns.cell(row, columns.wkt), properties) or features(list, properties)
+    return found
+
+
+def _from_points(rows: list[Row], columns: Columns) -> list[Feature]:
+    found: list[Feature] = []
+    for properties, run in columns.runs(rows):
+        role = str(properties.get("role", "")).strip().lower()
+        if role in (Role.DEPOT, Role.GATE):
+            for row in run:
+                found += features(
+                    partial(_shapes, point, [row], columns), columns.properties(row), crs=columns.crs
+                )
+        else:
+            make = line if role in (Role.ROAD, Role.GUIDANCE) else _outline
+            found += features(partial(_shapes, make, run, columns), properties, crs=columns.crs)
+    return found
+
+
+def _outline(points: list[tuple[float, float]]) -> BaseGeometry:
+    """A ring that returns to its first point ends there, and what follows is a hole."""
+    rings: list[list[tuple[float, float]]] = [[]]
+    for position, _ in groupby(points):
+        rings[-1].append(position)
+        if len(rings[-1]) > 3 and position == rings[-1][0]:
+            rings.append([])
+    shell, *holes = (ring for ring in rings if ring)
+    outer = polygon([shell])
+    if not all(outer.envelope.intersects(polygon([hole]).envelope) for hole in holes):
+        raise InputError("it holds several outlines: add a column 'field' with the name of each")
+    return polygon([shell, *holes])
+
+
+def _shapes(
+    make: Callable[[list[tuple[float, float]]], BaseGeometry], rows: list[Row], columns: Columns
+) -> list[BaseGeometry]:
+    return [make([columns.position(row) for row in rows])]

@@ -1,0 +1,74 @@
+"""Text as people and their programs save it: encodings, and numbers with decimal commas."""
+
+import codecs
+import re
+
+from ...errors import InputError
+
+FALLBACK_ENCODING = "Windows-1252"
+
+# UTF-32 stands first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
+
+
+def decode(data: bytes) -> tuple[str, bool]:
+    """The text with plain line ends, and whether its code page had to be guessed."""
+    text, guessed = _decode(data)
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0"), guessed
+
+
+def _decode(data: bytes) -> tuple[str, bool]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace"), False
+    head = data[:200]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) // 4 and not head[others::2].count(0):
+            return data.decode(encoding, errors="replace"), False
+    # Other encodings are valid UTF-8 only by rare chance, whereas editors often leave a stale declaration.
+    encodings = ["utf-8"]
+    if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
+        encodings.append(declared[1].decode())
+    for encoding in encodings:
+        try:
+            return data.decode(encoding), False
+        except (UnicodeError, LookupError):
+            continue
+    return data.decode(FALLBACK_ENCODING, errors="replace"), True
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text.strip().translate(_MINUS_SIGNS)))
+
+
+def could_be_thousands(text: str) -> bool:
+    """25,000 is 25 in Berlin and 25000 in London."""
+    return bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()))
+
+
+def number(value: object, what: str = "a coordinate") -> float:
+    """A number, or text that holds one with a decimal point or a decimal comma."""
+    if isinstance(value, bool) or not is_number(str(value)):
+        shown = "missing" if value is None else f"{excerpt(str(value))}, which is not a finite number"
+        raise InputError(f"{what} is {shown}: correct it")
+    return float(str(value).translate(_MINUS_SIGNS).replace(",", "."))
+
+
+def one_line(text: str, limit: int = 200) -> str:
+    """A user's text without line breaks, or control characters that a terminal would obey."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * limit]).split())[:limit]
+
+
+def excerpt(text: str) -> str:
+    """Quoted for a message."""
+    line = one_line(text)
+    return repr(line if len(line) <= 60 else line[:57] + "...")
