@@ -17,7 +17,7 @@ string job_id              # stays the same through replans and restarts
 string plan_id             # the plan on `active_plan`, which `distance`, `step` and `hold_at` refer to
 bool replanning
 
-float64 fraction           # 0 to 1 over the whole job; never falls
+float64 fraction           # 0 to 1 over the whole job; falls only when a finished job is replanned
 float64 distance           # metres along the plan
 uint32 step                # index into the plan's steps
 float64 cross_track_error  # metres; positive when left of the direction of travel
@@ -34,4 +34,5 @@ float64 distance_to_stop   # metres to the next stop, or to the end where there 
 string depot               # the depot of that stop
 
 builtin_interfaces/Time leg_stamp  # header.stamp of the current `leg`
+float64 leg_distance               # metres along the plan at which that leg begins
 bool leg_reverse                   # that leg is driven backwards
