@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator
@@ -221,22 +222,25 @@ def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[
 
 def _record(cls: type[T], members: Json, **given: object) -> T:
     """A data class from those of `members` that it knows."""
-    values = {}
-    for field in dataclasses.fields(cls):  # type: ignore[arg-type]
-        if field.name in members and field.name not in given:
-            value = values[field.name] = members[field.name]
-            if field.type is float and type(value) in (int, float) and np.isfinite(float(value)):
-                continue
-            if field.type is float or (
-                field.type in (bool, str, str | None) and not isinstance(value, field.type)
-            ):  # type: ignore[arg-type]
-                raise ValueError(f"{field.name} is {value!r}")
-    return cls(**values | given)
+    types = {name: kind for name, kind in _field_types(cls).items() if name in members and name not in given}
+    for name, kind in types.items():
+        value = members[name]
+        if kind is float:
+            sound = type(value) in (int, float) and math.isfinite(value)
+        else:  # the classes check their other members themselves
+            sound = kind not in (bool, str, str | None) or isinstance(value, kind)
+        if not sound:
+            raise ValueError(f"{name} is {value!r:.40}")
+    return cls(**{name: members[name] for name in types}, **given)
+
+
+def _field_types(cls: Any) -> dict[str, Any]:
+    return {field.name: field.type for field in dataclasses.fields(cls)}
 
 
 def _settings(cls: type[T], members: Json) -> T:
     # A setting that this release does not know may be one that the plan's safety rests on.
-    if unknown := sorted(members.keys() - {field.name for field in dataclasses.fields(cls)}):  # type: ignore[arg-type]
+    if unknown := sorted(members.keys() - _field_types(cls).keys()):
         raise _NewerError(
             f"the plan has the setting {unknown[0]!r}, which this release does not know: "
             "upgrade field_route_planner"

@@ -1,5 +1,6 @@
 """What every writer is given, and what it gives back."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,3 +32,6 @@ class Output:
     files: dict[Path, bytes | str]
     notes: list[str] = field(default_factory=list)
     """What the user must know, above all what the format cannot carry."""
+    supersedes: tuple[Path, re.Pattern[str]] | None = None
+    """A folder, and the names that this output's numbered parts have there. Others of such names are
+    left from an earlier plan, and are removed so that nobody drives them."""

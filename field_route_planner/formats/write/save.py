@@ -1,6 +1,7 @@
 """Chooses the writer by the name of the file, and writes nothing until all is ready."""
 
 import os
+from collections.abc import Container, Iterator
 from importlib import import_module
 from pathlib import Path
 
@@ -71,7 +72,27 @@ def save_plan(
                 f"cannot create {file.parent}: {error.strerror}; choose another place"
             ) from error
         write_atomically(file, content)
-    return [f"{target}: {note}" for target, output in outputs.items() for note in output.notes]
+    return [
+        f"{target}: {note}"
+        for target, output in outputs.items()
+        for note in (*output.notes, *_remove_superseded(output, files))
+    ]
+
+
+def _remove_superseded(output: Output, written: Container[Path]) -> Iterator[str]:
+    if output.supersedes is None:
+        return
+    folder, pattern = output.supersedes
+    removed = 0
+    for file in sorted(folder.iterdir()):
+        if pattern.fullmatch(file.name) and Path(os.path.abspath(file)) not in written:
+            try:
+                file.unlink()
+                removed += 1
+            except OSError as error:
+                yield f"do not drive {file.name}: it is from an earlier plan, but stays ({error.strerror})"
+    if removed:
+        yield f"removed {removed} of the numbered parts that an earlier plan left under this name"
 
 
 def _render(plan: Plan, path: Path, mission: MissionSettings) -> Output:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from numbers import Integral
 
 from ...errors import InputError
 from ...values import require_between
@@ -25,7 +26,9 @@ class MissionSettings:
     def __post_init__(self) -> None:
         require_between("tolerance", self.tolerance, 0.01, 5, "give metres")
         require_between("max_items", self.max_items, 20, 32_766, "give what the autopilot holds")
-        require_between("max_fence_points", self.max_fence_points, 4, 10_000, "give what the autopilot holds")
+        require_between("max_fence_points", self.max_fence_points, 4, 255, "give what the autopilot holds")
+        if not isinstance(self.max_items, Integral) or not isinstance(self.max_fence_points, Integral):
+            raise InputError("max_items and max_fence_points are counts: give whole numbers")
         if not isinstance(self.implement, str) or not _IMPLEMENT.fullmatch(self.implement):
             raise InputError(
                 f"implement is {self.implement!r}: give relay:NUMBER (0 to 15), sprayer "

@@ -1,0 +1,152 @@
+"""An AgOpenGPS field folder, with a recorded path for each trip."""
+
+import math
+import re
+import time
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.polygon import orient
+
+from ...datum import Datum
+from ...errors import InputError
+from ...ground import field_shape
+from ...plan import Kind, Plan, Step
+from ...report.style import plain
+from ...values import Floats
+from .fence import ground_in_use
+from .output import Output, Request
+from .speeds import chord_speed
+
+# Playback takes the implement's state from the nearest point, and needs five points or more.
+_PATH_SPACING, _FEWEST_POINTS = 1.0, 5
+_BOUNDARY_SPACING = 2.0  # AgOpenGPS offsets its turn lines point by point
+_AB_MODE, _CURVE_MODE = 2, 4
+
+
+def render(request: Request) -> Output:
+    plan, folder, datum = request.plan, request.path, request.datum
+    if any(step.reverse for step in plan.steps):
+        raise InputError(
+            f"cannot write {folder}: the plan has reversing, which a recorded path of AgOpenGPS cannot hold; "
+            "plan again without --reverse"
+        )
+    notes = [
+        "AgOpenGPS joins a path by a curve of its own, and only steers: "
+        "start on the path, and set the speed yourself"
+    ]
+    field = field_shape(plan.job)
+    outline = field.geoms[0]
+    if len(field.geoms) > 1:
+        outline = ground_in_use(plan)
+        notes.append(
+            "AgOpenGPS has one outer boundary: it is drawn round the parts and roads that the route uses"
+        )
+
+    paths = [_recorded_path(plan.steps[trip.start : trip.stop], plan, datum) for trip in plan.trips]
+    files: dict[Path, bytes | str] = {
+        folder / "Field.txt": _field(datum),
+        folder / "Boundary.txt": _boundary(outline, datum),
+        folder / "TrackLines.txt": _track_line(plan, datum),
+        folder / "Flags.txt": _flags(plan, datum),
+        folder / "RecPath.txt": paths[0],
+    }
+    for number, path in enumerate(paths, 1):
+        files[folder / f"Trip {number:0{len(str(len(paths)))}} of {len(paths)}.rec"] = path
+    if len(paths) > 1:
+        notes.append(
+            f"a recorded path cannot hold refill stops, so each of the {len(paths)} trips is one path: "
+            "stop at its end, refill and pick the next"
+        )
+    return Output(files, notes, supersedes=(folder, re.compile(r"Trip \d+ of \d+\.rec")))
+
+
+def _plane(xy: ArrayLike, datum: Datum) -> Floats:
+    """AgOpenGPS's own easting and northing, which part from ours by decimetres over a large field."""
+    lon, lat = datum.to_lonlat(xy).T
+    origin, here = math.radians(datum.latitude), np.radians(lat)
+    north = np.dot([111132.92, -559.82, 1.175, -0.0023], np.cos(origin * np.array([0, 2, 4, 6])))
+    east = 111412.84 * np.cos(here) - 93.5 * np.cos(3 * here) + 0.118 * np.cos(5 * here)
+    return np.column_stack([(lon - datum.longitude) * east, (lat - datum.latitude) * north])
+
+
+def _rows(points: Floats, closed: bool = False) -> list[str]:
+    """Easting, northing and heading in radians clockwise from north."""
+    dx, dy = (np.roll(points, -1, 0) - np.roll(points, 1, 0) if closed else np.gradient(points, axis=0)).T
+    headings = np.arctan2(dx, dy) % math.tau
+    return [f"{x:z.3f},{y:z.3f},{heading:.5f}" for (x, y), heading in zip(points, headings, strict=True)]
+
+
+def _text(lines: Iterable[object]) -> str:
+    return "".join(f"{line}\r\n" for line in lines)
+
+
+def _field(datum: Datum) -> str:
+    # The list of fields takes the ninth line for the origin.
+    made = time.strftime("%Y-%B-%d %I:%M:%S %p")
+    origin = f"{datum.latitude:.10f},{datum.longitude:.10f}"
+    return _text([made, "$FieldDir", "FieldNew", "$Offsets", "0,0", "Convergence", "0", "StartFix", origin])
+
+
+def _boundary(outline: shapely.Polygon, datum: Datum) -> str:
+    lines: list[object] = ["$Boundary"]
+    for ring in shapely.get_rings(orient(outline)):
+        points = shapely.get_coordinates(ring.simplify(0.001).segmentize(_BOUNDARY_SPACING))[:-1]
+        lines += [False, len(points), *_rows(_plane(points, datum), closed=True)]
+    return _text(lines)
+
+
+def _recorded_path(steps: Sequence[Step], plan: Plan, datum: Datum) -> str:
+    spacing = min(_PATH_SPACING, sum(step.length for step in steps) / _FEWEST_POINTS)
+    points, speeds, working = [steps[0].points[0]], [], []
+    for step in steps:
+        for start, end in pairwise(step.points):
+            # Playback does not steer between two points that are the same to the millimetre.
+            if (length := math.dist(points[-1], end)) >= min(0.01, spacing):
+                count = math.ceil(length / spacing)
+                points += list(np.linspace(start, end, count + 1)[1:])
+                speeds += [3.6 * chord_speed(step, length, plan.machine)] * count
+                working += [step.kind == Kind.WORK] * count
+    # Playback ends on reaching the last point without heeding it, so the one before switches off.
+    states = zip([*speeds, speeds[-1]], [*working[:-1], False, False], strict=True)
+    rows = _rows(_plane(points, datum))
+    return _text(
+        [
+            "$RecPath",
+            len(rows),
+            *(f"{row},{speed:.1f},{on}" for row, (speed, on) in zip(rows, states, strict=True)),
+        ]
+    )
+
+
+def _track_line(plan: Plan, datum: Datum) -> str:
+    """The longest track, for steering by hand. AgOpenGPS repeats it across the field."""
+    tracks = [step for step in plan.steps if step.kind == Kind.WORK and not step.headland]
+    if not tracks:
+        return _text(["$TrackLines"])
+    line = shapely.LineString(max(tracks, key=lambda step: step.length).points).simplify(0.001)
+    straight = len(line.coords) == 2
+    points = _plane(shapely.get_coordinates(line.segmentize(_PATH_SPACING)), datum)
+    heading = math.atan2(*(points[-1] - points[0])) % math.tau
+    ends = (f"{x:z.3f},{y:z.3f}" for x, y in points[[0, -1]])
+    curve = [] if straight else _rows(points)
+    mode = _AB_MODE if straight else _CURVE_MODE
+    return _text(
+        ["$TrackLines", "Planned tracks", f"{heading:.9f}", *ends, 0, mode, True, len(curve), *curve]
+    )
+
+
+def _flags(plan: Plan, datum: Datum) -> str:
+    red, green = 0, 1
+    places = [*((depot, red) for depot in plan.job.depots), *((gate, green) for gate in plan.job.gates)]
+    lines: list[object] = ["$Flags", len(places)]
+    for number, (place, colour) in enumerate(places, 1):
+        lon, lat = datum.to_lonlat((place.x, place.y))
+        [(east, north)] = _plane([(place.x, place.y)], datum)
+        note = plain(place.name).replace(",", " ")  # the format has no quoting
+        lines.append(f"{lat:.9f},{lon:.9f},{east:z.3f},{north:z.3f},0,{colour},{number},{note}")
+    return _text(lines)

@@ -1,0 +1,105 @@
+"""KML for Google Earth and phones: the field, and a folder for each trip."""
+
+from xml.etree.ElementTree import Element
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
+
+from ...datum import Datum
+from ...ground import field_shape
+from ...plan import Kind, Plan
+from ...report import style
+from .output import Output, Request
+from .xml_tree import add, to_bytes
+
+
+def render(request: Request) -> Output:
+    plan, job, datum = request.plan, request.plan.job, request.datum
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = add(root, "Document")
+    add(document, "name", style.plain(job.name))
+    _styles(document, len(plan.trips))
+
+    folder = _folder(document, "Field")
+    for part in field_shape(job).geoms:
+        _placemark(folder, job.name, "field", part, datum)
+    for road in job.roads:
+        _placemark(folder, "road", "road", road.line, datum)
+    for kind, places in (("depot", job.depots), ("gate", job.gates)):
+        for place in places:
+            _placemark(folder, place.name, kind, shapely.Point(place.x, place.y), datum)
+    for number in range(1, len(plan.trips) + 1):
+        _trip(_folder(document, f"Trip {number}"), plan, number, datum)
+    if plan.uncovered:
+        folder = _folder(document, "Unworked")
+        for patch in plan.uncovered:
+            _placemark(folder, patch.reason, "unworked", patch.shape, datum)
+    return Output({request.path: to_bytes(root)})
+
+
+def _trip(folder: Element, plan: Plan, number: int, datum: Datum) -> None:
+    """With the stop that ends it, and for the first trip also the one that starts it."""
+    steps = plan.trips[number - 1]
+    for step in plan.steps[steps.start if number > 1 else 0 : steps.stop + 1]:
+        if step.kind == Kind.STOP:
+            _placemark(
+                folder, f"stop at {step.depot or 'depot'}", "stop", shapely.Point(step.points[0]), datum
+            )
+        else:
+            name, look = ("reverse", "reverse") if step.reverse else (step.kind, f"{step.kind}{number}")
+            _placemark(folder, name, look, shapely.LineString(step.points), datum)
+
+
+def _styles(document: Element, trips: int) -> None:
+    def colour(html: str, opacity: str = "ff") -> str:
+        return opacity + html[5:7] + html[3:5] + html[1:3]
+
+    lines = {
+        "field": (style.PAPER, 2),
+        "road": (style.ROAD, 5),
+        "unworked": (style.UNWORKED, 1),
+        "reverse": (style.INK, 3),
+    }
+    for number in range(1, trips + 1):
+        lines[f"work{number}"] = (style.trip_colour(number), 4)
+        lines[f"travel{number}"] = (style.trip_colour(number), 1)
+    for name, (html, width) in lines.items():
+        look = add(document, "Style", id=name)
+        line = add(look, "LineStyle")
+        add(line, "color", colour(html))
+        add(line, "width", str(width))
+        add(add(look, "PolyStyle"), "color", colour(html, "99" if name == "unworked" else "22"))
+    # Stops pile up at the depots, so only the depots are labelled.
+    for name, icon, label in (("depot", 1.1, 1), ("gate", 0.8, 0.8), ("stop", 0.5, 0)):
+        look = add(document, "Style", id=name)
+        add(add(look, "IconStyle"), "scale", str(icon))
+        add(add(look, "LabelStyle"), "scale", str(label))
+
+
+def _folder(document: Element, name: str) -> Element:
+    folder = add(document, "Folder")
+    add(folder, "name", name)
+    return folder
+
+
+def _placemark(folder: Element, name: str, look: str, shape: BaseGeometry, datum: Datum) -> None:
+    """A user's text goes only in names: viewers take a description for HTML."""
+
+    def coordinates(parent: Element, part: BaseGeometry) -> None:
+        pairs = datum.to_lonlat(shapely.get_coordinates(part))
+        add(parent, "coordinates", " ".join(f"{lon:.9f},{lat:.9f}" for lon, lat in pairs))
+
+    placemark = add(folder, "Placemark")
+    add(placemark, "name", style.plain(name))
+    add(placemark, "styleUrl", f"#{look}")
+    geometry = add(placemark, shape.geom_type)
+    if isinstance(shape, shapely.Polygon):
+        for number, ring in enumerate(shapely.get_rings(orient(shape))):
+            coordinates(
+                add(add(geometry, "innerBoundaryIs" if number else "outerBoundaryIs"), "LinearRing"), ring
+            )
+        return
+    if isinstance(shape, shapely.LineString):
+        add(geometry, "tessellate", "1")  # or long tracks sink into hills
+    coordinates(geometry, shape)

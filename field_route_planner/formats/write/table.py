@@ -1,0 +1,70 @@
+"""CSV waypoints: a row for each point, which says what to do from there to the next row."""
+
+import csv
+import io
+import math
+import re
+
+import numpy as np
+
+from ...plan import Kind, Plan
+from ...report.style import plain
+from .output import Output, Request
+from .speeds import chord_speed
+
+_COLUMNS = (
+    "latitude", "longitude", "east_m", "north_m", "heading_deg", "distance_m",
+    "trip", "step", "kind", "implement", "reverse", "speed_m_s", "tank", "depot",
+)  # fmt: skip
+
+
+def render(request: Request) -> Output:
+    plan, datum = request.plan, request.plan.job.datum
+    rows = _rows(plan)
+    xy = np.array([row["at"] for row in rows])
+    file = io.StringIO()
+    writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore")
+    writer.writeheader()
+    for row, (east, north), (lon, lat) in zip(rows, xy, datum.to_lonlat(xy) if datum else xy, strict=True):
+        degrees = {"latitude": f"{lat:.9f}", "longitude": f"{lon:.9f}"} if datum else {}
+        writer.writerow({**row, **degrees, "east_m": f"{east:z.4f}", "north_m": f"{north:z.4f}"})
+    notes = [] if datum else ["latitude and longitude are empty, as the field has no known place on Earth"]
+    return Output({request.path: file.getvalue()}, notes)
+
+
+def _rows(plan: Plan) -> list[dict[str, object]]:
+    trip_of = {number: trip for trip, numbers in enumerate(plan.trips, 1) for number in numbers}
+    standing = {"implement": 0, "reverse": 0, "speed_m_s": 0}
+    rows: list[dict[str, object]] = []
+
+    def add(at: object, metres: float, level: float, **cells: object) -> None:
+        tank = "" if math.isnan(level) else f"{max(level, 0):.7g}"
+        rows.append({"at": at, "distance_m": f"{metres:.3f}", "tank": tank, **cells})
+
+    for number, step in enumerate(plan.steps):
+        metres, level = plan.distances[number], plan.levels[number]
+        about = {"step": number, "kind": step.kind.value, "trip": trip_of.get(number)}
+        if step.kind == Kind.STOP:
+            add(step.points[0], metres, level, **about, **standing, depot=_not_a_formula(step.depot or ""))
+            continue
+        work = step.kind == Kind.WORK
+        about |= {"implement": int(work), "reverse": int(step.reverse)}
+        for at, (dx, dy) in zip(step.points[:-1], np.diff(step.points, axis=0), strict=True):
+            length = math.hypot(dx, dy)
+            if length > 0:
+                heading = round(math.degrees(math.atan2(dx, dy)) + 180 * step.reverse, 2) % 360
+                speed = f"{chord_speed(step, length, plan.machine):g}"
+                add(at, metres, level, **about, heading_deg=f"{heading:.2f}", speed_m_s=speed)
+            metres += length
+            level -= length * plan.machine.use_per_metre * work
+    if plan.steps[-1].kind != Kind.STOP:
+        add(plan.steps[-1].points[-1], plan.distances[-1], plan.levels[-1], kind="end", **standing)
+    return rows
+
+
+def _not_a_formula(name: str) -> str:
+    """Spreadsheets run a cell that starts with one of these signs, unless an apostrophe comes first.
+
+    Where the list separator is a semicolon, they also start a new cell after one.
+    """
+    return re.sub(r"(^|;)(?=[\s\"]*[=+\-@])", r"\1'", plain(name))

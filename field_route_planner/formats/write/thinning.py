@@ -1,0 +1,54 @@
+"""Fewer points along a step, without taking the machine nearer to the edge than the plan allows."""
+
+import math
+
+import numpy as np
+import shapely
+
+from ...ground import drivable_ground, field_shape
+from ...plan import Kind, Plan, Step
+from ...values import Floats
+
+FINEST = 0.01
+"""Metres of difference that are accepted anywhere. An autopilot stores positions no finer."""
+_MOST_TURN = math.radians(45)  # from one leg to the next
+
+
+class Thinner:
+    def __init__(self, plan: Plan, tolerance: float) -> None:
+        machine, margin = plan.machine, plan.options.margin
+        # However wide the tolerance, a turn must still look like one that the machine can drive.
+        self.tolerance = max(FINEST, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN / 2))))
+        travel = drivable_ground(plan.job, machine).buffer(FINEST - margin - machine.body_width / 2)
+        work = field_shape(plan.job).buffer(FINEST - margin - max(machine.width, machine.body_width) / 2)
+        self._room = {Kind.TRAVEL: travel, Kind.WORK: work}
+        shapely.prepare([travel, work])
+
+    def thin(self, step: Step) -> list[int]:
+        """The numbers of the points to keep, both ends among them."""
+        kept, last = [0], len(step.points) - 1
+        while (start := kept[-1]) < last:
+            # Gallop, then bisect, to a far point that one leg can reach.
+            good, bad = start + 1, last + 1
+            while bad - good > 1:
+                end = min(2 * good - start, last) if bad > last else (good + bad) // 2
+                if self._can_cut(step.points[start : end + 1], step.kind):
+                    good = end
+                else:
+                    bad = end
+            kept.append(good)
+        return kept
+
+    def _can_cut(self, points: Floats, kind: Kind) -> bool:
+        off = farthest_from_chord(points)
+        if off <= FINEST:
+            return True
+        return off <= self.tolerance and self._room[kind].covers(shapely.linestrings(points[[0, -1]]))
+
+
+def farthest_from_chord(points: Floats) -> float:
+    """The greatest distance of any of the points from the straight between the first and the last."""
+    offsets = points - points[0]
+    chord = offsets[-1]
+    along = np.clip(offsets @ chord / max(chord @ chord, 1e-18), 0, 1)
+    return float(np.hypot(*(offsets - along[:, None] * chord).T).max())

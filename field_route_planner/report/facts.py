@@ -1,0 +1,37 @@
+"""The figures of a plan in words, for the picture and the page."""
+
+from ..machine import Machine
+from ..plan import Plan
+from ..summary import Summary, Trip
+from . import style
+
+
+def headline(plan: Plan, summary: Summary) -> list[tuple[str, str]]:
+    """Pairs of a figure and what it is."""
+    figures = [
+        (style.area(summary.field_area), "field"),
+        (f"{summary.coverage:.1%}", "covered"),
+        (style.duration(summary.seconds), "with refills" if len(summary.trips) > 1 else "driving"),
+        (style.distance(summary.working_distance), "working"),
+        (style.distance(summary.idle_distance), "idle"),
+    ]
+    if summary.saving is not None:
+        figures.append(
+            (f"{abs(summary.saving):.0%}", f"{'less' if summary.saving >= 0 else 'more'} idle than usual")
+        )
+    elif plan.machine.rate:
+        figures.append((style.volume(summary.volume, plan.machine.capacity), "applied"))
+    return figures
+
+
+def machine_in_words(machine: Machine) -> str:
+    parts = [f"{machine.width:g} m wide", f"{machine.turn_radius:g} m turning radius"]
+    if machine.capacity:
+        parts.append(f"tank of {machine.capacity:,g}")
+    if machine.rate:
+        parts.append(f"{machine.rate:,g} per ha")
+    return ", ".join(parts)
+
+
+def trip_ends(trip: Trip) -> tuple[str, str]:
+    return style.plain(trip.start_depot or "start"), style.plain(trip.end_depot or "end")

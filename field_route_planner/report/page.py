@@ -1,0 +1,102 @@
+"""The report: one HTML file that needs no network, and without scripts lacks only the replay."""
+
+import base64
+import hashlib
+import json
+from dataclasses import replace
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+import shapely
+
+from ..plan import Plan
+from ..summary import Summary, summarise
+from . import style, tables
+from .facts import headline, machine_in_words, trip_ends
+from .legend import SAMPLE_SIZE, legend
+from .map import Frame, map_layers
+from .marks import Layer
+from .svg import HATCH, layer_id, layer_svg, marks_svg
+from .tank_chart import tank_chart
+
+
+def write_page(plan: Plan) -> str:
+    summary = summarise(plan)
+    frame = replace(Frame.around(plan, least=(600, 440), most=(720, 760), margin=44), shrink=2.4)
+    layers = map_layers(plan, frame)
+    script = _asset("page.js")
+    choices = (
+        f'<option value="{number}">Trip {number}: {" → ".join(map(tables.text, trip_ends(trip)))}</option>'
+        for number, trip in enumerate(summary.trips, 1)
+    )
+    sample = '<li><svg width="{}" height="{}" aria-hidden="true">{}</svg>{}</li>'
+    return Template(_asset("page.html")).substitute(
+        name=tables.text(plan.job.name),
+        machine=machine_in_words(plan.machine),
+        figures="".join(f"<li><b>{figure}</b>{meaning}</li>" for figure, meaning in headline(plan, summary)),
+        warnings=tables.warnings(plan),
+        width=frame.width,
+        height=frame.height,
+        hatch=HATCH,
+        map="".join(map(layer_svg, layers)),
+        legend="".join(sample.format(*SAMPLE_SIZE, marks_svg(marks), name) for name, marks in legend(plan)),
+        choices="".join(choices),
+        tank=tank_chart(plan),
+        trips=tables.trips(plan, summary),
+        depots=tables.depots(plan, summary),
+        saving=tables.saving(plan, summary),
+        unworked=tables.unworked(plan, summary),
+        cards=_cards(summary, frame, layers),
+        # With no "<" in it, no name can end the script element that holds this.
+        replay=json.dumps(_replay(plan, frame), separators=(",", ":")).replace("<", "\\u003c"),
+        css=_asset("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _cards(summary: Summary, frame: Frame, layers: list[Layer]) -> str:
+    """A small map of each trip, so that paper shows them one at a time too."""
+    if len(summary.trips) < 2:
+        return ""
+    cards = []
+    for number, trip in enumerate(summary.trips, 1):
+        shown = [
+            one for one in layers if one.trip in (None, number) and one.name not in ("badge", "unworked")
+        ]
+        uses = "".join(f'<use href="#{layer_id(layer)}"/>' for layer in shown)
+        cards.append(
+            f'<figure><svg viewBox="0 0 {frame.width} {frame.height}" aria-hidden="true">{uses}</svg>'
+            f"<figcaption>{tables.badge(number)} {' → '.join(map(tables.text, trip_ends(trip)))}"
+            "</figcaption></figure>"
+        )
+    return f'<section id="cards"><h2>Trip by trip</h2><div>{"".join(cards)}</div></section>'
+
+
+def _replay(plan: Plan, frame: Frame) -> dict[str, object]:
+    trip_of = {step: trip for trip, steps in enumerate(plan.trips, 1) for step in steps}
+    tank = plan.machine.capacity
+    steps = []
+    for number, step in enumerate(plan.steps):
+        if number in trip_of:
+            points = shapely.get_coordinates(frame.shape(shapely.LineString(step.points)))
+            steps.append(
+                {
+                    "trip": trip_of[number],
+                    "state": "reversing" if step.reverse else step.kind,
+                    "metres": plan.distances[number : number + 2].round(2).tolist(),
+                    "levels": np.maximum(plan.levels[number : number + 2], 0).tolist() if tank else None,
+                    "points": points.round(2).tolist(),
+                }
+            )
+    return {
+        "steps": steps,
+        "scale": frame.scale,
+        "swath": plan.machine.width * frame.scale,
+        "decimals": len(style.volume(0, tank).partition(".")[2]),
+    }

@@ -1,0 +1,121 @@
+"""The sections of the page that are tables or words. Everything that a user wrote is escaped here."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from ..plan import Plan
+from ..summary import Summary
+from . import style
+from .facts import trip_ends
+
+
+def text(users: str, limit: int = 200) -> str:
+    return escape(style.plain(users, limit))
+
+
+def badge(number: int) -> str:
+    colour = style.blend(style.trip_colour(number), style.INK, 0.15)
+    return f'<span class="number" style="background:{colour}">{number}</span>'
+
+
+def warnings(plan: Plan) -> str:
+    notes = dict.fromkeys((*plan.job.warnings, *plan.warnings))
+    items = "".join(f"<li>{text(note, 2000)}</li>" for note in notes)
+    return f'<ul class="warnings">{items}</ul>' if items else ""
+
+
+def trips(plan: Plan, summary: Summary) -> str:
+    tank = plan.machine.capacity
+    head = ["Trip", "From, to", "Working", "Idle", "Driving", "Applies", "Left"]
+    columns = 5 + bool(plan.machine.rate) + bool(tank)
+    rows = []
+    for number, trip in enumerate(summary.trips, 1):
+        cells = [
+            f'<button data-show="{number}" aria-label="Show trip {number}">{badge(number)}</button>',
+            " → ".join(map(text, trip_ends(trip))),
+            style.distance(trip.working_distance),
+            style.distance(trip.idle_distance),
+            style.duration(trip.seconds),
+            style.volume(trip.volume, tank),
+            style.volume(plan.levels[trip.steps.stop], tank) if tank else "",
+        ]
+        rows.append(cells[:columns])
+    total = [
+        "All",
+        "",
+        style.distance(summary.working_distance),
+        style.distance(summary.idle_distance),
+        style.duration(sum(trip.seconds for trip in summary.trips)),
+        style.volume(summary.volume, tank),
+        "",
+    ]
+    return _section("trips", "Trips", _table(head[:columns], rows, total[:columns]))
+
+
+def depots(plan: Plan, summary: Summary) -> str:
+    if not summary.depots:
+        return ""
+    tank = plan.machine.capacity
+    most = max(use.volume for use in summary.depots)
+    rows = [
+        [text(use.name), _bar(use.volume, most), str(use.trips), style.volume(use.volume, tank)]
+        for use in summary.depots
+    ]
+    note = "<p>What the trips that start at each depot apply, in the unit of the tank.</p>"
+    return _section("depots", "Volume per depot", _table(["Depot", "", "Trips", "Volume"], rows) + note)
+
+
+def saving(plan: Plan, summary: Summary) -> str:
+    usual = plan.baseline
+    if usual is None:
+        return ""
+    most = max(usual.idle_distance, summary.idle_distance)
+    rows = [
+        [name, _bar(idle, most), style.distance(idle), style.duration(seconds)]
+        for name, idle, seconds in (
+            ("Ordinary practice", usual.idle_distance, usual.seconds),
+            ("This plan", summary.idle_distance, summary.seconds),
+        )
+    ]
+    saved = usual.idle_distance - summary.idle_distance
+    share = "" if summary.saving is None else f" ({abs(summary.saving):.0%})"
+    note = (
+        f"<p><b>{style.distance(abs(saved))}{share} {'less' if saved >= 0 else 'more'} idle driving</b> "
+        "than working the same tracks in sequence"
+        f"{' and refilling at the nearest depot' if plan.machine.capacity else ''}.</p>"
+    )
+    return _section("saving", "Saving over ordinary practice", _table(["", "", "Idle", "Time"], rows) + note)
+
+
+def unworked(plan: Plan, summary: Summary) -> str:
+    areas = defaultdict(list)
+    for patch in plan.uncovered:
+        areas[patch.reason].append(patch.shape.area)
+    rows = [
+        [text(reason), str(len(sizes)), style.area(sum(sizes))]
+        for reason, sizes in sorted(areas.items(), key=lambda item: -sum(item[1]))
+    ]
+    missed = max(0.0, summary.field_area - summary.covered_area)
+    note = (
+        f"<p><b>{style.area(missed)} ({missed / summary.field_area:.1%}) is not worked</b> in all. "
+        f"Passes overlap on {style.area(summary.twice_area)}.</p>"
+    )
+    table = _table(["Reason", "Patches", "Area"], rows) if rows else ""
+    return _section("unworked", "Unworked ground", table + note)
+
+
+def _bar(value: float, most: float) -> str:
+    return f'<span class="bar" style="width:{value / most if most else 0:.1%}"></span>'
+
+
+def _section(name: str, title: str, body: str) -> str:
+    return f'<section id="{name}"><h2>{title}</h2>{body}</section>\n'
+
+
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]], total: Sequence[str] = ()) -> str:
+    def row(cells: Sequence[str], tag: str = "td", attributes: str = "") -> str:
+        return f"<tr{attributes}>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>\n"
+
+    body = "".join(map(row, rows)) + (row(total, attributes=' class="total"') if total else "")
+    return f'<div class="scroll"><table><thead>{row(head, "th")}</thead><tbody>{body}</tbody></table></div>'
