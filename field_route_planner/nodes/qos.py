@@ -1,0 +1,36 @@
+"""Quality of service, and inputs that connect to any kind of publisher."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""The last message also reaches those who subscribe later."""
+
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For subscribing to streams such as odometry: connects to every publisher, and keeps no backlog."""
+
+
+def subscribe_any(node: Node, message_type: type, topic: str, callback: Callable[[Any], None]) -> None:
+    """Hear latched, volatile and best-effort publishers alike.
+
+    No one profile does that: a volatile subscription misses what was latched before it started, a latched one
+    does not connect to a volatile publisher, and a best-effort one may lose a message that is sent only once.
+    So there are three. Copies are told by the time of sending and dropped, so that a late copy of an old
+    message cannot undo a newer one.
+    """
+    seen: deque[int] = deque(maxlen=64)
+
+    def receive(message: Any, info: dict[str, Any]) -> None:
+        if (sent := info["source_timestamp"]) not in seen:
+            seen.append(sent)
+            callback(message)
+
+    for profile in (LATCHED, QoSProfile(depth=1), NEWEST):
+        # The default callback would warn about each publisher that suits only another of the three.
+        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+        node.create_subscription(message_type, topic, receive, profile, event_callbacks=quiet)

@@ -1,0 +1,26 @@
+"""Fixtures that all of the tests share."""
+
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real fields and outside checks beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("there is no ../shared beside this checkout")
+    return folder
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """A ROS domain of this test's own, with a client node in it. See ros_harness.py."""
+    from ros_harness import Harness, require_ros
+
+    require_ros()
+    with Harness(tmp_path) as harness:
+        yield harness
