@@ -1,1 +1,79 @@
-"""Drivable coverage routes for farm machines that must refill."""
+"""Drivable coverage routes for farm machines that must refill.
+
+The names in `__all__` are the public API. Each is imported on first use, since importing any of the
+package's ROS messages also runs this file.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .audit import require_safe
+    from .datum import Datum
+    from .errors import (
+        AuditError,
+        CancelledError,
+        FieldRouteError,
+        FieldTooSmallError,
+        InputError,
+        PlanningError,
+    )
+    from .formats.plan_file import load_plan
+    from .formats.read import load_job, load_machine
+    from .formats.write import save_plan
+    from .job import Depot, Gate, Job, Road
+    from .machine import Machine
+    from .options import HeadlandOrder, Objective, Options
+    from .plan import Kind, Plan, Step
+    from .planner import plan_route
+    from .replanning import replan
+    from .summary import Summary, summarise
+    from .values import Pose
+
+__all__ = [
+    "AuditError",
+    "CancelledError",
+    "Datum",
+    "Depot",
+    "FieldRouteError",
+    "FieldTooSmallError",
+    "Gate",
+    "HeadlandOrder",
+    "InputError",
+    "Job",
+    "Kind",
+    "Machine",
+    "Objective",
+    "Options",
+    "Plan",
+    "PlanningError",
+    "Pose",
+    "Road",
+    "Step",
+    "Summary",
+    "load_job",
+    "load_machine",
+    "load_plan",
+    "plan_route",
+    "replan",
+    "require_safe",
+    "save_plan",
+    "summarise",
+]
+
+# Cheapest first: a name is looked up in each until one has it.
+_MODULES = (
+    *("errors", "values", "datum", "machine", "options", "job", "plan", "summary", "audit"),
+    *("formats.plan_file", "formats.read", "formats.write", "planner", "replanning"),
+)
+
+
+def __getattr__(name: str) -> object:
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(import_module(f".{module}", __name__), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

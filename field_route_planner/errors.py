@@ -19,3 +19,7 @@ class AuditError(FieldRouteError):
 
 class CancelledError(FieldRouteError):
     """The caller stopped the work before it had a result."""
+
+
+class FieldTooSmallError(PlanningError):
+    """The machine has no room to work and turn in this field."""

@@ -45,7 +45,9 @@ class Depot(Place):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.refill_seconds is not None:
-            require_between(f"refill_seconds of {self.name!r}", self.refill_seconds, 0, 86_400, "give seconds")
+            require_between(
+                f"refill_seconds of {self.name!r}", self.refill_seconds, 0, 86_400, "give seconds"
+            )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The figures of a plan, measured from its steps."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -58,6 +59,7 @@ class Summary:
         return self.covered_area / self.field_area
 
 
+@lru_cache(maxsize=1)  # the command, the picture and the report each ask
 def summarise(plan: Plan) -> Summary:
     machine = plan.machine
     field = field_shape(plan.job)

@@ -8,7 +8,7 @@ import click
 from ..errors import AuditError, FieldRouteError
 
 # Each is the `command` of the module with its name. Importing only the one in use keeps start-up short.
-COMMANDS = ("plan", "fields", "batch", "compare-depots", "check", "export", "simulate", "solve")
+COMMANDS = ("plan", "fields", "batch", "compare-depots", "check", "export", "simulate", "solve", "example")
 
 
 class _Commands(click.Group):

@@ -1,0 +1,1 @@
+"""Straights and arcs: the only shapes that a plan is made of."""

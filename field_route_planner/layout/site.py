@@ -1,0 +1,96 @@
+"""The ground that a plan is made on: the job, repaired and with its margin taken off."""
+
+from dataclasses import dataclass
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from .._geometry import Walls
+from ..curves.walls import rings_of, walls_along
+from ..errors import FieldTooSmallError, InputError
+from ..ground import crosses_itself, field_shape, polygons
+from ..job import Job
+from ..machine import Machine
+from ..options import Options
+from ..values import Floats
+from .dimensions import Dimensions
+from .limits import check_size
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    job: Job
+    machine: Machine
+    options: Options
+    size: Dimensions
+    whole: shapely.MultiPolygon
+    """The field less its obstacles."""
+    field: shapely.MultiPolygon
+    """The same less the margin: vehicle and implement stay in here."""
+    outline: BaseGeometry
+    """`field` with fewer vertices, to draw guides from. Curves are never checked against this."""
+    walls: Walls
+    warnings: tuple[str, ...]
+
+    def inset(self, distance: float) -> BaseGeometry:
+        return _inset(self.outline, distance)
+
+    def describe(self, point: Floats) -> str:
+        """A place in the user's own coordinates, for a message."""
+        if self.job.datum is None:
+            return f"x {point[0]:.1f}, y {point[1]:.1f}"
+        longitude, latitude = self.job.datum.to_lonlat(point[:2])
+        return f"{latitude:.6f},{longitude:.6f}"
+
+    def too_small(self) -> FieldTooSmallError:
+        return _too_small(self.machine, self.options)
+
+
+def survey(job: Job, machine: Machine, options: Options) -> Site:
+    size = Dimensions.of(machine, options)
+    if machine.capacity is not None and not job.depots:
+        raise InputError(
+            "the machine has a tank but the job has no depot: add one, or leave out the capacity"
+        )
+    if options.start_level is not None and options.start_level > (machine.capacity or -1):
+        raise InputError(
+            f"a start level of {options.start_level:g} needs a tank that holds it: "
+            "give a capacity at least as large"
+        )
+    whole = field_shape(job)
+    if whole.is_empty:
+        raise InputError(
+            "no ground is left once the obstacles are taken out: check the outline and obstacles"
+        )
+    check_size(whole, machine, size)
+    field = whole
+    if options.margin:  # the allowance is for arcs drawn as polygons
+        field = shapely.MultiPolygon(polygons(_inset(whole, 1.002 * options.margin)))
+    if field.is_empty:
+        raise _too_small(machine, options)
+    shapely.prepare(field)
+    repaired = ("the outline crosses itself, and was repaired: check it in the picture",)
+    return Site(
+        job,
+        machine,
+        options,
+        size,
+        whole,
+        field,
+        outline=shapely.simplify(field, size.slack / 3),
+        walls=walls_along(rings_of(field)),
+        warnings=repaired if crosses_itself(job) else (),
+    )
+
+
+def _inset(shape: BaseGeometry, distance: float) -> BaseGeometry:
+    return shapely.MultiPolygon(polygons(shapely.buffer(shape, -distance, quad_segs=16)))
+
+
+def _too_small(machine: Machine, options: Options) -> FieldTooSmallError:
+    circle = 2 * (machine.planning_radius + options.margin) + max(machine.width, machine.body_width)
+    return FieldTooSmallError(
+        f"the field is too small for this machine, which needs a circle {circle:.1f} m across to work and "
+        "turn in: check that the outline is in the right units, or use a smaller machine"
+        + ("" if machine.reverse else " or one that may reverse")
+    )
