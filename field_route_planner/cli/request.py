@@ -68,7 +68,7 @@ def read_request(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = (
                 job = replace(job, guidance=(places.ab_line(line, job, farm, entry, sources),))
     protect(sources, outputs)
 
-    job = _with_depots(_with_gates(job, flags["gate"]), flags["depot"])
+    job = with_depots(_with_gates(job, flags["gate"]), flags["depot"])
     if any(text.lower() == AUTO for text in flags["depot"]):
         job = with_best_depot(job, machine, options_for(None, settings))
     return Request(job, machine, options_for(job, settings), tuple(sources))
@@ -106,7 +106,7 @@ def _with_gates(job: Job, texts: Sequence[str]) -> Job:
     return replace(job, gates=tuple(gates)) if texts else job
 
 
-def _with_depots(job: Job, texts: Sequence[str]) -> Job:
+def with_depots(job: Job, texts: Sequence[str]) -> Job:
     if not texts:
         return job
     in_file = {depot.name: depot for depot in job.depots}

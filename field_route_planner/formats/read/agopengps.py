@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -14,6 +16,7 @@ from .files import File, naming
 from .text import excerpt, number
 
 AB_LINE, CURVE = "2", "4"  # the other modes follow the boundary or a pivot
+_HALF_A_PASS = "a track is centred on the line, whereas AgOpenGPS 6 runs the implement's edge along it"
 _FLAGS = ("true", "false")
 
 
@@ -31,7 +34,8 @@ def read(file: File) -> list[Feature]:
     try:
         for track, points in _tracks(file):
             build = partial(_line, points, origin)
-            found += add(build, {"role": Role.GUIDANCE, "name": track}, alternative=True)
+            (guidance,) = add(build, {"role": Role.GUIDANCE, "name": track}, alternative=True)
+            found.append(replace(guidance, remark=_HALF_A_PASS))
     except InputError as error:
         file.notes.append(
             f"guidance lines of {excerpt(name)} were left out, as TrackLines.txt is damaged: {error}"
@@ -52,7 +56,7 @@ def _lines(file: File) -> list[str]:
 
 
 def _after(lines: list[str], heading: str) -> str:
-    return next((b for a, b in zip(lines, lines[1:], strict=False) if a.lower() == heading), "")
+    return next((b for a, b in pairwise(lines) if a.lower() == heading), "")
 
 
 def _values(text: str, count: int) -> list[float]:
@@ -89,7 +93,8 @@ def _points(lines: Iterator[str], count: str) -> list[list[float]]:
 
 def _rings(texts: list[str]) -> Iterator[Floats]:
     """The outer ring, then the holes. One that may be driven through is still not to be worked."""
-    lines = (text for text in texts if text.lower() not in (*_FLAGS, "$boundary"))
+    start = next((at for at, text in enumerate(texts, 1) if text.lower() == "$boundary"), 0)
+    lines = (text for text in texts[start:] if text.lower() not in _FLAGS)
     for count in lines:
         if points := _points(lines, count):
             yield pairs(points, 3)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
@@ -37,17 +38,19 @@ def assemble(
         placed = _belonging(frame.field, placed, notes)
     of = {role: [(f, shape) for f, shape in placed if f.role == role] for role in Role}
     depots, gates = (unique_names((f.name for f, _ in of[role]), role) for role in (Role.DEPOT, Role.GATE))
+    guidance = _guidance(of[Role.GUIDANCE], pattern, notes)
+    notes += [feature.remark for feature, _ in guidance if feature.remark]
     assert isinstance(frame.field, Polygon | MultiPolygon)
     job = Job(
         field=frame.field,
         depots=tuple(
-            Depot(depot, *shape.coords[0][:2], refill_seconds=_amount(feature, "refill_seconds"))
+            Depot(depot, shape.centroid.x, shape.centroid.y, _amount(feature, "refill_seconds"))
             for depot, (feature, shape) in zip(depots, of[Role.DEPOT], strict=True)
         ),
         obstacles=tuple(part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, notes)),
         gates=tuple(Gate(gate, *s.coords[0]) for gate, (_, s) in zip(gates, of[Role.GATE], strict=True)),
         roads=tuple(Road(shapely.LineString(s.coords), _amount(f, "width")) for f, s in of[Role.ROAD]),
-        guidance=tuple(shapely.LineString(s.coords) for s in _guidance(of[Role.GUIDANCE], pattern, notes)),
+        guidance=tuple(shapely.LineString(shape.coords) for _, shape in guidance),
         name=name,
         datum=frame.datum,
     )
@@ -73,12 +76,12 @@ def _placed(frame: Frame, around: list[Feature], shared: bool, notes: list[str])
 
 def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
     """What lies by the field, or by a road that leads to it."""
-    roads = [shape for feature, shape in placed if feature.role == Role.ROAD]
+    roads = np.array([shape for feature, shape in placed if feature.role == Role.ROAD], dtype=object)
     reached = [field]
     for shape in reached:
-        near = shapely.distance(shape, roads) <= NEARBY if roads else []
-        reached += [road for road, close in zip(roads, near, strict=True) if close]
-        roads = [road for road, close in zip(roads, near, strict=True) if not close]
+        near = shapely.distance(shape, roads) <= NEARBY
+        reached += list(roads[near])
+        roads = roads[~near]
 
     def belongs(feature: Feature, shape: BaseGeometry) -> bool:
         if feature.role == Role.GUIDANCE:
@@ -111,7 +114,7 @@ def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[P
     return [shape.buffer(width / 2, quad_segs=8)]
 
 
-def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> list[BaseGeometry]:
+def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> Placed:
     names = unique_names((feature.name for feature, _ in lines), "line")
     listed = ", ".join(map(excerpt, names[:10])) or "none"
     if pattern == "":
@@ -119,12 +122,12 @@ def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> list[Base
     if pattern is not None:
         if pattern not in names:
             raise InputError(f"no guidance line is named {excerpt(pattern)}: the field has {listed}")
-        return [lines[names.index(pattern)][1]]
-    if tracks := [shape for feature, shape in lines if not feature.alternative]:
+        return [lines[names.index(pattern)]]
+    if tracks := [line for line in lines if not line[0].alternative]:
         return tracks
     if len(lines) == 1:
         notes.append(f"the tracks follow the file's guidance line {listed}; --ab-line none sets them free")
-        return [lines[0][1]]
+        return lines
     if lines:
         notes.append(
             f"none of the file's {len(lines)} guidance lines is followed; --ab-line picks from {listed}"

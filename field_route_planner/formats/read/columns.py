@@ -3,17 +3,18 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from ...errors import InputError
 from . import wkt
-from .coordinates import angle, latitude_longitude
+from .coordinates import angle
 from .features import WGS84, plain_key
 from .files import naming
-from .text import excerpt, is_number, number
+from .text import excerpt, is_number, number, one_line, without_grouping
 
 _UNIT = r"(m|deg|degrees?|dd|wgs84|coord|coordinate|[ne])*"
+_UNITS_ROW = r"[(\[]?(m|ft|met(er|re)s?|°|deg(rees?)?|-)[)\]]?"
 _HEADINGS = {
     "latitude": rf"(gps)?(lat|latitude|breite|breitengrad|breddegrad|breedtegraad|latitud){_UNIT}",
     "longitude": rf"(gps)?(lon|long|lng|longitude|l(ä|ae)nge(ngrad)?|længdegrad|lengtegraad|longitud){_UNIT}",
@@ -35,7 +36,6 @@ class Columns:
     first_row: int
     x: int = 0
     y: int = 0
-    """The same as `x` where one cell holds latitude and longitude."""
     crs: str | None = None
     wkt: int | None = None
     headings: list[str] = field(default_factory=list)
@@ -43,7 +43,10 @@ class Columns:
     """The most cells that a row may fill."""
 
     def is_header(self, row: Row) -> bool:
-        return list(map(plain_key, row.cells)) == self.headings
+        return not is_number(self.cell(row, self.x)) and list(map(plain_key, row.cells)) == self.headings
+
+    def is_units(self, row: Row) -> bool:
+        return all(re.fullmatch(_UNITS_ROW, self.cell(row, at), re.IGNORECASE) for at in (self.x, self.y))
 
     def cell(self, row: Row, column: int | None) -> str:
         return row.cells[column] if column is not None and column < len(row.cells) else ""
@@ -55,26 +58,22 @@ class Columns:
         with naming(f"line {row.number}"):
             if any(row.cells[self.width :]):
                 raise InputError(
-                    f"it has more than {self.width} values, so its commas may be decimal commas or separators: "
+                    f"it has more than {self.width} values, so its commas are ambiguous: "
                     "write decimal points, or separate the columns with semicolons"
                 )
             x, y = self.cell(row, self.x), self.cell(row, self.y)
-            if self.x != self.y and is_number(x) and is_number(y):
-                return number(x), number(y)
-            if self.x == self.y or (self.crs == WGS84 and angle(x) and angle(y)):
-                latitude, longitude = latitude_longitude(x if self.x == self.y else f"{y};{x}")
-                return longitude, latitude
-            return number(x or None), number(y or None)
+            if self.crs == WGS84:
+                return _degrees(x, "EW"), _degrees(y, "NS")
+            return number(without_grouping(x) or None), number(without_grouping(y) or None)
 
     def runs(self, rows: list[Row]) -> Iterator[tuple[dict[str, object], list[Row]]]:
         """The rows of each shape, which follow each other and share a role and a name."""
         for role, same_role in groupby(rows, lambda row: str(self.properties(row).get("role", "")).lower()):
             run = list(same_role)
             key = next((key for key in _FIELD_KEYS if self._groups(run, key)), None)
-            name, named = "", []
-            for row in run:  # a spreadsheet often names a field on its first row alone
-                name = str(self.properties(row).get(key or "", "")) or name
-                named.append((name, row))
+            names = (one_line(str(self.properties(row).get(key or "", ""))) for row in run)
+            # A spreadsheet often names a field on its first row alone.
+            named = zip(accumulate(names, lambda above, name: name or above), run, strict=True)
             for name, members in groupby(named, lambda pair: pair[0]):
                 shape = [row for _, row in members]
                 kept = {k: v for k, v in self.properties(shape[0]).items() if k == "width"}
@@ -88,6 +87,14 @@ class Columns:
         return 0 < len(values) <= len(rows) / 2
 
 
+def _degrees(cell: str, hemispheres: str) -> float:
+    if is_number(cell) or (found := angle(cell)) is None:
+        return number(cell or None)
+    if found[1] not in hemispheres:
+        raise InputError(f"{excerpt(cell)} is in the wrong column: latitude and longitude seem to be swapped")
+    return found[0]
+
+
 def find_columns(rows: list[Row], text: str) -> Columns | None:
     """None where the rows, as they were split, hold no positions."""
     for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
@@ -98,9 +105,13 @@ def find_columns(rows: list[Row], text: str) -> Columns | None:
         if columns := _from_header(row, index):
             return columns
     for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
-        if not row.cells[0].startswith("#") and (columns := _from_values(rows, index, text)):
+        if columns := _from_values(rows, index, text):
             return columns
     return None
+
+
+def names_columns(row: Row) -> bool:
+    return _from_header(row, 0) is not None
 
 
 def _from_header(row: Row, index: int) -> Columns | None:
@@ -139,7 +150,8 @@ def _from_values(rows: list[Row], index: int, text: str) -> Columns | None:
     if max(first, second) > 90:
         return Columns(index, int(second > 90), int(second <= 90), WGS84, width=len(cells))
     raise InputError(
-        f"line {rows[index].number}, {excerpt(' '.join(cells))}, could have latitude or longitude first: {_ADD_HEADER}"
+        f"line {rows[index].number}, {excerpt(' '.join(cells))}, could have latitude or longitude first: "
+        f"{_ADD_HEADER}"
     )
 
 

@@ -8,11 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from ...errors import InputError
 from . import wkt
-from .features import Feature
+from .features import FORMATS, Feature, role_of_layer
 from .files import FOLDER_DEPTH, DiskFolder, File, Folder, ZipFolder, naming, read_bytes
 from .text import FALLBACK_ENCODING, decode, one_line
-
-FORMATS = "GeoJSON, WKT, KML, KMZ, shapefile, GeoPackage, GML, ISOXML, AgOpenGPS, or a list of points"
 
 # Names only narrow down which files of a folder are worth opening, best first.
 _CANDIDATES = (
@@ -22,6 +20,8 @@ _CANDIDATES = (
     r".*\.(json|xml)",
     r".*\.(csv|tsv|txt)",
 )
+_DOCUMENT = re.compile(r'^[ \t]*(\{\s*"|<\?xml|<kml)', re.MULTILINE)
+_SHAPEFILE = b"\0\0\x27\x0a"
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
@@ -42,6 +42,8 @@ def read_features(path: Path, notes: list[str]) -> tuple[list[Feature], list[Pat
 
 
 def _read_folder(folder: Folder, notes: list[str]) -> list[Feature]:
+    if {"[Content_Types].xml", "mimetype"} & set(folder.names):
+        raise InputError("it is a spreadsheet or document: save its list of points as CSV")
     for pattern in _CANDIDATES:
         if names := [n for n in folder.names if re.fullmatch(rf"(?!\.){pattern}", _base(n).lower())]:
             break
@@ -49,29 +51,26 @@ def _read_folder(folder: Folder, notes: list[str]) -> list[Feature]:
         raise InputError(
             f"it holds no boundary file: give one of {FORMATS}; unpack an archive within another"
         )
-    found: list[Feature] = []
-    failures = []
-    for name in names:
-        try:
-            with naming(one_line(name)):
-                found += _named_after(name, _read_file(File(folder, name, folder.read(name), notes)), names)
-        except InputError as error:
-            failures.append(error)
-    if failures and not found:
-        raise failures[0]
-    notes += [f"left out {error}" for error in failures]
-    return found
+    if len(names) == 1:
+        with naming(one_line(names[0])):
+            return _read_file(File(folder, names[0], folder.read(names[0]), notes))
+    return [feature for name in names for feature in _read_one_of_several(folder, name, notes)]
 
 
 def _base(name: str) -> str:
     return PurePosixPath(name).name
 
 
-def _named_after(name: str, found: list[Feature], names: list[str]) -> list[Feature]:
-    """Among several files, one that holds a single nameless feature lends it its own name."""
-    if len(names) > 1 and len(found) == 1 and not found[0].name:
-        return [replace(found[0], name=one_line(PurePosixPath(name).stem))]
-    return found
+def _read_one_of_several(folder: Folder, name: str, notes: list[str]) -> list[Feature]:
+    """The file's name stands in for a role, and for the name of its only feature."""
+    try:
+        with naming(one_line(name)):
+            found = _read_file(File(folder, name, folder.read(name), notes))
+    except InputError as error:
+        found = [Feature(None, problem=str(error))]
+    stem = one_line(PurePosixPath(name).stem)
+    lent = stem if len(found) == 1 else ""
+    return [replace(f, name=f.name or lent, role=f.role or role_of_layer(stem)) for f in found]
 
 
 def _read_file(file: File) -> list[Feature]:
@@ -79,6 +78,12 @@ def _read_file(file: File) -> list[Feature]:
         found: list[Feature] = import_module(f".{_reader(file)}", __package__).read(file)
     except RecursionError as error:
         raise InputError("it is nested too deeply to be a boundary: export the field again") from error
+    except InputError as error:
+        if file.guessed_encoding and not file.data.startswith(_SHAPEFILE):
+            raise InputError(
+                f"{error} (it was read as {FALLBACK_ENCODING}: try saving it as UTF-8)"
+            ) from error
+        raise
     if file.guessed_encoding and (odd := [f.name for f in found if not f.name.isascii()]):
         file.notes.append(
             f"the file does not state its encoding and was read as {FALLBACK_ENCODING}: "
@@ -89,13 +94,16 @@ def _read_file(file: File) -> list[Feature]:
 
 def _reader(file: File) -> str:
     """The name of its module. Only that one is imported, which keeps start-up short."""
-    if file.data.startswith(b"\0\0\x27\x0a"):
+    if file.data.startswith(_SHAPEFILE):
         return "shapefile"
     if file.data.startswith(b"SQLite format 3\0"):
         return "geopackage"
     head = decode(file.data[:4096])[0]
     if re.search(r"[\0-\x08\x0e-\x19]", head) or head.startswith("%PDF"):
         raise InputError(f"it is not a kind of file that holds a boundary: give one of {FORMATS}")
+    if head.lstrip()[:1] not in "<[{" and (start := _DOCUMENT.search(head)):
+        # A title, a remark or a Markdown fence stands above it. Its lines stay, for the numbers in messages.
+        file.text = "\n" * head.count("\n", 0, start.start()) + file.text[start.start() :].rstrip("`\n ")
     text = file.text.lstrip()
     if not text:
         raise InputError("the file is empty: export or copy it again")

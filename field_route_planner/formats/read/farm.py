@@ -122,14 +122,14 @@ class Farm:
                 corners = shapely.get_coordinates(other.feature.shape)
                 if other is not entry and shapely.contains_xy(shape, corners).all():
                     notes.append(
-                        f"the polygon {excerpt(other.name)} lies inside this field and is worked with it: to keep "
-                        f"out of it, give it the role obstacle, or name it {excerpt('obstacle: ' + other.name)}"
+                        f"the polygon {excerpt(other.name)} lies inside this field and is worked with it: "
+                        "to keep out of it, give it the role obstacle, or start its name with 'obstacle:'"
                     )
         return notes
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        return shapely.STRtree([entry.feature.shape for entry in self.entries])
+        return shapely.STRtree(np.array([entry.feature.shape for entry in self.entries]))
 
 
 def _overlap(first: Feature, second: Feature) -> bool:

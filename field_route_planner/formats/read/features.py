@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...values import Floats
 from .text import one_line
 
+FORMATS = "GeoJSON, WKT, KML, KMZ, shapefile, GeoPackage, GML, ISOXML, AgOpenGPS, or a list of points"
 WGS84 = "OGC:CRS84"
 MAX_FEATURES = 100_000
 
@@ -49,6 +50,8 @@ class Feature:
     """Where the format says which field a feature belongs to, they share this."""
     alternative: bool = False
     """A guidance pattern among which the driver chooses, and so not one of a set of tracks."""
+    remark: str | None = None
+    """For the user, if the feature is used."""
 
 
 def plain_key(key: object) -> str:
@@ -84,6 +87,12 @@ def features(
     return [replace(blank, shape=areas[0] if len(areas) == 1 else MultiPolygon(areas))]
 
 
+def role_of_layer(name: str) -> Role | None:
+    """A layer or file that is called "obstacles" holds just those."""
+    word = name.lower().removesuffix("s")
+    return Role(word) if word in list(Role) else None
+
+
 def _filled(value: object) -> bool:
     return value is not None and (not isinstance(value, str) or bool(value.strip()))
 
@@ -97,7 +106,7 @@ def _single_parts(shape: BaseGeometry) -> list[BaseGeometry]:
 def pairs(points: ArrayLike, least: int) -> Floats:
     array = np.asarray(points, dtype=float).reshape(-1, 2)
     if len(array) < least:
-        raise InputError(f"it has {len(array)} points where at least {least} are needed: draw it again")
+        raise InputError(f"it has {len(array)} point(s) where at least {least} are needed: draw it again")
     if not (np.abs(array) < 1e12).all():
         raise InputError("a coordinate is NaN, infinite or far too large: remove that point")
     return array

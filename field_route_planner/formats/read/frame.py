@@ -5,6 +5,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...datum import Datum
 from ...errors import InputError
+from ...job import MAX_VERTICES
 from . import crs
 from .features import Feature
 
@@ -17,6 +18,11 @@ class Frame:
             raise InputError(str(field.problem))
         self._given = given
         points = shapely.get_coordinates(field.shape)
+        if len(points) > MAX_VERTICES:  # Job would say so too, but only after they had all been projected
+            raise InputError(
+                f"the field has {len(points):,} vertices, over the limit of {MAX_VERTICES:,}: "
+                "simplify the outline"
+            )
         self.system = crs.choose(field.crs, given, points)
         crs.check_outline(points, self.system)
         self.datum: Datum | None = None

@@ -11,7 +11,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .features import MAX_FEATURES, Feature, Role, features
+from .features import MAX_FEATURES, Feature, features, role_of_layer
 from .files import File
 from .text import decode, excerpt
 
@@ -35,7 +35,7 @@ def read(file: File) -> list[Feature]:
             return list(islice(_features(database), MAX_FEATURES + 1))
     except sqlite3.Error as error:
         raise InputError(
-            f"it is a damaged database, or not a GeoPackage of features ({excerpt(str(error))}): export it again"
+            f"it is damaged, or not a GeoPackage of features ({excerpt(str(error))}): export it again"
         ) from error
 
 
@@ -43,13 +43,11 @@ def _features(database: sqlite3.Connection) -> Iterator[Feature]:
     for table, column, number, authority, code, definition in database.execute(_LAYERS).fetchmany(1000):
         crs = f"EPSG:{code}" if str(authority).upper() == "EPSG" else str(definition)
         stated = None if number in (0, -1, 99999) or definition is None else crs  # the three for "undefined"
-        layer_role = str(table).lower().removesuffix("s")
         rows = database.execute('SELECT * FROM "{}"'.format(str(table).replace('"', '""')))
         names = [description[0].lower() for description in rows.description]
         for row in rows:
             properties = dict(zip(names, row, strict=True))
-            if layer_role in list(Role) and not properties.get("role"):
-                properties["role"] = layer_role
+            properties["role"] = properties.get("role") or role_of_layer(str(table))
             blob = properties.pop(str(column).lower(), None)
             yield from features(partial(_shapes, blob), properties, crs=stated)
 

@@ -86,7 +86,7 @@ def _shapes(geometries: list[Element], name: str | None) -> list[BaseGeometry]:
                 outer = [points(ring) for ring in children(area, "exterior", "outerboundaryis")]
                 if len(outer) != 1:
                     raise InputError(f"a polygon has {len(outer)} outer rings: export it again")
-                shapes.append(polygon(outer + [*map(points, children(area, "interior", "innerboundaryis"))]))
+                shapes.append(polygon([*outer, *map(points, children(area, "interior", "innerboundaryis"))]))
         elif lines := [element for element in geometry.iter() if element.tag in _LINES]:
             shapes += [line(points(element)) for element in lines]
         else:

@@ -48,7 +48,7 @@ def build_machine(settings: Mapping[str, Any]) -> Machine:
     if missing := [key for key in ("width", "turn_radius") if key not in given]:
         flags = " and ".join("--" + key.replace("_", "-") for key in missing)
         raise InputError(
-            f"the machine has no {' or '.join(missing)}: give {flags} in metres, or a machine file that sets it"
+            f"the machine has no {' or '.join(missing)}: give {flags} in metres, or set it in --machine"
         )
     return Machine(**given)
 
@@ -58,12 +58,12 @@ def _compose(text: str) -> "yaml.Node | None":
     import yaml
 
     try:
-        return yaml.compose(text.expandtabs(2), Loader=yaml.SafeLoader)
+        return yaml.compose(text.replace("\xa0", " ").expandtabs(2), Loader=yaml.SafeLoader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         raise InputError(
             f"it is not YAML{f' at line {mark.line + 1}' if mark else ''}: write one setting on each line, "
-            "such as 'width: 12', and start a title or remark with #"
+            "such as 'width: 12', indent with spaces, and start a title or remark with #"
         ) from error
 
 
@@ -95,7 +95,9 @@ def _section(node: "yaml.Node | None", kind: str) -> dict[str, Any]:
             if key in settings:
                 raise InputError(f"{key} is set twice: remove one")
             if key in known:
-                settings[key] = _value(key, _text(value), kind != "flat")
+                if value.start_mark.index == value.end_mark.index:
+                    raise InputError(f"{key} has no value: give one, or remove the line")
+                settings[key] = _value(key, _text(value).rstrip(";,"))
             elif kind == "flat" or key not in _NODE_KEYS:
                 close = get_close_matches(key, known, 1)
                 remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
@@ -103,7 +105,7 @@ def _section(node: "yaml.Node | None", kind: str) -> dict[str, Any]:
     return settings
 
 
-def _value(key: str, text: str, ros: bool) -> object:
+def _value(key: str, text: str) -> object:
     if text.lower() in ("", "~", "null", "none"):
         return None
     if key in _WORDS:
@@ -112,7 +114,8 @@ def _value(key: str, text: str, ros: bool) -> object:
         return _TRUTH.get(text.lower(), text)
     if could_be_thousands(text):
         raise InputError(
-            f"{key} is {text}, which could be {text.replace(',', '')} or {text.replace(',', '.')}: write one of those"
+            f"{key} is {text}, which could be {text.replace(',', '')} or {text.replace(',', '.')}: "
+            "write one of those"
         )
     if not is_number(text):
         raise InputError(f"{key} is {excerpt(text)}: give a plain number, without a unit")

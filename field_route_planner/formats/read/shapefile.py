@@ -32,7 +32,7 @@ def read(file: File) -> list[Feature]:
     rows = list(_rows(table, file)) if table else []
     if table and len(rows) != len(records):
         raise InputError(
-            f"the .dbf has {len(rows)} rows for {len(records)} shapes: copy all of the shapefile's files again"
+            f"the .dbf has {len(rows)} rows for {len(records)} shapes: copy all of its files again"
         )
     found: list[Feature] = []
     for record, row in zip(records, chain(rows, repeat({})), strict=False):

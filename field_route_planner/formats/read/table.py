@@ -11,9 +11,10 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from . import wkt
-from .columns import Columns, Row, find_columns
-from .features import Feature, Role, features, line, point, polygon
+from .columns import Columns, Row, find_columns, names_columns
+from .features import FORMATS, Feature, Role, features, line, point, polygon
 from .files import MAX_BYTES, File
+from .text import could_be_thousands
 
 MAX_ROWS = 1_000_000
 _SEPARATORS = (";", "\t", "|", ",", " ")
@@ -35,9 +36,11 @@ def read(file: File) -> list[Feature]:
             continue
         if columns:
             body = [row for row in rows[columns.first_row :] if not columns.is_header(row)]
-            return _from_wkt(body, columns) if columns.wkt is not None else _from_points(body, columns)
-    from .detect import FORMATS
-
+            if columns.wkt is not None:
+                return _from_wkt(body, columns)
+            body = body[1:] if body and columns.is_units(body[0]) else body
+            _refuse_doubtful(body, columns, file.text)
+            return _from_points(body, columns)
     raise failure or InputError(f"no boundary was recognised in it: give one of {FORMATS}")
 
 
@@ -52,13 +55,33 @@ def _rows(text: str, separator: str) -> list[Row]:
         except csv.Error as error:
             raise InputError(f"line {reader.line_num} cannot be read ({error}): correct it") from error
     rows = (Row(number, [cell.strip() for cell in row]) for number, row in cells)
-    return [
-        row for row in rows if (any(row.cells) and not re.match(r"#(?!\d)|//", row.cells[0])) or _is_title(row)
-    ]
+    return [row for row in rows if any(row.cells) and not _is_comment(row)]
 
 
-def _is_title(row: Row) -> bool:
-    return len(row.cells) > 1 and row.cells[0].startswith("#") and len(row.cells[0]) < 12
+def _is_comment(row: Row) -> bool:
+    """A header may start with # as well, and so may a point's number or a spreadsheet's #REF!."""
+    first = row.cells[0]
+    return (
+        first.startswith(("#", "//"))
+        and not re.match(r"#(\d|[A-Z/0]+[!?A])", first)
+        and not names_columns(row)
+    )
+
+
+def _refuse_doubtful(rows: list[Row], columns: Columns, text: str) -> None:
+    cells = [(row, columns.cell(row, at)) for row in rows for at in (columns.x, columns.y)]
+    with_comma = [(row, cell) for row, cell in cells if "," in cell]
+    if columns.crs is None and with_comma and all(could_be_thousands(cell) for _, cell in with_comma):
+        row, cell = with_comma[0]
+        raise InputError(f"line {row.number}: the comma of {cell} is ambiguous: drop it, or write a point")
+    last = max(columns.x, columns.y)
+    if len(rows) > 3 and not text.endswith("\n") and len(rows[-1].cells) == last + 1:
+        *others, final = (len(re.sub(r"^[^.,]*.?", "", columns.cell(row, last))) for row in rows)
+        if final + 2 <= min(others):
+            raise InputError(
+                f"line {rows[-1].number} has fewer decimals than the rest, so the file seems cut short: "
+                "copy it again, or end it with a line break if it is whole"
+            )
 
 
 def _from_wkt(rows: list[Row], columns: Columns) -> list[Feature]:

@@ -17,6 +17,9 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)""")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_GROUPED = re.compile(r"([+-]?\d{1,3}([,.'\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian, Hindi and emoji
 _MINUS_SIGNS = str.maketrans("\u2212\u2013", "--")
 
 
@@ -43,7 +46,15 @@ def _decode(data: bytes) -> tuple[str, bool]:
             return data.decode(encoding), False
         except (UnicodeError, LookupError):
             continue
-    return data.decode(FALLBACK_ENCODING, errors="replace"), True
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * strays:  # UTF-8 with something pasted in
+        return _STRAY_BYTE.sub(lambda stray: _fallback(bytes([ord(stray[0]) & 0xFF])), text), True
+    return _fallback(data), True
+
+
+def _fallback(data: bytes) -> str:
+    return data.decode(FALLBACK_ENCODING, errors="replace")
 
 
 def is_number(text: str) -> bool:
@@ -55,8 +66,16 @@ def could_be_thousands(text: str) -> bool:
     return bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()))
 
 
+def without_grouping(text: str) -> str:
+    """6,275,123.5 and 6.275.123,5 as 6275123.5. Text that could be a plain number is left alone."""
+    match = _GROUPED.fullmatch(text)
+    return text if not match or is_number(text) else f"{match[1].replace(match[2], '')}.{match[3] or 0}"
+
+
 def number(value: object, what: str = "a coordinate") -> float:
     """A number, or text that holds one with a decimal point or a decimal comma."""
+    if isinstance(value, str) and _NUMBER.fullmatch(value):  # the usual case, kept quick
+        return float(value.replace(",", "."))
     if isinstance(value, bool) or not is_number(str(value)):
         shown = "missing" if value is None else f"{excerpt(str(value))}, which is not a finite number"
         raise InputError(f"{what} is {shown}: correct it")
@@ -65,7 +84,9 @@ def number(value: object, what: str = "a coordinate") -> float:
 
 def one_line(text: str, limit: int = 200) -> str:
     """A user's text without line breaks, or control characters that a terminal would obey."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * limit]).split())[:limit]
+    return " ".join(
+        "".join(c if c.isprintable() or c in _JOINERS else " " for c in text[: 4 * limit]).split()
+    )[:limit]
 
 
 def excerpt(text: str) -> str:

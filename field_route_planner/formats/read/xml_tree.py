@@ -49,7 +49,7 @@ def tuples(text: str) -> list[tuple[float, float]]:
         values = item.split(",")
         if not 2 <= len(values) <= 3:
             raise InputError(
-                f"the point {item[:60]!r} has {len(values)} values: write x,y or x,y,height with decimal points"
+                f"the point {item[:60]!r} has {len(values)} values: write x,y or x,y,z with decimal points"
             )
         points.append((number(values[0]), number(values[1])))
     return points

@@ -1,0 +1,165 @@
+"""`field-route batch`: every field of a farm."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+import shapely
+
+from ..atomic import write_atomically
+from ..errors import InputError
+from ..formats.read.assemble import NEARBY
+from ..formats.read.farm import Entry, Farm
+from ..formats.read.settings import build_machine
+from ..formats.write import ENDINGS, check_output
+from ..ground import field_shape
+from ..job import Job
+from . import places
+from .batch_table import Row, as_csv, as_text
+from .batch_work import RECORDS, Outcome, Status, Task, earlier_endings, forget, plan_field, recall
+from .flags import crs_flag, machine_flags, option_flags
+from .parallel import jobs_flag, run_all
+from .progress import progress_bar
+from .request import AUTO, options_for, protect, settings_from, with_depots
+from .text import warn
+
+SUMMARY = "summary.csv"
+
+
+@click.command("batch")
+@click.argument("file")
+@click.option("-o", "--output", default="plans", metavar="FOLDER", help="Where to write.  [default: plans]")
+@click.option(
+    "--format",
+    "formats",
+    multiple=True,
+    type=click.Choice([ending[1:] for ending in ENDINGS], case_sensitive=False),
+    metavar="ENDING",
+    help="What to write for each field, such as png, html or kml; may repeat.  [default: geojson]",
+)
+@click.option("--field", multiple=True, metavar="NAME", help="Plan only this field; may repeat.")
+@crs_flag
+@click.option(
+    "--depot",
+    multiple=True,
+    metavar="auto",
+    help="auto for the best spot on each field's edge, or LAT,LON for the fields next to it; may repeat.",
+)
+@jobs_flag
+@click.option("--redo", is_flag=True, help="Also plan the fields that an earlier run has done.")
+@machine_flags
+@option_flags
+def command(
+    file: str, output: str, formats: tuple[str, ...], jobs: int | None, redo: bool, **flags: Any
+) -> None:
+    """Plan every field in FILE, on all cores.
+
+    A field that fails does not stop the rest, and a second run skips what is done.
+    """
+    farm, folder = Farm(file, flags["crs"]), Path(output)
+    chosen = {farm.pick(name).number for name in flags["field"]}
+    rows = {
+        entry.number: Row(entry.number, entry.name, _outputs(entry, folder, formats or ("geojson",)))
+        for entry in farm.entries
+        if entry.number in chosen or not chosen
+    }
+    tasks = _tasks(farm, rows, flags)
+    sources = [*farm.sources, *([Path(flags["machine"])] if flags["machine"] else [])]
+    protect(sources, [folder / SUMMARY, *(path for row in rows.values() for path in row.outputs)])
+    _prepare(folder)
+
+    for task, row in tasks:
+        row.outcome = None if redo else recall(task)
+        row.earlier = row.outcome is not None
+    for row in rows.values():
+        if not row.earlier:
+            forget(row.outputs[0])
+    # The largest go first, so that no core is left alone with one at the end.
+    waiting = sorted(
+        (pair for pair in tasks if not pair[1].earlier), key=lambda pair: -(pair[1].hectares or 0)
+    )
+    row_of = {task.outputs: row for task, row in waiting}
+    with progress_bar(f"Planning {len(waiting)} fields") as show:
+        for done, (task, outcome) in enumerate(run_all(plan_field, [task for task, _ in waiting], jobs), 1):
+            row_of[task.outputs].outcome = outcome
+            show(done / len(waiting))
+    _report(list(rows.values()), folder, farm.notes)
+
+
+def _outputs(entry: Entry, folder: Path, formats: Sequence[str]) -> tuple[Path, ...]:
+    """The number keeps names apart, and nothing of the name can act as a path, a flag or markup."""
+    words = re.sub(r"[\W_]+", "_", entry.name)[:50].strip("_") or "field"
+    paths = [folder / f"{entry.number:03d}_{words}.{ending}" for ending in formats]
+    # Formats of an earlier run are kept up to date as well, or they would show another route.
+    return tuple(dict.fromkeys([*paths, *map(paths[0].with_suffix, earlier_endings(paths[0]))]))
+
+
+def _tasks(farm: Farm, rows: Mapping[int, Row], flags: Mapping[str, Any]) -> list[tuple[Task, Row]]:
+    """A field that cannot be read gets its outcome here, in place of a task."""
+    settings = settings_from(flags)
+    machine = build_machine(settings)
+    options_for(None, settings)  # a bad option is refused once, and not for every field
+    auto = any(text.lower() == AUTO for text in flags["depot"])
+    tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}
+    for number, row in rows.items():
+        try:
+            job = farm.job(farm.entries[number - 1], None if flags["bearing"] is None else "")
+            row.hectares = field_shape(job).area / 10_000
+            if flags["depot"]:
+                nearby = [text for text in flags["depot"] if _serves(text, job)]
+                unused -= set(nearby)
+                job = with_depots(job, nearby) if nearby else replace(job, depots=())
+            tasks.append((Task(job, machine, options_for(job, settings), auto, row.outputs), row))
+        except InputError as error:
+            row.outcome = Outcome(Status.REFUSED, str(error))
+    if not tasks:
+        raise InputError(next(iter(rows.values())).result.reason)
+    if unused:
+        raise InputError(
+            f"--depot {min(unused)!r} is not a position within {NEARBY:.0f} m of any field, nor a depot "
+            "of the file: give LAT,LON with latitude first, or auto"
+        )
+    if machine.capacity is not None and not auto and not any(task.job.depots for task, _ in tasks):
+        raise InputError("the machine has a tank but no field has a depot: give --depot auto")
+    return tasks
+
+
+def _serves(text: str, job: Job) -> bool:
+    if text.lower() == AUTO or text in [depot.name for depot in job.depots]:
+        return True
+    try:
+        _, x, y = places.named_position(text, job)
+    except InputError:
+        return False
+    ground = [job.field, *(road.line for road in job.roads)]
+    return bool(shapely.distance(shapely.Point(x, y), ground).min() <= NEARBY)
+
+
+def _prepare(folder: Path) -> None:
+    try:
+        (folder / RECORDS).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot create {folder}: {error.strerror}; give -o with another folder") from error
+    check_output(folder / SUMMARY)
+
+
+def _report(rows: Sequence[Row], folder: Path, notes: Sequence[str]) -> None:
+    write_atomically(folder / SUMMARY, as_csv(list(rows)))
+    click.echo(as_text(list(rows)))
+    click.echo(f"Written: {click.format_filename(folder)}, with this table and all remarks in {SUMMARY}")
+    warn(notes)
+    if remarked := sum(bool(set(row.result.warnings) - set(notes)) for row in rows):
+        warn([f"{remarked} plan(s) come with warnings: read them in {SUMMARY} before driving"])
+    statuses = {row.result.status for row in rows}
+    for row in rows:
+        if row.result.status in (Status.REFUSED, Status.FAILED):
+            click.echo(f"Error: field {row.number}, {row.name!r}: {row.result.reason}", err=True)
+    if statuses == {Status.TOO_SMALL}:
+        click.echo(f"Error: no field could be planned: {rows[0].result.reason}", err=True)
+    if Status.FAILED in statuses:
+        raise SystemExit(1)
+    if Status.REFUSED in statuses or Status.PLANNED not in statuses:
+        raise SystemExit(2)

@@ -1,0 +1,79 @@
+"""The results of a batch: a table for the terminal, and the same as CSV."""
+
+import csv
+import io
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..formats.write.table import not_a_formula
+from .batch_work import Outcome, Status
+from .text import duration, percent, table, volume
+
+_FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "depots")
+
+
+@dataclass
+class Row:
+    number: int
+    name: str
+    outputs: tuple[Path, ...]
+    hectares: float | None = None
+    outcome: Outcome | None = None
+    earlier: bool = False
+    """Done by an earlier run."""
+
+    @property
+    def result(self) -> Outcome:
+        """A field with no outcome took its process down."""
+        return self.outcome or Outcome(
+            Status.FAILED, "its process ended without a result; memory may be short"
+        )
+
+
+def as_text(rows: list[Row]) -> str:
+    lines = [("No", "Field", "Hectares", "Result", "Coverage", "Trips", "Volume", "Idle m", "Time", "Depot")]
+    for row in rows:
+        area = "" if row.hectares is None else f"{row.hectares:,.2f}"
+        cells = ("",) * 6
+        if figures := row.result.figures:
+            cells = (
+                percent(figures["coverage"]),
+                str(figures["trips"]),
+                volume(figures["volume"]) if figures["volume"] else "",
+                f"{figures['idle_m']:,.0f}",
+                duration(figures["seconds"]),
+                figures["depots"],
+            )
+        lines.append((str(row.number), row.name[:40], area, row.result.status, *cells))  # type: ignore[arg-type]
+    counts = Counter(row.result.status for row in rows)
+    totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
+    if earlier := sum(row.earlier for row in rows):
+        totals += f" ({earlier} skipped as already done)"
+    planned = [row for row in rows if row.result.figures]
+    work = f"{sum(row.hectares or 0 for row in planned):,.2f} ha"
+    if applied := sum(row.result.figures["volume"] for row in planned):
+        work += f", volume {volume(applied)}"
+    work += f", {duration(sum(row.result.figures['seconds'] for row in planned))}"
+    return f"{table(lines, '><><>>>>><')}\n\n{len(rows)} fields: {totals}\nPlanned: {work}"
+
+
+def as_csv(rows: list[Row]) -> str:
+    file = io.StringIO()
+    writer = csv.writer(file)
+    writer.writerow(["number", "name", "hectares", "result", *_FIGURES, "file", "remarks"])
+    for row in rows:
+        outcome = row.result
+        figures = [outcome.figures.get(key, "") for key in _FIGURES]
+        writer.writerow(
+            [
+                row.number,
+                not_a_formula(row.name),
+                "" if row.hectares is None else f"{row.hectares:.4f}",
+                outcome.status,
+                *figures,
+                row.outputs[0].name if outcome.status == Status.PLANNED else "",
+                not_a_formula(outcome.reason or ". ".join(outcome.warnings)),
+            ]
+        )
+    return file.getvalue()

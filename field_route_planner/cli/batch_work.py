@@ -1,0 +1,157 @@
+"""One field of a batch: planning it, and the record by which a later run knows that it is done."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from ..atomic import write_atomically
+from ..errors import AuditError, FieldRouteError, FieldTooSmallError
+from ..formats.write import ENDINGS, save_plan
+from ..job import Job
+from ..machine import Machine
+from ..options import Options
+
+RECORDS = ".batch"
+RECORD_VERSION = 1
+
+
+class Status(StrEnum):
+    PLANNED = "planned"
+    TOO_SMALL = "too small"
+    REFUSED = "refused"
+    """The field cannot be read or planned as it is given."""
+    FAILED = "failed"
+    """A fault of ours."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: str
+    reason: str = ""
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Job
+    machine: Machine
+    options: Options
+    auto_depot: bool
+    outputs: tuple[Path, ...]
+
+    def fingerprint(self) -> str:
+        """Changes with anything that would change the files."""
+        job = self.job
+        shapes = [job.field, *job.obstacles, *job.guidance, *(road.line for road in job.roads)]
+        # The text of a shape is cut short, so their coordinates are added in full.
+        text = repr((job.name, job.datum, job.depots, job.gates, len(job.obstacles), len(job.guidance)))
+        text += repr(([road.width for road in job.roads], self.machine, self.options, self.auto_depot))
+        text += repr(sorted(path.name for path in self.outputs))
+        return hashlib.sha256(text.encode() + b"".join(shapely.to_wkb(shapes))).hexdigest()
+
+
+def plan_field(task: Task) -> Outcome:
+    """Never raises, so that one field cannot stop the rest."""
+    started = time.time()
+    try:
+        outcome = _plan(task)
+    except FieldTooSmallError as error:
+        outcome = Outcome(Status.TOO_SMALL, str(error))
+    except AuditError as error:
+        return Outcome(Status.FAILED, str(error))
+    except FieldRouteError as error:
+        return Outcome(Status.REFUSED, "; ".join([str(error), *task.job.warnings]))
+    except Exception as error:
+        return Outcome(Status.FAILED, f"{error!r}: plan this field alone to see where, and report it")
+    with suppress(FieldRouteError, OSError):  # without a record, the next run merely plans it again
+        _remember(task, outcome, started)
+    return outcome
+
+
+def _plan(task: Task) -> Outcome:
+    from ..planner import plan_route
+    from ..summary import summarise
+    from .request import with_best_depot
+    from .text import whereabouts
+
+    job = with_best_depot(task.job, task.machine, task.options) if task.auto_depot else task.job
+    plan = plan_route(job, task.machine, task.options)
+    summary = summarise(plan)
+    notes = save_plan(plan, *task.outputs)
+    figures = {
+        "coverage": round(summary.coverage, 4),
+        "trips": sum(trip.working_distance > 0 for trip in summary.trips),
+        "volume": float(f"{summary.volume:.6g}"),
+        "working_m": round(summary.working_distance, 1),
+        "idle_m": round(summary.idle_distance, 1),
+        "seconds": round(summary.seconds),
+        "depots": " ".join(whereabouts(depot, job) for depot in job.depots),
+    }
+    return Outcome(Status.PLANNED, "", figures, tuple(dict.fromkeys([*job.warnings, *plan.warnings, *notes])))
+
+
+def recall(task: Task) -> Outcome | None:
+    """What an earlier run made of the same input, if its files are still as it left them."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        record = json.loads(_record(task.outputs[0]).read_bytes())
+        if (record["format_version"], record["input"]) == (RECORD_VERSION, task.fingerprint()):
+            outcome = Outcome(**record["outcome"])
+            complete = outcome.status != Status.PLANNED or record["files"]
+            if complete and record["files"] == _digests(task.outputs[0], list(record["files"])):
+                return replace(outcome, warnings=tuple(outcome.warnings))
+    return None
+
+
+def forget(output: Path) -> None:
+    """Remove what an earlier run wrote for this field, lest it pass for current. Edited files stay."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        written = json.loads(_record(output).read_bytes())["files"]
+        for name, digest in _digests(output, list(written)).items():
+            if digest == written[name]:
+                os.unlink(output.parent / name)
+        _record(output).unlink()
+
+
+def earlier_endings(output: Path) -> list[str]:
+    """The formats in which an earlier run wrote this field."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return [end for end in json.loads(_record(output).read_bytes())["endings"] if end in ENDINGS]
+    return []
+
+
+def _remember(task: Task, outcome: Outcome, started: float) -> None:
+    first = task.outputs[0]
+    # Some formats are a folder, and some are numbered parts. A memory stick rounds times to 2 s.
+    found = [*first.parent.glob(f"{first.stem}*"), *first.parent.glob(f"{first.stem}.*/*")]
+    new = [path.relative_to(first.parent).as_posix() for path in found if path.stat().st_mtime > started - 2]
+    record = {
+        "format_version": RECORD_VERSION,
+        "input": task.fingerprint(),
+        "endings": [path.suffix for path in task.outputs],
+        "files": _digests(first, new if outcome.status == Status.PLANNED else []),
+        "outcome": asdict(outcome),
+    }
+    write_atomically(_record(first), json.dumps(record))
+
+
+def _record(output: Path) -> Path:
+    return output.parent / RECORDS / f"{output.stem}.json"
+
+
+def _digests(output: Path, names: list[str]) -> dict[str, str]:
+    paths = {
+        name: output.parent / name for name in names if name.startswith(output.stem) and ".." not in name
+    }
+    return {
+        name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in paths.items() if path.is_file()
+    }

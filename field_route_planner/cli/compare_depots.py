@@ -1,0 +1,120 @@
+"""`field-route compare-depots`: which depots are worth setting up."""
+
+import json
+import math
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import click
+
+from ..errors import AuditError, FieldRouteError, InputError, PlanningError
+from .flags import field_flags, machine_flags, option_flags
+from .parallel import jobs_flag, run_all
+from .progress import progress_bar
+from .request import Request, read_request
+from .text import duration, percent, table, volume, warn, whereabouts
+
+MAX_SETS = 255
+
+
+@click.command("compare-depots")
+@click.argument("file")
+@click.option(
+    "--at-most", type=click.IntRange(1), metavar="N", help="Leave out sets of more depots than this."
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the rows as JSON.")
+@jobs_flag
+@field_flags
+@machine_flags
+@option_flags
+def command(file: str, at_most: int | None, as_json: bool, jobs: int | None, **flags: Any) -> None:
+    """Plan the field in FILE once for each set of its depots, and compare the routes."""
+    request = read_request(file, flags)
+    tasks = [replace(request, job=replace(request.job, depots=depots)) for depots in _sets(request, at_most)]
+    results = {}
+    with progress_bar(f"Planning {len(tasks)} sets of depots") as show:
+        for task, result in run_all(_figures, tasks, jobs):
+            results[task.job.depots] = result or {
+                "error": "its process ended without a result",
+                "fault": True,
+            }
+            show(len(results) / len(tasks))
+    rows = [{"depots": [d.name for d in task.job.depots], **results[task.job.depots]} for task in tasks]
+    warn([*request.job.warnings, *(warning for row in rows for warning in row.pop("warnings", ()))])
+    faults = [row["error"] for row in rows if row.pop("fault", False)]
+    if all("error" in row for row in rows):
+        raise AuditError(faults[0]) if faults else PlanningError(rows[0]["error"])
+    click.echo(json.dumps(rows, indent=1) if as_json else _text(rows, request))
+    if faults:
+        raise AuditError(faults[0])
+
+
+def _sets(request: Request, at_most: int | None) -> list[tuple[Any, ...]]:
+    depots = request.job.depots
+    if request.machine.capacity is None:
+        raise InputError("the machine has no tank, so depots make no difference: give --capacity and --rate")
+    if not depots:
+        raise InputError("there are no depots to compare: give each place that could serve with --depot")
+    # A depot at which the route starts or ends is in every set.
+    fixed = [depot for depot in depots if depot.name in (request.options.start, request.options.end)]
+    free = [depot for depot in depots if depot not in fixed]
+    sizes = range(0 if fixed else 1, min(at_most or len(depots), len(depots)) - len(fixed) + 1)
+    if not sizes:
+        raise InputError("--start and --end name two depots: give --at-most 2 or more")
+    if (count := sum(math.comb(len(free), size) for size in sizes)) > MAX_SETS:
+        raise InputError(
+            f"{len(depots)} depots make {count:,} sets, over the limit of {MAX_SETS}: "
+            "give fewer depots, or --at-most with the number that you could set up"
+        )
+    chosen = ({*fixed, *others} for size in sizes for others in combinations(free, size))
+    return [tuple(depot for depot in depots if depot in members) for members in chosen]
+
+
+def _figures(request: Request) -> dict[str, Any]:
+    from ..planner import plan_route
+    from ..summary import summarise
+
+    try:
+        plan = plan_route(request.job, request.machine, request.options)
+    except FieldRouteError as error:
+        return {"error": str(error), "fault": isinstance(error, AuditError)}
+    summary = summarise(plan)
+    return {
+        "idle_m": round(summary.idle_distance, 1),
+        "working_m": round(summary.working_distance, 1),
+        "seconds": round(summary.seconds),
+        "coverage": round(summary.coverage, 4),
+        "trips": sum(use.trips for use in summary.depots),
+        "volumes": {use.name: float(f"{use.volume:.6g}") for use in summary.depots},
+        "warnings": plan.warnings,
+    }
+
+
+def _text(rows: list[dict[str, Any]], request: Request) -> str:
+    planned = [row for row in rows if "error" not in row]
+    key, what = ("seconds", "time") if request.options.objective == "time" else ("idle_m", "idle distance")
+    best: dict[int, dict[str, Any]] = {}
+    for row in sorted(planned, key=lambda row: (len(row["depots"]), row[key])):
+        best.setdefault(len(row["depots"]), row)
+    fewest = best[min(best)]
+    lines = [("", "Depots", "Idle m", "Time", "Saving", "Coverage", "Trips", "Volume from each")]
+    for row in planned:
+        lines.append(
+            (
+                "*" if row is best[len(row["depots"])] else "",
+                " + ".join(row["depots"]),
+                f"{row['idle_m']:,.0f}",
+                duration(row["seconds"]),
+                percent(1 - row[key] / fewest[key]) if fewest[key] else "",
+                percent(row["coverage"]),
+                str(row["trips"]),
+                " + ".join(map(volume, row["volumes"].values())),
+            )
+        )
+    legend = [
+        f"* is the best set of its size. Saving is {what} against {' + '.join(fewest['depots'])} alone.",
+        *(f"{depot.name} is at {whereabouts(depot, request.job)}" for depot in request.job.depots),
+        *(f"No plan with {' + '.join(row['depots'])}: {row['error']}" for row in rows if "error" in row),
+    ]
+    return "\n".join([table(lines, "<<>>>>><"), "", *legend])
