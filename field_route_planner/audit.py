@@ -50,35 +50,37 @@ def _continuity(plan: Plan) -> list[str]:
 
 def _turning(plan: Plan) -> list[str]:
     """Between two chords the heading can change by half the length of both, over the radius."""
-    rows = [
-        (*chord, n) for n, step in enumerate(plan.steps) if step.kind != Kind.STOP for chord in _chords(step)
-    ]
+    radius = plan.machine.turn_radius
+    rows = np.vstack([_chords(step, number) for number, step in enumerate(plan.steps)])
     if len(rows) < 2:
         return []
-    heading, length, number = np.transpose(rows)
+    heading, length, number = rows.T
     turned = (np.diff(heading) + np.pi) % (2 * np.pi) - np.pi
-    bent = np.where(length > STRAIGHT_CHORD + 2 * SHORTEST_CHORD, 4 * SHORTEST_CHORD, length)
-    allowed = 1.002 * (bent[:-1] + bent[1:]) / 2 / plan.machine.turn_radius
-    blur = 2 * ROUNDING / length + np.minimum(length, SHORTEST_CHORD / 2) / plan.machine.turn_radius + 0.001
+    bent = np.minimum(length, STRAIGHT_CHORD + SHORTEST_CHORD)
+    allowed = 1.002 * (bent[:-1] + bent[1:]) / 2 / radius
+    blur = 2 * ROUNDING / length + SHORTEST_CHORD / 2 / radius + 0.001
+    # A step may have been cut in mid-chord, which leaves a short piece with the whole chord's heading.
+    at_an_end = (np.diff(number, prepend=-1) != 0) | (np.diff(number, append=-1) != 0)
+    blur += at_an_end * (min(STRAIGHT_CHORD, 0.2 * radius) - bent).clip(0) / 2 / radius
     turned, allowed = np.r_[0, turned.cumsum()], np.r_[0, allowed.cumsum()]
     tight: set[int] = set()
     for n in WINDOWS:
         excess = np.abs(turned[n:] - turned[:-n]) - (allowed[n:] - allowed[:-n]) - blur[n:] - blur[:-n]
         tight.update(number[n:][excess > 0].astype(int).tolist())
-    return [f"step {n} turns tighter than {plan.machine.turn_radius:g} m" for n in sorted(tight)]
+    return [f"step {n} turns tighter than {radius:g} m" for n in sorted(tight)]
 
 
-def _chords(step: Step) -> list[tuple[float, float]]:
-    """(heading of the machine, length along the points) of chords that are long enough to have a heading."""
+def _chords(step: Step, number: int) -> Floats:
+    """Rows of the machine's heading, length along the points, and `number`. Short chords are joined."""
     points = step.points
     along = np.concatenate([[0.0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
     if along[-1] < 10 * ROUNDING:
-        return []
-    marks = np.flatnonzero(np.diff(np.floor(along / SHORTEST_CHORD), prepend=-1, append=np.inf)[:-1] > 0)
+        return np.empty((0, 3))
+    marks = np.unique(np.floor(along / SHORTEST_CHORD), return_index=True)[1]
     marks = np.append(marks[(along[marks] < along[-1] - SHORTEST_CHORD / 2) | (marks == 0)], len(along) - 1)
     east, north = np.diff(points[marks], axis=0).T
     headings = np.arctan2(north, east) + np.pi * step.reverse
-    return list(zip(headings.tolist(), np.diff(along[marks]).tolist(), strict=True))
+    return np.column_stack([headings, np.diff(along[marks]), np.full(len(headings), number)])
 
 
 def _containment(plan: Plan) -> list[str]:

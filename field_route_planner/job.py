@@ -77,7 +77,7 @@ class Job:
     gates: tuple[Gate, ...] = ()
     roads: tuple[Road, ...] = ()
     guidance: tuple[LineString, ...] = ()
-    """One line is a pattern (an AB line or curve) that is repeated across the field. Several are the tracks."""
+    """One line (an AB line or curve) is repeated across the field. Several are the tracks themselves."""
     name: str = "field"
     datum: Datum | None = None
     """None where the coordinates are local metres with no known place on Earth."""

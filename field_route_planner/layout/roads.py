@@ -112,8 +112,8 @@ class _RoadMap:
         self._site, roads = site, site.job.roads
         if (length := sum(road.line.length for road in roads)) > MAX_ROAD_LENGTH:
             raise InputError(
-                f"the roads are {length / 1000:,.0f} km long, over the limit of {MAX_ROAD_LENGTH / 1000:.0f} km: "
-                "keep only those between the field and its depots"
+                f"the roads are {length / 1000:,.0f} km long, over the limit of "
+                f"{MAX_ROAD_LENGTH / 1000:.0f} km: keep only those between the field and its depots"
             )
         dense = shapely.segmentize([road.line for road in roads], NODE_SPACING)
         self._points, road = shapely.get_coordinates(dense, return_index=True)

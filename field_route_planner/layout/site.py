@@ -1,7 +1,9 @@
 """The ground that a plan is made on: the job, repaired and with its margin taken off."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -9,12 +11,14 @@ from .._geometry import Walls
 from ..curves.walls import rings_of, walls_along
 from ..errors import FieldTooSmallError, InputError
 from ..ground import crosses_itself, field_shape, polygons
-from ..job import Job
+from ..job import Job, Place
 from ..machine import Machine
 from ..options import Options
 from ..values import Floats
 from .dimensions import Dimensions
 from .limits import check_size
+
+P = TypeVar("P", bound=Place)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,7 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
             f"a start level of {options.start_level:g} needs a tank that holds it: "
             "give a capacity at least as large"
         )
+    job = _as_stored(job)
     whole = field_shape(job)
     if whole.is_empty:
         raise InputError(
@@ -80,6 +85,28 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         outline=shapely.simplify(field, size.slack / 3),
         walls=walls_along(rings_of(field)),
         warnings=repaired if crosses_itself(job) else (),
+    )
+
+
+def _as_stored(job: Job) -> Job:
+    """Rounded as a plan file rounds it, so that replanning from a file lays exactly the same lanes."""
+    datum = job.datum
+
+    def rounded(xy: Floats) -> Floats:
+        return datum.to_local(datum.to_lonlat(xy).round(9)) if datum else xy.round(6)
+
+    def moved(place: P) -> P:
+        x, y = rounded(np.array([place.x, place.y])).tolist()
+        return replace(place, x=x, y=y) if abs(x - place.x) + abs(y - place.y) < 0.001 else place
+
+    return replace(
+        job,
+        field=shapely.transform(job.field, rounded),
+        obstacles=tuple(shapely.transform(shape, rounded) for shape in job.obstacles),
+        guidance=tuple(shapely.transform(line, rounded) for line in job.guidance),
+        roads=tuple(replace(road, line=shapely.transform(road.line, rounded)) for road in job.roads),
+        depots=tuple(map(moved, job.depots)),
+        gates=tuple(map(moved, job.gates)),
     )
 
 
