@@ -1,0 +1,167 @@
+"""The rules of the Nav2 bridge, without ROS."""
+
+import math
+
+import numpy as np
+import pytest
+
+from field_route_planner.nav2.dispatcher import Dispatcher, Report, Rules, Severity, Situation
+
+LINE = np.column_stack([np.arange(0, 50.25, 0.25), np.zeros(201)])
+
+
+def under_way(**rules):
+    dispatcher = Dispatcher(Rules(**rules))
+    dispatcher.start()
+    dispatcher.hear_leg(1, LINE)
+    assert step(dispatcher, 0.0).leg == 1
+    return dispatcher
+
+
+def step(dispatcher, now, situation=Situation.UNDER_WAY, leg=1, **report):
+    dispatcher.hear_report(Report(situation=situation, leg=leg, **report), now)
+    return dispatcher.decide(now)
+
+
+def at_stop(dispatcher, now, **report):
+    dispatcher.hear_leg(2, LINE)
+    return step(dispatcher, now, Situation.AT_STOP, leg=2, **report)
+
+
+def test_it_stands_until_started_and_when_paused():
+    """A leg alone moves nothing."""
+    dispatcher = Dispatcher(Rules())
+    dispatcher.hear_leg(1, LINE)
+    assert step(dispatcher, 0).leg is None
+    dispatcher.start()
+    assert step(dispatcher, 1).leg == 1
+    dispatcher.pause()
+    assert step(dispatcher, 2).leg is None
+
+
+@pytest.mark.parametrize("now", [0.41, -100])
+def test_a_silent_tracker_stops_it(now):
+    """Silence is a fault, also across a clock that was set back, and the next report ends it."""
+    dispatcher = under_way()
+    assert dispatcher.decide(0.39).leg == 1
+    verdict = dispatcher.decide(now)
+    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
+    assert step(dispatcher, now).leg == 1
+
+
+@pytest.mark.parametrize("points", [np.empty((0, 2)), np.array([[0, 0], [math.nan, 1]])])
+def test_an_empty_or_damaged_leg_stops_it_without_a_report(points):
+    """Stopping does not wait for the two topics to agree."""
+    dispatcher = under_way()
+    dispatcher.hear_leg(2, points)
+    assert dispatcher.decide(0.01).leg is None
+
+
+@pytest.mark.parametrize("situation", [Situation.BLOCKED, Situation.FINISHED])
+def test_a_report_stops_it_without_a_leg(situation):
+    """The last leg is not driven on once the tracker objects."""
+    assert step(under_way(), 0.1, situation).leg is None
+
+
+@pytest.mark.parametrize("autostart", [False, True])
+@pytest.mark.parametrize("situation", [Situation.OFF_ROUTE, Situation.FINISHED])
+def test_it_does_not_set_off_again_unasked(situation, autostart):
+    """A machine that was driven back to the route by hand, or is given its next job, waits for `start`."""
+    dispatcher = under_way(autostart=autostart)
+    assert step(dispatcher, 1, situation).leg is None
+    assert step(dispatcher, 2).leg == (1 if autostart else None)
+
+
+def test_a_leg_and_its_report_may_arrive_in_either_order():
+    """The old leg is kept until both are there, so the machine does not brake in the track."""
+    dispatcher = under_way()
+    dispatcher.hear_leg(2, LINE)
+    assert dispatcher.decide(0.1).leg == 1
+    assert step(dispatcher, 0.2, leg=2).leg == 2
+    assert step(dispatcher, 0.3, leg=3).leg == 2
+    dispatcher.hear_leg(3, LINE)
+    assert dispatcher.decide(0.4).leg == 3
+
+
+def test_a_leg_that_never_arrives_stops_it():
+    """An outdated leg is driven no longer than a silent tracker is trusted."""
+    dispatcher = under_way()
+    assert step(dispatcher, 0.3, leg=2).leg == 1
+    assert step(dispatcher, 0.5, leg=2).leg is None
+
+
+def test_the_leg_after_a_stop_is_not_driven_before_its_report():
+    """Only the report says that the machine is at a depot."""
+    dispatcher = under_way()
+    dispatcher.arrived(1, 0.1)
+    dispatcher.hear_leg(2, LINE)
+    assert dispatcher.decide(0.1).leg is None
+    assert at_stop(dispatcher, 0.2).leg is None
+
+
+def test_a_full_gauge_ends_the_wait_for_good():
+    """A gauge that sloshes below full, or a lost position, does not start the wait again."""
+    dispatcher = under_way()
+    assert at_stop(dispatcher, 1000).leg is None
+    assert at_stop(dispatcher, 1001, tank_full=True).leg == 2
+    assert step(dispatcher, 1002, Situation.BLOCKED).leg is None
+    assert at_stop(dispatcher, 1003).leg == 2
+
+
+def test_refill_done_counts_for_this_stop_only():
+    """Neither an early call nor the last stop's call sends the machine off empty."""
+    dispatcher = under_way()
+    assert not dispatcher.refill_done()
+    assert at_stop(dispatcher, 1).leg is None
+    assert dispatcher.refill_done()
+    assert at_stop(dispatcher, 2).leg == 2
+    assert at_stop(dispatcher, 3, distance=500).leg is None
+    dispatcher.refill_done()
+    step(dispatcher, 4, leg=2, distance=501)
+    assert at_stop(dispatcher, 5, distance=502).leg is None
+
+
+def test_refill_seconds_count_from_arrival():
+    """The wait is timed from the first report at the stop."""
+    dispatcher = under_way(refill_seconds=30)
+    assert [at_stop(dispatcher, now).leg for now in (100, 129.9, 130)] == [None, None, 2]
+
+
+def test_a_finished_leg_is_not_sent_again():
+    """Nav2 would back up to the goal. If no next leg comes, the reason names the two tolerances."""
+    dispatcher = under_way()
+    dispatcher.arrived(1, 1)
+    assert step(dispatcher, 2).severity == Severity.NORMAL
+    verdict = step(dispatcher, 7)
+    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
+    assert "xy_goal_tolerance" in verdict.reason
+
+
+def test_failures_at_one_spot_are_limited():
+    """After its retries the bridge waits for an operator, and says why."""
+    dispatcher = under_way(retries=2, retry_seconds=2)
+    for now in (10, 20):
+        dispatcher.failed("stuck", now)
+        assert [step(dispatcher, now + wait).leg for wait in (1.9, 2)] == [None, 1]
+    dispatcher.failed("stuck", 30)
+    verdict = step(dispatcher, 1000)
+    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
+    assert "stuck" in verdict.reason
+    dispatcher.start()
+    assert step(dispatcher, 1001).leg == 1
+
+
+def test_failures_far_apart_do_not_add_up():
+    """A day's occasional aborts never end the job."""
+    dispatcher = under_way(retries=1, retry_seconds=0)
+    for now in range(1, 10):
+        dispatcher.failed("stuck", now)
+        assert step(dispatcher, now, distance=10 * now).leg == 1
+
+
+@pytest.mark.parametrize(("distance", "first"), [(99, 0), (100, 0), (120.1, 80), (170, 199)])
+def test_a_late_leg_is_cut_at_the_machine(distance, first):
+    """It begins just behind the machine, and keeps the two poses that Nav2 needs."""
+    dispatcher = under_way()
+    step(dispatcher, 1, distance=distance, leg_distance=100)
+    assert dispatcher.first_pose() == first
