@@ -17,7 +17,7 @@ from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, points_along, 
 
 DEPOT, GATE, END = regular(4, 10, math.pi / 4), regular(4, 8), regular(20, 6)
 BADGE_RADIUS = 11
-LABEL_SIZE = 15
+LABEL_SIZE = 16
 
 
 @dataclass(frozen=True)

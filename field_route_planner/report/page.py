@@ -14,8 +14,8 @@ from ..plan import Plan
 from ..summary import Summary, summarise
 from . import style, tables
 from .facts import headline, machine_in_words, trip_ends
-from .legend import SAMPLE_SIZE, legend
-from .map import Frame, map_layers
+from .legend import SAMPLE_SIZE, legend, sample
+from .map import Frame, map_layers, scale_bar
 from .marks import Layer
 from .svg import HATCH, layer_id, layer_svg, marks_svg
 from .tank_chart import tank_chart
@@ -25,12 +25,13 @@ def write_page(plan: Plan) -> str:
     summary = summarise(plan)
     frame = replace(Frame.around(plan, least=(600, 440), most=(720, 760), margin=44), shrink=2.4)
     layers = map_layers(plan, frame)
+    routes = [layer.name for layer in layers].index("route")  # the replay shades the ground under these
     script = _asset("page.js")
     choices = (
         f'<option value="{number}">Trip {number}: {" → ".join(map(tables.text, trip_ends(trip)))}</option>'
         for number, trip in enumerate(summary.trips, 1)
     )
-    sample = '<li><svg width="{}" height="{}" aria-hidden="true">{}</svg>{}</li>'
+    entry = '<li><svg width="{}" height="{}" aria-hidden="true">{}</svg>{}</li>'
     return Template(_asset("page.html")).substitute(
         name=tables.text(plan.job.name),
         machine=machine_in_words(plan.machine),
@@ -39,8 +40,9 @@ def write_page(plan: Plan) -> str:
         width=frame.width,
         height=frame.height,
         hatch=HATCH,
-        map="".join(map(layer_svg, layers)),
-        legend="".join(sample.format(*SAMPLE_SIZE, marks_svg(marks), name) for name, marks in legend(plan)),
+        ground="".join(map(layer_svg, layers[:routes])),
+        routes="".join(map(layer_svg, [*layers[routes:], scale_bar(frame)])),
+        legend="".join(entry.format(*SAMPLE_SIZE, marks_svg(sample(name)), name) for name in legend(plan)),
         choices="".join(choices),
         tank=tank_chart(plan),
         trips=tables.trips(plan, summary),

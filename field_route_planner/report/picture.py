@@ -1,6 +1,7 @@
 """The plan as a PNG picture: the map, and beside it the figures, the trips and the key."""
 
 import io
+import math
 
 import numpy as np
 import shapely
@@ -10,7 +11,7 @@ from ..plan import Plan
 from ..summary import Summary, summarise
 from . import style
 from .facts import headline, machine_in_words, trip_ends
-from .legend import legend
+from .legend import legend, sample
 from .map import Frame, map_layers, scale_bar, trip_pin
 from .marks import Area, Line, Mark, Text
 from .raster import rasterise, shortened
@@ -47,13 +48,19 @@ def _panel(plan: Plan) -> list[Mark]:
     for number, (figure, meaning) in enumerate(headline(plan, summary)):
         x, y = _LEFT + number % 3 * _COLUMN, 156 + number // 3 * 70
         marks += [Text((x, y), figure, 24, bold=True), Text((x, y + 27), meaning, 16, style.MUTED)]
+    key, key_top = _key(plan)
+    return [*marks, _rule(282), *_trips(plan, summary, 308, key_top - 40), _rule(key_top - 18), *key]
 
-    names = [name for name, _ in legend(plan)]
-    key_top = _HEIGHT - 30 - 30 * ((len(names) + 2) // 3)
-    for number, name in enumerate(names):
-        x, y = _LEFT + number % 3 * _COLUMN, key_top + number // 3 * 30
-        marks += [*legend(plan, x, y)[number][1], Text((x + 42, y + 10), name, 16)]
-    return [*marks, _rule(282), *_trips(plan, summary, 308, key_top - 36), _rule(key_top - 18)]
+
+def _key(plan: Plan) -> tuple[list[Mark], int]:
+    """At the foot of the panel, four to a row. Also returns where it begins."""
+    entries = legend(plan)
+    top = _HEIGHT - 28 - 30 * math.ceil(len(entries) / 4)
+    marks: list[Mark] = []
+    for number, name in enumerate(entries):
+        x, y = _LEFT + (0, 124, 288, 420)[number % 4], top + number // 4 * 30
+        marks += [*sample(name, x, y), Text((x + 40, y + 10), name, 15)]
+    return marks, top
 
 
 def _trips(plan: Plan, summary: Summary, top: float, bottom: float) -> list[Mark]:

@@ -11,10 +11,12 @@ ROAD = "#d5d2c8"
 OBSTACLE = "#7d858c"
 UNWORKED = "#e02424"
 
-# No red, which is kept for unworked ground. Trips that follow each other differ most.
+# No red, which is kept for unworked ground.
 _TRIP_COLOURS = (
     "#2374b5", "#e08a12", "#2f9461", "#8e5bb5", "#12a0ad", "#a8693a",
     "#d45fa0", "#829a1d", "#4553b8", "#bfa000", "#56788a", "#96406b",
+    "#5bb3e8", "#ee7752", "#1d6b5c", "#b48fe0", "#6bbf59", "#7a6a2f",
+    "#f096b8", "#27436e",
 )  # fmt: skip
 
 

@@ -50,7 +50,8 @@ def trips(plan: Plan, summary: Summary) -> str:
         style.volume(summary.volume, tank),
         "",
     ]
-    return _section("trips", "Trips", _table(head[:columns], rows, total[:columns]))
+    note = "<p>The last two columns are volumes: applied, and left in the tank.</p>" if tank else ""
+    return _section("trips", "Trips", _table(head[:columns], rows, total[:columns]) + note)
 
 
 def depots(plan: Plan, summary: Summary) -> str:
@@ -97,8 +98,10 @@ def unworked(plan: Plan, summary: Summary) -> str:
         for reason, sizes in sorted(areas.items(), key=lambda item: -sum(item[1]))
     ]
     missed = max(0.0, summary.field_area - summary.covered_area)
+    if (rest := missed - sum(map(sum, areas.values()))) > 0.01 * missed + 0.5:
+        rows.append(["the rest, not marked on the map", "", style.area(rest)])
     note = (
-        f"<p><b>{style.area(missed)} ({missed / summary.field_area:.1%}) is not worked</b> in all. "
+        f"<p><b>{style.area(missed)} ({missed / summary.field_area:.1%}) is not worked.</b> "
         f"Passes overlap on {style.area(summary.twice_area)}.</p>"
     )
     table = _table(["Reason", "Patches", "Area"], rows) if rows else ""

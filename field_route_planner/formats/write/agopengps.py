@@ -4,7 +4,6 @@ import math
 import re
 import time
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +18,7 @@ from ...plan import Kind, Plan, Step
 from ...report.style import plain
 from ...values import Floats
 from .fence import ground_in_use
-from .output import Output, Request
+from .output import SHORTEST_DRIVE, Output, Request
 from .speeds import chord_speed
 
 # Playback takes the implement's state from the nearest point, and needs five points or more.
@@ -47,16 +46,22 @@ def render(request: Request) -> Output:
             "AgOpenGPS has one outer boundary: it is drawn round the parts and roads that the route uses"
         )
 
-    paths = [_recorded_path(plan.steps[trip.start : trip.stop], plan, datum) for trip in plan.trips]
+    trips = len(plan.trips)
+    paths = {
+        f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(
+            plan.steps[trip.start : trip.stop], plan, datum
+        )
+        for number, trip in enumerate(plan.trips, 1)
+        if plan.distances[trip.stop] - plan.distances[trip.start] >= SHORTEST_DRIVE
+    }
     files: dict[Path, bytes | str] = {
         folder / "Field.txt": _field(datum),
         folder / "Boundary.txt": _boundary(outline, datum),
         folder / "TrackLines.txt": _track_line(plan, datum),
         folder / "Flags.txt": _flags(plan, datum),
-        folder / "RecPath.txt": paths[0],
+        folder / "RecPath.txt": next(iter(paths.values())),
+        **{folder / name: path for name, path in paths.items()},
     }
-    for number, path in enumerate(paths, 1):
-        files[folder / f"Trip {number:0{len(str(len(paths)))}} of {len(paths)}.rec"] = path
     if len(paths) > 1:
         notes.append(
             f"a recorded path cannot hold refill stops, so each of the {len(paths)} trips is one path: "
@@ -104,11 +109,11 @@ def _recorded_path(steps: Sequence[Step], plan: Plan, datum: Datum) -> str:
     spacing = min(_PATH_SPACING, sum(step.length for step in steps) / _FEWEST_POINTS)
     points, speeds, working = [steps[0].points[0]], [], []
     for step in steps:
-        for start, end in pairwise(step.points):
+        for end in step.points[1:]:
             # Playback does not steer between two points that are the same to the millimetre.
-            if (length := math.dist(points[-1], end)) >= min(0.01, spacing):
+            if (length := math.dist(points[-1], end)) >= 0.01:
                 count = math.ceil(length / spacing)
-                points += list(np.linspace(start, end, count + 1)[1:])
+                points += list(np.linspace(points[-1], end, count + 1)[1:])
                 speeds += [3.6 * chord_speed(step, length, plan.machine)] * count
                 working += [step.kind == Kind.WORK] * count
     # Playback ends on reaching the last point without heeding it, so the one before switches off.
@@ -130,6 +135,9 @@ def _track_line(plan: Plan, datum: Datum) -> str:
         return _text(["$TrackLines"])
     line = shapely.LineString(max(tracks, key=lambda step: step.length).points).simplify(0.001)
     straight = len(line.coords) == 2
+    # It takes the line for the edge of a pass, and steers half a width to its right.
+    beside = shapely.offset_curve([line], (plan.machine.width - plan.options.overlap) / 2)
+    line = max(shapely.get_parts(beside), key=lambda part: part.length)
     points = _plane(shapely.get_coordinates(line.segmentize(_PATH_SPACING)), datum)
     heading = math.atan2(*(points[-1] - points[0])) % math.tau
     ends = (f"{x:z.3f},{y:z.3f}" for x, y in points[[0, -1]])

@@ -17,6 +17,7 @@ from .thinning import Thinner
 
 _GLOBAL, _NO_POSITION, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 _ARDUPILOT, _ROVER = 3, 10  # MAV_AUTOPILOT, MAV_TYPE
+_DEFAULT_MARGIN = 2.0  # metres that Rover keeps from a fence
 _SLOWEST = 0.05  # m/s; Rover ignores a lower speed
 
 
@@ -147,7 +148,7 @@ def _about_parts(names: list[Path], parts: list[Part]) -> list[str]:
         for name, part in zip(names, parts, strict=True)
     ]
     listed = ", ".join(contents if len(contents) <= 6 else [*contents[:4], "...", contents[-1]])
-    refill = "; refill between files, unless the trip is unfinished" if parts[-1].last_trip > 1 else ""
+    refill = "; refill after each file that finishes a trip" if parts[-1].last_trip > 1 else ""
     return [
         f"split into {len(parts)} files to fit the autopilot, to be driven in this order: {listed}{refill}"
     ]
@@ -155,13 +156,16 @@ def _about_parts(names: list[Path], parts: list[Part]) -> list[str]:
 
 def _about_fence(fence: Fence, most: int) -> list[str]:
     corners = sum(map(len, fence.rings))
-    margin = math.floor(fence.clearance * 100) / 100
-    notes = [
-        f"the route comes within {margin:g} m of the fence: set FENCE_MARGIN and AVOID_MARGIN below that"
-    ]
+    notes = []
+    if fence.clearance < _DEFAULT_MARGIN + 0.5:
+        notes.append(
+            f"the route comes within {math.floor(fence.clearance * 100) / 100:g} m of the fence: "
+            "set FENCE_MARGIN and AVOID_MARGIN well below that"
+        )
     if fence.overhang > 0.05:
         notes.append(
-            f"to fit {corners} corners, the fence lies up to {fence.overhang:.2f} m beyond the field's edge"
+            f"to fit {corners} corners, the fence lies up to {fence.overhang:.2f} m beyond the edge; "
+            "raise --max-fence-points if the autopilot has room"
         )
     if corners > most:
         notes.append(

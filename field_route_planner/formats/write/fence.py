@@ -9,9 +9,10 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ...ground import drivable_ground, polygons
+from ...ground import field_shape, polygons
 from ...plan import Plan
 from ...values import Floats
+from ...ways import drivable_ground
 from .thinning import FINEST, farthest_from_chord
 
 _OUTWARD_WEIGHT = 3  # giving up a strip of field is safer than fencing in a strip of ditch
@@ -29,8 +30,10 @@ class Fence:
 
 def ground_in_use(plan: Plan) -> Polygon:
     """The connected piece of field and road that the route lies on."""
-    start = shapely.Point(plan.steps[0].points[0])
-    return min(polygons(drivable_ground(plan.job, plan.machine)), key=start.distance)
+    start, job, machine = shapely.Point(plan.steps[0].points[0]), plan.job, plan.machine
+    # The margin lengthens the gateways, but is itself no place for the fence.
+    ground = field_shape(job).union(drivable_ground(job, machine, plan.options.margin))
+    return min(polygons(ground), key=start.distance)
 
 
 def fence_around(plan: Plan, route: BaseGeometry, most_corners: int) -> Fence:

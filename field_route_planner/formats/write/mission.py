@@ -12,9 +12,9 @@ from enum import IntEnum
 from itertools import pairwise
 
 from ...machine import Machine
-from ...plan import STRAIGHT_CHORD, Kind, Plan, Step
+from ...plan import Kind, Plan, Step
 from .settings import MissionSettings
-from .thinning import FINEST, Thinner
+from .thinning import FINEST, Thinner, farthest_from_chord
 
 _BRAKING = 1.0  # m/s2, Rover's default limit
 _LONGEST_TIMED_HOLD = 32_767  # seconds; Rover takes more for none at all
@@ -70,7 +70,7 @@ def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> li
         legs = [leg for i in steps for leg in _legs(plan.steps[i], plan.machine, thinner)]
         hold = _hold(plan, plan.steps[steps.start - 1], settings) if steps.start else None
         # Before the first trip there is nothing to wait for, unless the tank is not full.
-        opening = [hold] if hold and not parts and plan.levels[0] < plan.levels[1] else []
+        opening = [hold] if hold and not parts and plan.levels[0] < plan.levels[steps.start] else []
         while legs:
             count = _most_legs(legs, room - len(opening), settings, plan.machine, backs)
             items = _drive(legs[:count], settings, plan.machine, backs)
@@ -93,7 +93,9 @@ def _legs(step: Step, machine: Machine, thinner: Thinner) -> list[_Leg]:
         start, end = tuple(points[0]), tuple(points[-1])
         length = math.dist(start, end)
         leg = _Leg(start, end, machine.work_speed if work else min(slow, fast), work, step.reverse)
-        straight = max(math.dist(*pair) for pair in pairwise(points)) > max(STRAIGHT_CHORD, 3 * braking)
+        straight = (
+            length > max(machine.planning_radius, 3 * braking, 1) and farthest_from_chord(points) <= FINEST
+        )
         if straight and not work and not step.reverse and fast > slow:
             # A new speed holds from its waypoint on, so slowing for a turn needs one before the turn.
             early = tuple(points[-1] + (points[0] - points[-1]) * max(braking, 0.25) / length)

@@ -9,6 +9,8 @@ from ...errors import InputError
 from ...plan import Plan
 from .settings import MissionSettings
 
+SHORTEST_DRIVE = 0.05  # metres; a shorter trip is a machine that stays where it is
+
 
 @dataclass(frozen=True)
 class Request:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...atomic import write_atomically
 from ...errors import InputError
 from ...plan import Plan
-from .output import Output, Request
+from .output import SHORTEST_DRIVE, Output, Request
 from .settings import MissionSettings
 
 # Each module has `render(Request) -> Output`. Importing only those in use keeps start-up short.
@@ -96,7 +96,10 @@ def _remove_superseded(output: Output, written: Container[Path]) -> Iterator[str
 
 
 def _render(plan: Plan, path: Path, mission: MissionSettings) -> Output:
-    writer = import_module(f".{_WRITERS[path.suffix.lower()]}", __package__)
+    name = _WRITERS[path.suffix.lower()]
+    if name != "geojson" and all(step.length < SHORTEST_DRIVE for step in plan.steps):
+        raise InputError(f"cannot write {path}: the plan has nothing to drive; give one with work left in it")
+    writer = import_module(f".{name}", __package__)
     return writer.render(Request(plan, path, mission))
 
 

@@ -45,7 +45,7 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
         metres, level = plan.distances[number], plan.levels[number]
         about = {"step": number, "kind": step.kind.value, "trip": trip_of.get(number)}
         if step.kind == Kind.STOP:
-            add(step.points[0], metres, level, **about, **standing, depot=_not_a_formula(step.depot or ""))
+            add(step.points[0], metres, level, **about, **standing, depot=not_a_formula(step.depot or ""))
             continue
         work = step.kind == Kind.WORK
         about |= {"implement": int(work), "reverse": int(step.reverse)}
@@ -62,7 +62,7 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
     return rows
 
 
-def _not_a_formula(name: str) -> str:
+def not_a_formula(name: str) -> str:
     """Spreadsheets run a cell that starts with one of these signs, unless an apostrophe comes first.
 
     Where the list separator is a semicolon, they also start a new cell after one.

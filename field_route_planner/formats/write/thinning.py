@@ -5,9 +5,10 @@ import math
 import numpy as np
 import shapely
 
-from ...ground import drivable_ground, field_shape
-from ...plan import Kind, Plan, Step
+from ...ground import field_shape
+from ...plan import STRAIGHT_CHORD, Kind, Plan, Step
 from ...values import Floats
+from ...ways import drivable_ground
 
 FINEST = 0.01
 """Metres of difference that are accepted anywhere. An autopilot stores positions no finer."""
@@ -19,10 +20,11 @@ class Thinner:
         machine, margin = plan.machine, plan.options.margin
         # However wide the tolerance, a turn must still look like one that the machine can drive.
         self.tolerance = max(FINEST, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN / 2))))
-        travel = drivable_ground(plan.job, machine).buffer(FINEST - margin - machine.body_width / 2)
-        work = field_shape(plan.job).buffer(FINEST - margin - max(machine.width, machine.body_width) / 2)
-        self._room = {Kind.TRAVEL: travel, Kind.WORK: work}
-        shapely.prepare([travel, work])
+        self._long = max(STRAIGHT_CHORD, machine.planning_radius)
+        vehicle = drivable_ground(plan.job, machine, margin).boundary, machine.body_width / 2
+        implement = field_shape(plan.job).boundary, margin + machine.width / 2
+        shapely.prepare([vehicle[0], implement[0]])
+        self._keep_off = {Kind.TRAVEL: [vehicle], Kind.WORK: [vehicle, implement]}
 
     def thin(self, step: Step) -> list[int]:
         """The numbers of the points to keep, both ends among them."""
@@ -43,7 +45,13 @@ class Thinner:
         off = farthest_from_chord(points)
         if off <= FINEST:
             return True
-        return off <= self.tolerance and self._room[kind].covers(shapely.linestrings(points[[0, -1]]))
+        # A long straight keeps both its ends: skewed by the tolerance, a pass would leave a strip.
+        if off > self.tolerance or np.hypot(*np.diff(points, axis=0).T).max() > self._long:
+            return False
+        leg = shapely.linestrings(points[[0, -1]])
+        return not any(
+            shapely.dwithin(edge, leg, max(reach - FINEST, 0)) for edge, reach in self._keep_off[kind]
+        )
 
 
 def farthest_from_chord(points: Floats) -> float:
