@@ -1,0 +1,89 @@
+"""`field-route simulate`: drive a plan with a simulated machine, without ROS."""
+
+from pathlib import Path
+
+import click
+
+from ..atomic import write_atomically
+from ..errors import InputError
+from ..execution.record import record_text, volumes_by_depot
+from ..execution.simulation import Outcome, Simulation
+from ..execution.vehicle import VehicleSettings
+from ..formats.plan_file import load_plan
+from ..formats.read.text import one_line
+from .progress import progress_bar
+from .request import protect
+from .text import duration, percent, volume
+
+
+@click.command("simulate")
+@click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
+@click.option("--steering-lag", default=VehicleSettings.steering_lag, show_default=True, help="Seconds.")
+@click.option(
+    "--steering-time",
+    default=VehicleSettings.steering_time,
+    show_default=True,
+    help="Seconds from straight ahead to full lock.",
+)
+@click.option("--position-noise", default=VehicleSettings.position_noise, show_default=True, help="Metres.")
+@click.option("--gauge-noise", default=0.0, help="As a share of the capacity, such as 0.005.")
+@click.option("--rate-error", default=0.0, help="0.15 applies 15 % more than planned, -0.15 less.")
+@click.option("--close", metavar="DEPOT", multiple=True, help="Close this depot half-way through the job.")
+@click.option("--seed", default=0, help="Of the noise.")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), help="Write the as-applied record (GeoJSON)."
+)
+def command(
+    plan_file: Path, close: tuple[str, ...], output: Path | None, seed: int, **numbers: float
+) -> None:
+    """Drive a plan with a simulated machine, and say how closely it kept to it.
+
+    Exits 1 if the job does not finish or the vehicle leaves the field.
+    """
+    from ..audit import audit
+
+    settings = VehicleSettings(seed=seed, **numbers)
+    plan = load_plan(plan_file)
+    if output:
+        protect([plan_file], [output])
+        if output.suffix.lower() not in (".geojson", ".json") or not output.absolute().parent.is_dir():
+            raise InputError(f"cannot write {output}: give a .geojson file in a folder that exists")
+    if faults := audit(plan):
+        raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
+    simulation = Simulation(plan, settings)
+    with progress_bar("Driving") as progress:
+        outcome = simulation.run(dict.fromkeys(close, 0.5), progress)
+    mission = simulation.mission
+    tracker = mission.tracker
+    if output:
+        write_atomically(output, record_text(tracker.ledger, mission.routes, tracker.route, tracker.finished))
+    rows = _rows(outcome, tracker.fraction)
+    if plan.machine.rate:
+        for number, (name, amount) in enumerate(sorted(volumes_by_depot(tracker.ledger).items())):
+            source = one_line(name) or "the first load"
+            rows.append(("" if number else "Applied", f"{volume(amount)} from {source}"))
+    click.echo("\n".join(f"{label:<18}{value}" for label, value in rows))
+    if outcome.problem or outcome.clearance < 0:
+        raise SystemExit(1)
+
+
+def _rows(outcome: Outcome, fraction: float) -> list[tuple[str, str]]:
+    result = (
+        f"stopped at {percent(fraction)}: {one_line(outcome.problem, 1000)}"
+        if outcome.problem
+        else "finished"
+    )
+    room = outcome.clearance
+    rows = [
+        ("Result", result),
+        ("Time", duration(outcome.seconds)),
+        (
+            "Cross-track",
+            f"{outcome.track_rms:.3f} m RMS on tracks, at most {outcome.worst_error:.2f} m anywhere",
+        ),
+        ("Boundary", f"the vehicle kept {room:.2f} m inside" if room >= 0 else f"crossed by {-room:.2f} m"),
+        ("Coverage", percent(outcome.coverage)),
+        ("Worked dry", f"{outcome.dry_metres:.1f} m"),
+        ("Replans", str(len(outcome.replans))),
+    ]
+    return rows + [("", one_line(reason)) for reason, _ in outcome.replans]

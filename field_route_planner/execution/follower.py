@@ -1,0 +1,252 @@
+"""Drives an Ackermann vehicle along a route, and holds it still whenever that is not safe."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..values import Pose
+from .heading import HeadingFilter
+from .route import SAME_PLACE, Route
+from .speeds import SpeedProfile
+from .status import BAD_POSITION, State, Status, is_fresh, is_position
+from .steering import Steering
+
+ARRIVED = 0.02  # metres before a halt
+CREEP = 0.1  # m/s, on the last centimetres before a halt
+MAX_HEADING_ERROR = math.radians(60)
+RESYNC = 3.0  # metres of disagreement with the tracker at which its word counts
+
+
+@dataclass(frozen=True, kw_only=True)
+class FollowerSettings:
+    acceleration: float = 0.5
+    deceleration: float = 0.8
+    steering_lag: float = 0.3
+    """Time constant of the steering, in seconds."""
+    steering_time: float = 1.0
+    """Seconds from straight ahead to full lock."""
+    max_cross_track: float = 1.0
+    odom_timeout: float = 0.3
+    tracker_timeout: float = 0.3
+    refill_seconds: float | None = None
+    """None to wait for `refill_done` or a full gauge."""
+    autostart: bool = False
+
+
+class Command(NamedTuple):
+    speed: float = 0.0
+    """Negative when backing."""
+    curvature: float = 0.0
+    """Of the steering, positive to the left."""
+    reason: str = ""
+    """Why the machine must stand with the implement off; empty while it drives."""
+    fault: bool = False
+    """Whether that reason needs the operator's attention."""
+
+    @property
+    def yaw_rate(self) -> float:
+        return self.speed * self.curvature
+
+
+class Follower:
+    def __init__(self, settings: FollowerSettings | None = None) -> None:
+        self.settings = settings or FollowerSettings()
+        self.started = self.settings.autostart
+        self.route: Route | None = None
+        self.withdrawn = False
+        self.distance = 0.0
+        self._offered: Route | None = None
+        self._pose: tuple[float, Pose] | None = None
+        self._position_problem = "waiting for a position on odom or fix"
+        self._heading: HeadingFilter | None = None
+        self._status: tuple[float, Status] | None = None
+        self._last_time: float | None = None
+        self._period = 0.05
+        self._speed = 0.0
+        self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
+        self._settling = True
+        self._run = (0.0, 0.0)  # the halts behind and ahead
+        self._synced = False
+        self._refilled = False
+        self._waiting_since = math.inf
+
+    def configure(self, settings: FollowerSettings) -> None:
+        self.settings = settings
+        self._steering.lag, self._steering.lock_seconds = settings.steering_lag, settings.steering_time
+        self._use(self.route)
+
+    def offer(self, route: Route | None) -> None:
+        """A route is taken up once the tracker reports on it. None drops the present one at once."""
+        self._offered = route
+        if route is None or self.route is None:
+            self._use(route)
+
+    def _use(self, route: Route | None) -> None:
+        self.route, self._synced = route, False
+        if route:
+            seconds = max(self.settings.steering_time, 2 * self.settings.steering_lag)
+            self._profile = SpeedProfile(route, self.settings.deceleration, seconds)
+
+    def observe(self, time: float, x: float, y: float, yaw: float | None) -> None:
+        """With no yaw, the machine is taken to face along the route at first."""
+        if not is_position(x, y, yaw):
+            self.lose_position(BAD_POSITION)
+            return
+        if yaw is None:
+            if self._heading is None:
+                if not (self.route and self._status and self._status[1].state.is_located):
+                    self.lose_position("waiting for the tracker to find the machine on the route")
+                    return
+                start = Pose(x, y, self.route.yaw_at(self._status[1].distance))
+                self._heading = HeadingFilter(start, self.route.plan.machine.turn_radius)
+            yaw = self._heading.update(x, y, self._steering.estimate)
+        self._pose = (time, Pose(x, y, yaw))
+
+    def lose_position(self, reason: str) -> None:
+        self._pose, self._position_problem = None, reason
+
+    def hear_tracker(self, time: float, status: Status) -> None:
+        if self.route and status.plan_id != self.route.id:
+            if self._offered and status.plan_id == self._offered.id:
+                self._use(self._offered)
+            elif status.state.is_located and self._status and self._status[1].hold_at < math.inf:
+                # The new plan is still on its way to us. Up to the handover the old one is the same.
+                status = self._status[1]._replace(distance=self.distance)
+        self._status = (time, status)
+        if status.state.is_located and status.state != State.AT_STOP:
+            self._refilled, self._waiting_since = False, math.inf
+
+    def refill_done(self) -> bool:
+        """False if the machine is at no stop: the word is not kept for the next one."""
+        at_stop = self._status is not None and self._status[1].state == State.AT_STOP
+        self._refilled |= at_stop
+        return at_stop
+
+    def command(self, now: float) -> Command:
+        elapsed = min(max(now - self._last_time, 0.0), 0.5) if self._last_time is not None else 0.0
+        self._last_time = now
+        if elapsed:
+            self._period += 0.2 * (elapsed - self._period)
+        command = self._decide(now, elapsed)
+        self._speed = abs(command.speed)
+        self._settling |= self._speed == 0
+        return command
+
+    def _decide(self, now: float, elapsed: float) -> Command:
+        settings, route = self.settings, self.route
+        if self.withdrawn:
+            return Command(reason="the plan is withdrawn: see the planner's diagnostics")
+        if route is None:
+            return Command(reason="waiting for a plan from the tracker")
+        if self._pose is None:
+            return Command(reason=self._position_problem, fault=self.started)
+        if not is_fresh(now - self._pose[0], settings.odom_timeout):
+            return Command(reason="the position is stale: check its source and its clock", fault=True)
+        if self._status is None:
+            return Command(reason="waiting for the tracker")
+        heard, status = self._status
+        if not is_fresh(now - heard, settings.tracker_timeout):
+            return Command(reason="the tracker is silent: start tracker_node again", fault=True)
+        if status.state == State.OFF_ROUTE:
+            return self._strayed(status.message)
+        if not status.state.is_located or status.plan_id != route.id:
+            self._synced = False
+            return Command(reason=f"the tracker says: {status.message}", fault=self.started)
+        if status.state == State.FINISHED and self._speed == 0:
+            self.started &= settings.autostart
+            return Command(reason="finished")
+
+        offset, heading_error = self._locate(route, status, self._pose[1])
+        if abs(offset) > settings.max_cross_track:
+            return self._strayed("too far off the route: drive back to it, or call replan")
+        if abs(heading_error) > MAX_HEADING_ERROR:
+            return self._strayed("facing away from the route: turn the machine, or call replan")
+        if not self.started:
+            return Command(reason="waiting for start")
+        if self._run[1] - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
+            return self._halt(now, route, status)
+        if status.hold_at - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
+            return Command(reason="waiting for the new plan")
+        return self._drive(route, min(self._run[1], status.hold_at), (offset, heading_error), elapsed)
+
+    def _strayed(self, reason: str) -> Command:
+        # Someone may be driving it back by hand, so it does not set off again unasked.
+        if self._speed > 0:
+            self.started &= self.settings.autostart
+        self._synced = False
+        return Command(reason=reason, fault=True)
+
+    def _locate(self, route: Route, status: Status, pose: Pose) -> tuple[float, float]:
+        """Move `distance` to the machine. Gives the offset to the left of travel and the heading error."""
+        if not self._synced or abs(status.distance - self.distance) > RESYNC + self._speed:
+            self._sync(route, status)
+        reach = 0.5 + 2 * self._speed * self._period if self._speed else RESYNC
+        low = max(self._run[0], self.distance - (0.2 if self._speed else RESYNC))
+        feet = route.feet(pose.x, pose.y, low, max(low, min(self._run[1], self.distance + reach)))
+
+        def cost(foot: tuple[float, float, int]) -> float:
+            # On a very tight curve the yaw tells more than the position does.
+            turned = math.remainder(pose.yaw - route.yaw_at(foot[0]), math.tau)
+            return abs(foot[1]) + 0.02 * abs(foot[0] - self.distance) + 0.2 * abs(turned)
+
+        self.distance, offset, _ = min(feet, key=cost)
+        if (
+            self.distance in self._run
+        ):  # before or beyond the run, where only the sideways part is steered out
+            x, y, yaw = route.pose_at(self.distance)
+            left = (pose.y - y) * math.cos(yaw) - (pose.x - x) * math.sin(yaw)
+            if abs(offset) <= self.settings.max_cross_track:
+                offset = -left if route.is_backing(sum(self._run) / 2) else left
+        return offset, math.remainder(pose.yaw - route.yaw_at(self.distance), math.tau)
+
+    def _sync(self, route: Route, status: Status) -> None:
+        self.distance, self._synced = status.distance, True
+        ahead = route.next_halt(status.distance)
+        if status.state == State.AT_STOP and not self._refilled:
+            stop = min(route.stops, key=lambda stop: abs(stop.distance - status.distance))
+            if stop.distance <= status.distance:
+                self._run = (status.distance, status.distance)
+                return
+        behind = max((halt for halt in route.cusps if halt <= status.distance), default=0.0)
+        self._run = (behind, ahead)
+
+    def _halt(self, now: float, route: Route, status: Status) -> Command:
+        """Stand at the end of the run, and begin the next when we may."""
+        halt = self._run[1]
+        if halt >= route.length - SAME_PLACE:
+            return Command(reason="finished")
+        stop = min(route.stops, key=lambda stop: abs(stop.distance - halt), default=None)
+        is_stop = stop is not None and abs(stop.distance - halt) <= SAME_PLACE
+        if stop and (is_stop or self._run[0] == halt) and not self._refilled:
+            self._waiting_since = min(self._waiting_since, now)
+            wait = self.settings.refill_seconds
+            timed_out = wait is not None and now - self._waiting_since >= wait
+            if not (status.state == State.AT_STOP and (status.tank_full or timed_out)):
+                return Command(reason=f"refilling at {stop.depot}: call refill_done to go on")
+            self._refilled = True
+        self._run = (halt, route.next_halt(halt + SAME_PLACE))
+        self.distance = halt
+        return Command()
+
+    def _drive(self, route: Route, limit: float, errors: tuple[float, float], elapsed: float) -> Command:
+        settings, radius = self.settings, route.plan.machine.turn_radius
+        speed, period = self._speed, self._period
+        sign = -1 if route.is_backing(sum(self._run) / 2) else 1
+
+        curvature = self._steering.wanted(route, self._run, self.distance, errors, speed, period)
+        self._steering.advance(curvature, elapsed, radius)
+        self._settling &= abs(curvature - self._steering.estimate) * radius > 0.15
+
+        to_go = max(0.0, limit - self.distance - speed * (period + 0.1))
+        creep = min(CREEP, radius)
+        wanted = min(
+            self._profile.at(self.distance),
+            self._profile.at(self.distance + speed * period),
+            max(creep, math.sqrt(2 * settings.deceleration * to_go)),
+            # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
+            min(CREEP, radius / 100) if self._settling else math.inf,
+        )
+        # Braking may be harder than planned, to make up for a late position, but never a jolt.
+        slowest = speed - 2 * settings.deceleration * elapsed
+        speed = max(min(wanted, speed + settings.acceleration * elapsed), slowest)
+        return Command(sign * speed, curvature)

@@ -1,0 +1,53 @@
+"""The steering law: the route's curvature fed forward, and the errors fed back."""
+
+import math
+
+from .route import SAME_PLACE, Route
+from .speeds import blend_length
+
+
+class Steering:
+    """Curvatures are those of the steering: positive to the left, whichever way the machine moves."""
+
+    def __init__(self, lag: float, lock_seconds: float) -> None:
+        self.lag, self.lock_seconds = lag, lock_seconds
+        self.estimate = 0.0
+        """Where we reckon that the wheels are."""
+
+    def wanted(
+        self,
+        route: Route,
+        run: tuple[float, float],
+        distance: float,
+        errors: tuple[float, float],
+        speed: float,
+        period: float,
+    ) -> float:
+        """`run` lies between two halts. `errors` are the offset to the left of travel, and that of yaw."""
+        radius = route.plan.machine.turn_radius
+        half = blend_length(radius) / 2
+        delay = self.lag + period / 2
+
+        # A plan steps from straight to arc, which no steering can. It starts early and blends the step.
+        centre = min(distance + speed * delay, run[1])
+        low, high = max(centre - half, run[0]), min(centre + half, run[1])
+        bend = (route.yaw_at(high) - route.yaw_at(low)) / max(high - low, SAME_PLACE)
+        # The yaw that the blend leads to is no error, so the feedback must not fight it.
+        half = max(0.0, min(half, distance - run[0], run[1] - distance))
+        blended = (
+            route.yaw_at(distance - half) + route.yaw_at(distance + half) - 2 * route.yaw_at(distance)
+        ) / 4
+
+        # Errors die away over a few of these lengths. Any shorter, and the lag would make them swing.
+        scale = max(3 * speed * (delay + self.lock_seconds / 4), radius / 4, min(0.25, 2 * radius))
+        offset, heading_error = errors
+        approach = -min(max(offset / (2 * scale), -0.3), 0.3)
+        correction = 2 * (approach + blended - heading_error) / scale
+        sign = -1 if route.is_backing(sum(run) / 2) else 1
+        return sign * min(max(bend + correction, -1 / radius), 1 / radius)
+
+    def advance(self, curvature: float, seconds: float, turn_radius: float) -> None:
+        """The wheels have had this long to move towards `curvature`."""
+        share = 1 - math.exp(-seconds / self.lag) if self.lag else 1.0
+        most = seconds / (turn_radius * max(self.lock_seconds, 1e-3))
+        self.estimate += min(max((curvature - self.estimate) * share, -most), most)

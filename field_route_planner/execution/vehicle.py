@@ -1,0 +1,125 @@
+"""A machine to try plans on: a bicycle model with slow steering, noisy sensors and a tank."""
+
+import math
+import random
+from dataclasses import dataclass
+
+from ..machine import Machine
+from ..values import Pose, require_between
+
+FULL_LOCK = math.radians(30)  # assumed where the wheelbase is not given
+ACCELERATION = 1.5
+BRAKING = 3.0
+COMMAND_TIMEOUT = 0.3
+MAX_STEP = 0.05
+LIMITS = {
+    "steering_lag": (0, 10, "give seconds"),
+    "steering_time": (0, 30, "give seconds"),
+    "position_noise": (0, 10, "give metres"),
+    "yaw_noise": (0, 1, "give radians"),
+    "gauge_noise": (0, 0.2, "give a share of the capacity, such as 0.005"),
+    "rate_error": (-0.9, 3, "give a share, such as 0.15 for 15 % more"),
+    "fill_seconds": (0, 86_400, "give seconds"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class VehicleSettings:
+    steering_lag: float = 0.3
+    """Time constant of the steering, in seconds."""
+    steering_time: float = 1.0
+    """Seconds from straight ahead to full lock."""
+    position_noise: float = 0.02
+    """Standard deviation in metres, east and north."""
+    yaw_noise: float = 0.005
+    gauge_noise: float = 0.0
+    """Standard deviation as a share of the capacity."""
+    rate_error: float = 0.0
+    """0.15 applies 15 % more than planned."""
+    fill_seconds: float = 20.0
+    """From empty to full."""
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name, (low, high, remedy) in LIMITS.items():
+            require_between(name, getattr(self, name), low, high, remedy)
+
+
+class Vehicle:
+    """`pose` is the truth, at the middle of the rear axle."""
+
+    def __init__(self, machine: Machine, pose: Pose, level: float, settings: VehicleSettings) -> None:
+        self.machine, self.pose, self.level, self.settings = machine, pose, level, settings
+        self.speed = 0.0
+        self.steering = 0.0
+        self.implement_on = False
+        self.at_depot = False
+        """Whether a hose is at hand. The tank fills while the machine stands there."""
+        self.applied_metres = 0.0
+        self.dry_metres = 0.0
+        """Driven with the implement on and nothing in the tank."""
+        self._wheelbase = machine.turn_radius * math.tan(FULL_LOCK)
+        self._wanted_speed = self._wanted_steering = 0.0
+        self._command_age = 0.0
+        self._random = random.Random(settings.seed)
+
+    @property
+    def yaw_rate(self) -> float:
+        return self.speed * math.tan(self.steering) / self._wheelbase
+
+    def command(self, speed: float, yaw_rate: float) -> None:
+        """As a Twist gives it. At rest that says nothing of the steering, so the wheels stay."""
+        if not (abs(speed) < 100 and math.isfinite(yaw_rate)):
+            speed = 0.0
+        self._wanted_speed, self._command_age = speed, 0.0
+        if speed:
+            angle = math.atan(self._wheelbase * yaw_rate / speed)
+            self._wanted_steering = min(max(angle, -FULL_LOCK), FULL_LOCK)
+
+    def advance(self, seconds: float) -> None:
+        count = math.ceil(seconds / MAX_STEP - 1e-9)
+        for _ in range(count):
+            self._step(seconds / count)
+
+    def _step(self, seconds: float) -> None:
+        settings = self.settings
+        wanted = self._wanted_speed if self._command_age < COMMAND_TIMEOUT - 1e-9 else 0.0
+        self._command_age += seconds
+        most = seconds * (BRAKING if (wanted - self.speed) * self.speed < 0 else ACCELERATION)
+        change = min(max(wanted - self.speed, -most), most)
+        moved = (self.speed + change / 2) * seconds
+        self.speed += change
+
+        share = 1 - math.exp(-seconds / settings.steering_lag) if settings.steering_lag else 1.0
+        most = FULL_LOCK * seconds / max(settings.steering_time, 1e-3)
+        change = min(max((self._wanted_steering - self.steering) * share, -most), most)
+        turned = moved * math.tan(self.steering + change / 2) / self._wheelbase
+        self.steering += change
+        x, y, yaw = self.pose
+        course = yaw + turned / 2
+        self.pose = Pose(
+            x + moved * math.cos(course), y + moved * math.sin(course), math.remainder(yaw + turned, math.tau)
+        )
+        if self.implement_on:
+            self._apply(abs(moved))
+        capacity = self.machine.capacity
+        if capacity is not None and self.at_depot and self.speed == 0:
+            self.level = min(capacity, self.level + capacity * seconds / max(settings.fill_seconds, 1e-3))
+
+    def _apply(self, metres: float) -> None:
+        wet = metres
+        if self.machine.capacity is not None:
+            use = self.machine.use_per_metre * (1 + self.settings.rate_error)
+            wet = min(metres, self.level / use)
+            self.level = max(0.0, self.level - wet * use)
+        self.applied_metres += wet
+        self.dry_metres += metres - wet
+
+    def sense_pose(self) -> Pose:
+        gauss, noise = self._random.gauss, self.settings.position_noise
+        x, y, yaw = self.pose
+        return Pose(x + gauss(0, noise), y + gauss(0, noise), yaw + gauss(0, self.settings.yaw_noise))
+
+    def sense_level(self) -> float:
+        """NaN with no tank."""
+        return self.level + self._random.gauss(0, self.settings.gauge_noise * (self.machine.capacity or 0.0))

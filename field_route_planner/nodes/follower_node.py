@@ -1,0 +1,177 @@
+"""Steers an Ackermann vehicle along the plan."""
+
+import importlib.util
+import math
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+from std_msgs.msg import Bool, Header
+from std_srvs.srv import Trigger
+
+from .. import msg
+from ..errors import InputError
+from ..execution.follower import Command, Follower, FollowerSettings
+from ..execution.route import Route
+from ..execution.status import State, Status
+from ..execution.vehicle import FULL_LOCK
+from .convert import plan_from_msg
+from .diagnostics import ERROR, OK, WARN, Diagnostics
+from .parameters import Parameters, Setting
+from .position import PositionInput
+from .qos import LATCHED, NEWEST, subscribe_any
+from .run import run
+from .stamps import message_time, stamp_of
+
+HAVE_ACKERMANN = importlib.util.find_spec("ackermann_msgs") is not None
+if HAVE_ACKERMANN:
+    from ackermann_msgs.msg import AckermannDriveStamped
+
+WATCHDOG = 0.11  # seconds; a command is sent for each position, and this often without one
+USUAL = FollowerSettings()
+SETTINGS = {
+    "autostart": Setting(bool, False, "Drive without a call of the start service.", read_only=True),
+    "stamped": Setting(bool, False, "Send TwistStamped on cmd_vel, not Twist.", read_only=True),
+    "refill_seconds": Setting(
+        float, -1.0, "Drive on after this long at a stop; negative for never.", -1, 86_400
+    ),
+    "acceleration": Setting(float, USUAL.acceleration, "In m/s2.", 0.01, 10),
+    "deceleration": Setting(float, USUAL.deceleration, "Planned braking in m/s2.", 0.01, 10),
+    "steering_lag": Setting(float, USUAL.steering_lag, "Time constant of the steering in seconds.", 0, 10),
+    "steering_time": Setting(float, USUAL.steering_time, "Seconds from straight ahead to full lock.", 0, 30),
+    "max_cross_track": Setting(float, USUAL.max_cross_track, "Metres off the route to a stop.", 0.05, 20),
+    "odom_timeout": Setting(float, USUAL.odom_timeout, "Seconds until a position is stale.", 0.05, 600),
+    "tracker_timeout": Setting(float, USUAL.tracker_timeout, "Seconds without progress to a stop.", 0.15, 60),
+    "wheelbase": Setting(float, None, "Metres, for the steering angle on ackermann_cmd.", 0.01, 30),
+    "base_frame": Setting(str, "base_link", "The frame of stamped commands."),
+}
+
+
+class FollowerNode(Node):
+    def __init__(self) -> None:
+        super().__init__("follower_node")
+        self._diagnostics = Diagnostics(self)
+        self._follower = Follower()
+        self._values = {name: setting.default for name, setting in SETTINGS.items()}
+        self._settings = Parameters(self, SETTINGS, self._read_settings)
+        self._read_settings()
+        self._follower.started = self._values["autostart"]
+        self._job_id = ""
+        self._cmd_vel = self.create_publisher(
+            TwistStamped if self._values["stamped"] else Twist, "cmd_vel", 10
+        )
+        if HAVE_ACKERMANN:
+            self._ackermann = self.create_publisher(AckermannDriveStamped, "ackermann_cmd", 10)
+        self._implement = self.create_publisher(Bool, "implement_on", 10)
+        self._state = self.create_publisher(msg.FollowerState, "follower_state", 10)
+        self._position = PositionInput(self, NEWEST, self._on_position, self._on_lost, needs_orientation=True)
+        subscribe_any(self, msg.Plan, "plan", self._on_plan)
+        self.create_subscription(msg.Plan, "active_plan", self._on_active_plan, LATCHED)
+        self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
+        self.create_service(Trigger, "start", self._on_start)
+        self.create_service(Trigger, "pause", self._on_pause)
+        self.create_service(Trigger, "refill_done", self._on_refill_done)
+        self._watchdog = self.create_timer(WATCHDOG, self._tick)
+        self._tick()
+
+    def destroy_node(self) -> None:
+        self._send(self._now(), Command(reason="the follower has shut down"))
+        for publisher in (self._cmd_vel, self._implement):
+            publisher.wait_for_all_acked(Duration(seconds=0.5))
+        super().destroy_node()
+
+    def _read_settings(self) -> None:
+        self._bad_setting: str | None = None
+        for name in SETTINGS:
+            try:
+                self._values[name] = self._settings.get(name)
+            except InputError as error:
+                self._bad_setting = str(error)
+        values = {name: self._values[name] for name in vars(USUAL)}
+        if values["refill_seconds"] < 0:
+            values["refill_seconds"] = None
+        self._follower.configure(FollowerSettings(**values))
+
+    def _on_plan(self, message: msg.Plan) -> None:
+        """The planner's word counts at once, even if the tracker has not heard it."""
+        self._follower.withdrawn = not message.steps
+        if self._follower.withdrawn:
+            self._tick()
+
+    def _on_active_plan(self, message: msg.Plan) -> None:
+        route = None
+        try:
+            if plan := plan_from_msg(message):
+                route = Route(plan, message.id)
+                self._position.set_frame(message.header.frame_id, plan.job.datum)
+        except InputError as error:
+            self.get_logger().error(str(error))
+        self._follower.offer(route)
+
+    def _on_progress(self, progress: msg.Progress) -> None:
+        if progress.job_id:
+            if self._job_id not in ("", progress.job_id):  # `start` was meant for the last job
+                self._follower.started &= self._values["autostart"]
+            self._job_id = progress.job_id
+        fields = {name: getattr(progress, name) for name in Status._fields}
+        fields["state"] = State(progress.state) if progress.state <= max(State) else State.NO_PLAN
+        self._follower.hear_tracker(message_time(progress.header.stamp, self._now()), Status(**fields))
+
+    def _on_position(self, stamp: Any, x: float, y: float, yaw: float | None) -> None:
+        now = self._now()
+        time = message_time(stamp, now)
+        self._follower.observe(time, x, y, yaw)
+        self._watchdog.reset()
+        self._tick(max(now, time))
+
+    def _on_lost(self, reason: str) -> None:
+        self._follower.lose_position(reason)
+        self._tick()
+
+    def _on_start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._follower.started = True
+        return Trigger.Response(success=True, message=self._tick().reason or "driving")
+
+    def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._follower.started = False
+        return Trigger.Response(success=True, message=self._tick().reason)
+
+    def _on_refill_done(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        if not self._follower.refill_done():
+            return Trigger.Response(success=False, message="the machine is not at a stop")
+        return Trigger.Response(success=True, message=self._tick().reason or "driving")
+
+    def _tick(self, now: float | None = None) -> Command:
+        now = self._now() if now is None else now
+        command = Command(reason=self._bad_setting) if self._bad_setting else self._follower.command(now)
+        self._send(now, command)
+        level = ERROR if self._bad_setting else WARN if command.fault else OK
+        self._diagnostics.report(level, command.reason or "driving")
+        return command
+
+    def _send(self, now: float, command: Command) -> None:
+        header = Header(stamp=stamp_of(now), frame_id=self._values["base_frame"])
+        if command.reason:  # the tracker, which alone switches the implement on, may be the one that is dead
+            self._implement.publish(Bool(data=False))
+        self._state.publish(
+            msg.FollowerState(header=header, driving=not command.reason, reason=command.reason)
+        )
+        twist = Twist()
+        twist.linear.x, twist.angular.z = command.speed, command.yaw_rate
+        self._cmd_vel.publish(TwistStamped(header=header, twist=twist) if self._values["stamped"] else twist)
+        if HAVE_ACKERMANN:
+            drive = AckermannDriveStamped(header=header)
+            route = self._follower.route
+            radius = route.plan.machine.turn_radius if route else 0.0
+            wheelbase = self._values["wheelbase"] or radius * math.tan(FULL_LOCK)
+            drive.drive.speed = command.speed
+            drive.drive.steering_angle = math.atan(wheelbase * command.curvature)
+            self._ackermann.publish(drive)
+
+    def _now(self) -> float:
+        return float(self.get_clock().now().nanoseconds / 1e9)
+
+
+def main() -> int:
+    return run(FollowerNode)

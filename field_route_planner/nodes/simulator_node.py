@@ -1,0 +1,248 @@
+"""A simulated machine, and the clock that it runs on."""
+
+import json
+import math
+import time
+import zlib
+from functools import partial
+from pathlib import Path
+
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import PublisherEventCallbacks
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock as ClockMsg
+from sensor_msgs.msg import NavSatFix, NavSatStatus
+from std_msgs.msg import Bool, Float64, Header
+
+from .. import msg
+from ..errors import InputError
+from ..execution.keeper import Writer
+from ..execution.route import Route
+from ..execution.vehicle import LIMITS, Vehicle, VehicleSettings
+from ..plan import Plan
+from ..values import Pose
+from .convert import plan_from_msg
+from .diagnostics import ERROR, OK, WARN, Diagnostics
+from .parameters import Parameters, Setting
+from .qos import NEWEST, subscribe_any
+from .run import run
+from .stamps import seconds, stamp_of
+
+PATIENCE = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
+POSE_VERSION = 1
+Fixed = partial(Setting, read_only=True)
+MODEL = {
+    "steering_lag": "Time constant of the steering in seconds.",
+    "steering_time": "Seconds from straight ahead to full lock.",
+    "position_noise": "Standard deviation of the position in metres.",
+    "yaw_noise": "Standard deviation of the yaw in radians.",
+    "gauge_noise": "Standard deviation of the gauge, as a share of the capacity.",
+    "rate_error": "Share by which the machine applies more than planned.",
+    "fill_seconds": "Time to fill an empty tank.",
+}
+SETTINGS = {
+    **{
+        name: Setting(float, getattr(VehicleSettings, name), text, *LIMITS[name][:2])
+        for name, text in MODEL.items()
+    },
+    "seed": Fixed(int, 0, "Seed of the noise.", 0, 2**31),
+    "time_scale": Fixed(
+        float, 1.0, "How many times faster than real time the clock runs at most.", 0.01, 1e6
+    ),
+    "step": Fixed(float, 0.05, "Simulated seconds between positions.", 0.005, 0.25),
+    "publish_clock": Fixed(bool, True, "Publish /clock. If false, follow the node's own clock."),
+    "gauge": Fixed(bool, True, "Publish tank_level."),
+    "position": Fixed(str, "odom", "The topic that carries the position.", choices=("odom", "fix")),
+    "stamped": Fixed(bool, False, "Take TwistStamped on cmd_vel, not Twist."),
+    "pose_file": Fixed(str, "", "File that lets the machine stay where it is through a restart."),
+}
+
+
+class SimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("simulator_node")
+        self._diagnostics = Diagnostics(self)
+        self._vehicle: Vehicle | None = None
+        self._settings = Parameters(self, SETTINGS, self._read_settings)
+        try:
+            self._read_settings()
+            self._saved = _load(self._values["pose_file"])
+        except InputError as error:
+            self._diagnostics.report(ERROR, str(error))
+            return
+        values = self._values
+        self._own_time = values["publish_clock"] and values["time_scale"] != 1
+        # Beginning at the real time, our stamps also suit nodes that do not use /clock.
+        self._time = (
+            max(time.time(), self._saved.get("time", 0.0)) if self._own_time else self._outside_time()
+        )
+        self._stepped_at = time.monotonic()
+        self._answered: set[str] = set()
+        self._awaited: set[str] = set()
+        self._field: int | None = None
+        self._start: Pose | None = None
+        self._writer = Writer() if values["pose_file"] else None
+
+        self._clock_out = self.create_publisher(ClockMsg, "/clock", 10) if values["publish_clock"] else None
+        self._position = self.create_publisher(
+            Odometry if values["position"] == "odom" else NavSatFix, values["position"], 10
+        )
+        self._truth = self.create_publisher(Odometry, "ground_truth", 100)
+        quiet = PublisherEventCallbacks(
+            use_default_callbacks=False
+        )  # the tracker also listens for a latched one
+        self._gauge = self.create_publisher(Float64, "tank_level", 100, event_callbacks=quiet)
+        subscribe_any(self, msg.Plan, "plan", self._on_plan)
+        self.create_subscription(
+            TwistStamped if values["stamped"] else Twist, "cmd_vel", self._on_command, NEWEST
+        )
+        self.create_subscription(Bool, "implement_on", self._on_implement, NEWEST)
+        self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
+        self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
+        clock = Clock(clock_type=ClockType.STEADY_TIME) if values["publish_clock"] else None
+        self._timer = self.create_timer(max(self._period, 0.01), self._tick, clock=clock)
+        self._wake = self.create_guard_condition(self._tick)
+        self._diagnostics.report(WARN, "waiting for a plan on `plan`")
+
+    def _read_settings(self) -> None:
+        self._values = self._settings.all()
+        self._model = VehicleSettings(**{name: self._values[name] for name in (*MODEL, "seed")})
+        if self._vehicle:
+            self._vehicle.settings = self._model
+
+    def _on_plan(self, message: msg.Plan) -> None:
+        """The machine is put at the start of a plan for a new field, or if it has not moved yet."""
+        unmoved = self._vehicle is None or self._vehicle.pose == self._start
+        if not unmoved and message.id != message.origin_id:
+            return
+        try:
+            plan = plan_from_msg(message)
+            if plan is None or (_identity(plan) == self._field and not unmoved):
+                return
+            pose, level = Route(plan).pose_at(0.0), float(plan.levels[0])
+        except InputError as error:
+            self._diagnostics.report(ERROR, str(error))
+            return
+        self._field, self._start = _identity(plan), pose
+        if self._saved.get("field") == self._field:
+            pose = Pose(*(self._saved[name] for name in Pose._fields))
+            level = self._saved.get("level", math.nan)
+        self._vehicle = Vehicle(plan.machine, pose, level, self._model)
+        self._frame, self._datum, self._saved = message.header.frame_id, plan.job.datum, {}
+        if self._values["position"] == "fix" and self._datum is None:
+            self._diagnostics.report(ERROR, "a fix needs a plan with a datum: set the planner's datum")
+        else:
+            self._diagnostics.report(OK, "simulating")
+
+    def _on_command(self, command: Twist | TwistStamped) -> None:
+        twist = command.twist if isinstance(command, TwistStamped) else command
+        if self._vehicle:
+            self._vehicle.command(twist.linear.x, twist.angular.z)
+        self._heard("cmd_vel")
+
+    def _on_implement(self, on: Bool) -> None:
+        if self._vehicle:
+            self._vehicle.implement_on = on.data
+
+    def _on_progress(self, progress: msg.Progress) -> None:
+        if self._vehicle:
+            self._vehicle.at_depot = progress.state == msg.Progress.AT_STOP
+        if progress.state != msg.Progress.NO_PLAN and seconds(progress.header.stamp) > self._time - 1e-4:
+            self._heard("progress")
+
+    def _heard(self, topic: str) -> None:
+        self._answered.add(topic)
+        due = time.monotonic() - self._stepped_at >= self._period
+        if self._own_time and due and self._awaited and self._answered >= self._awaited:
+            self._wake.trigger()  # it runs after the other messages that have come in
+
+    def _tick(self) -> None:
+        """A fast clock waits for the nodes that answered before, so a busy computer only slows it."""
+        if self._own_time:
+            waited = time.monotonic() - self._stepped_at
+            if not self._answered >= self._awaited and waited < PATIENCE:
+                return
+            self._awaited, self._answered = self._answered if self._vehicle else set(), set()
+            self._stepped_at = time.monotonic()
+            self._timer.reset()
+        now = self._time + self._values["step"] if self._own_time else self._outside_time()
+        elapsed, self._time = now - self._time, now
+        if self._clock_out:
+            self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
+        if self._vehicle:
+            self._vehicle.advance(min(max(elapsed, 0.0), 1.0))
+            self._publish(self._vehicle)
+            self._save(self._vehicle)
+
+    def _outside_time(self) -> float:
+        return time.time() if self._values["publish_clock"] else self.get_clock().now().nanoseconds / 1e9
+
+    def _publish(self, vehicle: Vehicle) -> None:
+        header, sensed = Header(stamp=stamp_of(self._time), frame_id=self._frame), vehicle.sense_pose()
+        if self._truth.get_subscription_count():
+            self._truth.publish(_odometry(header, vehicle.pose, vehicle))
+        if self._values["gauge"] and vehicle.machine.capacity is not None:
+            self._gauge.publish(Float64(data=vehicle.sense_level()))
+        if self._values["position"] == "odom":
+            self._position.publish(_odometry(header, sensed, vehicle))
+        elif self._datum:
+            fix = NavSatFix(header=Header(stamp=header.stamp, frame_id="base_link"))
+            fix.longitude, fix.latitude = self._datum.to_lonlat(sensed[:2]).tolist()
+            fix.status.status = NavSatStatus.STATUS_GBAS_FIX
+            self._position.publish(fix)
+
+    def _save(self, vehicle: Vehicle) -> None:
+        if self._writer:
+            saved = {
+                "pose_version": POSE_VERSION,
+                "field": self._field,
+                "time": self._time,
+                **vehicle.pose._asdict(),
+            }
+            if not math.isnan(vehicle.level):
+                saved["level"] = vehicle.level
+            self._writer.write(Path(self._values["pose_file"]).expanduser(), partial(json.dumps, saved))
+            if self._writer.error:
+                self._diagnostics.report(ERROR, self._writer.error)
+
+
+def _identity(plan: Plan) -> int:
+    """The same for all plans of one machine on one field."""
+    machine = plan.machine
+    return zlib.crc32(
+        repr((round(plan.job.field.area), machine.width, machine.turn_radius, machine.capacity)).encode()
+    )
+
+
+def _load(name: str) -> dict[str, float]:
+    path = Path(name).expanduser()
+    if not name or not path.exists():
+        return {}
+    try:
+        saved = json.loads(path.read_bytes())
+        complete = saved["pose_version"] == POSE_VERSION and saved.keys() >= {"time", *Pose._fields}
+        if not (complete and all(map(math.isfinite, saved.values()))):
+            raise ValueError("it is incomplete or of another version")
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"cannot use the pose file {path} ({error}): move it away and start again"
+        ) from error
+    return dict(saved)
+
+
+def _odometry(header: Header, pose: Pose, vehicle: Vehicle) -> Odometry:
+    odom = Odometry(header=header, child_frame_id="base_link")
+    position, twist = odom.pose.pose.position, odom.twist.twist
+    position.x, position.y = pose.x, pose.y
+    odom.pose.pose.orientation.z, odom.pose.pose.orientation.w = (
+        math.sin(pose.yaw / 2),
+        math.cos(pose.yaw / 2),
+    )
+    twist.linear.x, twist.angular.z = vehicle.speed, vehicle.yaw_rate
+    return odom
+
+
+def main() -> int:
+    return run(SimulatorNode)

@@ -1,0 +1,18 @@
+"""Time stamps as seconds."""
+
+from builtin_interfaces.msg import Time
+
+
+def seconds(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def stamp_of(time: float) -> Time:
+    whole, microseconds = divmod(round(time * 1e6), 10**6)
+    return Time(sec=whole, nanosec=microseconds * 1000)
+
+
+def message_time(stamp: Time, now: float) -> float:
+    """When a message was made. One with no stamp, or a stamp from another clock's future, counts as new."""
+    time = seconds(stamp)
+    return time if 0 < time < now + 1 else now

@@ -1,0 +1,77 @@
+"""What the tracker publishes."""
+
+import math
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Bool, Float64, Header
+
+from .. import msg
+from ..execution.legs import Leg, Legs
+from ..execution.mission import Mission
+from ..execution.route import Route
+from ..execution.speeds import planned_speeds
+from ..execution.status import Status
+from .convert import plan_to_msg, withdrawn_plan
+from .qos import LATCHED
+from .stamps import stamp_of
+
+
+class TrackerOutputs:
+    def __init__(self, node: Node, leg_length: float) -> None:
+        self.frame = "map"
+        self._leg_length = leg_length
+        self._progress = node.create_publisher(msg.Progress, "progress", 100)
+        self._tank = node.create_publisher(Float64, "tank_remaining", 100)
+        self._implement = node.create_publisher(Bool, "implement_on", 100)
+        self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
+        self._leg = node.create_publisher(Path, "leg", LATCHED)
+        self._route: Route | None = None
+        self._legs = Legs(0.0)
+        self._leg_time = 0.0
+        self._leg_stamp = stamp_of(0.0)
+
+    def announce(self, now: float, mission: Mission, origin_id: str) -> None:
+        """Publish the plan in force."""
+        route = mission.tracker.route
+        message = plan_to_msg(route.plan, Header(stamp=stamp_of(now), frame_id=self.frame), origin_id)
+        message.id = route.id  # a plan that was read back from its file has been rounded
+        self._plan.publish(message)
+
+    def withdraw(self, now: float, reason: str) -> None:
+        self._plan.publish(withdrawn_plan(reason, Header(stamp=stamp_of(now), frame_id=self.frame)))
+
+    def publish(self, now: float, status: Status, mission: Mission | None) -> None:
+        self._implement.publish(Bool(data=status.implement_on))
+        progress = msg.Progress(**status._asdict() | {"state": int(status.state)})
+        progress.header.stamp, progress.header.frame_id = stamp_of(now), self.frame
+        if mission:
+            tracker = mission.tracker
+            if tracker.route is not self._route:
+                self._route, self._speeds = tracker.route, planned_speeds(tracker.route)
+                self._legs.tolerance, self._legs.length = tracker.stop_tolerance, self._leg_length
+            progress.job_id = mission.job_id
+            progress.replanning = mission.dispatcher.pending is not None
+            progress.speed = float(self._speeds[tracker.route.segment_at(status.distance)])
+        standing = mission is not None and mission.tracker.is_standing(now)
+        if self._route and self._legs.update(self._route, status, standing):
+            self._publish_leg(now, self._legs.current)
+        progress.leg_stamp = self._leg_stamp
+        if leg := self._legs.current:
+            progress.leg_distance, progress.leg_reverse = leg.start, leg.reverse
+        if not math.isnan(status.tank_remaining):
+            self._tank.publish(Float64(data=status.tank_remaining))
+        self._progress.publish(progress)
+
+    def _publish_leg(self, now: float, leg: Leg | None) -> None:
+        self._leg_time = max(now, self._leg_time + 1e-5)  # the stamp names the leg, even while time stands
+        self._leg_stamp = stamp_of(self._leg_time)
+        path = Path(header=Header(stamp=self._leg_stamp, frame_id=self.frame))
+        for x, y, yaw in leg.poses.tolist() if leg else ():
+            pose = PoseStamped(header=path.header)
+            position, orientation = pose.pose.position, pose.pose.orientation
+            position.x, position.y = x, y
+            orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+            path.poses.append(pose)
+        self._leg.publish(path)

@@ -1,0 +1,82 @@
+"""Small plans drawn by hand, whose distances are known."""
+
+import math
+
+import numpy as np
+import shapely
+
+from field_route_planner.job import Depot, Job
+from field_route_planner.machine import Machine
+from field_route_planner.options import Options
+from field_route_planner.plan import Kind, Plan, Step
+
+TANKER = Machine(width=12, vehicle_width=3, turn_radius=9, capacity=25, rate=17)
+ROBOT = Machine(width=3, vehicle_width=1.5, turn_radius=2.5, capacity=0.6, rate=0.8)
+
+
+class Pen:
+    """Draws steps from the origin, heading east."""
+
+    def __init__(self, machine):
+        self.machine, self.steps, self.depots = machine, [], {}
+        self.x = self.y = self.yaw = 0.0
+
+    def straight(self, length, kind=Kind.TRAVEL):
+        """A negative length backs."""
+        end = (self.x + length * math.cos(self.yaw), self.y + length * math.sin(self.yaw))
+        self.steps.append(Step(kind, [(self.x, self.y), end], reverse=length < 0))
+        self.x, self.y = end
+        return self
+
+    def work(self, length):
+        return self.straight(length, Kind.WORK)
+
+    def turn(self, degrees, reverse=False):
+        """The yaw grows by `degrees`, on a circle of the planning radius."""
+        angle, radius = math.radians(degrees), self.machine.planning_radius
+        yaws = self.yaw + np.linspace(0, angle, math.ceil(abs(angle) * max(radius / 0.5, 5)) + 1)
+        side = math.copysign(radius, angle) * (-1 if reverse else 1)
+        x = self.x + side * (np.sin(yaws) - math.sin(self.yaw))
+        y = self.y - side * (np.cos(yaws) - math.cos(self.yaw))
+        self.steps.append(Step(Kind.TRAVEL, np.column_stack([x, y]), reverse=reverse))
+        self.x, self.y, self.yaw = x[-1], y[-1], yaws[-1]
+        return self
+
+    def stop(self, name="d1"):
+        self.steps.append(Step(Kind.STOP, [(self.x, self.y)], depot=name))
+        self.depots[name] = Depot(name, self.x, self.y)
+        return self
+
+    def plan(self, datum=None):
+        field = shapely.box(*shapely.multipoints(np.vstack([step.points for step in self.steps])).bounds)
+        field = field.envelope.buffer(self.machine.width, join_style="mitre")
+        if field.is_empty:
+            field = shapely.box(-20, -20, self.x + 20, 20)
+        job = Job(field, tuple(self.depots.values()), datum=datum)
+        return Plan(job, self.machine, Options(), tuple(self.steps))
+
+
+def laps(machine=TANKER, count=3, length=100.0, datum=None):
+    """One oval again and again, with a stop each time round. It ends where it began."""
+    pen = Pen(machine).stop()
+    for _ in range(count):
+        pen.straight(10).work(length).turn(180).straight(length + 20).turn(180).straight(10).stop()
+    return pen.plan(datum)
+
+
+def tracks(machine=TANKER, count=4, length=100.0):
+    """Neighbouring tracks joined by turns that loop, since the machine cannot turn within its width."""
+    pen = Pen(machine)
+    swing = math.degrees(
+        math.acos((machine.width + 2 * machine.planning_radius) / (4 * machine.planning_radius))
+    )
+    for number in range(count):
+        side = -1 if number % 2 else 1
+        pen.work(length).turn(-side * swing).turn(side * (180 + 2 * swing)).turn(-side * swing)
+    return pen.straight(5).plan()
+
+
+def shunts(machine=TANKER):
+    """A three-point turn, and a track that is left by backing along it."""
+    pen = Pen(machine).work(40).turn(70).turn(40, reverse=True).turn(70)
+    return pen.work(40).straight(-15).turn(-90).straight(10).plan()
