@@ -1,17 +1,17 @@
 """Starts real node processes in a DDS domain of their own, and talks to them as a separate client."""
 
 import contextlib
-import fcntl
 import json
 import os
 import random
 import signal
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
 import pytest
+
+from field_route_planner.nodes.isolation import private_domain
 
 PACKAGE = "field_route_planner"
 TIMEOUT = 60.0  # only ever reached by a failing test, so it can allow for a very busy machine
@@ -31,26 +31,6 @@ def share(*parts):
     from ament_index_python import get_package_share_directory
 
     return Path(get_package_share_directory(PACKAGE), *parts)
-
-
-@contextlib.contextmanager
-def private_domain():
-    """The environment for a domain that no other test on this machine is using."""
-    for domain in random.SystemRandom().sample(range(20, 100), 80):
-        with open(
-            Path(tempfile.gettempdir(), f"field-route-{os.getuid()}-domain-{domain}.lock"), "w"
-        ) as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                continue
-            yield {
-                "ROS_DOMAIN_ID": str(domain),
-                "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-                "ROS_STATIC_PEERS": "",
-            }
-            return
-    raise RuntimeError("every test domain is in use")
 
 
 class Process:
@@ -99,7 +79,9 @@ class Harness(contextlib.ExitStack):
         self.processes = []
         self._diagnostics = None
         patch = self.enter_context(pytest.MonkeyPatch.context())
-        for name, value in {**self.enter_context(private_domain()), "ROS_HOME": str(folder / "ros")}.items():
+        # In random order, so that a test does not meet what is left of the one before it.
+        domain = self.enter_context(private_domain(random.SystemRandom().sample(range(20, 100), 80)))
+        for name, value in {**domain, "ROS_HOME": str(folder / "ros")}.items():
             patch.setenv(name, value)
         self.context = rclpy.Context()
         rclpy.init(args=[], context=self.context)

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from shapely import LineString, MultiPolygon, Polygon
 from std_msgs.msg import Header
 
-from .. import msg
+import field_route_planner.msg as msg
+
 from ..datum import Datum
 from ..errors import InputError
 from ..job import Depot, Gate, Job, Road
@@ -77,7 +78,7 @@ def plan_to_msg(plan: Plan, header: Header | None = None, origin_id: str = "") -
         for step, distance, level in zip(plan.steps, plan.distances[:-1], plan.levels[1:], strict=True)
     ]
     route = [(step.kind, step.reverse, step.depot, step.points.tobytes().hex()) for step in plan.steps]
-    plan_id = _digest([job_id(plan.job, plan.machine, plan.options, header.frame_id), route])
+    plan_id = f"{job_id(plan.job, plan.machine, plan.options, header.frame_id)}-{_digest(route)}"
     return msg.Plan(
         header=header,
         steps=steps,
@@ -124,8 +125,13 @@ def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
     return _digest([dataclasses.asdict(part) for part in (job, machine, options)] + [frame])
 
 
+def same_job(first: msg.Plan, second: msg.Plan) -> bool:
+    """Whether both descend from the same request. With a time limit, that may have given different routes."""
+    return first.origin_id.partition("-")[0] == second.origin_id.partition("-")[0]
+
+
 def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:12]
 
 
 def _plain(value: Any) -> object:

@@ -4,8 +4,9 @@ rclpy ends a node whose parameter starts with the wrong type or outside its rang
 says what is wrong: `Parameters.get` raises InputError until the parameter is set to a good value.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor, SetParametersResult
@@ -83,6 +84,8 @@ class Parameters:
         self._settings = settings
         self._on_change = on_change
         self._faults: dict[str, InputError] = {}
+        self.changed = set(settings)
+        """The names that were set last."""
         for name, setting in settings.items():
             self._declare(name, setting)
         node.add_on_set_parameters_callback(self._check)
@@ -95,6 +98,17 @@ class Parameters:
 
     def all(self) -> dict[str, Any]:
         return {name: self.get(name) for name in self._settings}
+
+    def refuse_misspelt(self, names: Iterable[str]) -> None:
+        """ROS ignores a key that no node declares, and a machine with a "capasity" would have no tank.
+
+        Keys for other nodes share the file, so only one that is close to a missing one of `names` counts.
+        """
+        given = self._node._parameter_overrides  # rclpy has no public way to list them
+        missing = [name for name in names if name not in given]
+        for key in given.keys() - self._settings.keys():
+            for name in get_close_matches(key.lower(), missing, 1, cutoff=0.8):
+                self._faults[name] = InputError(f"{key} is not a parameter: did you mean {name}?")
 
     def _declare(self, name: str, setting: Setting) -> None:
         # Declared bare first, to read what the user gave before rclpy judges it.
@@ -116,7 +130,8 @@ class Parameters:
         return SetParametersResult(successful=True)
 
     def _changed(self, parameters: list[Parameter]) -> None:
-        for parameter in parameters:
-            self._faults.pop(parameter.name, None)
-        if self._on_change and any(parameter.name in self._settings for parameter in parameters):
+        self.changed = {parameter.name for parameter in parameters} & self._settings.keys()
+        for name in self.changed:
+            self._faults.pop(name, None)
+        if self._on_change and self.changed:
             self._on_change()

@@ -26,7 +26,8 @@ def subscribe_any(node: Node, message_type: type, topic: str, callback: Callable
     seen: deque[int] = deque(maxlen=64)
 
     def receive(message: Any, info: dict[str, Any]) -> None:
-        if (sent := info["source_timestamp"]) not in seen:
+        sent = info["source_timestamp"]  # 0 with a middleware that does not tell
+        if not sent or sent not in seen:
             seen.append(sent)
             callback(message)
 

@@ -1,0 +1,33 @@
+"""`field-route example`: files to try, for an installation that has no checkout."""
+
+import shlex
+from importlib.resources import files
+from pathlib import Path
+
+import click
+
+from ..atomic import write_atomically
+from ..errors import InputError
+
+NAMES = ("case_study.geojson", "tanker.yaml", "robot.yaml")
+
+
+@click.command("example")
+@click.argument("folder", default=".", type=click.Path(path_type=Path))
+def command(folder: Path) -> None:
+    """Copy the example field and two machines into FOLDER, by default the current one."""
+    contents = {folder / name: (files("field_route_planner") / "data" / name).read_bytes() for name in NAMES}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        edited = [
+            path for path, content in contents.items() if path.exists() and path.read_bytes() != content
+        ]
+    except OSError as error:
+        raise InputError(f"cannot write into {folder}: {error.strerror}; choose another folder") from error
+    if edited:
+        raise InputError(f"{edited[0]} exists and is not the example: move it, or choose another folder")
+    for path, content in contents.items():
+        write_atomically(path, content)
+    job, machine = (shlex.quote(str(folder / name)) for name in NAMES[:2])
+    click.echo(f"Wrote {', '.join(map(str, contents))}. Now try:")
+    click.echo(f"  field-route plan {job} --machine {machine} -o plan.geojson -o plan.png")

@@ -1,0 +1,92 @@
+"""scripts/demo: plans a job and drives it in simulation, through the real nodes but without `ros2 launch`."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import click
+import rclpy
+from ament_index_python import get_package_prefix, get_package_share_directory
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import FieldRouteError, InputError
+from ..formats.read import load_machine
+from .demo_watch import Watch
+from .isolation import private_domain
+
+PACKAGE = "field_route_planner"
+NAMESPACE = "/demo"
+FILE = click.Path(exists=True, resolve_path=True, path_type=Path)
+
+
+@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("job_file", required=False, type=FILE)
+@click.option("--machine", type=FILE, help="A ROS parameter file; by default config/tanker.yaml.")
+@click.option("--field", default="", help="The name or number of one of the fields in JOB_FILE.")
+@click.option("--speed", default=1000.0, type=click.FloatRange(0.01, 1e6), help="Most times real time.")
+@click.option("-o", "folder", default="demo", type=click.Path(path_type=Path), help="Folder for the results.")
+def main(job_file: Path | None, machine: Path | None, field: str, speed: float, folder: Path) -> None:
+    """Plan JOB_FILE, by default the case study, and drive it with the simulator."""
+    share = Path(get_package_share_directory(PACKAGE))
+    machine = machine or share / "config" / "tanker.yaml"
+    parameters: dict[str, dict[str, object]] = {
+        "planner_node": {"job_file": str(job_file or share / "examples/case_study.geojson"), "field": field},
+        "tracker_node": {"use_sim_time": True},
+        "follower_node": {"use_sim_time": True, "autostart": True},
+        "simulator_node": {"time_scale": speed, "step": 0.2},
+    }
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        _check(machine, folder)
+        with private_domain(range(101, 80, -1)) as environment, ExitStack() as stack:
+            os.environ.update(environment)
+            click.echo(f"Starting {', '.join(parameters)} in ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}")
+            nodes = {
+                name: stack.enter_context(_node(name, machine, values, folder))
+                for name, values in parameters.items()
+            }
+            rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+            stack.callback(rclpy.try_shutdown)
+            Watch(NAMESPACE, nodes, folder).follow()
+    except FieldRouteError as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _check(machine: Path, folder: Path) -> None:
+    load_machine(machine)
+    if b"ros__parameters" not in machine.read_bytes():
+        raise InputError(f"{machine} is not a ROS parameter file: lay it out like config/tanker.yaml")
+    try:
+        (folder / "logs").mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot write into {folder}: {error.strerror}; give another folder with -o"
+        ) from error
+
+
+@contextmanager
+def _node(name: str, machine: Path, values: dict[str, object], folder: Path) -> Iterator[subprocess.Popen]:
+    command = [str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, name)), "--ros-args"]
+    command += ["-r", f"__ns:={NAMESPACE}", "--params-file", str(machine)]
+    for key, value in values.items():
+        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    with open(folder / "logs" / f"{name}.log", "w") as log:
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
+    try:
+        yield process
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+
+
+if __name__ == "__main__":
+    main(prog_name="scripts/demo")

@@ -1,0 +1,240 @@
+"""Plans a route for the field that it is given, and publishes it as `plan`, `path` and `markers`."""
+
+import math
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import partial
+
+from geometry_msgs.msg import PolygonStamped, PoseArray
+from nav_msgs.msg import Path
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from sensor_msgs.msg import NavSatFix, NavSatStatus
+from std_msgs.msg import Header
+from visualization_msgs.msg import MarkerArray
+
+import field_route_planner.msg as msg
+
+from ..audit import require_safe
+from ..datum import Datum
+from ..errors import CancelledError, FieldRouteError
+from ..plan import Plan
+from ..planner import plan_route
+from ..summary import summarise
+from .background import Background
+from .convert import job_id, plan_from_msg, plan_to_msg, same_job, withdrawn_plan
+from .diagnostics import ERROR, OK, WARN, Diagnostics
+from .markers import cleared, plan_to_markers
+from .parameters import Parameters
+from .planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, Request, datum_of
+from .planner_settings import MACHINE, SETTINGS
+from .qos import LATCHED, subscribe_any
+from .route_path import plan_to_path
+from .run import run
+
+FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line")
+
+
+@dataclass(frozen=True)
+class Output:
+    """All that is published for one plan."""
+
+    plan: msg.Plan
+    path: Path
+    markers: MarkerArray
+    warnings: tuple[str, ...]
+    figures: dict[str, object]
+
+
+class PlannerNode(Node):
+    def __init__(self) -> None:
+        super().__init__("planner_node")
+        self._diagnostics = Diagnostics(self)
+        self._background = Background(self)
+        self._inputs = Inputs()
+        self._settings = Parameters(self, SETTINGS, self._on_parameters)
+        self._settings.refuse_misspelt([*MACHINE, "margin", "overlap"])
+        self._plan_out = self.create_publisher(msg.Plan, "plan", LATCHED)
+        self._path_out = self.create_publisher(Path, "path", LATCHED)
+        self._markers_out = self.create_publisher(MarkerArray, "markers", LATCHED)
+        self._datum_out = self.create_publisher(NavSatFix, "datum", LATCHED)
+
+        self._frame = DEFAULT_FRAME
+        self._datum: tuple[Datum, str] | None = None
+        self._job_id = ""
+        self._spacing = 0.0
+        self._progress: list[float] | None = None  # while a solve runs, which keeps its share done in here
+        self._shown: msg.Plan | None = None  # the last message on `plan`
+        self._active: msg.Plan | None = None  # the plan that the tracker has in force
+
+        subscribe_any(self, PolygonStamped, "field_boundary", partial(self._take, self._inputs.set_boundary))
+        subscribe_any(self, PoseArray, "depots", partial(self._take, self._inputs.set_depots))
+        subscribe_any(self, msg.Field, "field", partial(self._take, self._inputs.set_field))
+        self.create_subscription(msg.Plan, "active_plan", self._on_active_plan, LATCHED)
+        self.create_timer(0.5, self._report_progress, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._on_parameters()
+
+    def destroy_node(self) -> None:
+        self._background.close()
+        super().destroy_node()
+
+    def _on_parameters(self) -> None:
+        def read_file() -> None:
+            if self._settings.changed & set(FILE_PARAMETERS):
+                self._inputs.set_file(*map(self._settings.get, FILE_PARAMETERS))
+
+        self._take(read_file)
+
+    def _take(self, store: Callable[..., None], *message: object) -> None:
+        """Store an input, and plan if the request as a whole has changed."""
+        try:
+            store(*message)
+            values = self._settings.all()
+            request = self._inputs.request(values)
+        except Incomplete as missing:
+            self._frame = values["frame_id"] or self._frame
+            self._publish_datum(datum_of(values["datum"]))
+            # A planner that has only been restarted must not stop the job that is being driven.
+            self._give_up(WARN, f"Waiting for {missing}", withdraw=self._shown is not None)
+        except Exception as error:
+            self._give_up(ERROR, self._explain(error), withdraw=True)
+        else:
+            self._plan(request, values["path_spacing"])
+
+    def _plan(self, request: Request, spacing: float) -> None:
+        wanted = job_id(request.job, request.machine, request.options, request.frame)
+        respaced, self._spacing = spacing != self._spacing, spacing
+        if wanted == self._job_id:
+            if respaced and self._shown and self._shown.steps:
+                self._relay(self._shown)
+            return
+        self._job_id, self._frame = wanted, request.frame
+        if self._shown and self._shown.steps:
+            self._withdraw("the input has changed, and a new plan is being made")
+        self._publish_datum(request.job.datum)
+        progress = self._progress = [0.0]
+        self._report_progress()
+
+        def solve(cancel: threading.Event) -> Output:
+            job, machine, options = request.job, request.machine, request.options
+            plan = plan_route(job, machine, options, progress=partial(progress.__setitem__, 0), cancel=cancel)
+            return self._output(plan, plan_to_msg(plan, self._header()), cancel)
+
+        self._background.start(solve, self._on_solved)
+
+    def _on_solved(self, future: Future[Output]) -> None:
+        self._progress = None
+        try:
+            output = future.result()
+        except Exception as error:
+            self._withdraw(reason := self._explain(error))
+            self._diagnostics.report(ERROR, reason)
+            return
+        active = self._active
+        if active and active.id != output.plan.id and same_job(active, output.plan):
+            self._relay(active, fallback=output)  # this job was under way before the planner started
+        else:
+            self._publish(output)
+
+    def _on_active_plan(self, message: msg.Plan) -> None:
+        self._active = message if message.steps else None
+        shown = self._shown
+        if message.steps and shown and shown.steps and message.origin_id == shown.origin_id:
+            if message.id == shown.id:
+                self._background.cancel()
+            else:
+                self._relay(message)
+
+    def _relay(self, message: msg.Plan, fallback: Output | None = None) -> None:
+        """Publish a plan that was not made just now, once it has passed the audit."""
+
+        def check(cancel: threading.Event) -> Output:
+            plan = plan_from_msg(message)
+            assert plan is not None
+            require_safe(plan)
+            return self._output(plan, message, cancel)
+
+        def done(future: Future[Output]) -> None:
+            if (error := future.exception()) is None:
+                self._publish(future.result())
+                return
+            if fallback:
+                self._publish(fallback)
+            self._diagnostics.report(ERROR, f"The plan on active_plan is not passed on: {error}")
+
+        self._background.start(check, done)
+
+    def _output(self, plan: Plan, message: msg.Plan, cancel: threading.Event) -> Output:
+        if cancel.is_set():
+            raise CancelledError
+        summary = summarise(plan)
+        figures: dict[str, object] = {
+            "plan_id": message.id,
+            "field": plan.job.name,
+            "hectares": round(summary.field_area / 10_000, 3),
+            "coverage": round(summary.coverage, 4),
+            "trips": len(summary.trips),
+            "working_distance": round(summary.working_distance, 1),
+            "idle_distance": round(summary.idle_distance, 1),
+        }
+        path = plan_to_path(plan, message.header, self._spacing)
+        warnings = tuple(dict.fromkeys(plan.job.warnings + plan.warnings))
+        return Output(message, path, plan_to_markers(plan, message.header), warnings, figures)
+
+    def _publish(self, output: Output) -> None:
+        self._shown = output.plan
+        self._plan_out.publish(output.plan)
+        self._path_out.publish(output.path)
+        self._markers_out.publish(output.markers)
+        verb = "Planned" if output.plan.id == output.plan.origin_id else "Replanned"
+        text = (
+            "{verb} {field}: {trips} trip(s), {working_distance:,.0f} m of work, {idle_distance:,.0f} m idle"
+        )
+        text = "; ".join([text.format(verb=verb, **output.figures), *output.warnings])
+        self._diagnostics.report(WARN if output.warnings else OK, text, **output.figures)
+
+    def _give_up(self, level: bytes, reason: str, withdraw: bool) -> None:
+        self._background.cancel()
+        self._job_id, self._progress = "", None
+        if withdraw:
+            self._withdraw(reason)
+        self._diagnostics.report(level, reason)
+
+    def _withdraw(self, reason: str) -> None:
+        if self._shown and self._shown.withdrawn_reason == reason:
+            return
+        header = self._header()
+        self._shown = withdrawn_plan(reason, header)
+        self._plan_out.publish(self._shown)
+        self._path_out.publish(Path(header=header))
+        self._markers_out.publish(cleared(header))
+
+    def _publish_datum(self, datum: Datum | None) -> None:
+        if self._datum == (known := (datum, self._frame) if datum else None):
+            return
+        self._datum = known
+        fix = NavSatFix(header=self._header(), latitude=math.nan, longitude=math.nan)
+        fix.status.status = NavSatStatus.STATUS_FIX if datum else NavSatStatus.STATUS_NO_FIX
+        if datum:
+            fix.latitude, fix.longitude = float(datum.latitude), float(datum.longitude)
+        self._datum_out.publish(fix)
+
+    def _report_progress(self) -> None:
+        if self._progress:
+            self._diagnostics.report(OK, "Planning", progress=round(self._progress[0], 2))
+
+    def _explain(self, error: Exception) -> str:
+        if isinstance(error, FieldRouteError):
+            return f"No plan: {error}"
+        self.get_logger().error("".join(traceback.format_exception(error)))
+        return f"No plan: the planner failed with {error!r}; please report this with the field and the log"
+
+    def _header(self) -> Header:
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._frame)
+
+
+def main() -> int:
+    return run(PlannerNode)
