@@ -8,7 +8,7 @@ import shapely
 from .effort import Effort
 from .graph.circuit import Circuit, close_circuit
 from .graph.frame import Frame
-from .graph.tour import Router
+from .graph.tour import Tour
 from .job import MAX_DEPOTS, Depot, Job
 from .layout.direction import layouts
 from .layout.lanes import Role
@@ -42,10 +42,10 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
         circuit = close_circuit(network, frame.roads, tracks + headlands)
         if not circuit.phases:
             raise site.too_small()
-        working = sum(piece.length for phase in circuit.phases for piece in phase.pieces)
+        tour = Tour(circuit)
+        working = sum(piece.length for piece in tour.pieces)
         for spot in _most_central(circuit, spots):
-            cost = Router(_with_only(circuit, set(spots) - {spot})).tour(effort.quick)[1]
-            results.append((cost + working + layout.penalty, spot))
+            results.append((effort.quick(tour, set(spots) - {spot}).cost + working + layout.penalty, spot))
     if not results:
         raise site.too_small()
     best = min(results, key=lambda result: result[0])[1]
@@ -80,12 +80,3 @@ def _most_central(circuit: Circuit, spots: list[Depot]) -> list[Depot]:
             rows = [depot == spot or depot not in spots for depot in circuit.depots.values()]
             scores[spot] = costs[rows].min(axis=0) @ lengths
     return sorted(scores, key=lambda spot: scores[spot])[:ROUTED]
-
-
-def _with_only(circuit: Circuit, others: set[Depot]) -> Circuit:
-    return replace(
-        circuit,
-        depots={node: depot for node, depot in circuit.depots.items() if depot not in others},
-        starts={node: depot for node, depot in circuit.starts.items() if depot not in others},
-        ends={node: depot for node, depot in circuit.ends.items() if depot not in others},
-    )

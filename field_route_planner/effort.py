@@ -1,17 +1,17 @@
-"""How a plan's search effort is shared out, reported and cancelled."""
+"""How hard the route search tries, and how it is reported and cancelled."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 from .errors import CancelledError
-from .graph.circuit import Phase
-from .graph.tour import Solver
-from .layout.lanes import Role
+from .graph.practice import ordinary_route
+from .graph.tour import Tour
+from .job import Depot
 from .options import Options
-from .routing import Instance, Solution, default_iterations, in_sequence, solve
+from .routing import Solution, default_iterations, solve
 
-LAYOUT_SHARE = 0.3  # of the progress bar
+QUICK = 15  # times fewer iterations are enough to compare one layout with another
 
 
 @dataclass(frozen=True)
@@ -26,40 +26,32 @@ class Effort:
         if self.progress is not None:
             self.progress(fraction)
 
-    def quick(self, instance: Instance, phase: Phase) -> Solution:
-        """Enough to compare one layout with another."""
-        iterations = default_iterations(len(phase.pieces)) // 12
-        return solve(instance, seed=self.options.seed, iterations=iterations, cancel=self.cancel)
+    def between(self, start: float, end: float) -> Callable[[float], None]:
+        """Progress for a stage that runs over part of the whole."""
+        return lambda fraction: self.reached(start + fraction * (end - start))
 
-    def ordinary(self, instance: Instance, phase: Phase) -> Solution:
-        """Ordinary practice takes the tracks in sequence. It is granted a good way round the headland."""
-        return in_sequence(instance) if _is_tracks(phase) else self.quick(instance, phase)
+    def quick(self, tour: Tour, without: Collection[Depot] = ()) -> Solution:
+        instance = tour.instance(without)
+        return solve(
+            instance,
+            seed=self.options.seed,
+            iterations=default_iterations(len(tour.pieces)) // QUICK,
+            initial=ordinary_route(tour, instance),
+            cancel=self.cancel,
+        )
 
-    def thorough(self, phases: list[Phase]) -> Solver:
-        budgets = {
-            id(p): default_iterations(len(p.pieces)) // (1 if _is_tracks(p) else 3) + 1 for p in phases
-        }
-        total, done = sum(budgets.values()), 0
-
-        def solver(instance: Instance, phase: Phase) -> Solution:
-            nonlocal done
-            before, budget, limit = done, budgets[id(phase)], self.options.time_limit
-            done += budget
-
-            def report(fraction: float) -> None:
-                self.reached(LAYOUT_SHARE + (0.95 - LAYOUT_SHARE) * (before + fraction * budget) / total)
-
-            return solve(
-                instance,
-                seed=self.options.seed,
-                iterations=None if limit else budget,
-                time_limit=limit and limit * budget / total,
-                progress=report if self.progress else None,
-                cancel=self.cancel,
-            )
-
-        return solver
-
-
-def _is_tracks(phase: Phase) -> bool:
-    return phase.pieces[0].lane.role == Role.TRACK
+    def thorough(self, tour: Tour) -> tuple[list[int], list[int]]:
+        """The best route found, and ordinary practice."""
+        if not tour.pieces:
+            return [], []
+        instance = tour.instance()
+        usual = ordinary_route(tour, instance)
+        best = solve(
+            instance,
+            seed=self.options.seed,
+            time_limit=self.options.time_limit,
+            initial=usual,
+            progress=self.between(0.5, 0.95) if self.progress else None,
+            cancel=self.cancel,
+        )
+        return best.route, usual

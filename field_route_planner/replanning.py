@@ -15,7 +15,7 @@ from .errors import PlanningError
 from .graph.circuit import close_circuit
 from .graph.frame import Frame
 from .graph.steps import route_steps
-from .graph.tour import Router
+from .graph.tour import Tour
 from .graph.wiring import wire_tracks
 from .job import Job, Road
 from .layout.direction import layouts
@@ -72,11 +72,12 @@ def replan(
         node += against
     elif lead_in:
         network.site = replace(network.site, options=replace(options, start=pose_on(lead_in[-1], -1)))
-    circuit = close_circuit(network, frame.roads, _until_empty(work, site), node)
+    circuit = close_circuit(network, frame.roads, _until_empty(work, site), on_lane=node)
     if circuit.dropped > site.size.width:
         raise PlanningError(f"{circuit.dropped:.0f} m of the work left cannot be reached from here")
 
-    visits, _ = Router(circuit).tour(Effort(options, cancel=cancel).thorough(circuit.phases))
+    tour = Tour(circuit)
+    visits = tour.visits(Effort(options, cancel=cancel).thorough(tour)[0])
     steps = (*lead_in, *route_steps(circuit.roadmap, visits, lead_in[-1].points[-1] if lead_in else None))
     if not steps:
         raise PlanningError("nothing is left to plan: the job is finished")

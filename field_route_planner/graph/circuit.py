@@ -66,7 +66,9 @@ def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None =
     return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
 
 
-def close_circuit(network: Network, roads: Roads, work: list[Stretch], on_lane: int | None = None) -> Circuit:
+def close_circuit(
+    network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
+) -> Circuit:
     """`on_lane` is a node to start from in place of the options' start."""
     site, options = network.site, network.site.options
     start = named_place(site, options.start) if isinstance(options.start, str) else options.start
@@ -84,7 +86,9 @@ def close_circuit(network: Network, roads: Roads, work: list[Stretch], on_lane: 
     reachable = survey.reachable(label)
     stops, warnings = place_stops(site, list(reachable.values()))
     kept = _clipped(work, reachable, site)
-    groups = in_phases(site, cut_to_fit(site, kept, list(stops.values())), next(iter(_anchors(site)), None))
+    groups = in_phases(
+        site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(_anchors(site)), None)
+    )
     marks = [*stops.values(), *(piece for group in groups for piece in group)]
     spots = _mark(network, marks)
 

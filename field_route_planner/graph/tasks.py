@@ -10,22 +10,30 @@ import shapely
 from ..ground import polygons
 from ..layout.lanes import Role, Stretch
 from ..layout.site import Site
+from ..machine import Machine
 from ..options import HeadlandOrder
 from ..values import Floats
 
 MAX_PIECES = 1500  # finer cuts stop paying once the search has this many
+LONG_TRACK = 0.5  # of a tank
 
 
-def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch]) -> list[Stretch]:
-    """A track is cut only if it takes more than a tank. A headland pass is always cut, also at its depots,
-    so that the search can choose where to begin it and where to leave it."""
-    machine, size = site.machine, site.size
-    tank = math.inf if machine.capacity is None else machine.capacity / machine.use_per_metre * (1 - 1e-9)
+def tank_length(machine: Machine) -> float:
+    """Metres of work from one tank."""
+    return math.inf if machine.capacity is None else machine.capacity / machine.use_per_metre * (1 - 1e-9)
+
+
+def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: bool) -> list[Stretch]:
+    """A track is cut if it takes more than a tank, or with `split` more than half. A headland pass is always
+    cut, also at its depots, so that the search can choose where to begin it and where to leave it."""
+    size, tank = site.size, tank_length(site.machine)
     coarsest = min(tank, sum(stretch.length for stretch in work) / MAX_PIECES)
     pieces = []
     for stretch in work:
         if stretch.lane.role == Role.TRACK:
-            longest = tank if stretch.length <= tank else max(tank / 4, coarsest)
+            longest = (
+                tank if stretch.length <= tank * (LONG_TRACK if split else 1) else max(tank / 5, coarsest)
+            )
             fixed = []
         else:
             longest = min(max(min(tank / 6, stretch.length / 6), size.reach, coarsest), tank)

@@ -1,7 +1,7 @@
-"""Turns each phase into a routing instance, and chains the solutions into one tour."""
+"""A circuit as a routing instance, and a route of that instance as visits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,11 @@ import numpy as np
 from ..job import Depot
 from ..layout.lanes import Stretch
 from ..options import Objective
-from ..routing import Instance, Solution
-from ..values import Floats, Ints
-from .circuit import Circuit, Phase
+from ..routing import Instance
+from .circuit import Circuit
 
 STOP_COST = 2.0  # metres, so that a machine that passes a depot stops only for a reason
-
-Solver = Callable[[Instance, Phase], Solution]
+CHUNK = 200  # searches between two reports of progress
 
 
 @dataclass(frozen=True)
@@ -28,80 +26,93 @@ class Visit:
     depot: Depot | None = None
 
 
-class Router:
-    """Holds the cost matrices of a circuit, so that several solvers can be run on them."""
+class Tour:
+    """All phases are in one instance, in which no way leads back to an earlier phase.
 
-    def __init__(self, circuit: Circuit, phases: list[Phase] | None = None) -> None:
+    Each phase has its own copy of the depots, since a refill must not lead back either.
+    """
+
+    def __init__(self, circuit: Circuit, progress: Callable[[float], None] = lambda _: None) -> None:
         self.circuit = circuit
-        self.phases = circuit.phases if phases is None else phases
         site = circuit.roadmap.network.site
         self._machine, self._options = site.machine, site.options
         self._capacity = site.machine.capacity or math.inf
-        self._depots = np.array(list(circuit.depots) if site.machine.capacity else [], np.int64)
-        self._refill = np.array([self._refill_cost(circuit.depots[node]) for node in self._depots.tolist()])
-        self._matrices: dict[int, tuple[Floats, Floats | None]] = {}
+        self._level = self._capacity if site.options.start_level is None else site.options.start_level
+        phases = circuit.phases
+        depots = np.array(list(circuit.depots) if site.machine.capacity else [], np.int64)
+        self.pieces = [piece for phase in phases for piece in phase.pieces]
+        self._depots = np.tile(depots, len(phases))
+        self._entries = np.concatenate([*(phase.entries for phase in phases), self._depots])
+        self._exits = np.concatenate([*(phase.exits for phase in phases), self._depots])
+        counts = [len(phase.entries) for phase in phases] + [len(depots)] * len(phases)
+        self.phase_of = np.tile(np.arange(len(phases)), 2).repeat(counts)
+        """For each node of the instance."""
+        self._measure(progress)
 
-    def tour(self, solver: Solver) -> tuple[list[Visit], float]:
-        """The visits in order, and their cost."""
-        roadmap, level = self.circuit.roadmap, self._options.start_level
-        starts = self.circuit.starts
-        if level is None or level >= self._capacity:
-            level = self._capacity
-        else:  # a stop would fill the tank, so it is left to the search
-            starts = dict.fromkeys(starts)
-        here, total = np.array(list(starts), np.int64), 0.0
-        visits: list[Visit] = []
-        roadmap.forget_treated(expect_tracks=True)
-        for number, phase in enumerate(self.phases):
-            instance = self._instance(number, here, level)
-            solution = solver(instance, phase)
-            for node in solution.route:
-                visits.append(visit := self._visit(phase, node))
-                level = (
-                    level - visit.piece.length * self._machine.use_per_metre
-                    if visit.piece
-                    else self._capacity
-                )
-            here, level = np.array([visits[-1].exit]), max(level, 0.0)
-            total += solution.cost
-            for piece in phase.pieces if number + 1 < len(self.phases) else ():
-                roadmap.treat(piece)
-        return self._with_terminals(visits, starts), total
-
-    def _instance(self, number: int, here: Ints, level: float) -> Instance:
-        phase, roadmap = self.phases[number], self.circuit.roadmap
-        targets = np.concatenate([phase.entries, self._depots])
-        if number not in self._matrices:
-            self._matrices[number] = self._costs(number, targets)
-        cost, end_cost = self._matrices[number]
-        start_cost = None
-        if len(here):
-            start_cost = roadmap.costs(here, targets).min(axis=0)
-            start_cost[len(phase.entries) :] += self._refill
-        tank = self._machine.capacity is not None
+    def instance(self, without: Collection[Depot] = ()) -> Instance:
+        """The same nodes in every case: a depot that is left out has no way to it."""
+        circuit, tank = self.circuit, self._machine.capacity is not None
+        refills = [
+            math.inf if (depot := circuit.depots[node]) in without else self._refill_cost(depot)
+            for node in self._depots.tolist()
+        ]
+        entering = np.concatenate([np.zeros(2 * len(self.pieces)), refills])
+        starts = self._from_starts[[depot not in without for depot in circuit.starts.values()]]
+        ends = self._to_ends[[depot not in without for depot in circuit.ends.values()]]
         return Instance(
             capacity=self._capacity,
-            demands=[piece.length * self._machine.use_per_metre * tank for piece in phase.pieces],
+            demands=[piece.length * self._machine.use_per_metre * tank for piece in self.pieces],
             depots=len(self._depots),
-            cost=cost,
-            start_cost=start_cost,
-            start_level=level if tank else None,
-            end_cost=end_cost,
+            cost=self._cost + entering,
+            start_cost=starts.min(axis=0) + entering if len(starts) else None,
+            start_level=self._level if tank else None,
+            end_cost=ends.min(axis=0) if len(ends) else None,
         )
 
-    def _costs(self, number: int, targets: Ints) -> tuple[Floats, Floats | None]:
-        """The matrix, and what it costs to go on from each node once the phase is over."""
-        phase, last = self.phases[number], number + 1 == len(self.phases)
-        onward = np.array(list(self.circuit.ends), np.int64) if last else self.phases[number + 1].entries
-        sources = np.concatenate([phase.exits, self._depots])
-        costs = self.circuit.roadmap.costs(sources, np.concatenate([targets, onward]))
-        cost = np.ascontiguousarray(costs[:, : len(targets)])
-        end_cost = costs[:, len(targets) :].min(axis=1) if len(onward) else None
-        if end_cost is not None and not last and len(self._depots):
-            # The next phase may have to begin with a refill: count that as even odds.
-            end_cost = (end_cost + np.maximum(end_cost, cost[:, len(phase.entries) :].min(axis=1))) / 2
-        cost[:, len(phase.entries) :] += self._refill
-        return cost, end_cost
+    def visits(self, route: list[int]) -> list[Visit]:
+        circuit, arcs = self.circuit, 2 * len(self.pieces)
+        visits = [
+            Visit(int(self._entries[node]), int(self._exits[node]), self.pieces[node // 2])
+            if node < arcs
+            else Visit(stop := int(self._entries[node]), stop, depot=circuit.depots[stop])
+            for node in route
+        ]
+        if circuit.starts:
+            first = list(circuit.starts)[self._from_starts[:, route[0]].argmin() if route else 0]
+            # A stop would fill the tank, so with a given level the search decides on it.
+            depot = circuit.starts[first] if self._level >= self._capacity else None
+            visits.insert(0, Visit(first, first, depot=depot))
+        if circuit.ends:
+            ends = np.array(list(circuit.ends))
+            last = int(ends[circuit.roadmap.costs(np.array([visits[-1].exit]), ends).argmin()])
+            visits.append(Visit(last, last, depot=circuit.ends[last]))
+        return visits
+
+    def _measure(self, progress: Callable[[float], None]) -> None:
+        """The way into a phase is priced with the earlier phases treated.
+
+        Any path can be driven the other way round at the same cost, so searching from each flipped entry
+        fills its column.
+        """
+        circuit, roadmap, count = self.circuit, self.circuit.roadmap, len(self._entries)
+        starts, ends = (np.array(list(nodes), np.int64) for nodes in (circuit.starts, circuit.ends))
+        self._cost = np.full((count, count), np.inf)
+        self._from_starts = np.empty((len(starts), count))
+        roadmap.forget_treated(expect_tracks=True)
+        done = 0
+        for number in range(len(circuit.phases)):
+            for piece in circuit.phases[number - 1].pieces if number else ():
+                roadmap.treat(piece)
+            rows, own = np.flatnonzero(self.phase_of <= number), np.flatnonzero(self.phase_of == number)
+            targets = np.concatenate([self._exits[rows], starts]) ^ 1
+            for columns in np.array_split(own, math.ceil(len(own) / CHUNK)):
+                sources, column = np.unique(self._entries[columns] ^ 1, return_inverse=True)
+                costs = roadmap.costs(sources, targets)[column].T
+                self._cost[np.ix_(rows, columns)], self._from_starts[:, columns] = np.split(
+                    costs, [len(rows)]
+                )
+                progress((done := done + len(columns)) / count)
+        self._to_ends = roadmap.costs(ends ^ 1, self._exits ^ 1)
 
     def _refill_cost(self, depot: Depot) -> float:
         """The graph counts time in metres at travel speed."""
@@ -109,22 +120,3 @@ class Router:
             return STOP_COST
         seconds = self._machine.refill_seconds if depot.refill_seconds is None else depot.refill_seconds
         return STOP_COST + seconds * self._machine.travel_speed
-
-    def _visit(self, phase: Phase, node: int) -> Visit:
-        if node < len(phase.entries):
-            return Visit(int(phase.entries[node]), int(phase.exits[node]), piece=phase.pieces[node // 2])
-        stop = int(self._depots[node - len(phase.entries)])
-        return Visit(stop, stop, depot=self.circuit.depots[stop])
-
-    def _with_terminals(self, visits: list[Visit], starts: dict[int, Depot | None]) -> list[Visit]:
-        roadmap, ends = self.circuit.roadmap, self.circuit.ends
-        if starts:
-            nodes = np.array(list(starts))
-            costs = roadmap.costs(nodes, np.array([visits[0].entry])) if visits else np.zeros(1)
-            first = int(nodes[costs.argmin()])
-            visits = [Visit(first, first, depot=starts[first]), *visits]
-        if ends:
-            nodes = np.array(list(ends))
-            last = int(nodes[roadmap.costs(np.array([visits[-1].exit]), nodes).argmin()])
-            visits = [*visits, Visit(last, last, depot=ends[last])]
-        return visits

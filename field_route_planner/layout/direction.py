@@ -26,6 +26,8 @@ class Layout:
     """Metres of driving that the ground it leaves out is counted as."""
     straight: bool = True
     warnings: tuple[str, ...] = ()
+    split: bool = False
+    """Whether long tracks may be left halfway even though they fit the tank."""
 
     def straight_ends(self) -> tuple[tuple[float, float, float, float], ...]:
         ends = [track.points().ravel().tolist() for track in self.tracks if self.straight]

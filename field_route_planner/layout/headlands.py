@@ -15,6 +15,7 @@ from .dimensions import Dimensions
 from .lanes import Lane, Role
 from .site import Site
 
+SMALL_RING = 16  # radii round: a smaller inner pass would only chop the middle of the field into scraps
 MAX_ANCHORS = 12  # failed tries at closing one ring
 
 
@@ -35,6 +36,10 @@ def headland_lanes(site: Site) -> list[Lane]:
             curves = curves or _any_circle(site, clearance)
             closed = walls_along(curve.points() for curve in curves)
             curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
+        elif site.options.headlands is None:
+            curves = [
+                curve for curve in curves if curve.turning < 0 or curve.length > SMALL_RING * size.radius
+            ]
         if not curves:
             break
         lanes += [Lane(curve, Role.HEADLAND, level) for curve in curves]

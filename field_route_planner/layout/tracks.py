@@ -13,7 +13,7 @@ from .limits import check_tracks
 from .site import Site
 from .strips import Spans, touching, turned, within
 
-SLIVER = 0.04  # of the working width: a thinner strip gets no pass, which would be nearly all overlap
+SLIVER = 0.03  # of the working width: a thinner strip gets no pass, which would be nearly all overlap
 LOST_GROUND = 8.0  # metres of driving that one unworked metre of track is counted as
 DIRECTIONS = 7
 
@@ -95,7 +95,9 @@ class Mainland:
         share = (high - low) / np.maximum(wanted.high - wanted.low, 1e-9)[a]
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
-        worth = (high > low) & (LOST_GROUND * areas / size.spacing > high - low + turn)
+        worth = (high > low) & (
+            LOST_GROUND * areas / size.spacing > turn + LOST_GROUND * SLIVER * (high - low)
+        )
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])
