@@ -106,7 +106,7 @@ def _tasks(farm: Farm, rows: Mapping[int, Row], flags: Mapping[str, Any]) -> lis
     tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}
     for number, row in rows.items():
         try:
-            job = farm.job(farm.entries[number - 1], None if flags["bearing"] is None else "")
+            job = farm.job(farm.entries[number - 1], "" if "bearing" in settings else None)
             row.hectares = field_shape(job).area / 10_000
             if flags["depot"]:
                 nearby = [text for text in flags["depot"] if _serves(text, job)]

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
@@ -46,7 +47,8 @@ def _run(
     work: Callable[[Task], Result], waiting: dict[int, Task], workers: int
 ) -> Iterator[tuple[Task, Result]]:
     """Takes each task out of `waiting` as it finishes."""
-    context = multiprocessing.get_context("spawn")  # a fork would copy locks that other threads hold
+    # A fork starts at once, with everything imported. It is safe here, as the command has no other threads.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     pool = ProcessPoolExecutor(min(workers, len(waiting)), context, _start_worker)
     try:
         numbers = {pool.submit(work, task): number for number, task in waiting.items()}

@@ -15,6 +15,7 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         return
     from tqdm import tqdm
 
+    tqdm.monitor_interval = 0  # no thread, since the work may fork
     layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
     with tqdm(total=1.0, desc=label, bar_format=layout, delay=DELAY, leave=False, miniters=0) as bar:
 

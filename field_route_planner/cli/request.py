@@ -60,7 +60,7 @@ def read_request(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = (
     if line in farm.patterns(entry):
         job = farm.job(entry, line)
     else:
-        job = farm.job(entry, "" if line is not None or flags["bearing"] is not None else None)
+        job = farm.job(entry, "" if line is not None or "bearing" in settings else None)
     if line is not None and line.lower() != "none":
         settings.pop("bearing", None)
         if not job.guidance:

@@ -64,10 +64,8 @@ def _values(text: str, count: int) -> list[float]:
     parts = [part.strip() for part in re.split(";" if ";" in text else ",", text)]
     if len(parts) == 2 * count and "." not in text:
         parts = [f"{whole}.{fraction}" for whole, fraction in zip(parts[::2], parts[1::2], strict=True)]
-    if len(parts) != count:
-        raise InputError(
-            f"the line {excerpt(text)} should hold {count} numbers: correct it, or copy it again"
-        )
+    if len(parts) != count or not all(parts):
+        raise InputError(f"the line {excerpt(text)} is cut short or damaged: it should hold {count} numbers")
     return [number(part) for part in parts]
 
 

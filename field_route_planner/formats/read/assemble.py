@@ -126,7 +126,7 @@ def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> Placed:
     if tracks := [line for line in lines if not line[0].alternative]:
         return tracks
     if len(lines) == 1:
-        notes.append(f"the tracks follow the file's guidance line {listed}; --ab-line none sets them free")
+        notes.append(f"the tracks follow the file's guidance line {listed}, unless a bearing is given")
         return lines
     if lines:
         notes.append(

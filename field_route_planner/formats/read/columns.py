@@ -104,7 +104,7 @@ def find_columns(rows: list[Row], text: str) -> Columns | None:
             return Columns(index, wkt=holding[0], headings=headings)
         if columns := _from_header(row, index):
             return columns
-    for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
+    for index in range(min(len(rows), _MAX_TITLE_ROWS)):
         if columns := _from_values(rows, index, text):
             return columns
     return None

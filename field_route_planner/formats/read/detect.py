@@ -20,7 +20,7 @@ _CANDIDATES = (
     r".*\.(json|xml)",
     r".*\.(csv|tsv|txt)",
 )
-_DOCUMENT = re.compile(r'^[ \t]*(\{\s*"|<\?xml|<kml)', re.MULTILINE)
+_DOCUMENT = re.compile(r'^[ \t]*(\{\s*"|<\?xml|<kml|<[\w:]*FeatureCollection)', re.MULTILINE | re.IGNORECASE)
 _SHAPEFILE = b"\0\0\x27\x0a"
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
@@ -68,7 +68,8 @@ def _read_one_of_several(folder: Folder, name: str, notes: list[str]) -> list[Fe
             found = _read_file(File(folder, name, folder.read(name), notes))
     except InputError as error:
         found = [Feature(None, problem=str(error))]
-    stem = one_line(PurePosixPath(name).stem)
+    path = PurePosixPath(name)
+    stem = one_line(path.parent.name if path.stem.lower() in ("boundary", "taskdata") else path.stem)
     lent = stem if len(found) == 1 else ""
     return [replace(f, name=f.name or lent, role=f.role or role_of_layer(stem)) for f in found]
 

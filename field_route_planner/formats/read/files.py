@@ -61,16 +61,14 @@ class File:
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
-    too_large = InputError(f"the file is over the limit of {limit // 2**20} MB: {_SPLIT}")
     try:
         with open(path, "rb") as file:
-            if os.fstat(file.fileno()).st_size > limit:
-                raise too_large
-            data = file.read(limit + 1)  # a pipe or a device states no size
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > limit else file.read(size or limit + 1)  # a pipe or device states no size
     except OSError as error:
         raise InputError(f"{error.strerror}: check the file's name and permissions") from error
-    if len(data) > limit:
-        raise too_large
+    if max(size, len(data)) > limit:
+        raise InputError(f"the file is over the limit of {limit // 2**20} MB: {_SPLIT}")
     return data
 
 

@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...machine import Machine
 from ...options import Options
 from .files import naming, read_bytes
+from .node_keys import OTHERS, PLANNER
 from .text import could_be_thousands, decode, excerpt, is_number, number
 
 if TYPE_CHECKING:
@@ -23,8 +24,6 @@ MAX_BYTES = 2**20
 _WORDS = ("headland_order", "objective", "start", "end")
 _WHOLE = ("headlands", "seed")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-# The planner node's own parameters, which mean nothing without it.
-_NODE_KEYS = ("job_file", "field", "crs", "frame_id", "use_sim_time")
 _ROS = "ros__parameters"
 
 
@@ -34,12 +33,14 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         root = _compose(decode(read_bytes(path, MAX_BYTES))[0])
         sections = list(_ros_sections(root, "", 0))
         if not sections:
-            return _section(root, "flat")
+            return _section(root, frozenset())
         settings: dict[str, Any] = {}
         # A node's own section wins over the one for all nodes.
         for name, section in sorted(sections, key=lambda pair: not pair[0].endswith("*")):
             if name.endswith("*") or "planner" in name or len(sections) == 1:
-                settings |= _section(section, "shared" if name.endswith("*") else "planner")
+                settings |= _section(section, PLANNER | OTHERS if name.endswith("*") else PLANNER)
+        if not settings:
+            raise InputError("it sets nothing for the planner: put the machine under /** or planner_node")
         return settings
 
 
@@ -85,7 +86,7 @@ def _ros_sections(node: "yaml.Node | None", name: str, depth: int) -> Iterator[t
             yield from _ros_sections(value, f"{name}/{key}", depth + 1)
 
 
-def _section(node: "yaml.Node | None", kind: str) -> dict[str, Any]:
+def _section(node: "yaml.Node | None", ignored: frozenset[str]) -> dict[str, Any]:
     if not (items := _items(node)):
         raise InputError("it holds no settings: write one on each line, such as 'width: 12'")
     known = (*MACHINE_KEYS, *OPTION_KEYS)
@@ -98,7 +99,10 @@ def _section(node: "yaml.Node | None", kind: str) -> dict[str, Any]:
                 if value.start_mark.index == value.end_mark.index:
                     raise InputError(f"{key} has no value: give one, or remove the line")
                 settings[key] = _value(key, _text(value).rstrip(";,"))
-            elif kind == "flat" or key not in _NODE_KEYS:
+            elif key in ("start_pose", "end_pose"):
+                end = key.removesuffix("_pose")
+                raise InputError(f"{key} is in the node's frame, which only it knows: set {end} in its place")
+            elif key not in ignored:
                 close = get_close_matches(key, known, 1)
                 remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
                 raise InputError(f"{excerpt(key)} is not a setting: {remedy}")

@@ -80,20 +80,19 @@ def _shapes(record: bytes) -> list[BaseGeometry]:
 
 def _polygons(rings: list[Floats]) -> list[BaseGeometry]:
     """A ring within another is its hole. The winding should say so too, but many writers ignore it."""
-    groups: list[list[Polygon]] = []
-    for ring in sorted((polygon([points]) for points in rings), key=lambda ring: -ring.area):
-        for group in groups:
-            if _within(ring, group[0]) and not any(_within(ring, hole) for hole in group[1:]):
-                group.append(ring)
-                break
-        else:
-            groups.append([ring])
-    return [Polygon(shell.exterior, [hole.exterior for hole in holes]) for shell, *holes in groups]
-
-
-def _within(ring: Polygon, other: Polygon) -> bool:
-    """Judged by one inner point, since a hole may touch or overhang the edge."""
-    return bool(shapely.contains_xy(other, *shapely.get_coordinates(ring.representative_point())[0]))
+    shapes = sorted((polygon([points]) for points in rings), key=lambda ring: -ring.area)
+    # Judged by one inner point, since a hole may touch or overhang the edge.
+    outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, predicate="contains")
+    smallest_round = {
+        int(ring): int(other) for other, ring in sorted(zip(outer, inner, strict=True)) if other < ring
+    }
+    holes: dict[int, list[Polygon]] = {}
+    for number, ring in enumerate(shapes):
+        if (parent := smallest_round.get(number, -1)) in holes:
+            holes[parent].append(ring)
+        else:  # it stands alone, or is an island in a hole
+            holes[number] = []
+    return [Polygon(shapes[shell].exterior, [hole.exterior for hole in holes[shell]]) for shell in holes]
 
 
 def _rows(table: File, file: File) -> Iterator[dict[str, object] | None]:

@@ -36,6 +36,8 @@ def read(file: File) -> list[Feature]:
             continue
         if columns:
             body = [row for row in rows[columns.first_row :] if not columns.is_header(row)]
+            if {"implement", "headingdeg"} <= set(columns.headings):
+                raise InputError("it holds the waypoints of a route: give the field's file, or the plan file")
             if columns.wkt is not None:
                 return _from_wkt(body, columns)
             body = body[1:] if body and columns.is_units(body[0]) else body

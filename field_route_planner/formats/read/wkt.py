@@ -15,7 +15,7 @@ from .text import number
 
 START = re.compile(
     r"(?:SRID=(\d+) ?;\s{0,9})?\b((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)"
-    r"\s{0,9}(?:ZM|Z|M)?\s{0,99}(?:\((?=\s*(?:[-+.\d(]|nan|inf|point|line|poly|multi))|EMPTY\b)",
+    r"\s{0,9}(?:ZM|Z|M)?\s{0,99}(?:\((?=\s*(?:[-+.\d(]|nan|inf|point|line|poly|multi|geom))|EMPTY\b)",
     re.IGNORECASE,
 )
 _MAX_NESTING = 20

@@ -16,8 +16,10 @@ __all__ = ["Element", "child_text", "children", "parse", "tuples"]
 
 def parse(file: File) -> Element:
     """Tags and attribute names come in lower case, without their namespace."""
+    # The declaration has served its purpose, and is often wrong by now.
+    text = re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", file.text, flags=re.IGNORECASE)
     try:
-        root: Element = fromstring(re.sub(r"^\s*<\?xml\s[^>]*\?>", "", file.text))
+        root: Element = fromstring(text.replace(" XMLNS:", " xmlns:"))
     except DefusedXmlException as error:
         raise InputError(
             "the XML declares entities, which no boundary file needs and an attack does: export it again"

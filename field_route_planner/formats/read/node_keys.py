@@ -1,0 +1,18 @@
+"""The nodes' own parameters. A machine file may hold them, though they say nothing about a plan."""
+
+PLANNER = frozenset({"job_file", "field", "crs", "datum", "frame_id", "path_spacing", "use_sim_time"})
+
+# The section for all nodes may hold these as well.
+OTHERS = frozenset(
+    name
+    for names in (
+        "state_file record_file odom_timeout off_route_distance stop_tolerance leg_length",
+        "autostart stamped acceleration deceleration steering_lag steering_time max_cross_track",
+        "tracker_timeout wheelbase base_frame",
+        "position_noise yaw_noise gauge_noise rate_error fill_seconds time_scale step publish_clock gauge",
+        "position pose_file",
+        "nav2_timeout retries retry_seconds controller_id goal_checker_id progress_checker_id",
+        "folder speed",
+    )
+    for name in names.split()
+)
