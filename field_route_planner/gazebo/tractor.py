@@ -169,5 +169,5 @@ def _true_pose(frame: str) -> Element:
         tf_topic=topics.TRUE_TRANSFORM,
         odom_frame=frame,
         robot_base_frame="base_link",
-        odom_publish_frequency=20,
+        odom_publish_frequency=25,
     )

@@ -16,10 +16,11 @@ from ..ground import field_shape, polygons
 from ..job import Depot, Job
 from ..plan import Plan
 from ..values import Pose, require_between
+from ..ways import road_width
 from .sdf import ORIGIN, Colour, Numbers, at, collision, element, leaf, shape, system, typed, visual
 from .tractor import tractor
 
-STEP = 0.01  # seconds; every step is also a /clock message that each node must read
+STEP = 0.02  # seconds; every step is also a /clock message that each node must read
 APRON = 50.0  # metres of ground round everything
 OBSTACLE_HEIGHT = 2.0
 OUTLINE_TOLERANCE = 0.02  # metres
@@ -29,24 +30,25 @@ SOIL, CROP, GRAVEL = (0.45, 0.36, 0.25), (0.35, 0.55, 0.2), (0.6, 0.6, 0.58)
 HEDGE, BLUE = (0.12, 0.25, 0.1), (0.1, 0.3, 0.8)
 
 
-def world_sdf(plan: Plan, *, frame: str = "map", wheelbase: float | None = None, speed: float = 1.0) -> str:
+def world_sdf(
+    plan: Plan, *, frame: str = "map", wheelbase: float | None = None, time_scale: float = 1.0
+) -> str:
     """A world in the plan's coordinates, with a tractor at the plan's first pose.
 
-    The tractor reports its pose in `frame`. `speed` is simulated seconds per real second.
+    The tractor reports its pose in `frame`. `time_scale` is simulated seconds per real second.
     """
-    require_between("speed", speed, 0.01, 1000, "give simulated seconds per real second")
+    require_between("time_scale", time_scale, 0.01, 1000, "give simulated seconds per real second")
     if not re.fullmatch(r"[!-~]+", frame):
         raise InputError(f"the frame {frame!r} cannot be simulated: name it in ASCII, without spaces")
     job = plan.job
     field = field_shape(job)
-    roads = shapely.union_all(
-        [road.line.buffer((road.width or plan.machine.body_width) / 2) for road in job.roads]
-    )
+    roads = shapely.union_all([road.line.buffer(road_width(road, plan.machine) / 2) for road in job.roads])
     world = element(
         "world",
-        typed("dart", element("physics", name="physics", max_step_size=STEP, real_time_factor=speed)),
+        typed("dart", element("physics", name="physics", max_step_size=STEP, real_time_factor=time_scale)),
         system("physics", "Physics"),
         system("scene-broadcaster", "SceneBroadcaster"),
+        system("user-commands", "UserCommands"),
         *([system("navsat", "NavSat"), _origin(job.datum)] if job.datum else []),
         typed("directional", element("light", name="sun", direction=(-0.4, 0.2, -0.9))),
         _ground(plan),

@@ -36,6 +36,7 @@ class Report:
     leg: int
     """The stamp of the leg that this report is about."""
     message: str = ""
+    job: str = ""
     plan: str = ""
     distance: float = 0.0
     leg_distance: float = 0.0
@@ -66,6 +67,7 @@ class Dispatcher:
         self._leg: int | None = None
         self._along: Floats = np.empty(0)
         self._report: Report | None = None
+        self._job = ""
         self._heard = self._agreed = -math.inf
         self._driving: int | None = None
         self._stop: tuple[Report, float] | None = None
@@ -85,14 +87,18 @@ class Dispatcher:
 
     def hear_report(self, report: Report, now: float) -> None:
         self._report, self._heard = report, now
+        another_job = bool(report.job) and self._job not in ("", report.job)
+        self._job = report.job or self._job
         if not (self._halt or self.rules.autostart):
             if report.situation == Situation.OFF_ROUTE:
                 # Someone may drive it back by hand, so it does not set off again unasked.
                 self.pause(report.message or "off the route", Severity.FAULT)
+            elif another_job:  # `start` was meant for the last one
+                self.pause("the job has changed")
             elif report.situation == Situation.FINISHED:
                 self._halt = Verdict(None, "finished; call start for the next job")
         left = self._stop and report.plan == self._stop[0].plan and _apart(report, self._stop[0])
-        if left or report.situation in (Situation.UNDER_WAY, Situation.FINISHED):
+        if left or another_job or report.situation in (Situation.UNDER_WAY, Situation.FINISHED):
             self._stop, self._refilled = None, False
         if report.situation == Situation.AT_STOP:
             self._stop = self._stop or (report, now)

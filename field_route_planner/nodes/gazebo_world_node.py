@@ -15,7 +15,7 @@ from .run import run
 SETTINGS = {
     "folder": Setting(str, ".", "Where to write world.sdf and bridge.yaml.", read_only=True),
     "wheelbase": Setting(float, None, "Metres between the axles.", 0.01, 50, read_only=True),
-    "speed": Setting(float, 1.0, "Simulated seconds per real second.", 0.01, 1000, read_only=True),
+    "time_scale": Setting(float, 1.0, "Simulated seconds per real second.", 0.01, 1000, read_only=True),
     "stamped": Setting(bool, False, "Whether cmd_vel is a TwistStamped.", read_only=True),
 }
 
@@ -35,7 +35,10 @@ class GazeboWorldNode(Node):
             self.get_logger().warning(f"waiting for a plan: {message.withdrawn_reason}")
             return
         world = world_sdf(
-            plan, frame=message.header.frame_id, wheelbase=settings["wheelbase"], speed=settings["speed"]
+            plan,
+            frame=message.header.frame_id,
+            wheelbase=settings["wheelbase"],
+            time_scale=settings["time_scale"],
         )
         folder = Path(settings["folder"])
         write_atomically(folder / "world.sdf", world)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from nav_msgs.msg import Path
 from rclpy.node import Node
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from ..errors import InputError
@@ -67,6 +68,7 @@ class Nav2BridgeNode(Node):
         self._speed = 0.0
         self._limit_sent = (math.nan, -math.inf)
         self._state = self.create_publisher(FollowerState, "follower_state", 10)
+        self._implement = self.create_publisher(Bool, "implement_on", 10)
         self._speed_limit = self.create_publisher(SpeedLimit, "speed_limit", 10)
         self.create_subscription(Path, "leg", self._on_leg, LATCHED)
         self.create_subscription(Progress, "progress", self._on_progress, NEWEST)
@@ -114,6 +116,7 @@ class Nav2BridgeNode(Node):
             situation=SITUATIONS.get(progress.state, Situation.BLOCKED),
             leg=_nanoseconds(progress.leg_stamp),
             message=progress.message,
+            job=progress.job_id,
             plan=progress.plan_id,
             distance=progress.distance,
             leg_distance=progress.leg_distance,
@@ -153,6 +156,8 @@ class Nav2BridgeNode(Node):
         state = FollowerState(driving=driving, reason=reason)
         state.header.stamp = self.get_clock().now().to_msg()
         self._state.publish(state)
+        if not driving:  # the tracker, which alone switches the implement on, may be the one that is dead
+            self._implement.publish(Bool(data=False))
         self._diagnostics.report(LEVELS[verdict.severity], verdict.reason)
         return verdict
 

@@ -201,7 +201,7 @@ def test_the_bridge_joins_topics_that_the_world_has(stamped, twist):
     [
         (plan_of(machine=Machine(width=2, turn_radius=0.05)), {}, "turn_radius of 1 m or more"),
         (plan_of(), {"wheelbase": 10}, "wheelbase is 10"),
-        (plan_of(), {"speed": math.nan}, "speed is nan"),
+        (plan_of(), {"time_scale": math.nan}, "time_scale is nan"),
         (plan_of(), {"frame": "a\x00b"}, "frame"),
         (plan_of(steps=STEPS[:1]), {}, "nothing to drive"),
     ],

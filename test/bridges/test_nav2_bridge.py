@@ -14,6 +14,7 @@ from nav_msgs.msg import Path
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from field_route_planner.msg import FollowerState, Progress
@@ -233,7 +234,9 @@ def test_an_inactive_or_dead_server_is_reported(ros, rig):
     rig.server.active = True
     ros.wait_for(lambda: rig.states[-1].driving)
     rig.server.talking = False
-    ros.wait_for(lambda: not rig.states[-1].driving)
+    implement = ros.listen(Bool, "implement_on")
+    ros.wait_for(lambda: implement and not rig.states[-1].driving)
+    assert not implement[-1].data
     ros.set_parameters(NODE, nav2_timeout=0.2)
     rig.stands("no feedback")
 

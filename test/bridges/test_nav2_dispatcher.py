@@ -72,6 +72,16 @@ def test_it_does_not_set_off_again_unasked(situation, autostart):
     assert step(dispatcher, 2).leg == (1 if autostart else None)
 
 
+def test_start_holds_for_one_job():
+    """A replan or a withdrawn plan needs no new `start`, but another field does."""
+    dispatcher = under_way()
+    assert step(dispatcher, 1, job="a", plan="1").leg == 1
+    step(dispatcher, 2, Situation.BLOCKED)
+    assert step(dispatcher, 3, job="a", plan="2").leg == 1
+    step(dispatcher, 4, Situation.BLOCKED)
+    assert step(dispatcher, 5, job="b").leg is None
+
+
 def test_a_leg_and_its_report_may_arrive_in_either_order():
     """The old leg is kept until both are there, so the machine does not brake in the track."""
     dispatcher = under_way()
