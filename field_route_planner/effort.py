@@ -41,17 +41,16 @@ class Effort:
         )
 
     def thorough(self, tour: Tour) -> tuple[list[int], list[int]]:
-        """The best route found, and ordinary practice."""
+        """The best route found, and ordinary practice, which is granted as good a way round the headland."""
         if not tour.pieces:
             return [], []
         instance = tour.instance()
-        usual = ordinary_route(tour, instance)
         best = solve(
             instance,
             seed=self.options.seed,
             time_limit=self.options.time_limit,
-            initial=usual,
+            initial=ordinary_route(tour, instance),
             progress=self.between(0.5, 0.95) if self.progress else None,
             cancel=self.cancel,
         )
-        return best.route, usual
+        return best.route, ordinary_route(tour, instance, best.route)

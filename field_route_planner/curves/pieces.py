@@ -14,10 +14,13 @@ NOTHING = 1e-6  # metres
 def advance(poses: Floats, lengths: Floats, curvatures: Floats) -> Floats:
     """The poses reached by driving each length at each curvature."""
     half = 0.5 * lengths * curvatures
-    chord = lengths * np.sinc(half / np.pi)
-    middle = poses[..., YAW] + half
-    x, y = poses[..., 0] + chord * np.cos(middle), poses[..., 1] + chord * np.sin(middle)
-    return np.stack([x, y, middle + half], axis=-1)
+    safe = np.where(half == 0, 1e-20, half)
+    chord, middle = lengths * (np.sin(safe) / safe), poses[..., YAW] + half
+    result = np.empty((*middle.shape, 3))
+    result[..., 0] = poses[..., 0] + chord * np.cos(middle)
+    result[..., 1] = poses[..., 1] + chord * np.sin(middle)
+    result[..., YAW] = middle + half
+    return result
 
 
 def end_poses(pieces: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Ordinary practice: the route that the search starts from, and that its saving is measured against."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -10,15 +11,17 @@ from ..values import Ints
 from .tour import Tour
 
 
-def ordinary_route(tour: Tour, instance: Instance) -> list[int]:
+def ordinary_route(tour: Tour, instance: Instance, headlands_as_in: Sequence[int] = ()) -> list[int]:
     """Tracks in sequence, each from its nearer end, and the nearest depot when the next does not fit the
-    tank. On the headland the driver carries straight on, or else goes to the nearest piece left."""
+    tank. On the headland the driver copies another route, or else goes to the nearest piece left."""
     driver = _Driver(tour, instance)
-    for _, members in groupby(range(len(tour.pieces)), key=lambda piece: tour.phase_of[2 * piece]):
+    for phase, members in groupby(range(len(tour.pieces)), key=lambda piece: tour.phase_of[2 * piece]):
         pieces = list(members)
         if tour.pieces[pieces[0]].lane.role == Role.TRACK:
             for _, track in groupby(pieces, key=lambda piece: tour.pieces[piece].lane):
                 driver.work_track(list(track))
+        elif headlands_as_in:
+            driver.follow([node for node in headlands_as_in if tour.phase_of[node] == phase])
         else:
             driver.work_nearest_first(pieces)
     return driver.route
@@ -36,10 +39,16 @@ class _Driver:
         needed = self._instance.demands[pieces].sum()
         if self._level < needed <= self._instance.capacity:
             self._refill([way[0] for way in ways])
-        for arc in min(ways, key=lambda way: self._onward[way[0]]):
-            if not self._fits(arc):
-                self._refill([arc])
-            self._work(arc)
+        self.follow(min(ways, key=lambda way: self._onward[way[0]]))
+
+    def follow(self, nodes: list[int]) -> None:
+        for node in nodes:
+            if node >= 2 * len(self._instance.demands):
+                self._go(node, self._instance.capacity)
+                continue
+            if not self._fits(node):
+                self._refill([node])
+            self._work(node)
 
     def work_nearest_first(self, pieces: list[int]) -> None:
         arcs = np.array([arc for piece in pieces for arc in (2 * piece, 2 * piece + 1)])

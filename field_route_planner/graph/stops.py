@@ -18,7 +18,7 @@ def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
     places = shapely.points(np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2)))
     closed = walls_along(lane.curve.points() for lane in lanes if lane.curve.closed)
     far = distance_to(closed, shapely.get_coordinates(places)) > size.depot_reach
-    places = places[far & (shapely.distance(site.field.boundary, places) < size.depot_reach)]
+    places = places[far & (shapely.distance(site.edge, places) < size.depot_reach)]
     if not len(places):
         return []
     room = site.inset(size.radius + size.travel_clearance + 2 * size.slack)

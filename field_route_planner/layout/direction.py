@@ -54,10 +54,10 @@ def layouts(site: Site, mainland: list[Polygon]) -> list[Layout]:
 
 
 def _shortlist(patterns: list[Pattern], site: Site) -> list[Pattern]:
-    """The estimate knows nothing of refills, so with a tank a pattern may be further behind and still win."""
+    """The estimate of refill trips is rough, so with a tank a pattern may be further behind and still win."""
     best = patterns[0]
     check_tracks(len(best.ends))
-    behind = (1.0 if site.machine.capacity else 0.25) * abs(best.waste) + 2 * site.size.reach
+    behind = (0.4 if site.machine.capacity else 0.25) * abs(best.waste) + 2 * site.size.reach
     chosen, tracks = [best], len(best.ends)
     for pattern in patterns[1:]:
         distinct = all(abs(math.sin(pattern.yaw - other.yaw)) > 0.1 for other in chosen)

@@ -51,5 +51,7 @@ class Stretch:
 
 def swept(lines: list[Floats], width: float) -> shapely.Geometry:
     """The ground that an implement of this width treats along the lines."""
-    simple = shapely.simplify([shapely.LineString(line) for line in lines], 0.002 * width, False)
+    simple = shapely.simplify(
+        [shapely.LineString(line) for line in lines], 0.002 * width, preserve_topology=False
+    )
     return shapely.union_all(shapely.buffer(simple, width / 2, cap_style="flat", quad_segs=6))

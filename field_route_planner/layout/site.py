@@ -33,6 +33,8 @@ class Site:
     """The same less the margin: vehicle and implement stay in here."""
     outline: BaseGeometry
     """`field` with fewer vertices, to draw guides from. Curves are never checked against this."""
+    edge: BaseGeometry
+    """The boundary of `field`."""
     walls: Walls
     warnings: tuple[str, ...]
 
@@ -73,7 +75,8 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         field = shapely.MultiPolygon(polygons(_inset(whole, 1.002 * options.margin)))
     if field.is_empty:
         raise _too_small(machine, options)
-    shapely.prepare(field)
+    edge = field.boundary
+    shapely.prepare([field, edge])
     repaired = ("the outline crosses itself, and was repaired: check it in the picture",)
     return Site(
         job,
@@ -83,6 +86,7 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         whole,
         field,
         outline=shapely.simplify(field, size.slack / 3),
+        edge=edge,
         walls=walls_along(rings_of(field)),
         warnings=repaired if crosses_itself(job) else (),
     )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from shapely import Polygon
 
 from ..curves.pieces import ahead, left
@@ -15,7 +16,7 @@ from .strips import Spans, touching, turned, within
 
 SLIVER = 0.03  # of the working width: a thinner strip gets no pass, which would be nearly all overlap
 LOST_GROUND = 8.0  # metres of driving that one unworked metre of track is counted as
-DIRECTIONS = 7
+DIRECTIONS = 12
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,18 @@ class Mainland:
     """A connected piece of ground that the headland passes leave for tracks."""
 
     def __init__(self, shape: Polygon, site: Site, field_edges: Floats) -> None:
-        self.shape, self.size = shape, site.size
+        self.shape, self.size, self._machine = shape, site.size, site.machine
         self._edges, self._field_edges = edges_of(rings_of(shape)), field_edges
+        self._depots = np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2))
+        # Behind a wide headland no track can come near the boundary, which saves half the work.
+        overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
+        self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
 
     def patterns(self) -> list[Pattern]:
         """The promising directions, best estimate first."""
-        return sorted(map(self.along, self._directions()), key=lambda pattern: pattern.waste)
+        strips = self.shape.area / self.size.width**2
+        directions = self._directions()[: 1 if strips < 4 else 7 if strips < 300 else None]
+        return sorted(map(self.along, directions), key=lambda pattern: pattern.waste)
 
     def along(self, yaw: float) -> Pattern:
         """Tracks that start flush with one side, so that only the last one overlaps."""
@@ -54,7 +61,7 @@ class Mainland:
         bounds = field[:, 1].min() + room, field[:, 1].max() - room
         patterns = [
             self._lay(yaw, edges, field, centres - shift, (centres - shift).clip(*bounds))
-            for shift in (0, spare / 2, spare)
+            for shift in ((0, spare / 2, spare) if count > 1 else (spare / 2,))
         ]
         return min(patterns, key=lambda pattern: pattern.waste)
 
@@ -78,7 +85,7 @@ class Mainland:
         ranked = tried[np.argsort(ends, kind="stable")]
         across = longest[:8][np.abs(np.sin(longest[:8] - ranked[0])).argmax()]
         chosen: list[float] = []
-        for apart, group in ((0.004, [ranked[0], across, *longest[:4]]), (0.25, ranked)):
+        for apart, group in ((0.004, [ranked[0], across, *longest[:4]]), (0.2, ranked)):
             for yaw in group:
                 if len(chosen) < DIRECTIONS and all(abs(math.sin(yaw - other)) > apart for other in chosen):
                     chosen.append(float(yaw))
@@ -88,10 +95,12 @@ class Mainland:
         size = self.size
         half = size.spacing / 2 - SLIVER * min(size.width, 4 * size.spacing)
         wanted = touching(edges, strips, half)
-        allowed = within(field, centres, size.work_clearance)
-        a, b = _same_strip(wanted, allowed)
-        low = np.maximum(wanted.low[a], allowed.low[b] + size.travel_clearance + size.slack)
-        high = np.minimum(wanted.high[a], allowed.high[b] - size.travel_clearance - size.slack)
+        a, low, high = np.arange(len(wanted.low)), wanted.low, wanted.high
+        if not self._enclosed:
+            allowed = within(field, centres, size.work_clearance)
+            a, b = _same_strip(wanted, allowed)
+            low = np.maximum(low[a], allowed.low[b] + size.travel_clearance + size.slack)
+            high = np.minimum(high[a], allowed.high[b] - size.travel_clearance - size.slack)
         share = (high - low) / np.maximum(wanted.high - wanted.low, 1e-9)[a]
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
@@ -102,8 +111,18 @@ class Mainland:
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])
         lost = max(0.0, self.shape.area - areas.sum())
-        driven = (high - low).sum() + turn * len(ends)
+        driven = (high - low).sum() + turn * len(ends) + self._refilling(ends, high - low)
         return Pattern(yaw, ends, areas, driven + (LOST_GROUND * lost - self.shape.area) / size.spacing)
+
+    def _refilling(self, ends: Floats, lengths: Floats) -> float:
+        """Each trip leads from a depot to a track end and back. A track that no other fits in the tank
+        with is left at its far end."""
+        machine = self._machine
+        if machine.capacity is None or not len(self._depots):
+            return 0.0
+        tanks = lengths * machine.use_per_metre / machine.capacity
+        gaps = np.linalg.norm(ends.reshape(-1, 2, 1, 2) - self._depots, axis=3).min(axis=2)
+        return float(np.where(tanks > 0.5, gaps.sum(axis=1), 2 * tanks * gaps.min(axis=1)).sum())
 
 
 def _same_strip(first: Spans, second: Spans) -> tuple[np.ndarray, np.ndarray]:

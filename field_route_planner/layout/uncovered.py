@@ -66,5 +66,5 @@ def _reason(part: Polygon, site: Site, applied: shapely.Geometry, mainland: shap
         corners = shapely.points(shapely.get_coordinates(part.simplify(size.width / 8)))
         if not shapely.dwithin(applied, corners, max(size.width, size.radius)).all():
             return NARROW
-    depth = float(site.whole.boundary.distance(part.representative_point())) - site.options.margin
+    depth = float(site.edge.distance(part.representative_point()))
     return SCRAP if depth > size.headland_depth else CORNER

@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <numeric>
 #include <optional>
-#include <queue>
 #include <thread>
 #include <vector>
 
@@ -22,6 +21,8 @@ public:
         auto next = first;
         for (size_t e = 0; e < edges; ++e)
             out[slots[e] = next[from[e]]++] = {weights[e], uint32_t(to[e]), uint32_t(e)};
+        if (double const total = std::accumulate(weights, weights + edges, 0.0); total > 0)
+            perBucket = 16 * double(edges) / total;
     }
 
     size_t nodeCount() const { return first.size() - 1; }
@@ -103,35 +104,57 @@ private:
         uint32_t head, id;
     };
 
+    // Dijkstra's search with buckets for a heap, which is about twice as fast here. A node that improves
+    // within its bucket is simply scanned again, so the costs are exact.
     struct Search {
-        using Entry = std::pair<double, uint32_t>;
-        struct Later {
-            bool operator()(Entry const &a, Entry const &b) const { return a.first > b.first; }
+        struct Entry {
+            double cost;
+            uint32_t node;
+            int32_t next;
         };
         Graph const &graph;
         std::vector<double> cost;
         std::vector<uint32_t> via;
+        std::vector<Entry> entries;
+        std::vector<int32_t> buckets;  // each the head of a list in `entries`
 
         explicit Search(Graph const &graph) : graph(graph), via(graph.nodeCount()) {}
 
         void run(int64_t source, int64_t target) {
             cost.assign(graph.nodeCount(), INF);
-            std::priority_queue<Entry, std::vector<Entry>, Later> queue;
-            queue.emplace(cost[source] = 0, uint32_t(source));
-            while (!queue.empty() && queue.top().second != target) {
-                auto const [reached, node] = queue.top();
-                queue.pop();
-                if (reached > cost[node])
-                    continue;
-                for (uint32_t slot = graph.first[node]; slot < graph.first[node + 1]; ++slot)
-                    if (Edge const &edge = graph.out[slot]; reached + edge.weight < cost[edge.head]) {
-                        queue.emplace(cost[edge.head] = reached + edge.weight, edge.head);
-                        via[edge.head] = edge.id;
-                    }
+            entries.clear();
+            buckets.clear();
+            reach(uint32_t(source), 0);
+            for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
+                while (buckets[bucket] >= 0) {
+                    Entry const entry = entries[buckets[bucket]];
+                    buckets[bucket] = entry.next;
+                    if (entry.cost == cost[entry.node])
+                        scan(entry);
+                }
+                if (target >= 0 && cost[target] * graph.perBucket < double(bucket + 1))
+                    return;
             }
+        }
+
+        void scan(Entry const &entry) {
+            for (uint32_t slot = graph.first[entry.node]; slot < graph.first[entry.node + 1]; ++slot)
+                if (Edge const &edge = graph.out[slot]; entry.cost + edge.weight < cost[edge.head]) {
+                    reach(edge.head, entry.cost + edge.weight);
+                    via[edge.head] = edge.id;
+                }
+        }
+
+        void reach(uint32_t node, double total) {
+            auto const bucket = size_t(std::min(total * graph.perBucket, double(32 * graph.edgeCount())));
+            if (bucket >= buckets.size())
+                buckets.resize(bucket + 64, -1);
+            entries.push_back({cost[node] = total, node, buckets[bucket]});
+            buckets[bucket] = int32_t(entries.size() - 1);
         }
     };
 
+    double perBucket = 0;  // buckets in a unit of cost
     std::vector<uint32_t> first;
     std::vector<Edge> out;
     std::vector<uint32_t> slots;
