@@ -83,7 +83,7 @@ def plan_from_json(text: str | bytes) -> Plan:
             "this is not a plan file, as it has no format_version: "
             "make one from a field with `field-route plan FIELD -o plan.geojson`"
         )
-    version = document["format_version"]
+    version = _whole(document["format_version"])
     if type(version) is int and version > FORMAT_VERSION:
         raise InputError(
             f"the plan has format_version {version}, but this release reads up to {FORMAT_VERSION}: "
@@ -231,7 +231,14 @@ def _record(cls: type[T], members: Json, **given: object) -> T:
             sound = kind not in (bool, str, str | None) or isinstance(value, kind)
         if not sound:
             raise ValueError(f"{name} is {value!r:.40}")
-    return cls(**{name: members[name] for name in types}, **given)
+    values = {name: members[name] for name in types}
+    whole = {name: _whole(values[name]) for name, kind in types.items() if kind in (int, int | None)}
+    return cls(**values | whole, **given)
+
+
+def _whole(value: object) -> object:
+    """JSON does not tell 1 from 1.0, and some tools write the latter."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _field_types(cls: Any) -> dict[str, Any]:

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from ..ground import field_shape, polygons
-from ..plan import Kind, Plan, Step
+from ..plan import Kind, Plan
 from ..values import Floats
-from . import style
-from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, points_along, regular
+from ..ways import drivable_ground, road_width
+from . import style, trip_marks
+from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
 
 DEPOT, GATE, END = regular(4, 10, math.pi / 4), regular(4, 8), regular(20, 6)
-BADGE_RADIUS = 11
 LABEL_SIZE = 16
 
 
@@ -48,11 +48,12 @@ class Frame:
         return (np.asarray(xy) - self.centre) * (self.scale, -self.scale) + (self.width / 2, self.height / 2)
 
     def shape(self, shape: BaseGeometry) -> BaseGeometry:
-        return shapely.transform(shape, self.pixels).simplify(0.02)
+        return shapely.transform(shape, self.pixels).simplify(0.02, preserve_topology=False)
 
 
-def map_layers(plan: Plan, frame: Frame) -> list[Layer]:
-    """From the bottom up. Every trip's swaths lie under every trip's lines, which would else be hidden."""
+def map_layers(plan: Plan, frame: Frame, *, apart: bool = False) -> list[Layer]:
+    """From the bottom up. With `apart`, each trip has all its arrows, so that it can be shown alone."""
+    swath, cells = plan.machine.width * frame.scale, set[tuple[int, int]]()
     field = frame.shape(field_shape(plan.job))
     swaths, routes, badges = [], [], []
     taken = [frame.pixels((place.x, place.y)) for place in (*plan.job.depots, *plan.job.gates)]
@@ -63,9 +64,12 @@ def map_layers(plan: Plan, frame: Frame) -> list[Layer]:
             for step in plan.steps[steps.start : steps.stop]
         ]
         work = [line for step, line in driven if step.kind == Kind.WORK]
-        swaths.append(Layer("swaths", number, _swaths(work, plan.machine.width * frame.scale, colour)))
-        routes.append(Layer("route", number, _route(driven, plan.machine.width * frame.scale, colour)))
-        badges.append(Layer("badge", number, _badge(work or [line for _, line in driven], number, taken)))
+        swaths.append(Layer("swaths", number, trip_marks.swaths(work, swath, colour)))
+        arrows = trip_marks.arrows(driven, swath, colour, set() if apart else cells)
+        routes.append(Layer("route", number, trip_marks.lines(driven, swath, colour) + arrows))
+        badges.append(
+            Layer("badge", number, trip_marks.badge(work or [line for _, line in driven], number, taken))
+        )
     unworked = [Area(frame.shape(patch.shape), style.UNWORKED, hatched=True) for patch in plan.uncovered]
     edges = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons(field))]
     return [
@@ -99,56 +103,15 @@ def _ground(plan: Plan, frame: Frame, field: BaseGeometry) -> list[Mark]:
     marks: list[Mark] = []
     view = shapely.box(-frame.width, -frame.height, 2 * frame.width, 2 * frame.height)
     for road in plan.job.roads:
-        width = max(5, (road.width or 2 * plan.machine.body_width) * frame.scale)
+        width = max(5, road_width(road, plan.machine) * frame.scale)
         marks.append(Area(frame.shape(road.line).buffer(width / 2).intersection(view), style.ROAD))
+    if plan.job.roads:  # with their gateways and the yards where the machine turns
+        marks.append(
+            Area(frame.shape(drivable_ground(plan.job, plan.machine)).intersection(view), style.ROAD)
+        )
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
     given = [shapely.make_valid(frame.shape(shape)).intersection(view) for shape in plan.job.obstacles]
     return [*marks, *(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
-
-
-def _swaths(work: list[BaseGeometry], width: float, colour: str) -> list[Mark]:
-    seam = min(1.0, width / 8)  # tells neighbouring passes apart
-    tint = style.blend(colour, style.PAPER, 0.55)
-    return [Area(line.buffer((width - seam) / 2, quad_segs=4, cap_style="flat"), tint) for line in work]
-
-
-def _route(driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str) -> list[Mark]:
-    dark = style.blend(colour, style.INK, 0.3)
-    weight = float(np.clip(swath / 7, 0.7, 2.2))
-    lines: list[Mark] = []
-    arrows: list[Mark] = []
-    for step, line in driven:
-        points = shapely.get_coordinates(line)
-        if step.reverse:
-            arrows.append(Line(points, style.INK, 2.6, dotted=True))
-        elif step.kind == Kind.WORK:
-            lines.append(Line(points, colour, weight))
-        else:
-            lines.append(Line(points, dark, max(0.7, weight * 0.55)))
-        if line.length > (24 if step.kind == Kind.WORK else 120):
-            size = float(np.clip(swath * 0.38, 2.6, 6.5)) * (1 if step.kind == Kind.WORK else 0.75)
-            number = 1 + int(line.length / 320)
-            for along in (np.arange(number) + 0.5) * line.length / number:
-                before, after = points_along(line, [along, along + 1])
-                direction = (after - before) / max(math.dist(before, after), 1e-9)
-                arrows.append(Pin(tuple(before), arrowhead(size, direction), dark, None))
-    return lines + arrows
-
-
-def _badge(lines: list[BaseGeometry], number: int, taken: list[Floats]) -> list[Mark]:
-    """The trip's number, on a long stretch of it and clear of those already placed."""
-    longest = sorted(lines, key=lambda line: -line.length)[:3]
-    shares = np.array([0.36, 0.64, 0.12, 0.88, 0.42, 0.58, 0.3, 0.7, 0.2, 0.8])
-    spots = np.vstack([points_along(line, shares * line.length) for line in longest])
-    room = np.linalg.norm(spots[:, None] - np.reshape(taken, (-1, 2)), axis=2).min(axis=1, initial=np.inf)
-    taken.append(spots[np.argmax(np.minimum(room, 3 * BADGE_RADIUS))])
-    return [trip_pin(tuple(taken[-1]), number)]
-
-
-def trip_pin(at: tuple[float, float], number: int) -> Pin:
-    label = Text((0, 0), str(number), 12 if number < 100 else 9, style.PAPER, "middle", bold=True)
-    colour = style.blend(style.trip_colour(number), style.INK, 0.15)
-    return Pin(at, regular(24, BADGE_RADIUS), colour, label=label)
 
 
 def _places(plan: Plan, frame: Frame) -> list[Mark]:

@@ -97,7 +97,7 @@ function showView() {
   map.setAttribute("viewBox", `${view.x - w / 2} ${view.y - h / 2} ${w} ${h}`);
   map.classList.toggle("zoomed", view.zoom > 1);
   const pixels = map.getScreenCTM()?.a || 1;
-  map.style.setProperty("--pin", 0.85 / pixels);
+  map.style.setProperty("--pin", clamp(pixels, 0.7, 0.85) / pixels);
   map.style.setProperty("--arrow", Math.min(1.2, 1.4 / pixels));
   const room = 100 / pixels / route.scale;
   const power = 10 ** Math.floor(Math.log10(room));

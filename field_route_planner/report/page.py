@@ -24,7 +24,7 @@ from .tank_chart import tank_chart
 def write_page(plan: Plan) -> str:
     summary = summarise(plan)
     frame = replace(Frame.around(plan, least=(600, 440), most=(720, 760), margin=44), shrink=2.4)
-    layers = map_layers(plan, frame)
+    layers = map_layers(plan, frame, apart=True)
     routes = [layer.name for layer in layers].index("route")  # the replay shades the ground under these
     script = _asset("page.js")
     choices = (

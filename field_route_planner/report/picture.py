@@ -12,9 +12,10 @@ from ..summary import Summary, summarise
 from . import style
 from .facts import headline, machine_in_words, trip_ends
 from .legend import legend, sample
-from .map import Frame, map_layers, scale_bar, trip_pin
+from .map import Frame, map_layers, scale_bar
 from .marks import Area, Line, Mark, Text
 from .raster import rasterise, shortened
+from .trip_marks import trip_pin
 
 _HEIGHT, _PANEL = 1000, 620
 _LEFT, _RIGHT = 44, _PANEL - 44
@@ -33,7 +34,7 @@ def draw_picture(plan: Plan) -> bytes:
     image.paste(rasterise(marks, (frame.width, _HEIGHT), style.SURROUNDINGS))
     image.paste(rasterise(_panel(plan), (_PANEL, _HEIGHT), style.PAPER), (frame.width, 0))
     file = io.BytesIO()
-    image.save(file, "PNG", compress_level=3)
+    image.save(file, "PNG", compress_level=1)
     return file.getvalue()
 
 
@@ -65,7 +66,7 @@ def _key(plan: Plan) -> tuple[list[Mark], int]:
 
 def _trips(plan: Plan, summary: Summary, top: float, bottom: float) -> list[Mark]:
     """A row for each trip that there is room for, with a bar of its working and idle distance."""
-    bar_left, bar_right = _LEFT + 230, _RIGHT - 76
+    bar_left, bar_right = _LEFT + 230, _RIGHT - (76 if plan.machine.rate else 116)
     marks: list[Mark] = [
         Text((_LEFT, top), style.count(len(summary.trips), "trip"), 16, bold=True),
         Text((bar_left, top), "working and idle", 16, style.MUTED),
@@ -77,7 +78,11 @@ def _trips(plan: Plan, summary: Summary, top: float, bottom: float) -> list[Mark
     longest = max(trip.working_distance + trip.idle_distance for trip in shown)
     for number, trip in enumerate(shown, 1):
         y = top + 4 + number * pitch
-        ends = " to ".join(shortened(name, 16, 80) for name in trip_ends(trip))
+        start, end = trip_ends(trip)
+        if start == end:
+            ends = f"{shortened(start, 16, 112)} and back"
+        else:
+            ends = f"{shortened(start, 16, 80)} to {shortened(end, 16, 80)}"
         amount = style.volume(trip.volume, plan.machine.capacity)
         metres = np.cumsum([trip.working_distance, trip.idle_distance])
         worked, driven = bar_left + metres / max(longest, 1e-9) * (bar_right - bar_left)

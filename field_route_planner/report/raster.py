@@ -108,5 +108,5 @@ def _line(pen: ImageDraw.ImageDraw, line: Line) -> None:
         for centre in points_along(path, along):
             pen.ellipse(_fine(centre + np.array([[-0.5], [0.5]]) * line.width), line.colour)
     else:
-        points = shapely.get_coordinates(path.simplify(0.1))
+        points = shapely.get_coordinates(path.simplify(0.1, preserve_topology=False))
         pen.line(_fine(points), line.colour, round(line.width * _FINE), joint="curve")

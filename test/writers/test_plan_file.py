@@ -98,8 +98,9 @@ def test_a_plan_with_no_datum_is_in_metres_and_says_so(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_plan_saved_again_by_an_editor_opens(tmp_path, encoding):
-    """A byte-order mark, UTF-16, CRLF and a feature of the user's own do no harm."""
+    """A byte-order mark, UTF-16, CRLF, 1.0 for 1 and a feature of the user's own do no harm."""
     document = json.loads(STORED.read_text())
+    document["format_version"], document["options"]["seed"] = 1.0, 0.0
     document["features"].append({"type": "Feature", "properties": None, "geometry": None})
     (path := tmp_path / "p.geojson").write_text(json.dumps(document, indent=1), encoding, newline="\r\n")
     assert_same(load_plan(STORED), load_plan(path))

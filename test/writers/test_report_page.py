@@ -65,7 +65,9 @@ def test_the_tables_give_the_plans_figures(report):
             ["All", "", "360 m", "123 m", "3 min", "5.40", ""],
         ]
         assert cells(page, "depots") == [["south", "", "1", "3.00"], ["north", "", "1", "2.40"]]
-        assert [row[1:] for row in cells(page, "unworked")] == [["1", "400 m²"], ["", "0.98 ha"]]
+        marked, rest = cells(page, "unworked")
+        assert marked == ["too wet", "1", "400 m²"]
+        assert float(rest[2].removesuffix(" ha")) == pytest.approx(1.375 - 0.36 - 0.04, abs=0.006)
         assert "277 m (69%) less idle driving" in page.inner_text("#saving")
         assert "a note from the planner" in page.inner_text(".warnings")
 

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from itertools import groupby
 from pathlib import Path
 
 import shapely
@@ -29,7 +30,8 @@ def render(request: Request) -> Output:
         )
     thinner = Thinner(plan, request.mission.tolerance)
     parts = mission_parts(plan, request.mission, thinner)
-    route = shapely.LineString([item.at for part in parts for item in part.items if item.at])
+    waypoints = (item.at for part in parts for item in part.items if item.at)
+    route = shapely.LineString([at for at, _ in groupby(waypoints)])  # older GEOS warns of repeated points
     fence = fence_around(plan, route, request.mission.max_fence_points)
     # The first part takes the name as given, so that an older mission is never left under that name.
     names = [path, *(_part_name(path, number, len(parts)) for number in range(2, len(parts) + 1))]
