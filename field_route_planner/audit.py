@@ -14,7 +14,7 @@ from .ways import depot_reach, drivable_ground
 TOLERANCE = 0.02  # metres, at the boundary and between steps
 ROUNDING = 2e-4  # metres that a point may have moved in a file
 SHORTEST_CHORD = 0.04  # a shorter one has no reliable heading
-WINDOWS = (1, 4, 16)  # a kink shows at one corner, an arc that is a little too tight only over many
+WINDOWS = (1, 4, 16, 64, 256)  # a kink shows at one corner, an arc that is a little too tight only over many
 
 
 def audit(plan: Plan) -> list[str]:
@@ -89,12 +89,13 @@ def _containment(plan: Plan) -> list[str]:
     if not len(numbers):
         return []
     lines = np.array([shapely.LineString(plan.steps[n].points) for n in numbers])
-    ground = drivable_ground(plan.job, machine, margin)
-    on_ground = _inside(lines, ground, machine.body_width / 2)
+    field = field_shape(plan.job)
+    on_ground = _inside(lines, field, margin + machine.body_width / 2)
+    if plan.job.roads and not on_ground.all():
+        on_ground |= _inside(lines, drivable_ground(plan.job, machine, margin), machine.body_width / 2)
     faults = [f"in step {n} the vehicle crosses the boundary or an obstacle" for n in numbers[~on_ground]]
 
     working = np.array([plan.steps[n].kind == Kind.WORK for n in numbers])
-    field = field_shape(plan.job)
     # Most work keeps half a width from every edge. Only the rest needs its square-ended swath drawn.
     doubtful = np.flatnonzero(working)[~_inside(lines[working], field, margin + machine.width / 2)]
     swaths = shapely.buffer(lines[doubtful], machine.width / 2 - TOLERANCE, cap_style="flat")

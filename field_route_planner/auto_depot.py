@@ -17,7 +17,7 @@ from .machine import Machine
 from .options import Options
 
 SPOTS = 32  # round the field
-ROUTED = 6  # of them, the most central
+ROUTED = 4  # of them, the most central
 
 
 def best_depot(job: Job, machine: Machine, options: Options | None = None) -> Depot:
@@ -34,7 +34,7 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
     headlands, mainland = frame.divide()
     spots = _spots(frame, names)
     results = []
-    for layout in layouts(site, mainland)[:2]:
+    for layout in layouts(replace(site, machine=machine), mainland, spots)[:3]:
         network, tracks = frame.with_tracks(layout.tracks)
         network.site = replace(
             site, machine=machine, job=replace(site.job, depots=(*site.job.depots, *spots))

@@ -1,5 +1,7 @@
 """A job's outline as valid polygons."""
 
+from functools import lru_cache
+
 import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
@@ -13,6 +15,7 @@ def polygons(shape: BaseGeometry) -> list[Polygon]:
     return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
 
 
+@lru_cache(maxsize=2)  # planner, audit and summary each ask, and a noisy outline is slow to repair
 def field_shape(job: Job) -> MultiPolygon:
     """The repaired field, less its holes and obstacles."""
     field = shapely.union_all([_repaired(part) for part in shapely.get_parts(job.field)])

@@ -77,10 +77,17 @@ class Guide:
         bins = np.floor((starts[edge] + share * lengths[edge]) * 4 / self.step)
         keep = np.diff(bins, prepend=-1) > 0
         edge, share = edge[keep], share[keep]
+        yaws = np.unwrap(np.arctan2(*chords[np.r_[: len(chords), 0]].T[::-1]))
+        # The tightest arc round a corner begins and ends this far from it.
+        tangent = 1.001 * self.radius * np.tan(np.abs(np.diff(yaws)).clip(0, 3) / 2)
+        shares = np.concatenate([np.roll(tangent, 1) / lengths, 1 - tangent / lengths])
+        useful = (np.concatenate([np.roll(tangent, 1), tangent]) > self.step / 4) & (np.abs(shares - 0.5) < 0.5)
+        edge, share = np.r_[edge, np.flatnonzero(useful) % len(lengths)], np.r_[share, shares[useful]]
         if not self.is_ring:
             edge, share = np.r_[0, edge, len(lengths) - 1], np.r_[0.0, share, 1.0]
+        order = np.lexsort((share, edge))
+        edge, share = edge[order], share[order]
         points = line[edge] + share[:, None] * chords[edge]
-        yaws = np.unwrap(np.arctan2(*chords[np.r_[: len(chords), 0]].T[::-1]))
         areas = np.concatenate([[0.0], _swept(line[:-1], line[1:]).cumsum()])
         self.poses = np.column_stack([points, yaws[edge]])
         self.stations = starts[edge] + share * lengths[edge]

@@ -1,6 +1,7 @@
 """The layouts of tracks that are worth routing, so that the cheapest real route can pick one."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from shapely import Polygon
 from ..curves.curve import Curve
 from ..curves.pieces import ahead, left
 from ..curves.walls import edges_of, rings_of
+from ..job import Depot
 from .guidance import ab_line, follows_lines, guided_tracks
 from .limits import check_tracks
 from .site import Site
@@ -34,13 +36,13 @@ class Layout:
         return tuple((x0, y0, x1, y1) for x0, y0, x1, y1 in ends)
 
 
-def layouts(site: Site, mainland: list[Polygon]) -> list[Layout]:
+def layouts(site: Site, mainland: list[Polygon], spots: Sequence[Depot] = ()) -> list[Layout]:
     """One layout if the user gave a direction. Else a few, which differ on the largest piece of mainland."""
     if follows_lines(site):
         curves, warnings = guided_tracks(site, mainland)
         return [Layout(curves, straight=False, warnings=warnings)]
     field = edges_of(rings_of(site.field))
-    pieces = [Mainland(shape, site, field) for shape in mainland]
+    pieces = [Mainland(shape, site, field, spots) for shape in mainland]
     if site.options.bearing is not None:
         choices = [[piece.along(math.radians(90 - site.options.bearing)) for piece in pieces]]
     elif line := ab_line(site):

@@ -8,7 +8,7 @@ from .._geometry import Walls
 from ..curves.curve import Curve
 from ..curves.fitting import Guide, runs
 from ..curves.pieces import YAW, ahead, left, wrapped
-from ..curves.walls import distance_to, rings_of, walls_along
+from ..curves.walls import distance_to, edges_of, rings_of, walls_along
 from ..ground import polygons
 from ..values import Floats
 from .dimensions import Dimensions
@@ -58,20 +58,19 @@ def _room(site: Site, offset: float) -> BaseGeometry:
 
 def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float) -> Floats:
     """For each inward corner, the centre of a turning circle that passes it at `offset`."""
-    corners, outward = [], []
-    for ring in rings_of(site.outline):
-        yaws = np.arctan2(*np.diff(ring, axis=0).T[::-1])
-        turned = wrapped(yaws - np.roll(yaws, 1))
-        inward = turned < -0.02
-        corners.append(ring[:-1][inward])
-        outward.append(-left((yaws - turned / 2)[inward]))
-    corner, direction = np.vstack(corners), np.vstack(outward)
-    matters = distance_to(walls_along(rings_of(room)), corner) < offset + 0.5 * (radius - offset)
-    corner, direction = corner[matters], direction[matters]
+    edges = edges_of(rings_of(room))
+    short = np.hypot(*(edges[:, 2:] - edges[:, :2]).T) < 0.15 * offset  # the chords of the arcs round corners
+    middles = (edges[short, :2] + edges[short, 2:]) / 2
+    feet = site.walls.nearest(middles)[1]
+    corner, owner = np.unique(feet, axis=0, return_inverse=True)
+    direction = np.zeros_like(corner)
+    np.add.at(direction, owner.ravel(), feet - middles)
+    direction /= np.maximum(np.hypot(*direction.T), 1e-9)[:, None]
     # The centre stays in the nearer half of a small obstacle, or the circle would bulge on its far side.
     depths = np.linspace(0, 2 * (radius - offset), 17)
     probes = corner[:, None] + depths[1:, None] * direction[:, None]
     outside = ~shapely.contains_xy(site.field, probes[..., 0], probes[..., 1])
+    outside |= distance_to(site.walls, probes.reshape(-1, 2)).reshape(outside.shape) < 0.05 * offset
     centres = corner + depths[outside.cumprod(axis=1).sum(axis=1), None] / 2 * direction
     _, distinct = np.unique(np.round(centres / (0.01 * radius)), axis=0, return_index=True)
     return centres[distinct]

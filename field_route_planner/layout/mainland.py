@@ -41,7 +41,7 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
     return work
 
 
-def mainland(site: Site, work: list[Stretch]) -> list[Polygon]:
+def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -> list[Polygon]:
     """Largest first. Scraps that no track would be worth turning for are left out."""
     size = site.size
     if work:
@@ -50,6 +50,8 @@ def mainland(site: Site, work: list[Stretch]) -> list[Polygon]:
         ground = site.inset(size.headland_depth)
     else:
         ground = site.outline
+    if within is not None:
+        ground = ground.intersection(within)
     # A scrap costs a turn to get to and another to get back.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / LOST_GROUND
     hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if work else 0)

@@ -15,7 +15,7 @@ from ..errors import InputError, PlanningError
 from ..ground import polygons
 from ..job import Depot, Gate, Place
 from ..values import Floats
-from ..ways import GATE_TOLERANCE, drivable_ground, road_width, yard_centre
+from ..ways import GATE_TOLERANCE, drivable_ground, road_width, yard_centre, yard_radius
 from .lanes import Lane, Role
 from .site import Site
 
@@ -57,7 +57,7 @@ def lay_roads(site: Site) -> Roads:
             raise PlanningError(f"an obstacle leaves no room to turn round at depot {depot.name!r}: move it")
         lanes += [lane for line in lines for lane in _road_lanes(line, site, walls)]
         lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), Role.LOOP))
-        circle = 2 * site.size.radius + site.machine.body_width
+        circle = 2 * yard_radius(site.machine)
         warnings.append(
             f"the machine turns round at depot {depot.name!r}: keep a circle {circle:.0f} m wide free"
         )

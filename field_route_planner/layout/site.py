@@ -1,6 +1,7 @@
 """The ground that a plan is made on: the job, repaired and with its margin taken off."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..values import Floats
 from .dimensions import Dimensions
 from .limits import check_size
 
+MANY_VERTICES = 500
 P = TypeVar("P", bound=Place)
 
 
@@ -39,7 +41,15 @@ class Site:
     warnings: tuple[str, ...]
 
     def inset(self, distance: float) -> BaseGeometry:
-        return _inset(self.outline, distance)
+        """The ground at least this far from the boundary, to within the slack."""
+        base = self.size.travel_clearance / 2
+        if distance < base or shapely.get_num_coordinates(self.outline) < MANY_VERTICES:
+            return _inset(self.outline, distance)
+        return _inset(self._smoothed, distance - base)
+
+    @cached_property
+    def _smoothed(self) -> BaseGeometry:
+        return _inset_gradually(self.outline, self.size.travel_clearance / 2, self.size.slack / 10)
 
     def describe(self, point: Floats) -> str:
         """A place in the user's own coordinates, for a message."""
@@ -72,7 +82,7 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
     check_size(whole, machine, size)
     field = whole
     if options.margin:  # the allowance is for arcs drawn as polygons
-        field = shapely.MultiPolygon(polygons(_inset(whole, 1.002 * options.margin)))
+        field = shapely.MultiPolygon(polygons(_inset_gradually(whole, 1.002 * options.margin + 0.004, 0.001)))
     if field.is_empty:
         raise _too_small(machine, options)
     edge = field.boundary
@@ -116,6 +126,13 @@ def _as_stored(job: Job) -> Job:
 
 def _inset(shape: BaseGeometry, distance: float) -> BaseGeometry:
     return shapely.MultiPolygon(polygons(shapely.buffer(shape, -distance, quad_segs=16)))
+
+
+def _inset_gradually(shape: BaseGeometry, distance: float, tolerance: float) -> BaseGeometry:
+    """Buffering slows down sharply with the vertices within one distance. Each step sheds the noisiest."""
+    for share in (0.05, 0.2, 0.75) if shapely.get_num_coordinates(shape) >= MANY_VERTICES else (1,):
+        shape = shapely.simplify(_inset(shape, share * distance), tolerance)
+    return shape
 
 
 def _too_small(machine: Machine, options: Options) -> FieldTooSmallError:

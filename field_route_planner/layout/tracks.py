@@ -1,6 +1,7 @@
 """Straight parallel tracks over one piece of mainland, and the directions worth trying."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from shapely import Polygon
 
 from ..curves.pieces import ahead, left
 from ..curves.walls import edges_of, rings_of
+from ..job import Depot
 from ..values import Floats, Pose
 from .limits import check_tracks
 from .site import Site
@@ -33,10 +35,12 @@ class Pattern:
 class Mainland:
     """A connected piece of ground that the headland passes leave for tracks."""
 
-    def __init__(self, shape: Polygon, site: Site, field_edges: Floats) -> None:
+    def __init__(self, shape: Polygon, site: Site, field_edges: Floats, spots: Sequence[Depot] = ()) -> None:
+        """Any one of the `spots` may serve as a further depot."""
         self.shape, self.size, self._machine = shape, site.size, site.machine
         self._edges, self._field_edges = edges_of(rings_of(shape)), field_edges
-        self._depots = np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2))
+        self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *spots)], (-1, 2))
+        self._fixed = len(site.job.depots)
         # Behind a wide headland no track can come near the boundary, which saves half the work.
         overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
         self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
@@ -89,7 +93,14 @@ class Mainland:
             for yaw in group:
                 if len(chosen) < DIRECTIONS and all(abs(math.sin(yaw - other)) > apart for other in chosen):
                     chosen.append(float(yaw))
-        return chosen
+        return [self._along_the_boundary(yaw) for yaw in chosen]
+
+    def _along_the_boundary(self, yaw: float) -> float:
+        """The mainland's edges are drawn from swaths, and so are a hair off the boundary's own."""
+        chords = self._field_edges[:, 2:] - self._field_edges[:, :2]
+        yaws = np.arctan2(chords[:, 1], chords[:, 0]) % np.pi
+        lengths = np.hypot(*chords.T) * (np.abs(np.sin(yaws - yaw)) < 0.002)
+        return float(yaws[lengths.argmax()]) if lengths.max() > self.size.reach else yaw
 
     def _lay(self, yaw: float, edges: Floats, field: Floats, strips: Floats, centres: Floats) -> Pattern:
         size = self.size
@@ -104,9 +115,7 @@ class Mainland:
         share = (high - low) / np.maximum(wanted.high - wanted.low, 1e-9)[a]
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
-        worth = (high > low) & (
-            LOST_GROUND * areas / size.spacing > turn + LOST_GROUND * SLIVER * (high - low)
-        )
+        worth = (high > low) & (areas / size.spacing > np.maximum(turn / LOST_GROUND, SLIVER / 2 * (high - low)))
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])
@@ -120,9 +129,11 @@ class Mainland:
         machine = self._machine
         if machine.capacity is None or not len(self._depots):
             return 0.0
-        tanks = lengths * machine.use_per_metre / machine.capacity
-        gaps = np.linalg.norm(ends.reshape(-1, 2, 1, 2) - self._depots, axis=3).min(axis=2)
-        return float(np.where(tanks > 0.5, gaps.sum(axis=1), 2 * tanks * gaps.min(axis=1)).sum())
+        tanks = lengths[:, None] * machine.use_per_metre / machine.capacity
+        gaps = np.linalg.norm(ends.reshape(-1, 2, 1, 2) - self._depots, axis=3)
+        nearest = gaps[..., : self._fixed].min(axis=2, initial=np.inf, keepdims=True)
+        gaps = np.minimum(gaps[..., self._fixed :], nearest) if len(self._depots) > self._fixed else nearest
+        return float(np.where(tanks > 0.5, gaps.sum(axis=1), 2 * tanks * gaps.min(axis=1)).sum(axis=0).min())
 
 
 def _same_strip(first: Spans, second: Spans) -> tuple[np.ndarray, np.ndarray]:

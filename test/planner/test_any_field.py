@@ -15,6 +15,7 @@ from shapely import Polygon
 from field_route_planner import (
     Depot,
     FieldTooSmallError,
+    InputError,
     Job,
     Machine,
     Options,
@@ -79,7 +80,7 @@ def check_random_case(seed):
     except FieldTooSmallError:
         worked_round = options.headlands != 0 and options.headland_order != "unworked"
         assert field.buffer(-1.05 * needed).is_empty or not worked_round
-    except PlanningError as refusal:
+    except (PlanningError, InputError) as refusal:
         assert "depot" in str(refusal)  # noqa: PT017
     else:
         assert_inside(plan, field.buffer(-options.margin))

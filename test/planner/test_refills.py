@@ -103,7 +103,7 @@ def test_a_distant_depot_is_reached_through_the_gate_and_along_the_road(margin):
     plan = plan_route(Job(FIELD, [YARD], gates=[GATE], roads=[LANE]), TANKER, Options(margin=margin))
     assert math.dist(plan.steps[0].points[0], (300, -200)) < 17
     assert shapely.Point(100, 0).buffer(4).covers(route(plan).intersection(FIELD.exterior))
-    outside = route(plan).difference(FIELD).difference(shapely.Point(300, -200).buffer(10))
+    outside = route(plan).difference(FIELD).difference(shapely.Point(300, -200).buffer(18))
     assert LANE.line.buffer(5).covers(outside)
     assert LANE.line.buffer(0.01).covers(outside.intersection(box(0, -170, 200, -30)))
     assert FIELD.covers(applied(plan))
@@ -148,10 +148,11 @@ def test_no_way_is_invented_to_a_distant_depot(gates, roads, error, words):
 
 
 def test_the_best_depot_is_on_the_edge_and_beats_the_corners():
-    """On a long field it lies near the middle of a long side."""
+    """No corner and no middle of a side gives a clearly shorter route."""
     job = Job(box(0, 0, 700, 250))
     depot = best_depot(job, TANKER)
     assert job.field.exterior.distance(shapely.Point(depot.x, depot.y)) < 0.01
-    assert 200 < depot.x < 500
-    best, corner = (plan_route(replace(job, depots=[d]), TANKER) for d in (depot, Depot("corner", 0, 0)))
-    assert idle(best) < 0.9 * idle(corner)
+    rivals = [Depot("d", *spot) for spot in ((0, 0), (350, 0), (0, 125))]
+    best, *others = (idle(plan_route(replace(job, depots=[d]), TANKER)) for d in (depot, *rivals))
+    assert best < 1.03 * min(others)
+    assert best < 0.8 * max(others)

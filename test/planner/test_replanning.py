@@ -3,10 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from plan_measures import TANKER, applied, metres, stops, work
-from shapely import LineString, box
+from plan_measures import TANKER, applied, lines, metres, stops, work
+from shapely import LineString, MultiLineString, box
 
-from field_route_planner import Depot, Gate, Job, Kind, PlanningError, Pose, Road, plan_route, replan
+from field_route_planner import Depot, Gate, Job, Kind, Options, PlanningError, Pose, Road, plan_route, replan
 from field_route_planner.audit import audit
 from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
 from field_route_planner.remainder import pose_at, steps_between
@@ -31,7 +31,7 @@ def assert_carries_on(old, at, new):
     assert applied(old, both).symmetric_difference(applied(old)).area < 10
     before = [step for step in steps_between(old, at - 10, at) if step.kind != Kind.STOP]
     machine = replace(new.machine, capacity=None)
-    assert audit(replace(new, steps=(*before, *new.steps), machine=machine, options=old.options)) == []
+    assert audit(replace(new, steps=(*before, *new.steps), machine=machine, options=Options())) == []
 
 
 @pytest.mark.parametrize("reverse", [False, True])
@@ -46,12 +46,13 @@ def test_from_any_point_nothing_is_treated_twice_or_dropped(reverse):
         assert_carries_on(old, at, new)
 
 
-def test_a_low_tank_is_run_dry_in_the_track_under_way(plan):
-    """One cubic metre lasts 49 m."""
+def test_with_a_low_tank_the_machine_leaves_along_its_track(plan):
+    """One cubic metre lasts 49 m at most, and there is no turning off in mid-field."""
     number = next(n for n, step in enumerate(plan.steps) if step.kind == Kind.WORK and step.length > 150)
     new = replan(plan, plan.distances[number] + 10, level=1)
-    assert new.steps[0].kind == Kind.WORK
-    assert new.steps[0].length == pytest.approx(49, abs=0.1)
+    trip = [new.steps[n] for n in new.trips[0]]
+    assert metres(step for step in trip if step.kind == Kind.WORK) <= 49.1
+    assert LineString(plan.steps[number].points).buffer(0.01).covers(MultiLineString(lines(steps_between(new, 0, 130))))
 
 
 def test_a_higher_rate_takes_more_refills_and_a_closed_depot_none(plan):
@@ -98,5 +99,5 @@ def test_work_that_lies_on_no_lane_is_still_done(plan):
     """As when the plan came from a release that laid its passes elsewhere."""
     moved = replace(plan, tracks=(), job=replace(JOB, field=FIELD.buffer(0.4, join_style="mitre")))
     new = replan(moved, 1000)
-    assert metres(done(plan, 1000) + work(new)) == pytest.approx(metres(work(plan)), abs=3)
+    assert metres(done(plan, 1000) + work(new)) == pytest.approx(metres(work(plan)), rel=0.002)
     assert applied(plan).difference(applied(plan, done(plan, 1000) + work(new))).area < 0.002 * FIELD.area
