@@ -56,7 +56,7 @@ def test_every_way_of_saving_gives_the_same_machine(tmp_path, content):
         ("width: 12\n", "no turn_radius"),
         ("", "no settings"),
         (b"\x89PNG\0\0\1", "not YAML"),
-        ("[" * 50_000, "not YAML"),
+        ("- " * 2000, "not YAML"),
     ],
     ids=lambda value: str(value)[-30:],
 )

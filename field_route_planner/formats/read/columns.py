@@ -73,8 +73,8 @@ class Columns:
             key = next((key for key in _FIELD_KEYS if self._groups(run, key)), None)
             names = (one_line(str(self.properties(row).get(key or "", ""))) for row in run)
             # A spreadsheet often names a field on its first row alone.
-            named = zip(accumulate(names, lambda above, name: name or above), run, strict=True)
-            for name, members in groupby(named, lambda pair: pair[0]):
+            filled: Iterator[str] = accumulate(names, lambda above, name: name or above)
+            for name, members in groupby(zip(filled, run, strict=True), lambda pair: pair[0]):
                 shape = [row for _, row in members]
                 kept = {k: v for k, v in self.properties(shape[0]).items() if k == "width"}
                 yield kept | {"role": role, "name": name}, shape

@@ -16,7 +16,7 @@ from .files import File
 from .text import decode, excerpt
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
-_MAX_STEPS = 50_000_000  # of SQLite's engine: a layer may be a view, and a view may never end
+_MAX_STEPS = 20_000_000  # of SQLite's engine: a layer may be a view, and a view may never end
 _LAYERS = """
     SELECT table_name, column_name, srs_id, organization, organization_coordsys_id, definition
     FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)
