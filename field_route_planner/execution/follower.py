@@ -68,7 +68,7 @@ class Follower:
         self._run = (0.0, 0.0)  # the halts behind and ahead
         self._synced = False
         self._refilled = False
-        self._waiting_since = math.inf
+        self._to_stop = self._waiting_since = math.inf
 
     def configure(self, settings: FollowerSettings) -> None:
         self.settings = settings
@@ -112,9 +112,12 @@ class Follower:
             elif status.state.is_located and self._status and self._status[1].hold_at < math.inf:
                 # The new plan is still on its way to us. Up to the handover the old one is the same.
                 status = self._status[1]._replace(distance=self.distance)
+        if status.state.is_located:
+            # Two stops may be so close that the tracker is at one or the other all the way.
+            if status.state != State.AT_STOP or status.distance_to_stop > self._to_stop + SAME_PLACE:
+                self._refilled, self._waiting_since = False, math.inf
+            self._to_stop = status.distance_to_stop
         self._status = (time, status)
-        if status.state.is_located and status.state != State.AT_STOP:
-            self._refilled, self._waiting_since = False, math.inf
 
     def refill_done(self) -> bool:
         """False if the machine is at no stop: the word is not kept for the next one."""
@@ -183,11 +186,13 @@ class Follower:
         reach = 0.5 + 2 * self._speed * self._period if self._speed else RESYNC
         low = max(self._run[0], self.distance - (0.2 if self._speed else RESYNC))
         feet = route.feet(pose.x, pose.y, low, max(low, min(self._run[1], self.distance + reach)))
+        expected = self.distance + self._speed * self._period
+        stiffness = 0.02 / min(route.plan.machine.turn_radius, 1.0)
 
         def cost(foot: tuple[float, float, int]) -> float:
             # On a very tight curve the yaw tells more than the position does.
             turned = math.remainder(pose.yaw - route.yaw_at(foot[0]), math.tau)
-            return abs(foot[1]) + 0.02 * abs(foot[0] - self.distance) + 0.2 * abs(turned)
+            return abs(foot[1]) + stiffness * abs(foot[0] - expected) + 0.2 * abs(turned)
 
         self.distance, offset, _ = min(feet, key=cost)
         if (
@@ -241,7 +246,7 @@ class Follower:
         creep = min(CREEP, radius)
         wanted = min(
             self._profile.at(self.distance),
-            self._profile.at(self.distance + speed * period),
+            self._profile.at(self.distance + speed * (period + 0.15)),
             max(creep, math.sqrt(2 * settings.deceleration * to_go)),
             # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
             min(CREEP, radius / 100) if self._settling else math.inf,

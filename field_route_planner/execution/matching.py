@@ -16,6 +16,8 @@ DETOUR = 3.0  # the route between two positions may be this many times longer th
 LEAP = 2.0  # metres beyond the usual stride at which one position alone is not believed
 MAX_SEARCH = 3000.0  # metres ahead in which a lost machine is looked for
 CUSP_REACHED = 0.1
+STANDING = 0.05  # metres between positions that may be noise alone
+SPARSE = 15.0  # metres between positions that no driven machine shows
 # In metres of offset: what it costs a candidate to be at an unexpected distance, or to face the wrong way.
 SURPRISE = 0.3
 
@@ -63,10 +65,12 @@ class Matcher:
         east, north = x - self._last[0], y - self._last[1]
         hop = math.hypot(east, north)
         self._last = (x, y)
-        match = self._search(x, y, yaw, hop, 1.0 + DETOUR * max(hop, self._stride))
+        reach = 1.0 + DETOUR * max(hop, self._stride)
+        if self.on_route and self._stride == 0 and hop > LEAP:
+            reach *= DETOUR  # the first stride of a sparse replay, which may have gone round a turn
+        match = self._search(x, y, yaw, hop, reach)
         if match is None:
-            self._strayed += hop if hop > 0.05 else 0.0  # less is the noise of a standing machine
-            match = self._rejoin(x, y, yaw, math.atan2(north, east) if hop > 0.05 else None)
+            match = self._search_further(x, y, yaw, east, north)
         if match is None:
             self.on_route = False
             near = self.route.feet(x, y, self.distance - BEHIND, self.distance + BEHIND)
@@ -115,10 +119,23 @@ class Matcher:
             return best if math.cos(yaw - route.yaw_at(best.distance)) > 0 or self._stride > LEAP else None
         return best
 
-    def _rejoin(self, x: float, y: float, yaw: float | None, course: float | None) -> Match | None:
-        """Where a machine that has left the route drives along it again."""
-        if course is None:
+    def _search_further(
+        self, x: float, y: float, yaw: float | None, east: float, north: float
+    ) -> Match | None:
+        """The longer a machine has driven unmatched, the further ahead it may be."""
+        hop = math.hypot(east, north)
+        if hop < STANDING:
             return None
+        was_lost = self._strayed > 0
+        self._strayed += hop
+        if hop < SPARSE:
+            return self._rejoin(x, y, yaw, math.atan2(north, east))
+        # So long a stride shows no course. It comes from a replay, whose poses lie right on the route.
+        match = self._search(x, y, yaw, hop, DETOUR**2 * self._strayed) if was_lost else None
+        return match if match and abs(match.offset) < STANDING else None
+
+    def _rejoin(self, x: float, y: float, yaw: float | None, course: float) -> Match | None:
+        """Where a machine that has left the route drives along it again."""
         route, mark = self.route, self.distance
         direct = math.dist((x, y), route.pose_at(mark)[:2])
         high = mark + min(MAX_SEARCH, DETOUR * self._strayed)

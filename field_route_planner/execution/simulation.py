@@ -168,12 +168,18 @@ def _room(path: Floats, field: shapely.Geometry) -> float:
     outside = path[~shapely.contains_xy(field, *path.T)]
     if len(outside):
         return -float(shapely.distance(shapely.points(outside), field).max())
-    return float(field.boundary.distance(shapely.simplify(shapely.LineString(path), 0.001, False)))
+    return float(
+        field.boundary.distance(shapely.simplify(shapely.LineString(path), 0.001, preserve_topology=False))
+    )
 
 
 def _swept(path: Floats, wet: np.ndarray, width: float) -> shapely.Geometry:
     """The ground under the implement. `wet[i]` holds for the way to point `i`."""
     edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
     passes = [path[max(start - 1, 0) : end] for start, end in edges]
-    lines = [shapely.simplify(shapely.LineString(xy), 0.005, False) for xy in passes if len(xy) > 1]
+    lines = [
+        shapely.simplify(shapely.LineString(xy), 0.005, preserve_topology=False)
+        for xy in passes
+        if len(xy) > 1
+    ]
     return shapely.union_all(shapely.buffer(lines, width / 2, cap_style="flat"))

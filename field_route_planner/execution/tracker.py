@@ -119,8 +119,8 @@ class Tracker:
         if left <= ARRIVED or (left <= self.stop_tolerance and self.is_standing(now) and self.distance > 0):
             self._finish()
 
-        # The switch acts until the next position, so it looks half of that way ahead.
-        lead = min(self._advance / 2, 0.25)
+        # The switch acts until the next position, so it looks half of that way ahead. A replay may stride.
+        lead = min(self._advance / 2, 1.5 if self._follower else 0.25)
         ahead = self.matcher.here + lead
         step = self.route.step_at(ahead)
         on_work = self.route.plan.steps[step].kind == Kind.WORK
@@ -194,7 +194,7 @@ class Tracker:
             self._book(stop.distance + self.stop_tolerance)
             if self.tank.read_at < self._arrived_at:  # no gauge has told us what went in
                 self.tank.refill(self.route.worked(stop.distance, self.distance))
-            self._stop_number += 1
+            self._stop_number, self._arrived_at = self._stop_number + 1, self._seen_at
         self._book(distance)
 
     def _book(self, end: float) -> None:

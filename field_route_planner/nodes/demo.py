@@ -16,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import FieldRouteError, InputError
 from ..formats.read import load_machine
+from ..machine import Machine
 from .demo_watch import Watch
 from .isolation import private_domain
 
@@ -28,21 +29,17 @@ FILE = click.Path(exists=True, resolve_path=True, path_type=Path)
 @click.argument("job_file", required=False, type=FILE)
 @click.option("--machine", type=FILE, help="A ROS parameter file; by default config/tanker.yaml.")
 @click.option("--field", default="", help="The name or number of one of the fields in JOB_FILE.")
-@click.option("--speed", default=1000.0, type=click.FloatRange(0.01, 1e6), help="Most times real time.")
 @click.option("-o", "folder", default="demo", type=click.Path(path_type=Path), help="Folder for the results.")
-def main(job_file: Path | None, machine: Path | None, field: str, speed: float, folder: Path) -> None:
+def main(job_file: Path | None, machine: Path | None, field: str, folder: Path) -> None:
     """Plan JOB_FILE, by default the case study, and drive it with the simulator."""
     share = Path(get_package_share_directory(PACKAGE))
     machine = machine or share / "config" / "tanker.yaml"
-    parameters: dict[str, dict[str, object]] = {
-        "planner_node": {"job_file": str(job_file or share / "examples/case_study.geojson"), "field": field},
-        "tracker_node": {"use_sim_time": True},
-        "follower_node": {"use_sim_time": True, "autostart": True},
-        "simulator_node": {"time_scale": speed, "step": 0.2},
-    }
+    job = {"job_file": str(job_file or share / "examples" / "case_study.geojson"), "field": field}
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         _check(machine, folder)
+        parameters = _sped_up(load_machine(machine))
+        parameters["planner_node"] |= job
         with private_domain(range(101, 80, -1)) as environment, ExitStack() as stack:
             os.environ.update(environment)
             click.echo(f"Starting {', '.join(parameters)} in ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}")
@@ -58,9 +55,25 @@ def main(job_file: Path | None, machine: Path | None, field: str, speed: float, 
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 
+def _sped_up(machine: Machine) -> dict[str, dict[str, object]]:
+    """Hours of driving in a minute or two: a faster machine with quicker steering, and a long time step.
+
+    Speeds follow the turning radius, so that any machine turns by about the same angle in one step.
+    """
+    speed = min(max(machine.turn_radius, 1.0), 15.0) * 10 / 9
+    steering = {"steering_lag": 0.1, "steering_time": 0.3}
+    driving = {"autostart": True, "acceleration": 0.15 * speed, "deceleration": 0.15 * speed}
+    patience = {"odom_timeout": 1.0, "tracker_timeout": 1.0}
+    return {
+        "planner_node": {"work_speed": speed, "travel_speed": speed, "turn_speed": speed / 2},
+        "tracker_node": {"use_sim_time": True},
+        "follower_node": {"use_sim_time": True, **driving, **steering, **patience},
+        "simulator_node": {"time_scale": 1000.0, "step": 0.25, "fill_seconds": 2.0, **steering},
+    }
+
+
 def _check(machine: Path, folder: Path) -> None:
-    load_machine(machine)
-    if b"ros__parameters" not in machine.read_bytes():
+    if not machine.is_file() or b"ros__parameters" not in machine.read_bytes():
         raise InputError(f"{machine} is not a ROS parameter file: lay it out like config/tanker.yaml")
     try:
         (folder / "logs").mkdir(parents=True, exist_ok=True)

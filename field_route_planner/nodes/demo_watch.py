@@ -1,4 +1,4 @@
-"""The demo's view of the nodes: it saves the plan, and shows progress and tank level until the job is done."""
+"""The demo's client: it saves the plan, and shows progress and tank level until the job is done."""
 
 import math
 import subprocess
@@ -52,6 +52,7 @@ class Watch(Node):
         files = [self._folder / name for name in OUTPUTS]
         warn([*plan.warnings, *save_plan(plan, *files)])
         click.echo(f"\n{summary_text(plan)}\n")
+        click.echo(f"Driving it, sped up to {plan.machine.work_speed:.3g} m/s (as are the times above):")
         self._drive(plan, ticks)
         click.echo(f"Wrote {', '.join(map(str, files))}")
 
@@ -59,7 +60,7 @@ class Watch(Node):
         terminal = sys.stdout.isatty()
         started, furthest, moved_at, shown = math.nan, -1.0, time.monotonic(), -1
         for _ in ticks:
-            if time.monotonic() - moved_at > PATIENCE + plan.machine.refill_seconds:
+            if time.monotonic() - moved_at > PATIENCE:
                 said = "; ".join(f"{name}: {text}" for name, text in self._said.items())
                 raise FieldRouteError(f"the machine makes no progress ({said})")
             progress = self._progress

@@ -72,7 +72,7 @@ class FollowerNode(Node):
         self.create_service(Trigger, "start", self._on_start)
         self.create_service(Trigger, "pause", self._on_pause)
         self.create_service(Trigger, "refill_done", self._on_refill_done)
-        self._watchdog = self.create_timer(WATCHDOG, self._tick)
+        self._watchdog = self.create_timer(WATCHDOG, self._on_watchdog)
         self._tick()
 
     def destroy_node(self) -> None:
@@ -142,8 +142,12 @@ class FollowerNode(Node):
             return Trigger.Response(success=False, message="the machine is not at a stop")
         return Trigger.Response(success=True, message=self._tick().reason or "driving")
 
+    def _on_watchdog(self) -> None:
+        if abs(self._now() - self._ticked_at) >= WATCHDOG / 2:
+            self._tick()
+
     def _tick(self, now: float | None = None) -> Command:
-        now = self._now() if now is None else now
+        now = self._ticked_at = self._now() if now is None else now
         command = Command(reason=self._bad_setting) if self._bad_setting else self._follower.command(now)
         self._send(now, command)
         level = ERROR if self._bad_setting else WARN if command.fault else OK

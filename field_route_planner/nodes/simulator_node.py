@@ -169,12 +169,12 @@ class SimulatorNode(Node):
             self._timer.reset()
         now = self._time + self._values["step"] if self._own_time else self._outside_time()
         elapsed, self._time = now - self._time, now
-        if self._clock_out:
-            self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
         if self._vehicle:
             self._vehicle.advance(min(max(elapsed, 0.0), 1.0))
             self._publish(self._vehicle)
             self._save(self._vehicle)
+        if self._clock_out:  # last, or it would wake the timers that watch for a missing position
+            self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
 
     def _outside_time(self) -> float:
         return time.time() if self._values["publish_clock"] else self.get_clock().now().nanoseconds / 1e9

@@ -61,7 +61,7 @@ class TrackerNode(Node):
         self._no_plan: str | None = "waiting for a plan on `plan`"
         self._error: str | None = None
         self._refused: msg.Plan | None = None
-        self._announced_origin = ""
+        self._updated_at = 0.0
         self._status = Status(State.NO_PLAN, "")
         self._pose: Pose | None = None
         self._level: float | None = None
@@ -90,7 +90,7 @@ class TrackerNode(Node):
         self.create_service(Trigger, "replan", self._on_replan)
         self.create_service(NameDepot, "close_depot", partial(self._on_depot, True))
         self.create_service(NameDepot, "open_depot", partial(self._on_depot, False))
-        self._heartbeat = self.create_timer(1.1 * HEARTBEAT, self._update)
+        self._heartbeat = self.create_timer(1.1 * HEARTBEAT, self._on_heartbeat)
         self.create_timer(1.0, self._retry, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._retry()
 
@@ -199,8 +199,12 @@ class TrackerNode(Node):
         self._update()
         return NameDepot.Response(success=True, message=f"{request.name} is {'closed' if closed else 'open'}")
 
+    def _on_heartbeat(self) -> None:
+        if abs(self._now() - self._updated_at) >= HEARTBEAT / 2:
+            self._update()
+
     def _update(self, now: float | None = None) -> None:
-        now = self._now() if now is None else now
+        now = self._updated_at = self._now() if now is None else now
         if (mission := self._active) and self._keeper:
             self._replan(now, mission)
             self._status = mission.tracker.status(now)

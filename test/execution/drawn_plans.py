@@ -1,14 +1,17 @@
 """Small plans drawn by hand, whose distances are known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from field_route_planner.datum import Datum
 from field_route_planner.job import Depot, Job
 from field_route_planner.machine import Machine
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
+from field_route_planner.planner import plan_route
 
 TANKER = Machine(width=12, vehicle_width=3, turn_radius=9, capacity=25, rate=17)
 ROBOT = Machine(width=3, vehicle_width=1.5, turn_radius=2.5, capacity=0.6, rate=0.8)
@@ -48,10 +51,10 @@ class Pen:
         return self
 
     def plan(self, datum=None):
-        field = shapely.box(*shapely.multipoints(np.vstack([step.points for step in self.steps])).bounds)
-        field = field.envelope.buffer(self.machine.width, join_style="mitre")
-        if field.is_empty:
-            field = shapely.box(-20, -20, self.x + 20, 20)
+        points = np.vstack([step.points for step in self.steps])
+        field = shapely.box(
+            *points.min(axis=0) - self.machine.width, *points.max(axis=0) + self.machine.width
+        )
         job = Job(field, tuple(self.depots.values()), datum=datum)
         return Plan(job, self.machine, Options(), tuple(self.steps))
 
@@ -64,7 +67,7 @@ def laps(machine=TANKER, count=3, length=100.0, datum=None):
     return pen.plan(datum)
 
 
-def tracks(machine=TANKER, count=4, length=100.0):
+def tracks(machine=TANKER, count=4, length=100.0, datum=None):
     """Neighbouring tracks joined by turns that loop, since the machine cannot turn within its width."""
     pen = Pen(machine)
     swing = math.degrees(
@@ -73,10 +76,17 @@ def tracks(machine=TANKER, count=4, length=100.0):
     for number in range(count):
         side = -1 if number % 2 else 1
         pen.work(length).turn(-side * swing).turn(side * (180 + 2 * swing)).turn(-side * swing)
-    return pen.straight(5).plan()
+    return pen.straight(5).plan(datum)
 
 
 def shunts(machine=TANKER):
     """A three-point turn, and a track that is left by backing along it."""
     pen = Pen(machine).work(40).turn(70).turn(40, reverse=True).turn(70)
     return pen.work(40).straight(-15).turn(-90).straight(10).plan()
+
+
+def planned(machine=None, size=(70, 40)):
+    """A real plan of four or five trips on a small field with a depot at two corners."""
+    depots = (Depot("west", 0, 8), Depot("east", size[0], size[1] - 8))
+    job = Job(shapely.box(0, 0, *size), depots, datum=Datum(52.0, 5.0))
+    return plan_route(job, machine or replace(ROBOT, capacity=0.06))

@@ -1,0 +1,165 @@
+"""Tracker, follower and vehicle together on drawn plans."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from drawn_plans import ROBOT, TANKER, Pen, laps, shunts, tracks
+
+from field_route_planner.execution.simulation import PERIOD, Simulation
+from field_route_planner.execution.status import State
+from field_route_planner.execution.vehicle import Vehicle, VehicleSettings
+from field_route_planner.machine import Machine
+from field_route_planner.values import Pose
+
+MOWER = Machine(width=0.5, turn_radius=0.5)
+
+
+def drive_until(simulation, condition):
+    while not condition():
+        assert not simulation.over, simulation.command.reason
+        simulation.step()
+
+
+@pytest.mark.parametrize("machine", [TANKER, ROBOT, MOWER], ids=["tanker", "robot", "mower"])
+@pytest.mark.parametrize("draw", [laps, tracks, shunts])
+def test_the_machine_keeps_to_the_route(machine, draw):
+    """With 0.3 s of steering lag and 2 cm of noise it finishes, and applies what the plan says."""
+    simulation = Simulation(draw(machine))
+    outcome, route = simulation.run(), simulation.mission.tracker.route
+    assert outcome.problem is None
+    assert outcome.track_rms < 0.03
+    assert outcome.worst_error < 0.12
+    assert outcome.applied_metres == pytest.approx(route.worked(0, route.length), abs=1.0)
+    assert math.dist(simulation.vehicle.pose[:2], route.pose_at(route.length)[:2]) < 0.15
+
+
+def test_a_machine_that_turns_on_the_spot_finishes():
+    """Its curves are no larger than the noise of its position."""
+    outcome = Simulation(tracks(Machine(width=0.1, turn_radius=0.05, work_speed=0.5), length=5)).run()
+    assert (outcome.problem, outcome.worst_error < 0.12) == (None, True)
+
+
+def test_speeds_and_accelerations_are_kept():
+    """Work, turns and travel each reach their own speed, and no command jumps."""
+    simulation, log = Simulation(laps(count=1)), []
+    while not simulation.over:
+        simulation.step()
+        log.append((simulation.status.distance, simulation.command.speed))
+    distance, speed = np.transpose(log)
+    fastest = [speed[(distance > a) & (distance < b)].max() for a, b in ((11, 109), (111, 139), (141, 258))]
+    assert fastest == pytest.approx([2.5, 1.5, 4.0])
+    assert np.diff(speed).max() <= 0.5 * PERIOD + 1e-9
+    assert np.diff(speed).min() >= -0.2
+
+
+def test_the_machine_comes_to_rest_at_each_cusp():
+    """It changes direction within 15 cm of the cusp."""
+    simulation, turns, way = Simulation(shunts()), [], 1
+    while not simulation.over:
+        simulation.step()
+        if simulation.vehicle.speed * way < 0:
+            turns.append(simulation.vehicle.pose[:2])
+            way = -way
+    route = simulation.mission.tracker.route
+    assert np.array(turns) == pytest.approx(route.poses(np.array(route.cusps))[:, :2], abs=0.15)
+
+
+def test_a_stop_lasts_until_refill_done():
+    """With no gauge and no refill time it waits, and a call made before the stop does not count."""
+    simulation = Simulation(laps(count=2), gauge=False)
+    follower = simulation.follower
+    follower.configure(replace(follower.settings, refill_seconds=None))
+    drive_until(simulation, lambda: simulation.status.distance > 100)
+    assert not follower.refill_done()
+    assert "refill_done" in simulation.run().problem
+    assert follower.refill_done()
+    for _ in range(20):
+        simulation.step()
+    assert simulation.run().problem is None
+
+
+def test_a_stop_lasts_until_the_gauge_shows_full():
+    """The machine leaves each stop with a full tank."""
+    simulation = Simulation(laps(replace(TANKER, capacity=3.0), count=2), VehicleSettings(fill_seconds=60))
+    stop = simulation.mission.tracker.route.stops[1].distance
+    drive_until(simulation, lambda: simulation.status.distance > stop + 0.2)
+    assert simulation.vehicle.level == 3.0
+
+
+def test_work_that_begins_at_a_stop_is_not_applied_while_refilling():
+    """The implement is off at rest, and on from the first metre."""
+    simulation = Simulation(Pen(TANKER).stop().work(30).stop().work(30).stop().plan())
+    drive_until(simulation, lambda: "refilling" in simulation.command.reason)
+    simulation.step()
+    assert not simulation.status.implement_on
+    assert simulation.run().applied_metres == pytest.approx(60, abs=0.2)
+
+
+def test_after_straying_it_waits_to_be_started_again():
+    """Being put back on the route does not set the machine moving."""
+    simulation = Simulation(tracks())
+    follower, vehicle = simulation.follower, simulation.vehicle
+    follower.configure(replace(follower.settings, autostart=False))
+    drive_until(simulation, lambda: simulation.status.distance > 20)
+    vehicle.pose = vehicle.pose._replace(y=1.3)
+    simulation.step()
+    assert (simulation.command.speed, simulation.command.fault) == (0, True)
+    vehicle.pose = vehicle.pose._replace(y=0.0)
+    assert simulation.run().problem == "waiting for start"
+
+
+def test_a_start_beside_the_route_is_steered_out():
+    """From 0.6 m and 15 degrees off, the error is gone within 30 m."""
+    simulation = Simulation(tracks())
+    simulation.vehicle.pose = Pose(0, 0.6, -0.26)
+    drive_until(simulation, lambda: simulation.status.distance > 30)
+    assert abs(simulation.vehicle.pose.y) < 0.03
+
+
+def test_a_machine_facing_the_wrong_way_is_not_driven():
+    """It is on the route, but would leave it at once."""
+    simulation = Simulation(tracks())
+    simulation.vehicle.pose = Pose(0, 0, math.pi)
+    assert "facing away" in simulation.run().problem
+    assert simulation.vehicle.pose[:2] == (0, 0)
+
+
+def test_steering_slower_than_the_follower_was_told_stays_within_the_margin():
+    """Half as much lag again as the parameter says costs less than 0.25 m."""
+    simulation = Simulation(tracks(), VehicleSettings(steering_lag=0.45))
+    simulation.follower.configure(replace(simulation.follower.settings, steering_lag=0.3))
+    assert simulation.run().worst_error < 0.25
+
+
+@pytest.mark.parametrize("plan", [tracks(), tracks(ROBOT), shunts()], ids=["tanker", "robot", "cusps"])
+def test_positions_without_a_heading_are_enough(plan, monkeypatch):
+    """As from a NavSatFix: the follower works the heading out from the way driven."""
+    simulation = Simulation(plan)
+    sense = simulation.vehicle.sense_pose
+    monkeypatch.setattr(simulation.vehicle, "sense_pose", lambda: sense()._replace(yaw=None))
+    outcome = simulation.run()
+    assert (outcome.problem, outcome.track_rms < 0.05, outcome.worst_error < 0.2) == (None, True, True)
+
+
+def test_the_vehicle_model_has_its_lag_its_limits_and_a_timeout():
+    """The wheels need their time to full lock, it turns no tighter than its radius, and stops unbidden."""
+    vehicle = Vehicle(TANKER, Pose(0, 0, 0), 25.0, VehicleSettings())
+    radii = []
+    for _ in range(50):
+        vehicle.command(1.0, 5.0)
+        vehicle.advance(0.1)
+        radii.append(vehicle.speed / vehicle.yaw_rate)
+    assert radii[4] > 18
+    assert radii[-1] == pytest.approx(9.0, abs=0.001)
+    vehicle.advance(0.7)
+    assert vehicle.speed == 0
+
+
+def test_off_route_by_the_tracker_also_stops_it():
+    """Far from the route, the tracker's own verdict reaches the operator."""
+    simulation = Simulation(tracks())
+    simulation.vehicle.pose = Pose(0, -30, 0)
+    assert "drive to (0.0, 0.0)" in simulation.run().problem
+    assert simulation.status.state == State.OFF_ROUTE

@@ -1,0 +1,144 @@
+"""The state file, and going on from it."""
+
+import json
+import random
+import time
+
+import pytest
+from drawn_plans import laps, planned, tracks
+
+from field_route_planner.errors import InputError
+from field_route_planner.execution.follower import Follower
+from field_route_planner.execution.keeper import Keeper
+from field_route_planner.execution.mission import Mission
+from field_route_planner.execution.resume import StateFile
+from field_route_planner.execution.route import Route
+from field_route_planner.execution.simulation import Simulation
+from field_route_planner.execution.tracker import TrackerSettings
+from field_route_planner.execution.vehicle import VehicleSettings
+
+
+def keeper_of(path):
+    keeper = Keeper(str(path), "", TrackerSettings())
+    return keeper, keeper.resume()
+
+
+def under_way(plan, name, metres):
+    mission = Mission(Route(plan, name), job_id=name, origin_id=name)
+    for number in range(metres + 1):
+        mission.tracker.observe(number / 10, *mission.tracker.route.pose_at(number))
+        mission.tracker.status(number / 10)
+    return mission
+
+
+@pytest.fixture
+def saved(tmp_path):
+    keeper, _ = keeper_of(tmp_path / "state.json")
+    keeper.close(under_way(laps(), "a", 60))
+    return tmp_path / "state.json"
+
+
+def test_power_cuts_lose_at_most_two_metres_each(tmp_path):
+    """Twenty cuts in a job with replans. Tracker and follower come back from the file alone."""
+    plan, chance = planned(), random.Random(3)
+    settings = VehicleSettings(rate_error=0.15)
+    usual, simulation = Simulation(plan, settings).run(), Simulation(plan, settings)
+    keeper, _ = keeper_of(tmp_path / "state.json")
+    for fraction in sorted(chance.random() for _ in range(20)):
+        while simulation.status.fraction < fraction:
+            assert not simulation.over, simulation.command.reason
+            simulation.step()
+        keeper.close(simulation.mission)
+        before = simulation.mission.tracker
+        simulation.step()  # the file is a little behind
+        simulation.vehicle.implement_on = False
+        for _ in range(30):
+            simulation.advance()
+        simulation.mission = StateFile(tmp_path / "state.json").load()
+        simulation.follower = Follower(simulation.follower.settings)
+        simulation.follower.offer(simulation.mission.tracker.route)
+        assert simulation.mission.tracker.fraction == pytest.approx(before.fraction, abs=1e-3)
+    outcome = simulation.run()
+    assert (outcome.problem, outcome.dry_metres, bool(outcome.replans)) == (None, 0, True)
+    assert -20 * 2 <= outcome.applied_metres - usual.applied_metres <= 2
+
+
+def test_the_state_is_saved_every_half_metre(tmp_path):
+    """Nothing closes the file here, as nothing would in a crash."""
+    keeper, _ = keeper_of(tmp_path / "state.json")
+    mission = under_way(laps(), "a", 0)
+    for number in range(400):
+        mission.tracker.observe(0.0, number / 10, 0.0, 0.0)
+        keeper.keep(0.0, mission)
+    deadline = time.monotonic() + 60
+    while not (loaded := StateFile(tmp_path / "state.json").load()) or loaded.tracker.distance < 39.3:
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_all_that_matters_comes_back(saved):
+    """The place, the tank, the ledger and the depots."""
+    tracker = (mission := StateFile(saved).load()).tracker
+    assert (tracker.distance, tracker.ledger.treated_metres, tracker.tank.level) == pytest.approx(
+        (60, 50, 23.98)
+    )
+    assert (tracker.source, mission.dispatcher.depots) == ("d1", laps().job.depots)
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: "", "damaged"),
+        (lambda text: text[:100], "damaged"),
+        (lambda text: "\0" * len(text), "damaged"),
+        (lambda text: "[" * 100_000, "damaged"),
+        (lambda text: text.replace('"distance": 6', '"distance": 9'), "checksum"),
+        (lambda text: text.replace('"state_version": 1', '"state_version": 2'), "state_version 2"),
+        (lambda text: '{"type": "FeatureCollection"}', "not a state file"),
+    ],
+)
+def test_a_damaged_file_is_refused_and_kept(saved, damage, cause):
+    """The message names the file, the cause and the remedy."""
+    saved.write_text(text := damage(saved.read_text()))
+    with pytest.raises(InputError, match=rf"state\.json.*{cause}.*move it away"):
+        StateFile(saved).load()
+    assert saved.read_text() == text
+
+
+def test_a_missing_plan_is_named(saved):
+    """The state is of no use without the plan that it refers to."""
+    StateFile(saved).plan_path("a").unlink()
+    with pytest.raises(InputError, match=r"plan-a\.geojson"):
+        StateFile(saved).load()
+
+
+def test_a_file_saved_again_by_an_editor_still_loads(saved):
+    """A byte-order mark, indentation and CRLF change nothing."""
+    saved.write_text(
+        json.dumps(json.loads(saved.read_text()), indent=2), encoding="utf-8-sig", newline="\r\n"
+    )
+    assert StateFile(saved).load().tracker.distance == pytest.approx(60)
+
+
+def test_two_trackers_cannot_share_a_file(tmp_path):
+    """As when two machines are given one parameter file."""
+    first = StateFile(tmp_path / "state.json")
+    first.claim()
+    with pytest.raises(InputError, match="another tracker"):
+        StateFile(tmp_path / "state.json").claim()
+
+
+def test_another_job_in_between_loses_nothing(tmp_path):
+    """The first job's state and record are put aside, and it goes on when its plan comes again."""
+    keeper, _ = keeper_of(tmp_path / "state.json")
+    other = keeper.change_job(under_way(laps(), "a", 60), under_way(tracks(), "b", 0))
+    assert other.job_id == "b"
+    assert json.loads((tmp_path / "state.applied.1.geojson").read_text())["area_done"] == 600
+    assert keeper.change_job(other, under_way(laps(), "a", 0)).tracker.distance == pytest.approx(60)
+
+
+def test_a_record_that_cannot_be_written_is_reported(tmp_path):
+    """The job goes on, and the cause is there for the diagnostics."""
+    keeper = Keeper("", str(tmp_path / "absent" / "applied.geojson"), TrackerSettings())
+    keeper.close(under_way(laps(), "a", 60))
+    assert "cannot write" in keeper.error
