@@ -22,7 +22,7 @@ class Method(StrEnum):
 
 def default_iterations(tracks: int) -> int:
     """The annealer's budget when it is given no limit."""
-    return int(min(12 * tracks**2, 900 * tracks, 200_000))
+    return int(min(8 * tracks**2, 60_000, 25e6 / max(tracks, 1)))
 
 
 def solve(

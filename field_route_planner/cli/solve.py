@@ -1,0 +1,45 @@
+"""`field-route solve`: the route search alone, on a matrix of costs."""
+
+import json
+
+import click
+
+# With no geometry to wait for, the search may take this many times the planner's budget.
+EFFORT = 5
+
+
+@click.command("solve")
+@click.argument("file", metavar="INSTANCE")
+@click.option(
+    "--method",
+    type=click.Choice(["anneal", "paper", "exact"]),
+    default="anneal",
+    show_default=True,
+    help="The tuned annealer, the published method, or a proof of the optimum.",
+)
+@click.option("--time-limit", type=float, metavar="S", help="Time for the search.  [default: a fixed effort]")
+@click.option("--seed", type=int, default=0, metavar="N", help="Seed of the search.")
+def command(file: str, method: str, time_limit: float | None, seed: int) -> None:
+    """Order the tracks of INSTANCE, a JSON file of capacity, demands, depots and cost.
+
+    Prints {"route", "cost", "seconds"}. The exact method adds "lower_bound" and "optimal".
+    """
+    from ..routing import Method, default_iterations, solve
+    from ..routing.instance_file import load_instance
+    from .progress import progress_bar
+
+    instance = load_instance(file)
+    counted = time_limit is None and method == Method.ANNEAL
+    with progress_bar("Solving") as show:
+        solution = solve(
+            instance,
+            method=method,
+            seed=seed,
+            time_limit=time_limit,
+            iterations=EFFORT * default_iterations(instance.tracks) if counted else None,
+            progress=show,
+        )
+    result = {"route": solution.route, "cost": solution.cost, "seconds": round(solution.seconds, 4)}
+    if method == Method.EXACT:
+        result |= {"lower_bound": solution.lower_bound, "optimal": solution.optimal}
+    click.echo(json.dumps(result))
