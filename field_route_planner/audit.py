@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .errors import AuditError
 from .ground import field_shape
@@ -103,7 +104,7 @@ def _containment(plan: Plan) -> list[str]:
     return faults + [f"in step {n} the implement works outside the field" for n in spills]
 
 
-def _inside(shapes: np.ndarray, ground: shapely.Geometry, clearance: float) -> np.ndarray:
+def _inside(shapes: np.ndarray, ground: BaseGeometry, clearance: float) -> np.ndarray:
     edge = ground.boundary
     shapely.prepare([ground, edge])
     near = shapely.dwithin(edge, shapes, max(clearance - TOLERANCE, 0.0))

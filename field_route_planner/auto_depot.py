@@ -9,6 +9,7 @@ from .effort import Effort
 from .graph.circuit import Circuit, close_circuit
 from .graph.frame import Frame
 from .graph.tour import Tour
+from .ground import points_at
 from .job import MAX_DEPOTS, Depot, Job
 from .layout.direction import layouts
 from .layout.lanes import Role
@@ -58,7 +59,7 @@ def _spots(frame: Frame, taken: set[str]) -> list[Depot]:
     lanes = [lane for lane in frame.network.lanes if lane.role == Role.HEADLAND and lane.level == 0]
     count = min(SPOTS, MAX_DEPOTS - len(site.job.depots))
     apart = sum(lane.curve.length for lane in lanes) / max(count, 1)
-    points = shapely.points(np.vstack([lane.curve.poses(lane.curve.spaced(apart))[:, :2] for lane in lanes]))
+    points = points_at(np.vstack([lane.curve.poses(lane.curve.spaced(apart))[:, :2] for lane in lanes]))
     ways = shapely.shortest_line(
         shapely.MultiLineString([part.exterior for part in site.whole.geoms]), points
     )

@@ -2,17 +2,24 @@
 
 from functools import lru_cache
 
+import numpy as np
 import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from .job import Job
+from .values import Floats
 
 
 def polygons(shape: BaseGeometry) -> list[Polygon]:
     """The parts of any geometry that have an area, largest first."""
     parts = shapely.get_parts(shapely.get_parts(shape))
     return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
+
+
+def points_at(coordinates: Floats) -> np.ndarray:
+    """An array of points from rows of (x, y)."""
+    return np.asarray(shapely.points(coordinates))
 
 
 @lru_cache(maxsize=2)  # planner, audit and summary each ask, and a noisy outline is slow to repair

@@ -50,7 +50,8 @@ def pose_at(plan: Plan, at: float) -> Pose:
 
 def pose_on(step: Step, vertex: int) -> Pose:
     east, north = np.diff(step.points, axis=0)[vertex]
-    return Pose(*step.points[vertex].tolist(), math.atan2(north, east) + math.pi * step.reverse)
+    x, y = step.points[vertex].tolist()
+    return Pose(x, y, math.atan2(north, east) + math.pi * step.reverse)
 
 
 def level_at(plan: Plan, at: float) -> float:

@@ -63,7 +63,8 @@ def replan(
     network.site = replace(site, job=_without(site.job, closed, site))
     known = {*network.lanes, *tracks}
     wire_tracks(network, tracks + [stretch.lane for stretch, _ in work if stretch.lane not in known])
-    lead_in, first, node = [], None, None
+    lead_in: list[Step] = []
+    first = node = None
     if pose is None:
         lead_in, first = _lead_in(plan, at, LaneFinder(site, list(network.lanes)), work)
     if first is not None:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from .ground import field_shape
+from .ground import field_shape, points_at
 from .machine import Machine
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
 
@@ -130,6 +130,7 @@ def _distance_on_treated(plan: Plan, swaths: np.ndarray) -> float:
     if not samples or not len(swaths):
         return 0.0
     worked_in = np.flatnonzero([step.kind == Kind.WORK for step in plan.steps])
-    swath, sample = shapely.STRtree(shapely.points(np.vstack(samples))).query(swaths, predicate="contains")
+    tree = shapely.STRtree(points_at(np.vstack(samples)))
+    swath, sample = tree.query(swaths, predicate="contains")
     treated = np.unique(sample[worked_in[swath] < np.concatenate(numbers)[sample]])
     return float(np.concatenate(weights)[treated].sum())

@@ -25,7 +25,7 @@ class Guide:
         self.radius, self.width = radius, width
         self.step = max(radius / 4, width / 16)
         self._seed(line - line[0])
-        self._local, self.poses = self.poses, self.poses + np.append(line[0], 0)
+        self.poses: Floats = self._local + np.append(line[0], 0)
         self._join(walls, Rules(radius, clearance))
 
     def cycle(self, anchor: int, usable: NDArray[np.bool_]) -> tuple[Curve, Ints] | None:
@@ -81,7 +81,9 @@ class Guide:
         # The tightest arc round a corner begins and ends this far from it.
         tangent = 1.001 * self.radius * np.tan(np.abs(np.diff(yaws)).clip(0, 3) / 2)
         shares = np.concatenate([np.roll(tangent, 1) / lengths, 1 - tangent / lengths])
-        useful = (np.concatenate([np.roll(tangent, 1), tangent]) > self.step / 4) & (np.abs(shares - 0.5) < 0.5)
+        useful = (np.concatenate([np.roll(tangent, 1), tangent]) > self.step / 4) & (
+            np.abs(shares - 0.5) < 0.5
+        )
         edge, share = np.r_[edge, np.flatnonzero(useful) % len(lengths)], np.r_[share, shares[useful]]
         if not self.is_ring:
             edge, share = np.r_[0, edge, len(lengths) - 1], np.r_[0.0, share, 1.0]
@@ -89,7 +91,7 @@ class Guide:
         edge, share = edge[order], share[order]
         points = line[edge] + share[:, None] * chords[edge]
         areas = np.concatenate([[0.0], _swept(line[:-1], line[1:]).cumsum()])
-        self.poses = np.column_stack([points, yaws[edge]])
+        self._local = np.column_stack([points, yaws[edge]])
         self.stations = starts[edge] + share * lengths[edge]
         self._edge, self._areas = edge, areas[edge] + _swept(line[edge], points)
         self._length, self._area, self._turning = starts[-1], areas[-1], yaws[-1] - yaws[0]

@@ -5,6 +5,7 @@ known to respect the turning radius and to keep clear of the boundary, so every 
 """
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,7 +58,7 @@ class Network:
         twin.lanes, twin.links = dict(self.lanes), list(self.links)
         return twin
 
-    def add_spots(self, places: list[tuple[Lane, ArrayLike]], pinned: bool = True) -> Ints:
+    def add_spots(self, places: Sequence[tuple[Lane, ArrayLike]], pinned: bool = True) -> Ints:
         """New spots at the given stations of each lane, numbered in that order."""
         if not places:
             return np.empty(0, np.int64)

@@ -70,7 +70,7 @@ class _Driver:
     def _refill(self, arcs: list[int]) -> None:
         instance, first = self._instance, 2 * len(self._instance.demands)
         depots = first + np.flatnonzero(self._phase_of[first:] == self._phase_of[arcs[0]])
-        back = instance.cost[np.ix_(depots, arcs)].min(axis=1)
+        back = instance.cost[depots[:, None], arcs].min(axis=1)
         self._go(int(depots[np.lexsort((back, self._onward[depots]))[0]]), instance.capacity)
 
     def _go(self, node: int, level: float) -> None:

@@ -5,6 +5,7 @@ from dataclasses import fields
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._geometry import Graph
 from ..curves.pieces import NOTHING, backwards, chain, opposite
@@ -59,7 +60,7 @@ class Roadmap:
         workable = np.array([lane.role in (Role.HEADLAND, Role.TRACK) for lane in self._lanes], bool)
         lengths = np.tile((self._end - self._start) * workable[self._lane], 2)
         labels = np.concatenate([self._inside(0), self._inside(1)])
-        return np.bincount(labels + 1, lengths, self._node_count + 1)[1:]
+        return np.bincount(labels + 1, lengths, self._node_count + 1)[1:].astype(float)
 
     def costs(self, sources: Ints, targets: Ints) -> Floats:
         large = len(sources) * len(self._tails) > 2_000_000  # enough to pay for starting threads
@@ -134,7 +135,9 @@ class Roadmap:
         link_arcs = link_lengths - (links.lengths * (links.curvatures == 0)).clip(0).sum(axis=1)
         link_extra = links.costs - link_lengths + (CROP_FACTOR - 1) * links.over_crop
         backing = (length[back], length[back], (REVERSE_FACTOR - 1) * length[back])
-        groups = [  # kind, index, tail, head, length, length driven slowly, extra weight
+        groups: list[
+            tuple[ArrayLike, ...]
+        ] = [  # kind, index, tail, head, length, length driven slowly, extra weight
             (ALONG, every, a, b, length, arcs, 0.0),
             (AGAINST, every, b + 1, a + 1, length, arcs, 0.0),
             (BACK_ALONG, back, b[back] + gear, a[back] + gear, *backing),

@@ -6,6 +6,7 @@ import shapely
 from ..curves.curve import Curve
 from ..curves.walls import distance_to, walls_along
 from ..errors import PlanningError
+from ..ground import points_at
 from ..job import Depot
 from ..layout.lanes import Lane, Role, Stretch
 from ..layout.site import Site
@@ -15,7 +16,7 @@ from ..values import Floats
 def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
     """For a depot in a sharp corner that the headland passes round off: a circle as near to it as fits."""
     size = site.size
-    places = shapely.points(np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2)))
+    places = points_at(np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2)))
     closed = walls_along(lane.curve.points() for lane in lanes if lane.curve.closed)
     far = distance_to(closed, shapely.get_coordinates(places)) > size.depot_reach
     places = places[far & (shapely.distance(site.edge, places) < size.depot_reach)]
@@ -38,7 +39,7 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
         lanes = [stretch for stretch in reachable if (stretch.lane.role == Role.TRACK) == on_tracks]
         if not lanes or len(stops) == len(depots):
             continue
-        stations, distances = np.moveaxis([_project(stretch, places) for stretch in lanes], 1, 0)
+        stations, distances = np.stack([_project(stretch, places) for stretch in lanes], axis=1)
         gaps = np.minimum(gaps, distances.min(axis=0))
         awkward = np.array([s.lane.role == Role.HEADLAND and not s.lane.curve.closed for s in lanes])
         scores = np.where(distances <= reach, distances + awkward[:, None] * reach, np.inf)

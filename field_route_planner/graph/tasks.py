@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ..ground import polygons
+from ..ground import points_at, polygons
 from ..layout.lanes import Role, Stretch
 from ..layout.site import Site
 from ..machine import Machine
@@ -70,5 +70,5 @@ def _part_ranks(site: Site, pieces: list[Stretch], origin: Floats | None) -> lis
     order = []
     while parts:
         order.append(here := parts.pop(int(shapely.distance(parts, here).argmin())))
-    starts = shapely.points([piece.lane.curve.poses([piece.start])[0, :2] for piece in pieces])
+    starts = points_at(np.array([piece.lane.curve.poses([piece.start])[0, :2] for piece in pieces]))
     return shapely.STRtree(order).nearest(starts).tolist()

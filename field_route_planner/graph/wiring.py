@@ -72,7 +72,7 @@ def wire_roads(network: Network, roads: Roads) -> None:
         places.append((lane, stations[near_an_end | lane.curve.closed]))
     if places:
         headland = network.spots_on([lane for lane in _field_lanes(network) if _is_main(lane, size)])
-        spots = network.add_spots(list(places), pinned=False)
+        spots = network.add_spots(places, pinned=False)
         network.link(both_ways(spots[::2]), both_ways(np.concatenate([headland, spots])), walls=roads.walls)
 
 

@@ -85,6 +85,6 @@ def _over(curve: Curve, ground: shapely.Geometry, site: Site) -> list[Curve]:
     poses = curve.poses(stations)
     across = np.linspace(-1, 1, 5) * (0.5 - SLIVER) * size.spacing
     probes = poses[:, None, :2] + across[:, None] * left(poses[:, YAW])[:, None]
-    over = shapely.contains_xy(ground, probes[..., 0], probes[..., 1]).any(axis=1)
+    over = np.asarray(shapely.contains_xy(ground, probes[..., 0], probes[..., 1]).any(axis=1))
     spans = [(stations[max(a - 1, 0)], stations[min(b, len(over) - 1)]) for a, b in runs(over)]
     return [Curve(curve.cut(start, end)) for start, end in spans if end - start > size.width / 2]

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from .._geometry import Walls
 from ..curves.curve import Curve
 from ..curves.fitting import Guide, runs
-from ..curves.pieces import YAW, ahead, left, wrapped
+from ..curves.pieces import YAW, ahead, left
 from ..curves.walls import distance_to, edges_of, rings_of, walls_along
 from ..ground import polygons
 from ..values import Floats
@@ -101,7 +101,8 @@ def _cycles(guide: Guide, walls: Walls, clearance: float, size: Dimensions) -> l
 def _any_circle(site: Site, clearance: float) -> list[Curve]:
     """For a field with barely room for one circle, which the seeds can miss."""
     cores = polygons(site.inset(clearance + site.size.radius + site.size.slack))
-    return [Curve.circle(*core.representative_point().coords[0], site.size.radius) for core in cores[:1]]
+    centres = [core.representative_point() for core in cores[:1]]
+    return [Curve.circle(centre.x, centre.y, site.size.radius) for centre in centres]
 
 
 def _leftovers(guide: Guide, closed: Walls, size: Dimensions) -> list[Curve]:

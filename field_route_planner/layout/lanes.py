@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..curves.curve import Curve
 from ..values import Floats
@@ -49,7 +50,7 @@ class Stretch:
         return Curve(self.lane.curve.cut(self.start, self.end)).points()
 
 
-def swept(lines: list[Floats], width: float) -> shapely.Geometry:
+def swept(lines: list[Floats], width: float) -> BaseGeometry:
     """The ground that an implement of this width treats along the lines."""
     simple = shapely.simplify(
         [shapely.LineString(line) for line in lines], 0.002 * width, preserve_topology=False

@@ -72,13 +72,8 @@ class LaneFinder:
             curves = [Curve.straight(*line.ravel().tolist())]
         else:  # the steering reserve lets the new curve lie on the old one
             radius = max(site.machine.turn_radius, 0.97 * size.radius)
-            guide = Guide(
-                line[:-1] if (line[0] == line[-1]).all() else line,
-                site.walls,
-                radius,
-                size.width / 2,
-                size.width,
-            )
+            line = np.vstack([line[:-1], line[-1] + 1e-6 * (line[-2] - line[-1])])  # opens a ring
+            guide = Guide(line, site.walls, radius, size.width / 2, size.width)
             curves = guide.stretches(0, len(guide.poses) - 1)
         if not curves:
             raise PlanningError(

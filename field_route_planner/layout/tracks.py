@@ -115,7 +115,9 @@ class Mainland:
         share = (high - low) / np.maximum(wanted.high - wanted.low, 1e-9)[a]
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
-        worth = (high > low) & (areas / size.spacing > np.maximum(turn / LOST_GROUND, SLIVER / 2 * (high - low)))
+        worth = (high > low) & (
+            areas / size.spacing > np.maximum(turn / LOST_GROUND, SLIVER / 2 * (high - low))
+        )
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])

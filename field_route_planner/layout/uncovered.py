@@ -2,6 +2,7 @@
 
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ..ground import polygons
 from ..options import HeadlandOrder
@@ -58,7 +59,7 @@ def shortfall(site: Site, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
     return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)
 
 
-def _reason(part: Polygon, site: Site, applied: shapely.Geometry, mainland: shapely.Geometry) -> str:
+def _reason(part: Polygon, site: Site, applied: BaseGeometry, mainland: BaseGeometry) -> str:
     size = site.size
     if len(site.job.guidance) > 1 and mainland.contains(part.representative_point()):
         return NO_LINE

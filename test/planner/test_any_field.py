@@ -27,7 +27,10 @@ from field_route_planner import (
 )
 from field_route_planner.ground import field_shape
 
-REAL = "nl_field_31 nl_field_47 ee_field_148 ee_field_9 nl_field_22 ee_field_35 ee_field_69 ee_field_221 nl_field_162"
+REAL = (
+    "nl_field_31 nl_field_47 ee_field_148 ee_field_9 nl_field_22 "
+    "ee_field_35 ee_field_69 ee_field_221 nl_field_162"
+)
 
 
 def random_case(seed):

@@ -52,7 +52,11 @@ def test_with_a_low_tank_the_machine_leaves_along_its_track(plan):
     new = replan(plan, plan.distances[number] + 10, level=1)
     trip = [new.steps[n] for n in new.trips[0]]
     assert metres(step for step in trip if step.kind == Kind.WORK) <= 49.1
-    assert LineString(plan.steps[number].points).buffer(0.01).covers(MultiLineString(lines(steps_between(new, 0, 130))))
+    assert (
+        LineString(plan.steps[number].points)
+        .buffer(0.01)
+        .covers(MultiLineString(lines(steps_between(new, 0, 130))))
+    )
 
 
 def test_a_higher_rate_takes_more_refills_and_a_closed_depot_none(plan):

@@ -95,9 +95,8 @@ def round_a_pond(kind):
 
 @cache
 def case_study():
-    from field_route_planner.planner import plan_route
-
     from field_route_planner.formats.read import load_job
+    from field_route_planner.planner import plan_route
 
     return plan_route(load_job(ROOT / "examples" / "case_study.geojson"), TANKER)
 
