@@ -108,7 +108,7 @@ class Dispatcher:
             if stop and stop.distance <= handover:
                 handover = max(stop.distance, origin)
                 refill = None if stop.depot in self.closed else stop.depot
-                if refill not in (depot.name for depot in self.depots):
+                if refill not in [depot.name for depot in self.depots]:
                     refill = None
 
         level, rate, dry = None, None, math.inf

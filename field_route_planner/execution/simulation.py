@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..errors import FieldRouteError, InputError
 from ..ground import field_shape
@@ -162,7 +163,7 @@ class Simulation:
         )
 
 
-def _room(path: Floats, field: shapely.Geometry) -> float:
+def _room(path: Floats, field: BaseGeometry) -> float:
     """From the path to the boundary; negative by how far it goes outside."""
     shapely.prepare(field)
     outside = path[~shapely.contains_xy(field, *path.T)]
@@ -173,7 +174,7 @@ def _room(path: Floats, field: shapely.Geometry) -> float:
     )
 
 
-def _swept(path: Floats, wet: np.ndarray, width: float) -> shapely.Geometry:
+def _swept(path: Floats, wet: np.ndarray, width: float) -> BaseGeometry:
     """The ground under the implement. `wet[i]` holds for the way to point `i`."""
     edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
     passes = [path[max(start - 1, 0) : end] for start, end in edges]

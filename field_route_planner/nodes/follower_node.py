@@ -10,7 +10,8 @@ from rclpy.node import Node
 from std_msgs.msg import Bool, Header
 from std_srvs.srv import Trigger
 
-from .. import msg
+import field_route_planner.msg as msg
+
 from ..errors import InputError
 from ..execution.follower import Command, Follower, FollowerSettings
 from ..execution.route import Route

@@ -16,7 +16,8 @@ from rosgraph_msgs.msg import Clock as ClockMsg
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Bool, Float64, Header
 
-from .. import msg
+import field_route_planner.msg as msg
+
 from ..errors import InputError
 from ..execution.keeper import Writer
 from ..execution.route import Route

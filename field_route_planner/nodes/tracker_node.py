@@ -12,7 +12,8 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
-from .. import msg
+import field_route_planner.msg as msg
+
 from ..errors import FieldRouteError, InputError
 from ..execution.keeper import Keeper
 from ..execution.mission import Mission

@@ -7,7 +7,8 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Bool, Float64, Header
 
-from .. import msg
+import field_route_planner.msg as msg
+
 from ..execution.legs import Leg, Legs
 from ..execution.mission import Mission
 from ..execution.route import Route

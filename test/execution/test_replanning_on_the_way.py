@@ -134,7 +134,7 @@ def test_off_the_route_it_replans_from_the_pose_only_when_asked(plan, usual):
     """The machine has been driven 1.4 m aside."""
     simulation = Simulation(plan)
     mid_track(simulation)
-    x, y, yaw = simulation.vehicle.pose
+    y = simulation.vehicle.pose.y
     simulation.vehicle.pose = pose = simulation.vehicle.pose._replace(y=y + math.copysign(1.6, 20 - y))
     for _ in range(100):
         simulation.step()

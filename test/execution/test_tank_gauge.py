@@ -40,7 +40,7 @@ def test_a_stuck_gauge_measures_no_rate():
 
 
 def test_nearly_full_counts_only_once_the_level_stops_rising():
-    """The machine must not leave with the hose running, nor wait for ever on a gauge that tops out at 98 %."""
+    """The machine must not leave with the hose running, nor wait for ever on a gauge that ends at 98 %."""
     tank, full_at = Tank(TANKER, 0.0), None
     for number in range(3500):
         tank.read(number / 10, min(24.5, number / 120), refilling=True)

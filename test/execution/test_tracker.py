@@ -42,7 +42,7 @@ class Feed:
     "plan", [laps(), tracks(), tracks(ROBOT), shunts()], ids=["laps", "loops", "robot", "cusps"]
 )
 def test_progress_is_the_distance_driven(plan):
-    """Where the route repeats, crosses or folds back on itself, noisy positions still give the true distance."""
+    """Where the route repeats, crosses or folds back on itself, noisy positions give the true distance."""
     feed, noise = Feed(plan), random.Random(1)
     distances = np.arange(0, feed.route.length, 0.1)
     found = [
