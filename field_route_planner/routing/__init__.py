@@ -1,8 +1,7 @@
 """Instance -> route: the order and direction of the tracks, and where to refill. Knows no geometry."""
 
 from .instance import Instance
-from .sequence import in_sequence
 from .solution import Solution
 from .solver import Method, default_iterations, solve
 
-__all__ = ["Instance", "Method", "Solution", "default_iterations", "in_sequence", "solve"]
+__all__ = ["Instance", "Method", "Solution", "default_iterations", "solve"]

@@ -1,45 +1,49 @@
-"""Ordinary practice: the tracks one after the other, and the nearest depot when the tank runs low."""
+"""From an order of tracks to a route: each track from its nearer end, and the nearest depot when the
+next does not fit the tank."""
 
 import math
-import time
-from collections.abc import Sequence
+from collections.abc import Iterable
 
-import numpy as np
-
-from ..values import Floats
 from .instance import Instance, with_rounding
-from .solution import Solution, route_cost
 
 
-def in_sequence(instance: Instance) -> Solution:
-    """Tracks 0 to n-1, each from its nearer end. The cost is infinite if that order has no way."""
-    started = time.perf_counter()
-    route = drive(instance, [(2 * track, 2 * track + 1) for track in range(instance.tracks)])
-    return Solution(route, route_cost(instance, route), time.perf_counter() - started)
+class Driver:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._demands = instance.demands.tolist()
+        # Memory views give plain floats, several times faster than arrays do. The last row is the start.
+        self._rows = [row.data for row in (*instance.cost, instance.start_cost)]
+        self._end = instance.end_cost.data
+        self._depots_from: dict[int, list[int]] = {}
 
+    def drive(self, order: Iterable[int]) -> tuple[list[int], float]:
+        """The route and its cost, which is infinite if this order has no way."""
+        instance, rows, end = self._instance, self._rows, self._end
+        full, level = with_rounding(instance.capacity), with_rounding(instance.start_level)
+        route, cost, at = [], 0.0, -1
+        for track in order:
+            arc, onward = 2 * track, rows[at]
+            if instance.depots and (
+                self._demands[track] > level or onward[arc] == onward[arc + 1] == math.inf
+            ):
+                route.append(depot := self._nearest_depot(at, arc))
+                cost, onward, level = cost + onward[depot], rows[depot], full
+            route.append(at := arc + (onward[arc + 1] < onward[arc]))
+            cost, level = cost + onward[at], level - self._demands[track]
+        home = min(instance.depot_nodes, key=lambda depot: rows[at][depot] + end[depot], default=None)
+        if home is not None and rows[at][home] + end[home] < (end[at] if route else math.inf):
+            return [*route, home], cost + rows[at][home] + end[home]
+        return route, cost + end[at] if route else 0.0
 
-def drive(instance: Instance, choices: Sequence[Sequence[int]]) -> list[int]:
-    """Take the nearest node of each choice in turn, going to the nearest depot when it does not fit."""
-    arcs = 2 * instance.tracks
-    demands = instance.demands.tolist()
-    route: list[int] = []
-    onward, level = instance.start_cost, with_rounding(instance.start_level)
-    for nodes in choices:
-        demand = demands[nodes[0] // 2]
-        node = min(nodes, key=onward.__getitem__)
-        if instance.depots and (demand > level or onward[node] == math.inf):
-            route.append(_nearest_depot(onward[arcs:], instance.cost[arcs:, list(nodes)].min(axis=1)) + arcs)
-            level = with_rounding(instance.capacity)
-            node = min(nodes, key=instance.cost[route[-1]].__getitem__)
-        route.append(node)
-        onward, level = instance.cost[node], level - demand
-    if instance.depots:
-        home = onward[arcs:] + instance.end_cost[arcs:]
-        if home.min() < (instance.end_cost[route[-1]] if route else math.inf):
-            route.append(arcs + int(home.argmin()))
-    return route
-
-
-def _nearest_depot(there: Floats, back: Floats) -> int:
-    """Of the depots that have a way back, the nearest; of those equally near, the one nearest the work."""
-    return int(np.lexsort((back, there, back == math.inf))[0])
+    def _nearest_depot(self, at: int, arc: int) -> int:
+        """Of the depots with a way on to the track, the nearest; of those equally near, the best placed."""
+        there = self._rows[at]
+        if at not in self._depots_from:
+            self._depots_from[at] = sorted(self._instance.depot_nodes, key=there.__getitem__)
+        best, shortest = self._depots_from[at][0], math.inf
+        for depot in self._depots_from[at]:
+            if shortest < math.inf and there[depot] > there[best]:
+                break
+            if (back := min(self._rows[depot][arc : arc + 2])) < shortest:
+                best, shortest = depot, back
+        return best

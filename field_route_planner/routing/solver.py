@@ -3,15 +3,22 @@
 import math
 import os
 import threading
-import time
 from collections.abc import Callable, Sequence
 from enum import StrEnum
+from numbers import Integral
 
-from ..errors import CancelledError, PlanningError
-from . import _kernel
+from ..errors import InputError, PlanningError
+from ..values import require_between
+from . import _kernel, paper
 from .instance import Instance, with_rounding
-from .sequence import in_sequence
+from .sequence import Driver
 from .solution import Solution, route_cost, route_fault
+from .watch import Watch
+
+MAX_SECONDS = 86_400
+MAX_THREADS = 1_024
+EXACT_SECONDS = 60.0
+EXACT_SEARCH_SHARE = 0.2  # of its time, at most, goes to the annealer for a first route
 
 
 class Method(StrEnum):
@@ -37,34 +44,93 @@ def solve(
     progress: Callable[[float], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Solution:
-    started = time.perf_counter()
+    """The best route that the method finds, and none worse than `initial`.
+
+    The search ends at `time_limit` or after `iterations`, whichever comes first. Without a time limit, a
+    seed gives the same route on any number of `threads`. `progress` is called on this thread with the
+    share done. Raises InputError for a bad argument, PlanningError if no route of finite cost is found,
+    and CancelledError once `cancel` is set.
+    """
+    method = _method(method)
+    _require_budget(seed, time_limit, iterations, threads)
+    unlimited = EXACT_SECONDS if method == Method.EXACT else math.inf
+    watch = Watch(time_limit or unlimited, progress, cancel)
+    if initial is not None and (fault := route_fault(instance, initial)):
+        raise InputError(f"the initial route {fault}: give a route that does the whole job, or none")
+    given = [] if initial is None else [int(node) for node in initial]
+    watch.report(0.0)
+
     if instance.tracks == 0:
-        return in_sequence(instance)
+        route = Driver(instance).drive(())[0]
+    elif method == Method.PAPER:
+        if iterations is None and time_limit is None:
+            iterations = paper.ITERATIONS
+        route = paper.paper_route(instance, given, int(seed), iterations, watch)
+    elif method == Method.ANNEAL:
+        if iterations is None and time_limit is None:
+            iterations = default_iterations(instance.tracks)
+        route = _anneal(instance, given, seed, iterations, threads, watch)
+    else:
+        if iterations is None:
+            iterations = 10 * default_iterations(instance.tracks)
+        first = Watch(EXACT_SEARCH_SHARE * watch.limit, lambda _: watch.report(watch.spent() / watch.limit))
+        route = _anneal(instance, given, seed, iterations, threads, first)
+    if given and route_cost(instance, given) < route_cost(instance, route):
+        route = given
 
-    def report(fraction: float) -> None:
-        if cancel is not None and cancel.is_set():
-            raise CancelledError("the route search was cancelled")
-        if progress is not None:
-            progress(fraction)
+    bound, optimal = None, False
+    if method == Method.EXACT:
+        from .exact import prove  # scipy is slow to import
 
-    if iterations is None:
-        iterations = default_iterations(instance.tracks) if time_limit is None else -1
-    route = _kernel.anneal(
+        proof = prove(instance, route, watch)
+        route, bound, optimal = proof.route, proof.cost if proof.closed else proof.bound, proof.closed
+    if (cost := route_cost(instance, route)) == math.inf:
+        raise PlanningError("no route was found that reaches every track: check the infinite costs")
+    if fault := route_fault(instance, route):
+        raise AssertionError(f"the route of the {method} method {fault}")
+    watch.report(1.0)
+    return Solution(route, cost, watch.spent(), bound, optimal)
+
+
+def _anneal(
+    instance: Instance,
+    initial: list[int],
+    seed: int,
+    iterations: int | None,
+    threads: int | None,
+    watch: Watch,
+) -> list[int]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return _kernel.anneal(
         with_rounding(instance.capacity),
         with_rounding(instance.start_level),
         instance.demands,
         instance.cost,
         instance.start_cost,
         instance.end_cost,
-        [] if initial is None else list(initial),
+        initial,
         seed,
-        iterations,
-        time_limit or math.inf,
-        threads or os.cpu_count() or 1,
-        report,
+        -1 if iterations is None else iterations,
+        watch.left(),
+        threads or cores,
+        watch.report,
     )
-    assert route_fault(instance, route) is None
-    cost = route_cost(instance, route)
-    if cost == math.inf:
-        raise PlanningError("no route was found that reaches every track")
-    return Solution(route, cost, time.perf_counter() - started)
+
+
+def _method(name: Method | str) -> Method:
+    try:
+        return Method(name)
+    except ValueError:
+        raise InputError(f"there is no method {name!r}: give one of {', '.join(Method)}") from None
+
+
+def _require_budget(seed: int, time_limit: float | None, iterations: int | None, threads: int | None) -> None:
+    if time_limit is not None:
+        require_between("time_limit", time_limit, 0.001, MAX_SECONDS, "give seconds")
+    for name, value, low, high in (
+        ("seed", seed, 0, 2**64 - 1),
+        ("iterations", 0 if iterations is None else iterations, 0, 10**15),
+        ("threads", 1 if threads is None else threads, 1, MAX_THREADS),
+    ):
+        if isinstance(value, bool) or not isinstance(value, Integral) or not low <= value <= high:
+            raise InputError(f"{name} is {value!r}: give a whole number from {low} to {high}")

@@ -1,0 +1,87 @@
+"""The best route known and a bound below it, and the calls to HiGHS that move them together."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from ...values import Floats, Ints
+from ..instance import Instance, with_rounding
+from ..solution import route_cost, route_fault
+from ..watch import Watch
+
+TOLERANCE = 1e-7  # of the cost: what the linear solver's arithmetic can tell apart
+# HiGHS's tolerances are absolute, so costs are given to it in units that make a route about this long.
+ROUTE_UNITS = 1e4
+
+
+class Proof:
+    def __init__(self, instance: Instance, route: list[int]) -> None:
+        self.instance = instance
+        self.route, self.cost = route, route_cost(instance, route)
+        self.bound = 0.0
+        self.unit = self.cost / ROUTE_UNITS if 0 < self.cost < math.inf else 1.0
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.cost * (1 - TOLERANCE)
+
+    def offer(self, route: list[int]) -> None:
+        if (
+            route_fault(self.instance, route) is None
+            and (cost := route_cost(self.instance, route)) < self.cost
+        ):
+            self.route, self.cost = route, cost
+            self.bound = min(self.bound, cost)
+
+    def raise_bound(self, bound: float) -> None:
+        self.bound = min(max(self.bound, float(bound)), self.cost)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    bound: float
+    """Infinite if nothing meets the constraints."""
+    chosen: Ints | None
+
+
+def choose(
+    costs: Floats, rows: sparse.sparray, low: Floats, high: Floats, unit: float, watch: Watch
+) -> Outcome:
+    """The cheapest set of columns with `low <= rows @ x <= high`, as far as the time allows."""
+    if len(costs) == 0:
+        return Outcome(math.inf, None)
+    result = milp(
+        costs / unit,
+        constraints=LinearConstraint(narrow(rows), low, high),
+        integrality=np.ones(len(costs)),
+        bounds=Bounds(0, 1),
+        # Presolve does not look at the clock, and gains little on these models.
+        options={"time_limit": watch.left(), "mip_rel_gap": TOLERANCE / 10, "presolve": False},
+    )
+    if result.status == 2:
+        return Outcome(math.inf, None)
+    if result.x is None or result.status > 1:
+        return Outcome(0.0, None)
+    return Outcome(result.mip_dual_bound * unit, np.flatnonzero(result.x > 0.5))
+
+
+def narrow(rows: sparse.sparray) -> sparse.csc_array:
+    """With the 32-bit indices that scipy 1.11 needs for HiGHS."""
+    rows = sparse.csc_array(rows, dtype=np.float64)
+    return sparse.csc_array(
+        (rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int32)), rows.shape
+    )
+
+
+def tanks(instance: Instance, demand: float) -> int:
+    """The fewest full tanks that hold this much. It errs low, as a bound must."""
+    if demand <= 0 or instance.capacity == math.inf:
+        return 0
+    return math.ceil(demand / with_rounding(instance.capacity) * (1 - 1e-9))
+
+
+def fewest_refills(instance: Instance) -> int:
+    return tanks(instance, float(instance.demands.sum()) * (1 - 1e-9) - instance.start_level)
