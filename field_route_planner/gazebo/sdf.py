@@ -45,7 +45,7 @@ def at(x: float = 0, y: float = 0, z: float = 0, *, roll: float = 0, yaw: float 
 
 
 def shape(kind: str, **sizes: Value) -> Element:
-    return element("geometry", element(kind, **sizes))
+    return element("geometry", element(kind, name=None, **sizes))
 
 
 def visual(name: str, geometry: Element, colour: Colour, pose: Numbers = ORIGIN) -> Element:
