@@ -18,6 +18,7 @@ WORTH_RETURNING = 2.0  # metres of work; less is worked again only when the oper
 SHORT_SECONDS = 1.0  # a shortfall must last this long, since a gauge sloshes
 PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the handover
 GENTLE_BRAKING = 1.0  # m/s2
+FASTEST = 30.0  # m/s; more is a jump in the position
 RETRY_SECONDS = 10.0
 
 
@@ -50,7 +51,7 @@ class Dispatcher:
         self.closed ^= {name}
         self._retry_at = -math.inf
         if not closed and not self.tracker.finished:
-            self.ask(f"depot {name} is open again")
+            self.ask(f"{name!r} is open again")
 
     def poll(self, now: float, state: State, pose: Pose | None) -> Request | None:
         """A request, if one is due and none is pending. `pose` is the machine's, where its yaw is known."""
@@ -76,7 +77,7 @@ class Dispatcher:
         if self.closed and not tracker.finished and (upcoming := tracker.next_stop):
             for stop in reversed(tracker.route.stops):
                 if stop.distance >= upcoming.distance and stop.depot in self.closed:
-                    return f"depot {stop.depot} is closed"
+                    return f"{stop.depot!r} is closed"
         return None
 
     def _shortfall(self, now: float, state: State) -> str | None:
@@ -102,7 +103,7 @@ class Dispatcher:
         origin = handover = tracker.distance
         refill = None
         if pose is None:
-            speed = max(machine.work_speed, machine.travel_speed)
+            speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST))
             lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
             handover = min(origin + lead, route.length)
             if stop and stop.distance <= handover:

@@ -1,7 +1,7 @@
 """Drives an Ackermann vehicle along a route, and holds it still whenever that is not safe."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..values import Pose
@@ -12,13 +12,20 @@ from .status import BAD_POSITION, State, Status, is_fresh, is_position
 from .steering import Steering
 
 ARRIVED = 0.02  # metres before a halt
+ROLLED_BACK = 0.5  # metres from a halt that was reached, at which it is driven to again
 CREEP = 0.1  # m/s, on the last centimetres before a halt
 MAX_HEADING_ERROR = math.radians(60)
+DRIFT = 0.05  # m/s sideways from where it is steered; with more, the machine gathers no speed
+SPEEDS = ("work_speed", "turn_speed", "travel_speed")
 RESYNC = 3.0  # metres of disagreement with the tracker at which its word counts
 
 
 @dataclass(frozen=True, kw_only=True)
 class FollowerSettings:
+    work_speed: float | None = None
+    """None for the plan's, as with the next two."""
+    turn_speed: float | None = None
+    travel_speed: float | None = None
     acceleration: float = 0.5
     deceleration: float = 0.8
     steering_lag: float = 0.3
@@ -66,6 +73,7 @@ class Follower:
         self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
         self._settling = True
         self._run = (0.0, 0.0)  # the halts behind and ahead
+        self._reached = math.nan
         self._synced = False
         self._refilled = False
         self._to_stop = self._waiting_since = math.inf
@@ -82,10 +90,14 @@ class Follower:
             self._use(route)
 
     def _use(self, route: Route | None) -> None:
+        if route is not self.route:
+            self._reached = math.nan
         self.route, self._synced = route, False
         if route:
             seconds = max(self.settings.steering_time, 2 * self.settings.steering_lag)
-            self._profile = SpeedProfile(route, self.settings.deceleration, seconds)
+            speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
+            machine = replace(route.plan.machine, **speeds)
+            self._profile = SpeedProfile(route, machine, self.settings.deceleration, seconds)
 
     def observe(self, time: float, x: float, y: float, yaw: float | None) -> None:
         """With no yaw, the machine is taken to face along the route at first."""
@@ -166,11 +178,17 @@ class Follower:
             return self._strayed("facing away from the route: turn the machine, or call replan")
         if not self.started:
             return Command(reason="waiting for start")
-        if self._run[1] - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
+        if self._stands_at(self._run[1]):
             return self._halt(now, route, status)
-        if status.hold_at - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
+        if self._stands_at(status.hold_at):
             return Command(reason="waiting for the new plan")
         return self._drive(route, min(self._run[1], status.hold_at), (offset, heading_error), elapsed)
+
+    def _stands_at(self, halt: float) -> bool:
+        """Once there, noise in the position must not set the machine creeping: a hose may be attached."""
+        if halt - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
+            self._reached = halt
+        return halt == self._reached and halt - self.distance <= ROLLED_BACK
 
     def _strayed(self, reason: str) -> Command:
         # Someone may be driving it back by hand, so it does not set off again unasked.
@@ -248,6 +266,7 @@ class Follower:
             self._profile.at(self.distance),
             self._profile.at(self.distance + speed * (period + 0.15)),
             max(creep, math.sqrt(2 * settings.deceleration * to_go)),
+            max(speed, creep, DRIFT / max(abs(self._steering.askew), 1e-6)),
             # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
             min(CREEP, radius / 100) if self._settling else math.inf,
         )

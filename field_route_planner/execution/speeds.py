@@ -5,6 +5,7 @@ from bisect import bisect_left
 
 import numpy as np
 
+from ..machine import Machine
 from ..plan import Kind
 from ..values import Floats
 from .route import Route
@@ -22,9 +23,8 @@ def blend_length(turn_radius: float) -> float:
     return min(math.sqrt(12 * CORNER_CUT * turn_radius), turn_radius)
 
 
-def planned_speeds(route: Route) -> Floats:
+def planned_speeds(route: Route, machine: Machine) -> Floats:
     """The machine's speed for work, turns or travel on each segment."""
-    machine = route.plan.machine
     work = np.array([step.kind == Kind.WORK for step in route.plan.steps])[route.step_numbers]
     speeds = np.where(work, machine.work_speed, machine.travel_speed)
     turned = np.abs(np.diff(np.interp(route.starts, route.knots, route.knot_yaws)))
@@ -35,8 +35,8 @@ def planned_speeds(route: Route) -> Floats:
 class SpeedProfile:
     """The planned speeds, lowered where the steering could not keep up, with room to brake for each."""
 
-    def __init__(self, route: Route, deceleration: float, steering_seconds: float) -> None:
-        radius = route.plan.machine.turn_radius
+    def __init__(self, route: Route, machine: Machine, deceleration: float, steering_seconds: float) -> None:
+        radius = machine.turn_radius
         blend = blend_length(radius)
         # The ends of a straight lie within the blend of the curves beside it.
         long = route.lengths > blend
@@ -54,7 +54,7 @@ class SpeedProfile:
         seconds_per_metre = np.maximum(
             locks_per_metre * steering_seconds / STEERING_SHARE, np.abs(bend(middles)) / MAX_YAW_RATE
         )
-        planned = planned_speeds(route)[np.searchsorted(route.starts[1:-1], middles)]
+        planned = planned_speeds(route, machine)[np.searchsorted(route.starts[1:-1], middles)]
         speeds = planned / np.maximum(planned * seconds_per_metre, 1.0)
         braking = 2 * deceleration * edges[:-1]
         squares = np.minimum.accumulate((speeds**2 + braking)[::-1])[::-1] - braking

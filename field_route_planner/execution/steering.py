@@ -13,6 +13,8 @@ class Steering:
         self.lag, self.lock_seconds = lag, lock_seconds
         self.estimate = 0.0
         """Where we reckon that the wheels are."""
+        self.askew = 0.0
+        """Radians between the machine's heading and the one that was last wanted."""
 
     def wanted(
         self,
@@ -42,7 +44,8 @@ class Steering:
         scale = max(3 * speed * (delay + self.lock_seconds / 4), radius / 4, min(0.25, 2 * radius))
         offset, heading_error = errors
         approach = -min(max(offset / (2 * scale), -0.3), 0.3)
-        correction = 2 * (approach + blended - heading_error) / scale
+        self.askew = approach + blended - heading_error
+        correction = 2 * self.askew / scale
         sign = -1 if route.is_backing(sum(run) / 2) else 1
         return sign * min(max(bend + correction, -1 / radius), 1 / radius)
 

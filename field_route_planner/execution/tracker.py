@@ -16,6 +16,7 @@ FOLLOWER_TIMEOUT = 0.3
 DOUBT_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
 ARRIVED = 0.1  # metres from the end that count as there without standing
 STANDING_SECONDS = 1.0
+GAUGE_SLACK = 0.25  # share of the capacity by which a sound gauge may read over full or under empty
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,8 +39,10 @@ class Tracker:
         self.ledger = Ledger()
         self.source = route.plan.steps[0].depot or ""
         """The depot whose load is in the tank."""
+        self.gauge_problem: str | None = None
         self._seen_at = self._moved_at = self._arrived_at = -math.inf
         self._periods: deque[float] = deque(maxlen=5)
+        self._period = 0.0
         self._problem: str | None = "waiting for a position on odom or fix"
         self._follower: tuple[float, bool] | None = None
         self._applying = False
@@ -81,6 +84,11 @@ class Tracker:
             miss.metres >= LEAST_REWORK and miss.plan_id == self.route.id for miss in self.ledger.missed
         )
 
+    @property
+    def speed(self) -> float:
+        """Along the route, between the last two positions."""
+        return self._advance / self._period if self._period else 0.0
+
     def is_standing(self, now: float) -> bool:
         return now - self._moved_at >= STANDING_SECONDS
 
@@ -91,6 +99,7 @@ class Tracker:
             return
         if self._seen_at > -math.inf:
             self._periods.append(max(0.0, now - self._seen_at))
+            self._period = median(self._periods)
         self._seen_at, self._problem = now, None
         if not self.finished:
             self.matcher.update(x, y, yaw)
@@ -101,8 +110,16 @@ class Tracker:
         self._problem, self._applying = reason, False
 
     def read_gauge(self, now: float, level: float) -> None:
-        if math.isfinite(level):
+        """A reading in litres would pass for a full tank, and send the machine off from a stop."""
+        capacity = self.tank.capacity
+        if abs(level - capacity / 2) <= (0.5 + GAUGE_SLACK) * capacity:
+            self.gauge_problem = None
             self.tank.read(now, level, refilling=self.at_stop)
+        elif not math.isnan(capacity):
+            self.gauge_problem = (
+                f"tank_level is ignored, as it is NaN or far outside 0 to {capacity:g}: "
+                "publish the volume in the unit of capacity"
+            )
 
     def hear_follower(self, now: float, driving: bool) -> None:
         self._follower = (now, driving)
@@ -113,7 +130,7 @@ class Tracker:
         if self.matcher.in_doubt and age >= DOUBT_SECONDS:
             self.matcher.settle()
             self._catch_up(now)
-        if self._problem is None and not is_fresh(age, self._timeout(age)):
+        if self._problem is None and not is_fresh(age, max(self.settings.odom_timeout, 3 * self._period)):
             self.lose_position("the position is stale: check the source of odom or fix")
         left = self.route.length - self.distance
         if left <= ARRIVED or (left <= self.stop_tolerance and self.is_standing(now) and self.distance > 0):
@@ -127,10 +144,7 @@ class Tracker:
         empty = self.tank.gauged and self.tank.usable <= (0.1 + 3 * lead) * self.tank.use_per_metre
         empty = empty or ahead >= self.work_until
         state, message = self._state(on_work, empty)
-        driven = self._follower is None or (
-            self._follower[1] and is_fresh(now - self._follower[0], FOLLOWER_TIMEOUT)
-        )
-        self._applying = state.is_located and driven and not empty and not self.finished
+        self._applying = state.is_located and self._is_driven(now) and not empty and not self.finished
         waiting = state == State.AT_STOP and self._follower is None and self.is_standing(now)
         rolled_back = ahead < self.distance - 0.25
         stop, width = self.next_stop, self.route.plan.machine.width
@@ -152,9 +166,12 @@ class Tracker:
             depot=stop.depot if stop else "",
         )
 
-    def _timeout(self, age: float) -> float:
-        timeout = self.settings.odom_timeout
-        return max(timeout, 3 * median(self._periods)) if age > timeout and self._periods else timeout
+    def _is_driven(self, now: float) -> bool:
+        """The follower answers each position, and its answer to the last may still be on its way."""
+        if self._follower is None:
+            return True
+        heard, driving = self._follower
+        return driving and is_fresh(now - heard, max(FOLLOWER_TIMEOUT, 2.5 * min(self._period, 0.25)))
 
     def _state(self, on_work: bool, empty: bool) -> tuple[State, str]:
         if self.finished:

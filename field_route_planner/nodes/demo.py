@@ -34,12 +34,14 @@ def main(job_file: Path | None, machine: Path | None, field: str, folder: Path) 
     """Plan JOB_FILE, by default the case study, and drive it with the simulator."""
     share = Path(get_package_share_directory(PACKAGE))
     machine = machine or share / "config" / "tanker.yaml"
-    job = {"job_file": str(job_file or share / "examples" / "case_study.geojson"), "field": field}
+    job: dict[str, object] = {
+        "job_file": str(job_file or share / "examples" / "case_study.geojson"),
+        "field": field,
+    }
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         _check(machine, folder)
-        parameters = _sped_up(load_machine(machine))
-        parameters["planner_node"] |= job
+        parameters = {"planner_node": job, **_sped_up(load_machine(machine))}
         with private_domain(range(101, 80, -1)) as environment, ExitStack() as stack:
             os.environ.update(environment)
             click.echo(f"Starting {', '.join(parameters)} in ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}")
@@ -61,13 +63,13 @@ def _sped_up(machine: Machine) -> dict[str, dict[str, object]]:
     Speeds follow the turning radius, so that any machine turns by about the same angle in one step.
     """
     speed = min(max(machine.turn_radius, 1.0), 15.0) * 10 / 9
+    speeds = {"work_speed": speed, "travel_speed": speed, "turn_speed": speed / 2}
     steering = {"steering_lag": 0.1, "steering_time": 0.3}
     driving = {"autostart": True, "acceleration": 0.15 * speed, "deceleration": 0.15 * speed}
     patience = {"odom_timeout": 1.0, "tracker_timeout": 1.0}
     return {
-        "planner_node": {"work_speed": speed, "travel_speed": speed, "turn_speed": speed / 2},
         "tracker_node": {"use_sim_time": True},
-        "follower_node": {"use_sim_time": True, **driving, **steering, **patience},
+        "follower_node": {"use_sim_time": True, **speeds, **driving, **steering, **patience},
         "simulator_node": {"time_scale": 1000.0, "step": 0.25, "fill_seconds": 2.0, **steering},
     }
 

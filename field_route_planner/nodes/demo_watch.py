@@ -1,6 +1,5 @@
 """The demo's client: it saves the plan, and shows progress and tank level until the job is done."""
 
-import math
 import subprocess
 import sys
 import time
@@ -14,13 +13,12 @@ from rclpy.node import Node
 
 import field_route_planner.msg as msg
 
-from ..cli.text import duration, hectares, summary_text, volume, warn
+from ..cli.text import hectares, summary_text, volume, warn
 from ..errors import FieldRouteError, InputError
 from ..formats.write import save_plan
 from ..plan import Plan
 from .convert import plan_from_msg
 from .qos import LATCHED, NEWEST
-from .stamps import seconds
 
 OUTPUTS = ("plan.geojson", "plan.png", "report.html")
 PATIENCE = 120.0  # real seconds without any progress
@@ -52,13 +50,13 @@ class Watch(Node):
         files = [self._folder / name for name in OUTPUTS]
         warn([*plan.warnings, *save_plan(plan, *files)])
         click.echo(f"\n{summary_text(plan)}\n")
-        click.echo(f"Driving it, sped up to {plan.machine.work_speed:.3g} m/s (as are the times above):")
+        click.echo("Driving it in simulation, with a machine that is sped up:")
         self._drive(plan, ticks)
         click.echo(f"Wrote {', '.join(map(str, files))}")
 
     def _drive(self, plan: Plan, ticks: Iterator[None]) -> None:
         terminal = sys.stdout.isatty()
-        started, furthest, moved_at, shown = math.nan, -1.0, time.monotonic(), -1
+        furthest, moved_at, shown = -1.0, time.monotonic(), -1
         for _ in ticks:
             if time.monotonic() - moved_at > PATIENCE:
                 said = "; ".join(f"{name}: {text}" for name, text in self._said.items())
@@ -66,8 +64,6 @@ class Watch(Node):
             progress = self._progress
             if progress is None or progress.state in (progress.NO_PLAN, progress.NO_POSITION):
                 continue
-            if math.isnan(started):
-                started = seconds(progress.header.stamp)
             if progress.fraction > furthest:
                 furthest, moved_at = progress.fraction, time.monotonic()
             finished = progress.state == progress.FINISHED
@@ -78,8 +74,8 @@ class Watch(Node):
                 shown = int(25 * furthest)
                 click.echo(line)
             if finished:
-                took = duration(seconds(progress.header.stamp) - started)
-                click.echo(f"\nTreated {hectares(progress.area_done)} in {took} of simulated time")
+                done, missed = hectares(progress.area_done), progress.area_missed
+                click.echo(f"\nApplied on {done}, overlaps included; {missed:,.0f} m2 of the plan missed")
                 return
 
     def _ticks(self) -> Iterator[None]:

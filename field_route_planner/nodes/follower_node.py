@@ -37,6 +37,9 @@ SETTINGS = {
     "refill_seconds": Setting(
         float, -1.0, "Drive on after this long at a stop; negative for never.", -1, 86_400
     ),
+    "work_speed": Setting(float, None, "In m/s with the implement on; unset for the plan's.", 0.01, 30),
+    "turn_speed": Setting(float, None, "In m/s in turns and backwards; unset for the plan's.", 0.01, 30),
+    "travel_speed": Setting(float, None, "In m/s on straight travel; unset for the plan's.", 0.01, 30),
     "acceleration": Setting(float, USUAL.acceleration, "In m/s2.", 0.01, 10),
     "deceleration": Setting(float, USUAL.deceleration, "Planned braking in m/s2.", 0.01, 10),
     "steering_lag": Setting(float, USUAL.steering_lag, "Time constant of the steering in seconds.", 0, 10),

@@ -19,7 +19,6 @@ from std_msgs.msg import Bool, Float64, Header
 import field_route_planner.msg as msg
 
 from ..errors import InputError
-from ..execution.keeper import Writer
 from ..execution.route import Route
 from ..execution.vehicle import LIMITS, Vehicle, VehicleSettings
 from ..plan import Plan
@@ -84,7 +83,6 @@ class SimulatorNode(Node):
         self._awaited: set[str] = set()
         self._field: int | None = None
         self._start: Pose | None = None
-        self._writer = Writer() if values["pose_file"] else None
 
         self._clock_out = self.create_publisher(ClockMsg, "/clock", 10) if values["publish_clock"] else None
         self._position = self.create_publisher(
@@ -93,7 +91,7 @@ class SimulatorNode(Node):
         self._truth = self.create_publisher(Odometry, "ground_truth", 100)
         quiet = PublisherEventCallbacks(
             use_default_callbacks=False
-        )  # the tracker also listens for a latched one
+        )  # the tracker also asks for a latched one
         self._gauge = self.create_publisher(Float64, "tank_level", 100, event_callbacks=quiet)
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         self.create_subscription(
@@ -172,8 +170,9 @@ class SimulatorNode(Node):
         elapsed, self._time = now - self._time, now
         if self._vehicle:
             self._vehicle.advance(min(max(elapsed, 0.0), 1.0))
+            if self._values["pose_file"]:
+                self._save(self._vehicle, Path(self._values["pose_file"]).expanduser())
             self._publish(self._vehicle)
-            self._save(self._vehicle)
         if self._clock_out:  # last, or it would wake the timers that watch for a missing position
             self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
 
@@ -194,19 +193,18 @@ class SimulatorNode(Node):
             fix.status.status = NavSatStatus.STATUS_GBAS_FIX
             self._position.publish(fix)
 
-    def _save(self, vehicle: Vehicle) -> None:
-        if self._writer:
-            saved = {
-                "pose_version": POSE_VERSION,
-                "field": self._field,
-                "time": self._time,
-                **vehicle.pose._asdict(),
-            }
-            if not math.isnan(vehicle.level):
-                saved["level"] = vehicle.level
-            self._writer.write(Path(self._values["pose_file"]).expanduser(), partial(json.dumps, saved))
-            if self._writer.error:
-                self._diagnostics.report(ERROR, self._writer.error)
+    def _save(self, vehicle: Vehicle, path: Path) -> None:
+        """Before anyone hears of the pose, or a restart would put the machine back. Too often to fsync."""
+        saved = {"pose_version": POSE_VERSION, "field": self._field, "time": self._time}
+        saved |= vehicle.pose._asdict()
+        if not math.isnan(vehicle.level):
+            saved["level"] = vehicle.level
+        scratch = path.with_name(f".{path.name}.part")
+        try:
+            scratch.write_text(json.dumps(saved))
+            scratch.replace(path)
+        except OSError as error:
+            self._diagnostics.report(ERROR, f"cannot write {path}: {error.strerror}; set another pose_file")
 
 
 def _identity(plan: Plan) -> int:

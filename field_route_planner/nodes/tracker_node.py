@@ -235,6 +235,8 @@ class TrackerNode(Node):
         )
         if error:
             level, message = ERROR, error
+        elif mission and mission.tracker.gauge_problem and status.state.is_located:
+            level, message = WARN, mission.tracker.gauge_problem
         elif status.state in (State.WORKING, State.TRAVELLING):
             level, message = OK, "under way"  # one line in the log, not two for each track
         elif status.state == State.AT_STOP:

@@ -50,7 +50,8 @@ class TrackerOutputs:
         if mission:
             tracker = mission.tracker
             if tracker.route is not self._route:
-                self._route, self._speeds = tracker.route, planned_speeds(tracker.route)
+                self._route = tracker.route
+                self._speeds = planned_speeds(tracker.route, tracker.route.plan.machine)
                 self._legs.tolerance, self._legs.length = tracker.stop_tolerance, self._leg_length
             progress.job_id = mission.job_id
             progress.replanning = mission.dispatcher.pending is not None

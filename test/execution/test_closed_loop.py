@@ -80,6 +80,25 @@ def test_a_stop_lasts_until_refill_done():
     assert simulation.run().problem is None
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_machine_does_not_creep_while_it_is_filled(seed):
+    """Noise puts it now before the stop and now beyond, and it stands all the same."""
+    simulation = Simulation(laps(count=2), VehicleSettings(fill_seconds=600, position_noise=0.03, seed=seed))
+    drive_until(simulation, lambda: "refilling" in simulation.command.reason)
+    for _ in range(300):
+        simulation.step()
+        assert "refilling" in simulation.command.reason
+
+
+def test_the_followers_own_speeds_replace_the_plans():
+    """The operator slows the work down on the way, with no new plan."""
+    simulation = Simulation(laps(count=1))
+    drive_until(simulation, lambda: simulation.status.distance > 30)
+    simulation.follower.configure(replace(simulation.follower.settings, work_speed=1.0))
+    drive_until(simulation, lambda: simulation.status.distance > 40)
+    assert simulation.command.speed == 1.0
+
+
 def test_a_stop_lasts_until_the_gauge_shows_full():
     """The machine leaves each stop with a full tank."""
     simulation = Simulation(laps(replace(TANKER, capacity=3.0), count=2), VehicleSettings(fill_seconds=60))

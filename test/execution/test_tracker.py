@@ -203,3 +203,25 @@ def test_an_autopilot_may_stop_a_little_short_of_the_end():
     feed = Feed(Pen(TANKER).work(30).plan())
     assert feed.along(0, 29.5)[-1].state == State.WORKING
     assert [feed.at(29.5, 0, 0) for _ in range(25)][-1].fraction == 1
+
+
+def test_a_late_answer_of_the_follower_does_not_switch_the_implement_off():
+    """With four positions a second, its answer to the last one may come just after the next."""
+    feed = Feed(tracks(), period=0.25)
+    for metres in range(50):
+        feed.tracker.hear_follower(feed.now - 0.25 * (metres > 5), driving=True)
+        status = feed.at(metres, 0, 0)
+    assert (status.implement_on, status.area_missed) == (True, 0)
+    assert not feed.wait(0.25).implement_on
+
+
+@pytest.mark.parametrize("reading", [12_000.0, -20.0, math.nan])
+def test_a_gauge_in_another_unit_is_named_and_ignored(reading):
+    """Litres for cubic metres would pass for a full tank."""
+    feed = Feed(tracks())
+    feed.tracker.read_gauge(0.0, 12.0)
+    feed.tracker.read_gauge(0.1, reading)
+    assert "unit of capacity" in feed.tracker.gauge_problem
+    assert feed.at(0, 0).tank_remaining == 12
+    feed.tracker.read_gauge(0.2, 12.0)
+    assert feed.tracker.gauge_problem is None

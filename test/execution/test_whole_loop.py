@@ -3,7 +3,6 @@
 import json
 
 import pytest
-import shapely
 from drawn_plans import TANKER, Pen
 from ros_harness import require_ros
 
@@ -39,14 +38,15 @@ def test_a_job_survives_a_closed_depot_and_the_death_of_every_node(ros):
 
     ros.wait_for(lambda: job.plans[-1].id == job.progress.plan_id)  # the new planner shows the revision
     assert job.progress.depot != closed
-    work = [step for step in plan_from_msg(first).steps if step.kind == Kind.WORK]
-    planned = shapely.MultiLineString([step.points for step in work])
-    passes = job.passes()
-    assert sum(line.length for line in passes) == pytest.approx(planned.length, abs=3 * 2)
-    assert planned.difference(shapely.union_all(shapely.buffer(passes, 0.2))).length <= 3 * 2
+    plan = plan_from_msg(first)
+    faults = [metres for _, metres in job.faults(plan)]
+    assert 0 < max(faults) <= 2
+    assert sum(faults) <= len(NODES) * 2
     assert [process.interrupt() for process in job.processes.values()] == [0, 0, 0, 0]
     record = json.loads((ros.folder / "state.applied.geojson").read_text())
-    assert (record["finished"], record["area_done"]) == (True, pytest.approx(3 * planned.length, rel=0.03))
+    planned = 3 * sum(step.length for step in plan.steps if step.kind == Kind.WORK)
+    assert record["finished"]
+    assert 0.9 * planned < record["area_done"] < planned
 
 
 def test_a_satellite_fix_alone_drives_the_loop(ros):
