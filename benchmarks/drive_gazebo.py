@@ -29,6 +29,7 @@ from field_route_planner import msg
 from field_route_planner.datum import Datum
 from field_route_planner.ground import field_shape
 from field_route_planner.nodes.convert import plan_from_msg
+from field_route_planner.nodes.isolation import private_domain
 from field_route_planner.nodes.qos import LATCHED
 from field_route_planner.nodes.stamps import seconds
 from field_route_planner.plan import Kind, Plan
@@ -141,10 +142,9 @@ def main() -> None:
     parser.add_argument("--reverse", action="store_true", help="let the machine back up")
     options = parser.parse_args()
     os.environ.update(GZ_IP="127.0.0.1", GZ_PARTITION=f"drive_gazebo_{os.getpid()}")
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-    os.environ.setdefault("ROS_DOMAIN_ID", "17")
-    rclpy.init(args=[])
-    with tempfile.TemporaryDirectory() as folder:
+    with private_domain(range(10, 20)) as domain, tempfile.TemporaryDirectory() as folder:
+        os.environ.update(domain)
+        rclpy.init(args=[])
         arguments = [*write_inputs(Path(folder), options.reverse), f"time_scale:={options.time_scale}"]
         columns = {
             driver: measure(drive([*arguments, f"driver:={driver}"]))

@@ -47,6 +47,7 @@
   ros__parameters:
     global_frame: map
     robot_base_frame: base_link
+    initial_transform_timeout: 3600.0  # Nav2 gives up for good after this, and a first fix can take long
     rolling_window: true
     width: 30  # half of this is as far as the controller sees along a leg
     height: 30

@@ -87,6 +87,8 @@ def _simulation(context: LaunchContext) -> list[Action]:
         tidy = OnShutdown(on_shutdown=lambda *_: shutil.rmtree(folder, ignore_errors=True))
         actions.append(RegisterEventHandler(tidy))
     common = {"namespace": given("namespace"), "output": "screen"}
+    # Gazebo holds the last command for ever, so it must not outlive those who send and carry commands.
+    essential = {**common, "on_exit": lambda _, context: None if context.is_shutdown else Shutdown()}
     params_file = Path(given("params_file")).expanduser()
     headless = [] if switched_on("gui") else ["-s"]
 
@@ -96,18 +98,10 @@ def _simulation(context: LaunchContext) -> list[Action]:
         if exited.returncode != 0:
             return [Shutdown(reason="no world was written")]
         bridge = {"config_file": ParameterValue(str(folder / "bridge.yaml"), value_type=str)}
-        # Gazebo holds the last command for ever, so it must not outlive the bridge.
-        essential = {"on_exit": lambda _, context: None if context.is_shutdown else Shutdown()}
         command = ["gz", "sim", "-r", *headless, str(folder / "world.sdf")]
         return [
-            ExecuteProcess(cmd=command, name="gazebo", output="screen", **essential),
-            Node(
-                package="ros_gz_bridge",
-                executable="parameter_bridge",
-                parameters=[bridge],
-                **common,
-                **essential,
-            ),
+            ExecuteProcess(cmd=command, name="gazebo", output="screen", on_exit=essential["on_exit"]),
+            Node(package="ros_gz_bridge", executable="parameter_bridge", parameters=[bridge], **essential),
         ]
 
     world = [
@@ -129,6 +123,6 @@ def _simulation(context: LaunchContext) -> list[Action]:
             "refill_seconds": LaunchConfiguration("refill_seconds"),
         }
         actions.append(
-            Node(package=PACKAGE, executable="follower_node", parameters=[params_file, follower], **common)
+            Node(package=PACKAGE, executable="follower_node", parameters=[params_file, follower], **essential)
         )
     return actions

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -58,14 +58,14 @@ def _nodes(context: LaunchContext) -> list[Action]:
     bridge = [_file(context, "params_file"), *clock, *start]
     if (refill := LaunchConfiguration("refill_seconds")).perform(context):
         bridge.append({"refill_seconds": refill})
-    nodes = [Node(package=PACKAGE, executable="nav2_bridge_node", parameters=bridge, **common)]
-    if _switched_on(context, "controller"):
-        server = [_file(context, "nav2_params_file"), *clock]
-        manager = [{"autostart": True, "node_names": ["controller_server"]}, *clock]
-        nodes += [
-            Node(package="nav2_controller", executable="controller_server", parameters=server, **common),
-            Node(
-                package="nav2_lifecycle_manager", executable="lifecycle_manager", parameters=manager, **common
-            ),
-        ]
-    return nodes
+    if not _switched_on(context, "controller"):
+        return [Node(package=PACKAGE, executable="nav2_bridge_node", parameters=bridge, **common)]
+    # Without the bridge, Nav2 would drive on to the end of its leg. It sends zero as it shuts down.
+    common["on_exit"] = lambda _, context: None if context.is_shutdown else Shutdown()
+    server = [_file(context, "nav2_params_file"), *clock]
+    manager = [{"autostart": True, "node_names": ["controller_server"]}, *clock]
+    return [
+        Node(package=PACKAGE, executable="nav2_bridge_node", parameters=bridge, **common),
+        Node(package="nav2_controller", executable="controller_server", parameters=server, **common),
+        Node(package="nav2_lifecycle_manager", executable="lifecycle_manager", parameters=manager, **common),
+    ]

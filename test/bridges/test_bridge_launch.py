@@ -3,7 +3,9 @@
 import importlib.util
 import json
 import os
+import re
 import shutil
+import signal
 from xml.etree import ElementTree
 
 import pytest
@@ -12,6 +14,7 @@ from ros_harness import require_ros, share
 require_ros()
 
 from ament_index_python import get_packages_with_prefixes
+from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix
 from shapely import Point, Polygon
@@ -26,6 +29,9 @@ SLOW = 600.0  # Gazebo on a very busy machine
 def needs(*names):
     missing = [name for name in names if not (shutil.which(name) or name in get_packages_with_prefixes())]
     return pytest.mark.skipif(bool(missing), reason=f"absent, and without a wheel: {', '.join(missing)}")
+
+
+NEEDS_NAV2 = needs("nav2_controller", "nav2_lifecycle_manager")
 
 
 @pytest.fixture
@@ -96,9 +102,7 @@ def test_nav2_launch_beside_a_running_nav2(ros, launch):
 
 
 @needs("ros2", "gz", "ros_gz_bridge")
-@pytest.mark.parametrize(
-    "driver", ["follower", pytest.param("nav2", marks=needs("nav2_controller", "nav2_lifecycle_manager"))]
-)
+@pytest.mark.parametrize("driver", ["follower", pytest.param("nav2", marks=NEEDS_NAV2)])
 def test_gazebo_launch_works_the_first_metres(ros, launch, job_file, driver):
     """The tractor treats ground, its fixes agree with its pose through the datum, and Ctrl-C ends it all."""
     plans = ros.listen(msg.Plan, "/tanker/plan", latched=True)
@@ -116,6 +120,24 @@ def test_gazebo_launch_works_the_first_metres(ros, launch, job_file, driver):
     assert (job_file.parent / "world.sdf").is_file()
     assert process.interrupt() == 0
     assert "Traceback" not in process.output
+
+
+@needs("ros2", "gz", "ros_gz_bridge")
+@pytest.mark.parametrize(
+    ("driver", "node"),
+    [("follower", "follower_node"), pytest.param("nav2", "nav2_bridge_node", marks=NEEDS_NAV2)],
+)
+def test_the_tractor_does_not_outlive_its_driver(ros, launch, driver, node):
+    """Killing the driver under way ends the launch, and Nav2's last command is then zero."""
+    commands = ros.listen(Twist, "cmd_vel")
+    process = launch("gazebo.launch.py", gui="false", driver=driver)
+    ros.wait_for(lambda: commands and commands[-1].linear.x > 0.5, SLOW)
+    os.kill(
+        int(re.search(rf"{node}-\d+\]: process started with pid \[(\d+)", process.output)[1]), signal.SIGKILL
+    )
+    ros.wait_for(lambda: not process.alive)
+    if driver == "nav2":
+        ros.wait_for(lambda: commands[-1] == Twist())
 
 
 @needs("ros2", "gz", "ros_gz_bridge")
