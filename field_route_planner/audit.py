@@ -1,6 +1,7 @@
 """Is this plan safe to drive? Judged from its points alone, with none of the planner's geometry."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -25,6 +26,7 @@ def audit(plan: Plan) -> list[str]:
     return [*_continuity(plan), *_turning(plan), *_containment(plan), *_tank(plan), *_stops(plan)]
 
 
+@lru_cache(maxsize=1)  # a plan cannot change, and is audited when it is made and again when it is written
 def require_safe(plan: Plan) -> None:
     if faults := audit(plan):
         more = f" (and {len(faults) - 3} more)" if len(faults) > 3 else ""

@@ -16,7 +16,7 @@ from .machine import Machine
 from .options import Objective
 
 SPLIT_HANDICAP = 1.05  # leaving tracks half done has to save this much to be worth the bother
-MAX_SPLIT_TRACKS = 150
+SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest to route
 
 
 def cheapest(
@@ -51,9 +51,10 @@ def cheapest(
 
 def _variants(layouts: list[Layout], machine: Machine) -> Iterator[Layout]:
     """Where a tank does one track but not two, it can pay to run it dry halfway along the second."""
-    tank = tank_length(machine)
+    tank, budget = tank_length(machine), SPLIT_BUDGET
     for layout in layouts:
         yield layout
         awkward = sum(track.length for track in layout.tracks if LONG_TRACK * tank < track.length <= tank)
-        if awkward > 0.3 * sum(t.length for t in layout.tracks) and len(layout.tracks) <= MAX_SPLIT_TRACKS:
+        if awkward > 0.3 * sum(t.length for t in layout.tracks) and len(layout.tracks) <= budget:
+            budget -= len(layout.tracks)
             yield replace(layout, split=True)
