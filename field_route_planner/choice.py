@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .effort import Effort
-from .errors import PlanningError
+from .errors import FieldTooSmallError, PlanningError
 from .graph.circuit import close_circuit
 from .graph.frame import Frame
 from .graph.tasks import LONG_TRACK, tank_length
@@ -28,7 +28,7 @@ def cheapest(
     per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
     candidates = list(_variants(layouts, machine))
     best: tuple[float, Layout, Tour] | None = None
-    refusal: PlanningError = site.too_small()
+    refusal: PlanningError = site.too_small() if headlands else _all_headland()
     for number, layout in enumerate(candidates):
         progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
         network, tracks = frame.with_tracks(layout.tracks)
@@ -47,6 +47,13 @@ def cheapest(
     if best is None:
         raise refusal
     return best[1:]
+
+
+def _all_headland() -> FieldTooSmallError:
+    return FieldTooSmallError(
+        "the field is too small for this machine to work a track and turn: let it work the headland too, "
+        "ask for fewer headland passes, or use a smaller machine"
+    )
 
 
 def _variants(layouts: list[Layout], machine: Machine) -> Iterator[Layout]:

@@ -50,10 +50,22 @@ def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tup
             for curve in _over(whole, ground, site):
                 curves.append(curve)
                 worst = max(worst, float(shapely.distance(shapely.points(curve.points()), part).max()))
-    if mainland and not curves:
-        raise PlanningError("no guidance line crosses the field inside its headland: check their coordinates")
+    if not shapely.intersects(lines, site.field).any():
+        raise PlanningError("no guidance line crosses the field: check their coordinates")
     warning = f"a guidance line bends too tightly for the machine, which leaves it by up to {worst:.1f} m"
-    return curves, (warning,) if worst > max(0.1, 0.02 * size.width) else ()
+    return _side_by_side(curves), (warning,) if worst > max(0.1, 0.02 * size.width) else ()
+
+
+def _side_by_side(curves: list[Curve]) -> list[Curve]:
+    """Each is followed by the nearest one left, so that one arm of a field is done before the next."""
+    middles = np.reshape([curve.poses([curve.length / 2])[0, :2] for curve in curves], (-1, 2))
+    order: list[int] = []
+    left_over = np.arange(len(curves))
+    while len(left_over):
+        nearest = np.hypot(*(middles[left_over] - middles[order[-1] if order else 0]).T).argmin()
+        order.append(int(left_over[nearest]))
+        left_over = np.delete(left_over, nearest)
+    return [curves[number] for number in order]
 
 
 def _points(line: LineString) -> Floats:

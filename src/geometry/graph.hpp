@@ -4,9 +4,12 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <numeric>
 #include <optional>
+#include <queue>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "shapes.hpp"
@@ -36,7 +39,7 @@ public:
         auto const work = [&] {
             Search search(*this);
             for (size_t row; (row = next++) < sources.size();) {
-                search.run(sources[row], -1);
+                search.run(sources[row]);
                 for (size_t column = 0; column < targets.size(); ++column)
                     matrix[row * targets.size() + column] = search.cost[targets[column]];
             }
@@ -49,15 +52,30 @@ public:
             thread.join();
     }
 
-    // The edges of a shortest path, in order.
+    // The edges of a shortest path, in order. This uses a heap: the weights of fitted curves differ by many
+    // powers of ten, so that nearly all nodes would share one bucket.
     std::optional<std::vector<int64_t>> path(int64_t source, int64_t target) const {
-        Search search(*this);
-        search.run(source, target);
-        if (search.cost[target] == INF)
+        using Entry = std::pair<double, uint32_t>;
+        std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap;
+        std::vector<double> cost(nodeCount(), INF);
+        std::vector<uint32_t> via(nodeCount());
+        heap.emplace(cost[source] = 0, uint32_t(source));
+        while (!heap.empty() && heap.top().second != target) {
+            auto const [total, node] = heap.top();
+            heap.pop();
+            if (total != cost[node])
+                continue;
+            for (uint32_t slot = first[node]; slot < first[node + 1]; ++slot)
+                if (Edge const &edge = out[slot]; total + edge.weight < cost[edge.head]) {
+                    heap.emplace(cost[edge.head] = total + edge.weight, edge.head);
+                    via[edge.head] = edge.id;
+                }
+        }
+        if (cost[target] == INF)
             return std::nullopt;
         std::vector<int64_t> edges;
         for (int64_t node = target; node != source; node = tails[edges.back()])
-            edges.push_back(search.via[node]);
+            edges.push_back(via[node]);
         std::reverse(edges.begin(), edges.end());
         return edges;
     }
@@ -105,7 +123,7 @@ private:
     };
 
     // Dijkstra's search with buckets for a heap, which is about twice as fast here. A node that improves
-    // within its bucket is simply scanned again, so the costs are exact.
+    // within its bucket is scanned again in a later round, so the costs are exact.
     struct Search {
         struct Entry {
             double cost;
@@ -114,35 +132,30 @@ private:
         };
         Graph const &graph;
         std::vector<double> cost;
-        std::vector<uint32_t> via;
         std::vector<Entry> entries;
         std::vector<int32_t> buckets;  // each the head of a list in `entries`
 
-        explicit Search(Graph const &graph) : graph(graph), via(graph.nodeCount()) {}
+        explicit Search(Graph const &graph) : graph(graph) {}
 
-        void run(int64_t source, int64_t target) {
+        void run(int64_t source) {
             cost.assign(graph.nodeCount(), INF);
             entries.clear();
             buckets.clear();
             reach(uint32_t(source), 0);
-            for (size_t bucket = 0; bucket < buckets.size(); ++bucket) {
-                while (buckets[bucket] >= 0) {
-                    Entry const entry = entries[buckets[bucket]];
-                    buckets[bucket] = entry.next;
-                    if (entry.cost == cost[entry.node])
-                        scan(entry);
-                }
-                if (target >= 0 && cost[target] * graph.perBucket < double(bucket + 1))
-                    return;
-            }
+            for (size_t bucket = 0; bucket < buckets.size(); ++bucket)
+                while (buckets[bucket] >= 0)
+                    for (int32_t next = std::exchange(buckets[bucket], -1); next >= 0;) {
+                        Entry const entry = entries[next];
+                        next = entry.next;
+                        if (entry.cost == cost[entry.node])
+                            scan(entry);
+                    }
         }
 
         void scan(Entry const &entry) {
             for (uint32_t slot = graph.first[entry.node]; slot < graph.first[entry.node + 1]; ++slot)
-                if (Edge const &edge = graph.out[slot]; entry.cost + edge.weight < cost[edge.head]) {
+                if (Edge const &edge = graph.out[slot]; entry.cost + edge.weight < cost[edge.head])
                     reach(edge.head, entry.cost + edge.weight);
-                    via[edge.head] = edge.id;
-                }
         }
 
         void reach(uint32_t node, double total) {

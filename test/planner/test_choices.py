@@ -130,6 +130,28 @@ def test_one_curved_line_is_repeated_across_the_field():
     assert any(wave(80).buffer(0.06).covers(track) for track in lines(work(plan, headland=False)))
 
 
+def test_the_saving_on_curved_tracks_is_against_a_sensible_driver():
+    """Who does one arm of a U before the other, as on straight tracks."""
+    field = box(0, 0, 340, 300).difference(box(120, 50, 220, 300))
+    curved = plan_route(Job(field, guidance=[wave(150)]), SPREADER)
+    straight = plan_route(Job(field), SPREADER, Options(bearing=90))
+    assert curved.baseline.idle_distance < 2 * straight.baseline.idle_distance
+
+
+def test_guidance_lines_must_cross_the_field_but_may_miss_its_middle():
+    """In a field that is nearly all headland, the headland is still worked."""
+    beside, edge = ([LineString([(0, y + n), (300, y + n)]) for n in (0, 12)] for y in (-90, -10))
+    assert work(plan_route(Job(FIELD, guidance=edge), SPREADER), headland=True)
+    with pytest.raises(PlanningError, match="no guidance line crosses the field"):
+        plan_route(Job(FIELD, guidance=beside), SPREADER)
+
+
+def test_a_field_that_is_all_headland_has_no_work_if_that_is_kept_for_turning():
+    """The machine can turn in 40 m, so the refusal does not ask for more room."""
+    with pytest.raises(PlanningError, match="let it work the headland too"):
+        plan_route(Job(box(0, 0, 200, 40)), SPREADER, Options(headland_order="unworked"))
+
+
 def test_a_guidance_line_with_a_corner_is_rounded_with_a_warning():
     """A right angle at a radius of 9.45 m is missed by 2.8 m, or a little less by swinging out first."""
     rows = [LineString([(0, 50), (150, 50), (150, 168)]), LineString([(0, 38), (300, 38)])]
