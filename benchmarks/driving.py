@@ -1,16 +1,21 @@
 """Closed-loop figures for docs/driving.md.
 
-    python benchmarks/driving.py accuracy [FIELD...]   cross-track error on the case study and other fields
-    python benchmarks/driving.py disturbed [FIELD...]  wrong rates and a closed depot
-    python benchmarks/driving.py update                the cost of one tracker update
+    scripts/env python benchmarks/driving.py accuracy [FIELD...]   cross-track error
+    scripts/env python benchmarks/driving.py disturbed [FIELD...]  wrong rates and a closed depot
+    scripts/env python benchmarks/driving.py update                the cost of one tracker update
 
 With no FIELD, 20 are taken evenly from ../shared/data/fields where that exists.
 """
 
+import importlib.util
+import os
 import statistics
 import sys
+import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,7 +31,7 @@ from field_route_planner.execution.route import Route
 from field_route_planner.execution.simulation import Outcome, Simulation
 from field_route_planner.execution.vehicle import VehicleSettings
 from field_route_planner.formats.read import load_job, load_machine
-from field_route_planner.job import Job
+from field_route_planner.job import Depot, Job
 from field_route_planner.machine import Machine
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
@@ -36,6 +41,7 @@ from field_route_planner.summary import summarise
 ROOT = Path(__file__).resolve().parents[1]
 CASE_STUDY = ROOT / "examples" / "case_study.geojson"
 TANKER, ROBOT = (load_machine(ROOT / "config" / f"{name}.yaml") for name in ("tanker", "robot"))
+Update = Callable[[float, list[float]], float]  # takes the time and a pose, and gives the fraction done
 
 
 def real_fields(count: int) -> list[Path]:
@@ -107,10 +113,25 @@ def drive_disturbed(day: tuple[Plan, VehicleSettings, dict[str, float]]) -> Outc
     return Simulation(plan, settings).run(close)
 
 
+def busiest(plan: Plan) -> dict[str, float]:
+    """The depot that the second half of the job uses most, to be closed half-way."""
+    late = [trip.end_depot or "" for trip in summarise(plan).trips[len(plan.trips) // 2 :]]
+    return {statistics.mode(late): 0.5}
+
+
+def with_two_depots(path: Path) -> Plan | None:
+    """The second is at the point of the headland furthest from the first."""
+    plan = plan_field(path, TANKER)
+    if plan is None or len(plan.job.depots) > 1:
+        return plan
+    (first,), headland = plan.job.depots, np.vstack([step.points for step in plan.steps if step.headland])
+    x, y = headland[np.hypot(*(headland - (first.x, first.y)).T).argmax()].tolist()
+    return plan_route(replace(plan.job, depots=(first, Depot("far", x, y))), TANKER)
+
+
 def disturbed(fields: list[Path]) -> None:
     plan = plan_route(load_job(CASE_STUDY), TANKER)
-    late = [trip.end_depot or "" for trip in summarise(plan).trips[len(plan.trips) // 2 :]]
-    close = {statistics.mode(late): 0.5}
+    close = busiest(plan)
     more, less = VehicleSettings(rate_error=0.15), VehicleSettings(rate_error=-0.15)
     days: dict[str, tuple[Plan, VehicleSettings, dict[str, float]]] = {
         "As planned": (plan, VehicleSettings(), {}),
@@ -139,12 +160,19 @@ def disturbed(fields: list[Path]) -> None:
         outcome = drive_disturbed(day)
         report(label, [outcome], f"{100 * outcome.coverage:.2f} %")
     with ProcessPoolExecutor() as pool:
-        if plans := [plan for plan in pool.map(partial(plan_field, machine=TANKER), fields) if plan]:
-            usual = list(pool.map(drive_disturbed, [(plan, VehicleSettings(), {}) for plan in plans]))
-            report("Real fields, as planned", usual, "")
-            short = list(pool.map(drive_disturbed, [(plan, more, {}) for plan in plans]))
-            loss = max(before.coverage - after.coverage for before, after in zip(usual, short, strict=True))
-            report("Real fields, 15 % more", short, f"at worst {100 * loss:.2f} points less")
+        if not (plans := [plan for plan in pool.map(with_two_depots, fields) if plan]):
+            return
+        usual = list(pool.map(drive_disturbed, [(plan, VehicleSettings(), {}) for plan in plans]))
+        report("Real fields, as planned", usual, "")
+        for label, settings, closing in (
+            ("15 % more", more, False),
+            ("15 % less", less, False),
+            ("depot closed", VehicleSettings(), True),
+        ):
+            days_there = [(plan, settings, busiest(plan) if closing else {}) for plan in plans]
+            outcomes = list(pool.map(drive_disturbed, days_there))
+            change = max(abs(a.coverage - b.coverage) for a, b in zip(usual, outcomes, strict=True))
+            report(f"Real fields, {label}", outcomes, f"each within {100 * change:.2f} points")
 
 
 def serpentine(kilometres: int) -> Plan:
@@ -162,33 +190,81 @@ def serpentine(kilometres: int) -> Plan:
     return Plan(Job(shapely.box(-20, -20, 490, 38 * kilometres + 20)), TANKER, Options(), tuple(steps))
 
 
+def bare_update(route: Route, start: float) -> Update:
+    mission, legs = Mission(route), Legs(1.0)
+    tracker = mission.tracker
+    tracker.switch(route, start, (0.0, 0.0))
+
+    def update(now: float, pose: list[float]) -> float:
+        tracker.observe(now, *pose)
+        status = tracker.status(now)
+        mission.dispatcher.poll(now, status.state, None)
+        legs.update(route, status, standing=False)
+        return status.fraction
+
+    return update
+
+
+def node_update(stack: ExitStack, route: Route, start: float) -> Update:
+    """The node's whole callback for one position, with its publishing and its state file."""
+    import rclpy
+    from builtin_interfaces.msg import Time
+
+    from field_route_planner.nodes.convert import plan_to_msg
+    from field_route_planner.nodes.isolation import private_domain
+    from field_route_planner.nodes.tracker_node import TrackerNode
+
+    os.environ.update(stack.enter_context(private_domain(range(101, 80, -1))))
+    state = Path(stack.enter_context(tempfile.TemporaryDirectory()), "state.json")
+    rclpy.init(args=["--ros-args", "--log-level", "error", "-p", f"state_file:={state}"])
+    stack.callback(rclpy.shutdown)
+    node = TrackerNode()
+    stack.callback(node.destroy_node)
+    node._on_plan(plan_to_msg(route.plan))
+    tracker = node._mission.tracker
+    tracker.switch(tracker.route, start, (0.0, 0.0))
+    time.sleep(3)  # for the plan's file and the replanning process
+
+    def update(_: float, pose: list[float]) -> float:
+        node._on_position(Time(), *pose)
+        return tracker.fraction
+
+    return update
+
+
+def timed(update: Update, poses: list[list[float]], pause: float) -> list[float]:
+    times = []
+    for number, pose in enumerate(poses):
+        began = time.perf_counter()
+        fraction = update(number / 20, pose)
+        times.append(time.perf_counter() - began)
+        if pause:
+            time.sleep(pause)
+    assert fraction > 0.999
+    return times
+
+
 def update() -> None:
-    head("Plan", "Median update", "99th percentile", "Nearest point on the whole route, with shapely")
+    head("Plan", "What", "Median", "Mean", "99th percentile", "Slowest")
+
+    def report(what: str, times: list[float]) -> None:
+        figures = (np.median(times), np.mean(times), np.percentile(times, 99), max(times))
+        row(f"{kilometres} km", what, *(f"{1000 * seconds:.3f} ms" for seconds in figures))
+
     for kilometres in (2, 200):
         route = Route(serpentine(kilometres))
-        mission = Mission(route)
-        tracker, legs = mission.tracker, Legs(1.0)
         start = route.length - 1990  # the last 2 km, where a scan from the start would cost most
-        tracker.switch(route, start, (0.0, 0.0))
         poses = route.poses(np.arange(start, route.length, 0.125)).tolist()
-        times = []
-        for number, pose in enumerate(poses):
-            now, began = number / 20, time.perf_counter()
-            tracker.observe(now, *pose)
-            tracker.read_gauge(now, 25.0)
-            status = tracker.status(now)
-            mission.dispatcher.poll(now, status.state, None)
-            legs.update(route, status, standing=False)
+        report("Tracker", timed(bare_update(route, start), poses, 0.0))
+        if importlib.util.find_spec("rclpy"):
+            with ExitStack() as stack:  # with pauses, as between positions, in which the files are written
+                report("`tracker_node`", timed(node_update(stack, route, start), poses, 0.001))
+        line, times = shapely.LineString(route.origins), []
+        for point in shapely.points(np.array(poses)[::20, :2]):
+            began = time.perf_counter()
+            line.project(point)
             times.append(time.perf_counter() - began)
-        assert tracker.fraction > 0.9999
-        line, points = shapely.LineString(route.origins), shapely.points(np.array(poses)[::100, :2])
-        began = time.perf_counter()
-        shapely.line_locate_point(line, points)
-        peer = (time.perf_counter() - began) / len(points)
-        row(
-            f"{kilometres} km",
-            *(f"{1000 * value:.3f} ms" for value in (*np.percentile(times, [50, 99]), peer)),
-        )
+        report("Peer: shapely's nearest point on the whole route", times)
 
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
     scripts/env python benchmarks/driving_kills.py [KILLS]
 
-All four nodes drive one job as processes, with a machine that uses 15 % more than planned, so that the plan
-changes too. Each node gets SIGKILL 20 times, at random moments and in random order, and all four together get
-it 5 times. KILLS replaces the 20.
+All four nodes drive one job as processes, with a machine that uses 30 % more than planned, so that the plan
+changes too. Each node gets SIGKILL 20 times, at random moments and in random order, and all but the simulator
+get it together 5 times, as in a power cut. KILLS replaces the 20.
 """
 
 import contextlib
@@ -43,7 +43,7 @@ def drive(job: KilledJob, victims: list[tuple[str, ...]], chance: random.Random)
 
 def main(count: int = 20) -> None:
     chance = random.Random(0)
-    groups = [*((name,) for name in NODES), NODES]
+    groups = [*((name,) for name in NODES), NODES[:-1]]
     victims = groups[:-1] * count + groups[-1:] * math.ceil(count / 4)
     chance.shuffle(victims)
     logs = io.StringIO()  # the harness prints those of all nodes as it closes
@@ -52,10 +52,11 @@ def main(count: int = 20) -> None:
         contextlib.redirect_stdout(logs),
         Harness(Path(folder)) as ros,
     ):
-        job = KilledJob(ros, (120, 60), 0.12, time_scale=10.0, step=0.05, rate_error=0.15)
+        job = KilledJob(ros, (120, 60), 0.12, time_scale=1000.0, step=0.1, rate_error=0.3)
         plan = plan_from_msg(ros.wait_for(lambda: job.plans)[0])
         kills = drive(job, victims, chance)
         faults = list(job.faults(plan))
+        replans = len({message.id for message in job.plans if message.steps}) - 1
 
     costs, elsewhere = [0.0] * len(kills), [0.0]
     for place, metres in faults:
@@ -67,9 +68,10 @@ def main(count: int = 20) -> None:
     head("Killed", "Times", "Lost or repeated, mean", "Worst")
     for group in groups:
         own = [cost for cost, (names, _) in zip(costs, kills, strict=True) if names == group]
-        label = "all four at once" if group == NODES else f"`{group[0]}`"
+        label = "planner, tracker and follower at once" if len(group) > 1 else f"`{group[0]}`"
         row(label, len(own), f"{sum(own) / len(own):.2f} m", f"{max(own):.2f} m")
     row("none: the longest fault away from any kill", "", "", f"{max(elsewhere):.2f} m")
+    print(f"\nThe job was replanned {replans} time(s).")
 
 
 if __name__ == "__main__":

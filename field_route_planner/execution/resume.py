@@ -113,6 +113,7 @@ class StateFile:
         tracker, dispatcher = mission.tracker, mission.dispatcher
         start, fraction = state["fraction_base"]
         tracker.switch(route, min(state["distance"], route.length), (start, fraction))
+        tracker.await_motion()
         tracker.finished, tracker.ledger, tracker.source = state["finished"], ledger, state["tank_source"]
         tracker.tank.level = math.nan if state["tank_level"] is None else state["tank_level"]
         tracker.tank.usage = Usage(*state["tank_usage"])

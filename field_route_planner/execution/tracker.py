@@ -16,6 +16,7 @@ FOLLOWER_TIMEOUT = 0.3
 DOUBT_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
 ARRIVED = 0.1  # metres from the end that count as there without standing
 STANDING_SECONDS = 1.0
+MOVED = 0.1  # metres that are more than the noise of a position
 GAUGE_SLACK = 0.25  # share of the capacity by which a sound gauge may read over full or under empty
 
 
@@ -45,6 +46,7 @@ class Tracker:
         self._period = 0.0
         self._problem: str | None = "waiting for a position on odom or fix"
         self._follower: tuple[float, bool] | None = None
+        self._idle_until = 0.0
         self._applying = False
         self._advance = 0.0
         self.switch(route, 0.0, (0.0, 0.0))
@@ -105,6 +107,10 @@ class Tracker:
             self.matcher.update(x, y, yaw)
             self._applying &= self.matcher.on_route
             self._catch_up(now)
+
+    def await_motion(self) -> None:
+        """After a restart the machine may stand on a track, and its follower may not be up to say so."""
+        self._idle_until = math.inf
 
     def lose_position(self, reason: str) -> None:
         self._problem, self._applying = reason, False
@@ -169,7 +175,7 @@ class Tracker:
     def _is_driven(self, now: float) -> bool:
         """The follower answers each position, and its answer to the last may still be on its way."""
         if self._follower is None:
-            return True
+            return self.distance >= self._idle_until
         heard, driving = self._follower
         return driving and is_fresh(now - heard, max(FOLLOWER_TIMEOUT, 2.5 * min(self._period, 0.25)))
 
@@ -199,7 +205,9 @@ class Tracker:
         if not self.at_stop:
             self._arrived_at = now
         self._drive_to(self.matcher.distance)
-        if self.distance - self._moved_to > 0.1:
+        if self.matcher.on_route and not self.matcher.in_doubt:
+            self._idle_until = min(self._idle_until, self.distance + MOVED)
+        if self.distance - self._moved_to > MOVED:
             self._moved_to, self._moved_at = self.distance, now
 
     def _drive_to(self, distance: float) -> None:

@@ -59,6 +59,7 @@ class FollowerNode(Node):
         self._follower = Follower()
         self._values = {name: setting.default for name, setting in SETTINGS.items()}
         self._settings = Parameters(self, SETTINGS, self._read_settings)
+        self._settings.refuse_misspelt(["steering_lag", "steering_time", "max_cross_track"])
         self._read_settings()
         self._follower.started = self._values["autostart"]
         self._job_id = ""

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ..errors import InputError
+from ..formats.read import node_keys
 from ..values import require_between
 
 
@@ -106,7 +107,7 @@ class Parameters:
         """
         given = self._node._parameter_overrides  # rclpy has no public way to list them
         missing = [name for name in names if name not in given]
-        for key in given.keys() - self._settings.keys():
+        for key in given.keys() - self._settings.keys() - node_keys.PLANNER - node_keys.OTHERS:
             for name in get_close_matches(key.lower(), missing, 1, cutoff=0.8):
                 self._faults[name] = InputError(f"{key} is not a parameter: did you mean {name}?")
 

@@ -31,6 +31,7 @@ from .run import run
 from .stamps import seconds, stamp_of
 
 PATIENCE = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
+SETTLING = 1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
 POSE_VERSION = 1
 Fixed = partial(Setting, read_only=True)
 MODEL = {
@@ -81,6 +82,8 @@ class SimulatorNode(Node):
         self._stepped_at = time.monotonic()
         self._answered: set[str] = set()
         self._awaited: set[str] = set()
+        self._known: set[str] = set()
+        self._slow_until = 0.0
         self._field: int | None = None
         self._start: Pose | None = None
 
@@ -158,14 +161,8 @@ class SimulatorNode(Node):
             self._wake.trigger()  # it runs after the other messages that have come in
 
     def _tick(self) -> None:
-        """A fast clock waits for the nodes that answered before, so a busy computer only slows it."""
-        if self._own_time:
-            waited = time.monotonic() - self._stepped_at
-            if not self._answered >= self._awaited and waited < PATIENCE:
-                return
-            self._awaited, self._answered = self._answered if self._vehicle else set(), set()
-            self._stepped_at = time.monotonic()
-            self._timer.reset()
+        if self._own_time and not self._may_step():
+            return
         now = self._time + self._values["step"] if self._own_time else self._outside_time()
         elapsed, self._time = now - self._time, now
         if self._vehicle:
@@ -175,6 +172,25 @@ class SimulatorNode(Node):
             self._publish(self._vehicle)
         if self._clock_out:  # last, or it would wake the timers that watch for a missing position
             self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
+
+    def _may_step(self) -> bool:
+        """A fast clock waits for the nodes that answered before, so a busy computer only slows it.
+
+        While one of them is gone it keeps to real time, so that a restart takes as long as on a machine.
+        """
+        real = time.monotonic()
+        waited = real - self._stepped_at
+        if not self._answered >= self._awaited and waited < PATIENCE:
+            return False
+        if real < self._slow_until and waited < self._values["step"]:
+            return False
+        answered, self._answered = self._answered if self._vehicle else set(), set()
+        if not answered == self._awaited == self._known:
+            self._slow_until = real + SETTLING
+        self._known |= answered
+        self._awaited, self._stepped_at = answered, real
+        self._timer.reset()
+        return True
 
     def _outside_time(self) -> float:
         return time.time() if self._values["publish_clock"] else self.get_clock().now().nanoseconds / 1e9

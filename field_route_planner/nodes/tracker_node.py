@@ -56,6 +56,7 @@ class TrackerNode(Node):
         super().__init__("tracker_node")
         self._diagnostics = Diagnostics(self)
         parameters = Parameters(self, SETTINGS)
+        parameters.refuse_misspelt(["state_file", "record_file"])
         self._keeper: Keeper | None = None
         self._mission: Mission | None = None
         self._resumed = False
@@ -66,6 +67,7 @@ class TrackerNode(Node):
         self._status = Status(State.NO_PLAN, "")
         self._pose: Pose | None = None
         self._level: float | None = None
+        self._follower: tuple[float, bool] | None = None
         self._worker = Worker()
         self._answer: Future[Plan] | None = None
         leg_length = SETTINGS["leg_length"].default
@@ -151,6 +153,8 @@ class TrackerNode(Node):
             self._answer = None
             if self._level is not None:
                 mission.tracker.read_gauge(self._now(), self._level)
+            if self._follower:
+                mission.tracker.hear_follower(*self._follower)
         self._position.set_frame(frame, plan.job.datum)
         self._no_plan = None
         # While a replan for new depots is due, the planner must not show the old route as its own.
@@ -178,8 +182,9 @@ class TrackerNode(Node):
             self._mission.tracker.read_gauge(self._now(), level.data)
 
     def _on_follower(self, state: msg.FollowerState) -> None:
+        self._follower = (message_time(state.header.stamp, self._now()), state.driving)
         if self._mission:
-            self._mission.tracker.hear_follower(message_time(state.header.stamp, self._now()), state.driving)
+            self._mission.tracker.hear_follower(*self._follower)
 
     def _on_replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         if not (mission := self._active) or self._status.state == State.NO_POSITION:

@@ -105,6 +105,16 @@ def test_a_damaged_file_is_refused_and_kept(saved, damage, cause):
     assert saved.read_text() == text
 
 
+def test_a_resumed_machine_does_not_spread_where_it_stands(saved):
+    """It rolled on by a metre after the last save. With no follower heard, only driving on switches it on."""
+    tracker = StateFile(saved).load().tracker
+    switch = []
+    for number, x in enumerate([61.0, 61.03, 60.98, 61.0, 61.2]):
+        tracker.observe(number / 10, x, 0.0, 0.0)
+        switch.append(tracker.status(number / 10).implement_on)
+    assert switch == [False, False, False, False, True]
+
+
 def test_a_missing_plan_is_named(saved):
     """The state is of no use without the plan that it refers to."""
     StateFile(saved).plan_path("a").unlink()

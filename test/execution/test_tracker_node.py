@@ -114,3 +114,9 @@ def test_a_damaged_state_file_is_named_and_kept(ros):
     assert state.read_text() == '{"state_version": 1, "checks'
     state.rename(ros.folder / "bad.json")
     ros.wait_for(lambda: progress[-1].plan_id and state.exists())
+
+
+def test_a_misspelt_state_file_is_an_error(ros):
+    """ROS would ignore the key, and nobody would know until the power failed."""
+    ros.start("tracker_node", statefile="state.json")
+    assert ros.diagnostic("tracker_node", "did you mean state_file?").level == b"\2"

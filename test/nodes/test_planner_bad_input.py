@@ -67,6 +67,14 @@ def test_bad_fields_and_files(ros):
     client.refusal("3 x and 2 y")
 
 
+def test_another_nodes_parameter_is_no_misspelling(ros):
+    """One file serves all nodes, and the simulator's fill_seconds is close to refill_seconds."""
+    client = Client(ros)
+    client.boundary.publish(boundary())
+    ros.start("planner_node", width=5, turn_radius=2.5, fill_seconds=3.0)
+    assert client.plan().steps
+
+
 def test_bad_parameters(ros):
     """Bad values at the start are reported until they are set anew; later ones are refused."""
     client = Client(ros)
