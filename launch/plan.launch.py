@@ -17,6 +17,8 @@ ARGUMENTS = {
     "job_file": ("", "A file with the field. Without one, the planner waits for its input topics."),
     "field": ("", "The name or number of one of the fields in job_file."),
     "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameters of the machine and the nodes."),
+    "state_file": ("", "File that lets the job go on when it is launched again."),
+    "record_file": ("", "Where to leave the as-applied record; by default beside the state file."),
     "namespace": ("", "Namespace of the nodes and their topics."),
     "use_sim_time": ("false", "Take the time from /clock."),
     "rviz": ("false", "Show the plan in RViz."),
@@ -49,13 +51,14 @@ def _nodes(context: LaunchContext) -> list[Action]:
 
     # An argument that is left at its default does not override the parameter file.
     clock = [{"use_sim_time": True}] if switched_on("use_sim_time") else []
-    job = [
-        {name: ParameterValue(given[name], value_type=str)} for name in ("job_file", "field") if given[name]
-    ]
+    job, files = (
+        [{name: ParameterValue(given[name], value_type=str)} for name in names if given[name]]
+        for names in (("job_file", "field"), ("state_file", "record_file"))
+    )
     common = {"namespace": given["namespace"], "output": "screen"}
     nodes = [
         Node(package=PACKAGE, executable="planner_node", parameters=[params_file, *clock, *job], **common),
-        Node(package=PACKAGE, executable="tracker_node", parameters=[params_file, *clock], **common),
+        Node(package=PACKAGE, executable="tracker_node", parameters=[params_file, *clock, *files], **common),
     ]
     if switched_on("rviz"):
         view = ["-d", str(SHARE / "config" / "plan.rviz")]

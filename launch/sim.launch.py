@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node, SetParameter
+from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -24,7 +24,7 @@ ARGUMENTS = {
     "time_scale": ("", "How many times faster than real time the clock runs at most; 1 by default."),
     "rate_error": ("", "Share by which the machine applies more than planned, such as 0.15."),
     "state_file": ("", "File that lets the job go on when it is launched again."),
-    "record_file": ("", "Where to leave the as-applied record."),
+    "record_file": ("", "Where to leave the as-applied record; by default beside the state file."),
 }
 
 
@@ -38,11 +38,6 @@ def generate_launch_description() -> LaunchDescription:
 
 def _nodes(context: LaunchContext) -> list[Action]:
     given = {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS}
-    files = [
-        SetParameter(name, ParameterValue(given[name], value_type=str))
-        for name in ("state_file", "record_file")
-        if given[name]
-    ]
     # It takes its other arguments from ours, which have the same names.
     planning = IncludeLaunchDescription(
         str(SHARE / "launch" / "plan.launch.py"), launch_arguments=[("use_sim_time", "true")]
@@ -56,7 +51,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
         simulator["pose_file"] = ParameterValue(given["state_file"] + ".pose", value_type=str)
     params_file = Path(given["params_file"]).expanduser()
     return [
-        GroupAction([*files, planning]),
+        planning,
         *(
             Node(
                 package=PACKAGE,

@@ -7,6 +7,14 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 
 
+@pytest.hookimpl(hookwrapper=True)
+def pytest_pycollect_makemodule(module_path, parent):
+    """launch_testing's plugin imports each module here, where one that skips would skip the whole suite."""
+    outcome = yield
+    if outcome.excinfo:
+        outcome.force_result(pytest.Module.from_parent(parent, path=module_path))
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real fields and outside checks beside the checkout."""
