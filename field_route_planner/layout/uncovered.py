@@ -29,15 +29,16 @@ def uncovered(site: Site, steps: tuple[Step, ...], mainland: list[Polygon]) -> t
     if site.options.margin:
         found += [Uncovered(part, MARGIN) for part in polygons(site.whole.difference(site.field))]
     ground = site.outline
-    if site.options.headland_order == HeadlandOrder.UNWORKED and size.headlands:
-        ground = site.inset(size.headland_depth)
-        found += [
-            Uncovered(p, TURNING) for p in polygons(site.outline.difference(ground).difference(applied))
-        ]
     cut_off = [part for part in polygons(site.field) if not applied.intersects(part)]
     if cut_off:
         found += [Uncovered(part, CUT_OFF) for part in cut_off]
         ground = ground.difference(shapely.union_all(cut_off).buffer(size.slack))
+    if site.options.headland_order == HeadlandOrder.UNWORKED and size.headlands:
+        middle = site.inset(size.headland_depth)
+        found += [
+            Uncovered(part, TURNING) for part in polygons(ground.difference(middle).difference(applied))
+        ]
+        ground = ground.intersection(middle)
     inner = shapely.MultiPolygon(mainland)
     for part in without_hairlines(ground.difference(applied), size.slack + 0.004 * size.width):
         if part.area > 0.005 * size.width**2:

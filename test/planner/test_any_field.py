@@ -92,7 +92,7 @@ def check_random_case(seed):
         assert unworked / field.area == pytest.approx(1 - coverage(plan, field), abs=0.03)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 241, 363])
 def test_any_polygon_and_machine_gives_a_safe_plan_or_a_clear_refusal(seed):
     """A field with room for a circle is never refused as too small, and unworked ground is all reported."""
     check_random_case(seed)
