@@ -56,9 +56,10 @@ def _nodes(context: LaunchContext) -> list[Action]:
         for names in (("job_file", "field"), ("state_file", "record_file"))
     )
     common = {"namespace": given["namespace"], "output": "screen"}
+    # With its name given, an argument also overrides the node's own section of the file.
     nodes = [
-        Node(package=PACKAGE, executable="planner_node", parameters=[params_file, *clock, *job], **common),
-        Node(package=PACKAGE, executable="tracker_node", parameters=[params_file, *clock, *files], **common),
+        Node(package=PACKAGE, executable=name, name=name, parameters=[params_file, *clock, *own], **common)
+        for name, own in (("planner_node", job), ("tracker_node", files))
     ]
     if switched_on("rviz"):
         view = ["-d", str(SHARE / "config" / "plan.rviz")]

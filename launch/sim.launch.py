@@ -56,6 +56,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
             Node(
                 package=PACKAGE,
                 executable=executable,
+                name=executable,
                 namespace=given["namespace"],
                 parameters=[params_file, parameters],
                 output="screen",

@@ -32,8 +32,11 @@ class Setting:
     read_only: bool = False
 
     def checked(self, name: str, value: Any) -> Any:
-        """The value as `kind`. An empty string means the default, since a launch argument cannot be None."""
-        if value is None or (isinstance(value, str) and not value):
+        """The value as `kind`. An empty string means the default, since a launch argument cannot be None.
+
+        So does "null", which is what `ros2 param dump` writes for None, and ROS reads back as text.
+        """
+        if value is None or (isinstance(value, str) and value in ("", "null")):
             return self.default
         remedy = f"set the parameter {name} ({self.description.rstrip('.')})"
         if self.kind in (int, float):

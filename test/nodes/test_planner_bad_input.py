@@ -75,6 +75,18 @@ def test_another_nodes_parameter_is_no_misspelling(ros):
     assert client.plan().steps
 
 
+def test_a_dump_of_the_parameters_can_be_loaded(ros):
+    """`ros2 param dump` writes null for those that are unset."""
+    file = ros.folder / "dump.yaml"
+    file.write_text(
+        "/planner_node:\n  ros__parameters: {width: 5.0, turn_radius: 2.5, datum: null, rate: null}"
+    )
+    client = Client(ros)
+    client.boundary.publish(boundary())
+    ros.start("planner_node", params_file=file)
+    assert client.plan().steps
+
+
 def test_bad_parameters(ros):
     """Bad values at the start are reported until they are set anew; later ones are refused."""
     client = Client(ros)

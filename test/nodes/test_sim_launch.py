@@ -28,6 +28,8 @@ from launch import LaunchDescription
 PARAMETERS = """
 /**:
   ros__parameters: {width: 5, turn_radius: 2.5, vehicle_width: 1.5, crs: local, step: 0.1}
+/**/tracker_node:
+  ros__parameters: {state_file: /dev/null/overridden-by-the-argument}
 """
 
 
