@@ -11,12 +11,12 @@ def anneal(
     end_cost: Floats,
     initial: Sequence[int],
     seed: int,
-    iterations: int,
+    iterations: float,
     seconds: float,
     threads: int,
     report: Callable[[float], None],
 ) -> list[int]:
-    """The best route found. Negative `iterations` and infinite `seconds` set no limit.
+    """The best route found. One of `iterations` and `seconds` may be infinite.
 
     `report` gets the fraction done, on the calling thread; an exception from it ends the search.
     """

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,8 +55,9 @@ class Instance:
         if not (isinstance(capacity, Real) and capacity == math.inf):
             require_between("capacity", capacity, 0, MAX_VOLUME, "give what the tank holds")
         require_between("depots", depots, 0, MAX_DEPOTS, "give the number of depots")
-        if not isinstance(depots, Integral):
+        if depots != int(depots):
             raise InputError(f"depots is {depots!r}: give a whole number")
+        depots = int(depots)
         if start_level is None:
             start_level = capacity
         elif start_level != capacity:
@@ -74,7 +75,7 @@ class Instance:
         fields = {
             "capacity": float(capacity),
             "demands": demands,
-            "depots": int(depots),
+            "depots": depots,
             "cost": _costs("cost", cost, 2, len(demands), depots),
             "start_level": float(start_level),
         }

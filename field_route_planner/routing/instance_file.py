@@ -24,9 +24,9 @@ def load_instance(path: str | os.PathLike[str]) -> Instance:
 
 def _parse(text: str) -> object:
     try:
-        return json.loads(text)
+        return json.loads(text, parse_int=float)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"it is not JSON at {where} ({error.msg}): {_SHAPE}") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"it holds an endless number or lists nested too deeply: {_SHAPE}") from None
+    except RecursionError:
+        raise InputError(f"it holds lists nested too deeply: {_SHAPE}") from None

@@ -29,7 +29,7 @@ class Method(StrEnum):
 
 def default_iterations(tracks: int) -> int:
     """The annealer's budget when it is given no limit."""
-    return int(min(8 * tracks**2, 60_000, 25e6 / max(tracks, 1)))
+    return min(500 + 7 * tracks**2, 380 * tracks, 80_000, 90_000_000 // max(tracks, 1))
 
 
 def solve(
@@ -110,7 +110,7 @@ def _anneal(
         instance.end_cost,
         initial,
         seed,
-        -1 if iterations is None else iterations,
+        math.inf if iterations is None else iterations,
         watch.left(),
         threads or cores,
         watch.report,

@@ -1,24 +1,16 @@
-// Simulated annealing over several chains, which share the cores.
+// The whole search: several routes are annealed, and then crossed and annealed again, on all cores.
 #pragma once
 
 #include <cstdint>
-#include <functional>
 
+#include "budget.hpp"
 #include "problem.hpp"
 
 namespace routing {
 
-struct Budget {
-    std::int64_t iterations;  // negative for no limit
-    double seconds;           // infinite for no limit
-    int threads;
-};
-
-// Called now and then on the calling thread with the fraction done. Returns false to stop the search.
-using Poll = std::function<bool(double)>;
-
-// The best sequence found. It is never worse than `initial`, which must be feasible or empty.
-Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget,
-                const Poll& poll);
+// The best sequence found, starting from `initial`, which may be empty. Without a limit in seconds, it
+// does not depend on `threads`.
+Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget, int threads,
+                Signals& signals);
 
 }  // namespace routing

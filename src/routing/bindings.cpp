@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <exception>
+#include <future>
 #include <stdexcept>
 
 #include "anneal.hpp"
@@ -18,23 +18,31 @@ namespace {
 
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
-constexpr int kMaxNodes = 30000;
+constexpr int kMaxNodes = 40000;
+constexpr std::chrono::milliseconds kReportEvery{20};
 
 void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
 }
 
-bool none_negative(const Array& values) {
-    return std::all_of(values.data(), values.data() + values.size(), [](double value) { return value >= 0; });
+// Sums of these stay far within the range of a float.
+bool in_range(const double* values, std::size_t count) {
+    return std::all_of(values, values + count, [](double value) { return value >= 0 && (value <= 1e15 || std::isinf(value)); });
+}
+
+void require_costs_in_range(const Instance& instance) {
+    const std::size_t nodes = instance.nodes();
+    require(in_range(instance.cost, nodes * nodes) && in_range(instance.start_cost, nodes) &&
+                in_range(instance.end_cost, nodes),
+            "a cost is negative, too large or not a number");
 }
 
 Instance borrow(double capacity, double start_level, const Array& demands, const Array& cost,
                 const Array& start_cost, const Array& end_cost) {
     const py::ssize_t tracks = demands.size(), nodes = start_cost.size();
-    require(tracks >= 1 && nodes >= 2 * tracks && nodes <= kMaxNodes, "too few or too many nodes");
+    require(tracks >= 1 && tracks <= kMaxTracks && nodes >= 2 * tracks && nodes <= kMaxNodes, "too few or too many nodes");
     require(cost.size() == nodes * nodes && end_cost.size() == nodes, "the arrays differ in size");
-    require(none_negative(demands) && none_negative(cost) && none_negative(start_cost) && none_negative(end_cost),
-            "a value is negative or not a number");
+    require(in_range(demands.data(), tracks), "a demand is negative, too large or not a number");
     require(start_level >= 0 && start_level <= capacity, "the start level does not fit the tank");
     const double largest = *std::max_element(demands.data(), demands.data() + tracks);
     require(std::isfinite(largest) && largest <= capacity, "a demand does not fit the tank");
@@ -42,53 +50,52 @@ Instance borrow(double capacity, double start_level, const Array& demands, const
             demands.data(), cost.data(), start_cost.data(), end_cost.data()};
 }
 
-Sequence sequence_of(const Problem& problem, const std::vector<int>& route) {
+Sequence sequence_of(const Instance& instance, const std::vector<int>& route) {
     Sequence sequence;
-    std::vector<bool> seen(problem.tracks);
+    std::vector<bool> seen(instance.tracks);
     bool refill = false;
     for (const int node : route) {
-        require(node >= 0 && node < problem.instance.nodes(), "the initial route has an unknown node");
-        if (node < 2 * problem.tracks) {
+        require(node >= 0 && node < instance.nodes(), "the initial route has an unknown node");
+        if (node < 2 * instance.tracks) {
             require(!seen[node / 2], "the initial route repeats a track");
             seen[node / 2] = true;
-            sequence.push_back({node / 2, refill && problem.needs_refills});
+            sequence.push_back({node / 2, refill});
         }
-        refill = node >= 2 * problem.tracks;
+        refill = node >= 2 * instance.tracks;
     }
     require(route.empty() || sequence.size() == seen.size(), "the initial route misses a track");
     return sequence;
 }
 
+// The search has a thread of its own, so that it never waits for the interpreter's lock.
 std::vector<int> solve(double capacity, double start_level, const Array& demands, const Array& cost,
                        const Array& start_cost, const Array& end_cost, const std::vector<int>& initial,
-                       std::uint64_t seed, std::int64_t iterations, double seconds, int threads,
-                       const py::function& report) {
-    const auto start = std::chrono::steady_clock::now();
+                       std::uint64_t seed, double iterations, double seconds, int threads, const py::function& report) {
+    const Budget budget{iterations, seconds};
+    require(iterations >= 0 && seconds >= 0 && std::min(iterations, seconds) < kUnlimited, "the budget has no end");
+    require(threads >= 1, "there are no threads");
     const Instance instance = borrow(capacity, start_level, demands, cost, start_cost, end_cost);
-    require(threads >= 1 && seconds >= 0 && (iterations >= 0 || std::isfinite(seconds)), "the budget has no end");
+    const Sequence start = sequence_of(instance, initial);
 
-    // An exception from Python waits here until the worker threads have ended.
-    std::exception_ptr raised;
-    const Poll poll = [&](double fraction) {
-        const py::gil_scoped_acquire gil;
-        try {
-            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-            report(fraction);
-        } catch (...) {
-            raised = std::current_exception();
-        }
-        return !raised;
-    };
-    std::vector<int> route;
-    {
-        const py::gil_scoped_release no_gil;
+    Signals signals;
+    const py::gil_scoped_release no_gil;
+    std::future<std::vector<int>> route = std::async(std::launch::async, [&] {
+        require_costs_in_range(instance);
         const Problem problem(instance);
-        const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start;
-        const Budget budget{iterations, std::max(seconds - spent.count(), 1e-9), threads};
-        route = problem.route(anneal(problem, sequence_of(problem, initial), seed, budget, poll));
+        return problem.route(anneal(problem, start, seed, budget, threads, signals));
+    });
+    try {
+        while (route.wait_for(kReportEvery) != std::future_status::ready) {
+            const py::gil_scoped_acquire gil;
+            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+            report(budget.share_spent(signals.iterations));
+        }
+    } catch (...) {
+        signals.stop = true;
+        route.wait();
+        throw;
     }
-    if (raised) std::rethrow_exception(raised);
-    return route;
+    return route.get();
 }
 
 }  // namespace

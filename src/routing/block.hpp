@@ -19,6 +19,18 @@ inline Block best_out_of(Block b) { return lower(b, Block{b[1], b[0], b[3], b[2]
 
 inline float least(Block b) { return best_out_of(best_into(b))[0]; }
 
+// least(a) - least(b), in fewer steps.
+inline float least_less_least(Block a, Block b) {
+    const Block both = best_out_of(lower(Block{a[0], a[1], b[0], b[1]}, Block{a[2], a[3], b[2], b[3]}));
+    return both[0] - both[2];
+}
+
+// The costs over two links in a row.
+inline Block chained(Block a, Block b) {
+    return lower(Block{a[0], a[0], a[2], a[2]} + Block{b[0], b[1], b[0], b[1]},
+                 Block{a[1], a[1], a[3], a[3]} + Block{b[2], b[3], b[2], b[3]});
+}
+
 // Extends the costs of reaching one track over a link to the next.
 inline Block forwards(Block reach, Block link) { return transposed(best_into(reach + link)); }
 

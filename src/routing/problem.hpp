@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <vector>
 
@@ -31,42 +32,57 @@ struct Visit {
 };
 using Sequence = std::vector<Visit>;
 
+// Loads are whole numbers, so that adding and taking away never drifts. The most tracks, each of a
+// full tank, still add up without overflow.
+using Load = std::int64_t;
+constexpr Load kTank = Load{1} << 49;
+constexpr int kMaxTracks = 16000;
+
+inline Load excess_of(Load load) { return load > kTank ? load - kTank : 0; }
+
 class Problem {
 public:
     explicit Problem(const Instance& instance);
 
     const Instance& instance;
     const int tracks;
-    // Two stand-in tracks that begin and end every tour. What is missing from the tank at the
-    // start is the head's demand.
+    // Two stand-in tracks that begin and end every tour.
     const int head;
     const int tail;
     const int neighbour_count;
-    // False when one tank serves the whole job.
-    bool needs_refills;
-    std::vector<double> demand;
+    // Stands for an infinite cost, so that differences stay numbers.
+    const double no_way;
+    // False when one tank serves the whole job. All demands are then 0.
+    const bool needs_refills;
+    // What is missing from the tank at the start is the head's demand. A full start counts as a refill
+    // instead, after a head that takes a tank to itself, so that the first trip is like any other.
+    std::vector<Load> demand;
     // The cheapest way from a depot to each track and back.
     std::vector<float> remoteness;
+    // By how much near neighbours differ in cost: the finest detail that the search must settle.
+    double grain = 0.0;
 
-    // A refill never harms the tank, so a direct link goes by a depot too where that is cheaper.
-    Block direct(int from, int to) const { return direct_[index(from, to)]; }
-    Block by_depot(int from, int to) const { return by_depot_[index(from, to)]; }
-    Block link(int from, int to, bool refill) const { return (refill ? by_depot_ : direct_)[index(from, to)]; }
+    // A refill never harms the tank, so a link without one goes by a depot too where that is cheaper.
+    Block link(int from, int to, bool refill) const { return links_[index(from, to, refill)]; }
 
     // The other tracks, nearest first.
     const int* neighbours(int track) const { return neighbours_.data() + track * neighbour_count; }
+
+    // The sequence with a refill wherever it would run dry; if it is empty, the tracks in their order.
+    Sequence with_refills(Sequence sequence) const;
 
     // The nodes to drive, with the best direction for each track and the best depot for each refill.
     std::vector<int> route(const Sequence& sequence) const;
 
 private:
-    std::size_t index(int from, int to) const { return static_cast<std::size_t>(from) * (tracks + 2) + to; }
+    std::size_t index(int from, int to, bool refill) const { return from * row_size_ + to + refill * refill_offset_; }
+    bool starts_full() const { return instance.start_level == instance.capacity; }
+    void scale_demands();
     void fill_links();
     void find_neighbours();
 
-    std::unique_ptr<Block[]> storage_;
-    Block* direct_;
-    Block* by_depot_;
+    const std::size_t row_size_, refill_offset_;
+    std::unique_ptr<Block[]> links_;
     std::vector<int> neighbours_;
 };
 

@@ -1,9 +1,30 @@
-// Random numbers that are the same with every compiler, which <random>'s distributions are not.
+// Random numbers that are the same with every compiler and C library, which <random>'s distributions
+// and std::log are not.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <cstring>
 
 namespace routing {
+
+// The natural logarithm of a positive number, to about five digits.
+inline double logarithm(double value) {
+    std::uint64_t bits;
+    std::memcpy(&bits, &value, sizeof bits);
+    const int exponent = static_cast<int>(bits >> 52) - 1022;
+    bits = (bits & 0x000fffffffffffff) | 0x3fe0000000000000;
+    std::memcpy(&value, &bits, sizeof bits);
+    const double x = (value - 1) / (value + 1), square = x * x;
+    return exponent * 0.6931471805599453 + x * (2 + square * (2.0 / 3 + square * (2.0 / 5 + square * (2.0 / 7))));
+}
+
+// e to a power of modest size, to about three digits.
+inline double exponential(double power) {
+    double value = 1 + power / 65536;
+    for (int k = 0; k < 16; ++k) value *= value;
+    return value;
+}
 
 // SplitMix64 (Steele, Lea and Flood 2014).
 class Random {
@@ -25,7 +46,16 @@ public:
 
     bool chance(double probability) { return unit() < probability; }
 
+    // Exponentially distributed, with a mean of 1.
+    float exponential() { return quantiles_[bits() >> 54]; }
+
 private:
+    static inline const std::array<float, 1024> quantiles_ = [] {
+        std::array<float, 1024> values{};
+        for (int k = 0; k < 1024; ++k) values[k] = static_cast<float>(-logarithm((k + 0.5) / 1024));
+        return values;
+    }();
+
     std::uint64_t state_;
 };
 

@@ -4,29 +4,35 @@
 
 #include <vector>
 
-#include "random.hpp"
-#include "tour.hpp"
+#include "walk.hpp"
 
 namespace routing {
 
 class Rebuilder {
 public:
-    Rebuilder(const Problem& problem, Tour& tour, Random& random);
+    explicit Rebuilder(Walk& walk);
 
-    // `penalty` is the price of a unit of load above the capacity.
-    void rebuild(double penalty);
+    void rebuild();
+    // Puts back tracks that the caller has taken out.
+    void restore(const std::vector<int>& tracks);
 
 private:
     void ruin();
     void remove_string(int track, int length);
+    void recreate();
     void order_removed();
-    void reinsert(int track, double penalty);
+    int list_places(int track);
+    void reinsert(int track);
 
+    Walk& walk_;
     const Problem& problem_;
     Tour& tour_;
     Random& random_;
     std::vector<int> removed_;
-    std::vector<int> gaps_;
+    // A stop beside each hole that the ruin has made.
+    std::vector<int> holes_;
+    // Twice the stop before the place, plus 1 if the track would join the trip of the stop after it.
+    std::vector<int> places_;
 };
 
 }  // namespace routing

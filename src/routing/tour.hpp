@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <vector>
 
 #include "problem.hpp"
@@ -47,16 +48,25 @@ class Tour {
 public:
     // `reach` and `finish` are the best costs from the head and to the tail for each direction, less
     // that of the better direction. An edit thus changes them only as far as it changes a preference.
-    struct Stop {
+    struct alignas(64) Stop {
         Block reach;
         Block finish;
         Block link;  // to `next`
         float step;  // what was taken off `reach`; the steps add up to the tour's cost
-        int previous, next, trip;
+        std::int16_t previous, next, trip;
+        bool stale_reach, stale_finish;  // of `next`, and of this stop
     };
     struct Trip {
-        double load;
+        Load load;
         int first, last, size;
+    };
+
+    // A few tracks that follow each other in one trip, or the place for some if there are none.
+    struct String {
+        static constexpr int kLongest = 3;
+        int before, after, trip, size;
+        int tracks[kLongest];
+        Load load;
     };
 
     explicit Tour(const Problem& problem);
@@ -68,40 +78,51 @@ public:
     const Trip& trip(int id) const { return trips_[id]; }
     int trip_count() const { return now_.trips; }
     double cost() const { return now_.cost; }
-    bool feasible() const { return now_.overloaded == 0; }
-    double excess() const { return feasible() ? 0.0 : now_.excess; }
-    double excess_of(double load) const { return std::max(0.0, load - capacity_); }
+    Load excess() const { return now_.excess; }
 
     // What it adds to put a track with these links between `before` and the stop after it.
     float insertion_cost(int before, Block in, Block out) const {
         const Stop& a = stops_[before];
         const Block finish = stops_[a.next].finish;
-        return least(forwards(a.reach, in) + out + finish) - least(a.reach + a.link + finish);
+        return least_less_least(forwards(a.reach, in) + (out + finish), a.reach + a.link + finish);
     }
+    bool ends_trip(int track) const { return stops_[track].trip != stops_[stops_[track].next].trip; }
+
+    // Edits. Loads are always up to date, but the cost, `reach` and `finish` only after `settle`.
 
     // Takes out `first` to `last`, which follow each other in one trip.
     void remove(int first, int last);
     void insert(int track, int before, Join join);
+    // Puts a refill after `track`, or takes it away.
+    void set_refill(int track, bool refill);
+    // These two take whole trips, or a part of one trip. The head is not among them.
+    void reverse(int first, int last);
+    void move(int first, int last, int before);
+    // Puts the tracks of `string` where those of `place` are, which must be put somewhere else in turn.
+    void replace(const String& place, const String& string, bool reversed);
+    void settle();
 
     void keep();
     void undo();
 
 private:
     struct Totals {
-        double cost, excess;
-        int overloaded, trips;
+        double cost;
+        Load excess;
+        int trips;
     };
 
     void connect(int from, int to);
-    void spread(int first, int last);
-    void add_load(int trip, double load);
+    void spread_forwards(int from);
+    void spread_backwards(int from);
+    void add_load(int trip, Load load);
     void drop_trip(int trip);
 
     const Problem& problem_;
-    double capacity_;
     Journal<Stop> stops_;
     Journal<Trip> trips_;
     Totals now_{}, kept_{};
+    std::vector<int> unsettled_;  // stops whose link has changed
 };
 
 }  // namespace routing

@@ -2,14 +2,20 @@
 
 import math
 from itertools import pairwise, permutations, product
+from pathlib import Path
 
 import numpy as np
 
 from field_route_planner.routing import Instance
+from field_route_planner.routing.instance_file import load_instance
 
 # Tracks, width and the proven optimum of the paper's four fields, at a radius of 3.5 m.
 PAPER_FIELDS = [(8, 2.89, 94.439), (20, 2.5, 232.567), (12, 2.5, 141.027)]
 SCENARIO_OPTIMA = [4766.1, 5159.2, 2873.1, 2545.5, 2393.8, 2142.1, 1956.5]
+
+
+def scenario(number):
+    return load_instance(Path(__file__).parents[2] / f"benchmarks/routing_scenarios/scenario{number}.json")
 
 
 def turning_field(tracks, width, radius=3.5):

@@ -9,6 +9,7 @@ from routing_cases import (
     brute_force,
     checked_cost,
     scattered,
+    scenario,
     tiny,
     turning_field,
 )
@@ -16,7 +17,6 @@ from routing_cases import (
 from field_route_planner import PlanningError
 from field_route_planner.routing import solve
 from field_route_planner.routing.exact import Links, Proof, links, partition, trips
-from field_route_planner.routing.instance_file import load_instance
 from field_route_planner.routing.sequence import Driver
 from field_route_planner.routing.watch import Watch
 
@@ -92,11 +92,9 @@ def test_the_papers_fields_are_proven(tracks, width, optimum):
 
 
 @pytest.mark.parametrize("number", range(1, 8))
-def test_the_scenarios_are_proven(shared, number):
+def test_the_scenarios_are_proven(number):
     """The optima agree with those found by another program."""
-    solution = solve(
-        load_instance(shared / f"data/paper/scenario{number}.json"), method="exact", time_limit=600
-    )
+    solution = solve(scenario(number), method="exact", time_limit=600)
     assert solution.optimal
     assert solution.cost == pytest.approx(SCENARIO_OPTIMA[number - 1], abs=0.05)
 

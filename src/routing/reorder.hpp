@@ -1,0 +1,18 @@
+// Moves that keep long parts of the route whole. Each returns false if it has left the tour as it was,
+// since it expects the move to add more than `allowance`.
+#pragma once
+
+#include "walk.hpp"
+
+namespace routing {
+
+// Reverses a run of trips, or moves it to another refill. This is what changes the choice of depots.
+bool reorder_trips(Walk& walk, float allowance);
+
+// Makes two nearby tracks follow each other by reversing all that lies between them.
+bool reverse_between(Walk& walk, float allowance);
+
+// Makes two nearby tracks of different trips follow each other by exchanging the rest of their trips.
+bool exchange_tails(Walk& walk, float allowance);
+
+}  // namespace routing
