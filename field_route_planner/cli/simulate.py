@@ -74,6 +74,7 @@ def _rows(outcome: Outcome, fraction: float) -> list[tuple[str, str]]:
         else "finished"
     )
     room = outcome.clearance
+    crossed = f"crossed by {-room:.2f} m: plan the field with a larger --margin"
     rows = [
         ("Result", result),
         ("Time", duration(outcome.seconds)),
@@ -81,7 +82,7 @@ def _rows(outcome: Outcome, fraction: float) -> list[tuple[str, str]]:
             "Cross-track",
             f"{outcome.track_rms:.3f} m RMS on tracks, at most {outcome.worst_error:.2f} m anywhere",
         ),
-        ("Boundary", f"the vehicle kept {room:.2f} m inside" if room >= 0 else f"crossed by {-room:.2f} m"),
+        ("Boundary", f"the vehicle kept {room:.2f} m inside" if room >= 0 else crossed),
         ("Coverage", percent(outcome.coverage)),
         ("Worked dry", f"{outcome.dry_metres:.1f} m"),
         ("Replans", str(len(outcome.replans))),

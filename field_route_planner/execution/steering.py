@@ -5,6 +5,8 @@ import math
 from .route import SAME_PLACE, Route
 from .speeds import blend_length
 
+MAX_CRAB = 0.1  # radians
+
 
 class Steering:
     """Curvatures are those of the steering: positive to the left, whichever way the machine moves."""
@@ -15,6 +17,9 @@ class Steering:
         """Where we reckon that the wheels are."""
         self.askew = 0.0
         """Radians between the machine's heading and the one that was last wanted."""
+        self.crab = 0.0
+        """Radians by which the machine points left of where it goes, on a slope or by a compass's error."""
+        self._offset: float | None = None
 
     def wanted(
         self,
@@ -43,11 +48,23 @@ class Steering:
         # Errors die away over a few of these lengths. Any shorter, and the lag would make them swing.
         scale = max(3 * speed * (delay + self.lock_seconds / 4), radius / 4, min(0.25, 2 * radius))
         offset, heading_error = errors
+        self._learn_crab(errors, speed * period, max(10.0, 6 * scale))
         approach = -min(max(offset / (2 * scale), -0.3), 0.3)
-        self.askew = approach + blended - heading_error
+        self.askew = approach + blended - (heading_error - self.crab)
         correction = 2 * self.askew / scale
         sign = -1 if route.is_backing(sum(run) / 2) else 1
         return sign * min(max(bend + correction, -1 / radius), 1 / radius)
+
+    def _learn_crab(self, errors: tuple[float, float], moved: float, memory: float) -> None:
+        """From how the offset grows against how the heading says it should, over `memory` metres.
+
+        An integral of the offset would do too, but would wind up while the machine comes in from the side.
+        """
+        offset, heading_error = errors
+        if moved and self._offset is not None and abs(heading_error) < 3 * MAX_CRAB:
+            surprise = (heading_error - self.crab) * moved - (offset - self._offset)
+            self.crab = min(max(self.crab + surprise / memory, -MAX_CRAB), MAX_CRAB)
+        self._offset = offset
 
     def advance(self, curvature: float, seconds: float, turn_radius: float) -> None:
         """The wheels have had this long to move towards `curvature`."""

@@ -162,6 +162,17 @@ def test_positions_without_a_heading_are_enough(plan, monkeypatch):
     assert (outcome.problem, outcome.track_rms < 0.05, outcome.worst_error < 0.2) == (None, True, True)
 
 
+@pytest.mark.parametrize("bias", [-0.035, 0.035])
+def test_a_heading_that_is_two_degrees_out_leaves_no_offset(bias, monkeypatch):
+    """As on a side slope. Taken at its word, it would hold the machine 0.3 m beside every track."""
+    simulation = Simulation(tracks())
+    sense = simulation.vehicle.sense_pose
+    monkeypatch.setattr(simulation.vehicle, "sense_pose", lambda: (p := sense())._replace(yaw=p.yaw + bias))
+    drive_until(simulation, lambda: simulation.status.distance > 90)
+    assert abs(simulation.vehicle.pose.y) < 0.04
+    assert simulation.run().worst_error < 0.25
+
+
 def test_the_vehicle_model_has_its_lag_its_limits_and_a_timeout():
     """The wheels need their time to full lock, it turns no tighter than its radius, and stops unbidden."""
     vehicle = Vehicle(TANKER, Pose(0, 0, 0), 25.0, VehicleSettings())
