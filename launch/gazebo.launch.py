@@ -104,25 +104,21 @@ def _simulation(context: LaunchContext) -> list[Action]:
             Node(package="ros_gz_bridge", executable="parameter_bridge", parameters=[bridge], **essential),
         ]
 
-    world = [
-        params_file,
-        {
-            "folder": ParameterValue(str(folder), value_type=str),
-            "time_scale": LaunchConfiguration("time_scale"),
-        },
-    ]
-    actions.append(
-        Node(
-            package=PACKAGE, executable="gazebo_world_node", parameters=world, on_exit=start_gazebo, **common
-        )
-    )
+    def ours(executable: str, arguments: dict[str, object], **options: object) -> Node:
+        """Unnamed, a node's own section of the parameter file would override the arguments."""
+        parameters = [params_file, arguments]
+        return Node(package=PACKAGE, executable=executable, name=executable, parameters=parameters, **options)
+
+    world = {
+        "folder": ParameterValue(str(folder), value_type=str),
+        "time_scale": LaunchConfiguration("time_scale"),
+    }
+    actions.append(ours("gazebo_world_node", world, on_exit=start_gazebo, **common))
     if given("driver") == "follower":
         follower = {
             "use_sim_time": True,
             "autostart": switched_on("autostart"),
             "refill_seconds": LaunchConfiguration("refill_seconds"),
         }
-        actions.append(
-            Node(package=PACKAGE, executable="follower_node", parameters=[params_file, follower], **essential)
-        )
+        actions.append(ours("follower_node", follower, **essential))
     return actions

@@ -11,6 +11,7 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 
 PACKAGE = "field_route_planner"
+BRIDGE = "nav2_bridge_node"
 SHARE = Path(get_package_share_directory(PACKAGE))
 ARGUMENTS = {
     "autostart": ("false", "Drive without a call of the start service."),
@@ -58,14 +59,16 @@ def _nodes(context: LaunchContext) -> list[Action]:
     bridge = [_file(context, "params_file"), *clock, *start]
     if (refill := LaunchConfiguration("refill_seconds")).perform(context):
         bridge.append({"refill_seconds": refill})
+    # Unnamed, a node's own section of the parameter file would override the arguments.
+    ours = {"package": PACKAGE, "executable": BRIDGE, "name": BRIDGE, "parameters": bridge}
     if not _switched_on(context, "controller"):
-        return [Node(package=PACKAGE, executable="nav2_bridge_node", parameters=bridge, **common)]
+        return [Node(**ours, **common)]
     # Without the bridge, Nav2 would drive on to the end of its leg. It sends zero as it shuts down.
     common["on_exit"] = lambda _, context: None if context.is_shutdown else Shutdown()
     server = [_file(context, "nav2_params_file"), *clock]
     manager = [{"autostart": True, "node_names": ["controller_server"]}, *clock]
     return [
-        Node(package=PACKAGE, executable="nav2_bridge_node", parameters=bridge, **common),
+        Node(**ours, **common),
         Node(package="nav2_controller", executable="controller_server", parameters=server, **common),
         Node(package="nav2_lifecycle_manager", executable="lifecycle_manager", parameters=manager, **common),
     ]
