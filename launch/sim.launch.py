@@ -21,6 +21,7 @@ ARGUMENTS = {
     "namespace": ("", "Namespace of the nodes and their topics."),
     "rviz": ("false", "Show the plan in RViz."),
     "autostart": ("true", "Drive without a call of the start service."),
+    "stamped": ("false", "Use TwistStamped on cmd_vel."),
     "time_scale": ("", "How many times faster than real time the clock runs at most; 1 by default."),
     "rate_error": ("", "Share by which the machine applies more than planned, such as 0.15."),
     "state_file": ("", "File that lets the job go on when it is launched again."),
@@ -39,14 +40,17 @@ def generate_launch_description() -> LaunchDescription:
 def _nodes(context: LaunchContext) -> list[Action]:
     given = {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS}
     # It takes its other arguments from ours, which have the same names.
+    # "null" unsets a file that params_file names, which may hold the state of a real job.
+    files = [(name, given[name] or "null") for name in ("state_file", "record_file")]
     planning = IncludeLaunchDescription(
-        str(SHARE / "launch" / "plan.launch.py"), launch_arguments=[("use_sim_time", "true")]
+        str(SHARE / "launch" / "plan.launch.py"), launch_arguments=[("use_sim_time", "true"), *files]
     )
-    follower = {
-        "use_sim_time": True,
-        "autostart": IfCondition(LaunchConfiguration("autostart")).evaluate(context),
-    }
+    autostart, stamped = (
+        IfCondition(LaunchConfiguration(name)).evaluate(context) for name in ("autostart", "stamped")
+    )
+    follower = {"use_sim_time": True, "autostart": autostart, "stamped": stamped}
     simulator = {name: LaunchConfiguration(name) for name in ("time_scale", "rate_error") if given[name]}
+    simulator["stamped"] = stamped
     if given["state_file"]:  # a real machine stays where it was, so the simulated one must too
         simulator["pose_file"] = ParameterValue(given["state_file"] + ".pose", value_type=str)
     params_file = Path(given["params_file"]).expanduser()

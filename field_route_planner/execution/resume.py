@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
+from ..audit import audit
 from ..errors import InputError
 from ..formats.plan_file import load_plan
 from ..job import Depot
@@ -108,6 +109,8 @@ class StateFile:
         names = {state["plan_id"], *(stretch.plan_id for stretch in (*ledger.treated, *ledger.missed))}
         routes = {name: Route(load_plan(self.plan_path(name)), name) for name in names}
         route = routes[state["plan_id"]]
+        if faults := audit(route.plan):  # the checksum does not cover the plan
+            raise ValueError(f"{self.plan_path(route.id)} is not safe to drive: {faults[0]}")
         mission = Mission(route, settings, state["job_id"], state["origin_id"])
         mission.routes = routes
         tracker, dispatcher = mission.tracker, mission.dispatcher

@@ -14,6 +14,7 @@ import rclpy
 from ament_index_python import get_package_prefix, get_package_share_directory
 from rclpy.signals import SignalHandlerOptions
 
+from ..atomic import write_atomically
 from ..errors import FieldRouteError, InputError
 from ..formats.read import load_machine
 from ..machine import Machine
@@ -65,12 +66,19 @@ def _sped_up(machine: Machine) -> dict[str, dict[str, object]]:
     speed = min(max(machine.turn_radius, 1.0), 15.0) * 10 / 9
     speeds = {"work_speed": speed, "travel_speed": speed, "turn_speed": speed / 2}
     steering = {"steering_lag": 0.1, "steering_time": 0.3}
-    driving = {"autostart": True, "acceleration": 0.15 * speed, "deceleration": 0.15 * speed}
+    driving = {
+        "autostart": True,
+        "stamped": False,
+        "acceleration": 0.15 * speed,
+        "deceleration": 0.15 * speed,
+    }
     patience = {"odom_timeout": 1.0, "tracker_timeout": 1.0}
+    clock = {"time_scale": 1000.0, "step": 0.25, "fill_seconds": 2.0}
     return {
-        "tracker_node": {"use_sim_time": True},
+        # The machine's file may name the state of a real job, which must not be touched.
+        "tracker_node": {"use_sim_time": True, "state_file": "", "record_file": ""},
         "follower_node": {"use_sim_time": True, **speeds, **driving, **steering, **patience},
-        "simulator_node": {"time_scale": 1000.0, "step": 0.25, "fill_seconds": 2.0, **steering},
+        "simulator_node": {"stamped": False, **clock, **steering},
     }
 
 
@@ -88,9 +96,12 @@ def _check(machine: Path, folder: Path) -> None:
 @contextmanager
 def _node(name: str, machine: Path, values: dict[str, object], folder: Path) -> Iterator[subprocess.Popen]:
     command = [str(Path(get_package_prefix(PACKAGE), "lib", PACKAGE, name)), "--ros-args"]
-    command += ["-r", f"__ns:={NAMESPACE}", "--params-file", str(machine)]
-    for key, value in values.items():
-        command += ["-p", f"{key}:={json.dumps(value, ensure_ascii=False)}"]
+    # Under the node's full name, since `-p` would lose to the node's own section in the machine's file.
+    own = folder / "logs" / f"{name}.yaml"
+    write_atomically(
+        own, json.dumps({f"{NAMESPACE}/{name}": {"ros__parameters": values}}, ensure_ascii=False)
+    )
+    command += ["-r", f"__ns:={NAMESPACE}", "--params-file", str(machine), "--params-file", str(own)]
     with open(folder / "logs" / f"{name}.log", "w") as log:
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=subprocess.STDOUT)
     try:

@@ -122,6 +122,17 @@ def test_a_missing_plan_is_named(saved):
         StateFile(saved).load()
 
 
+def test_a_damaged_plan_is_not_driven(saved):
+    """One wrong digit in a track's end leaves valid JSON."""
+    path = StateFile(saved).plan_path("a")
+    document = json.loads(path.read_text())
+    track = next(feature for feature in document["features"] if feature["properties"]["kind"] == "work")
+    track["geometry"]["coordinates"][-1][1] += 40
+    path.write_text(json.dumps(document))
+    with pytest.raises(InputError, match=r"plan-a\.geojson"):
+        StateFile(saved).load()
+
+
 def test_a_file_saved_again_by_an_editor_still_loads(saved):
     """A byte-order mark, indentation and CRLF change nothing."""
     saved.write_text(

@@ -1,5 +1,6 @@
 """The planner and the tracker together, as processes and through the demo."""
 
+import re
 import sys
 
 import pytest
@@ -18,6 +19,12 @@ PADDOCK = """{"type": "FeatureCollection", "features": [
     [[[10, 56], [10.0022, 56], [10.0022, 56.001], [10, 56.001], [10, 56]]]}},
   {"type": "Feature", "properties": {"name": "lorry"},
    "geometry": {"type": "Point", "coordinates": [10.0001, 56.0005]}}]}"""
+REAL_MACHINE = """
+/**/tracker_node:
+  ros__parameters: {state_file: real.json}
+/**/follower_node:
+  ros__parameters: {stamped: true}
+"""
 
 
 def test_progress_reaches_one_through_the_refills(ros):
@@ -39,8 +46,12 @@ def demo(ros, *arguments):
 def test_demo_drives_the_job_and_leaves_its_files(ros):
     """1.5 ha is two tankfuls, so the demo shows a refill on its way to 100 %."""
     (ros.folder / "paddock.geojson").write_text(PADDOCK)
-    code, output = demo(ros, "paddock.geojson")
+    (ros.folder / "real.yaml").write_text(share("config", "tanker.yaml").read_text() + REAL_MACHINE)
+    code, output = demo(ros, "paddock.geojson", "--machine", "real.yaml")
     assert code == 0
+    assert not (ros.folder / "real.json").exists(), "the state of a real job must be left alone"
+    assert float(re.search(r"(\S+) m2 of the plan missed", output)[1]) < 20
+    assert load_plan(ros.folder / "demo" / "plan.geojson").machine.work_speed == 2.5
     lines = [line for line in output.splitlines() if line.startswith("job [")]
     assert "100 %" in lines[-1]
     assert len({line.split("tank")[1][:13] for line in lines}) > 1, "the tank level must move"

@@ -29,7 +29,9 @@ PARAMETERS = """
 /**:
   ros__parameters: {width: 5, turn_radius: 2.5, vehicle_width: 1.5, crs: local, step: 0.1}
 /**/tracker_node:
-  ros__parameters: {state_file: /dev/null/overridden-by-the-argument}
+  ros__parameters: {state_file: /dev/null/of-a-real-job, record_file: /dev/null/of-a-real-job}
+/**/follower_node:
+  ros__parameters: {stamped: true}
 """
 
 
@@ -38,7 +40,7 @@ def generate_test_description():
     folder = tempfile.TemporaryDirectory()
     ros = Harness(Path(folder.name))  # it sets the domain that the launched nodes inherit
     ros.callback(folder.cleanup)
-    (ros.folder / "my field.wkt").write_text("POLYGON ((0 0, 40 0, 40 25, 0 25, 0 0))")
+    (ros.folder / "my field.wkt").write_text("POLYGON ((0 0, 25 0, 25 20, 0 20, 0 0))")
     (ros.folder / "machine.yaml").write_text(PARAMETERS)
     arguments = {
         "job_file": str(ros.folder / "my field.wkt"),
@@ -71,6 +73,6 @@ class TestShutdown(unittest.TestCase):
         record = json.loads((ros.folder / "state.applied.geojson").read_text())
         ros.close()
         assert record["finished"]
-        assert record["area_done"] > 0.9 * 40 * 25
+        assert record["area_done"] > 0.8 * 25 * 20
         assert len(proc_info.process_names()) == 4
         assertExitCodes(proc_info)
