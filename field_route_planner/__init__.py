@@ -7,6 +7,8 @@ package's ROS messages also runs this file.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+__version__ = "0.1.0"
+
 if TYPE_CHECKING:
     from .audit import require_safe
     from .datum import Datum

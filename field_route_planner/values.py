@@ -23,7 +23,11 @@ class Pose(NamedTuple):
 
 def require_between(name: str, value: object, low: float, high: float, remedy: str) -> None:
     """Refuse anything but a finite number from `low` to `high`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    try:
+        number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    except OverflowError:
+        raise InputError(f"{name} is too large, and must be from {low:g} to {high:g}: {remedy}") from None
+    if not math.isfinite(number):
         raise InputError(f"{name} is {value!r}, which is not a finite number: {remedy}")
-    if not low <= float(value) <= high:
-        raise InputError(f"{name} is {float(value):g}, but must be from {low:g} to {high:g}: {remedy}")
+    if not low <= number <= high:
+        raise InputError(f"{name} is {number:g}, but must be from {low:g} to {high:g}: {remedy}")

@@ -5,6 +5,7 @@ from importlib import import_module
 
 import click
 
+from .. import __version__
 from ..errors import AuditError, FieldRouteError
 
 # Each is the `command` of the module with its name. Importing only the one in use keeps start-up short.
@@ -31,5 +32,6 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="field-route")
 def main() -> None:
     """Plan drivable coverage routes for farm machines that must refill."""

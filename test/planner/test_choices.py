@@ -249,6 +249,7 @@ def test_progress_rises_to_one_and_cancel_stops_the_work():
         (lambda: Job(FIELD, [Depot("d", 0, 0), Depot("d", 1, 1)]), "own name"),
         (lambda: Machine(width=0, turn_radius=9), "width is 0"),
         (lambda: Machine(width=math.nan, turn_radius=9), "not a finite number"),
+        (lambda: Machine(width=10**400, turn_radius=9), "width is too large"),
         (lambda: Machine(width=3, turn_radius=9, capacity=3), "no rate"),
         (lambda: plan_route(Job(FIELD), TANKER), "no depot"),
         (lambda: plan_route(Job(FIELD, obstacles=[FIELD.buffer(1)]), ROBOT), "no ground is left"),

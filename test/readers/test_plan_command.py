@@ -5,6 +5,8 @@ import math
 import os
 import subprocess
 from dataclasses import fields
+from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -33,6 +35,11 @@ def planned(*flags, file="job.geojson"):
     result = run("plan", file, *flags, "-o", "out.geojson")
     assert result.code == 0, result.err
     return load_plan("out.geojson")
+
+
+def test_the_version_is_that_of_the_ros_package():
+    version = ElementTree.parse(Path(__file__).parents[2] / "package.xml").findtext("version")
+    assert run("--version").out == f"field-route, version {version}\n"
 
 
 def test_the_default_outputs_and_the_summary(folder):

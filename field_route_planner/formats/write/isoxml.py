@@ -2,11 +2,11 @@
 
 import io
 import zipfile
-from importlib import metadata
 from xml.etree.ElementTree import Element
 
 import shapely
 
+from ... import __version__
 from ...datum import Datum
 from ...ground import field_shape
 from ...plan import Kind, Plan, Step
@@ -55,7 +55,7 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
         VersionMajor="4",
         VersionMinor="3",
         ManagementSoftwareManufacturer="field_route_planner",
-        ManagementSoftwareVersion=_version(),
+        ManagementSoftwareVersion=__version__,
         DataTransferOrigin="1",
     )
     partfield = add(root, "PFD", A="PFD1", C=name, D=round(field.area))
@@ -102,10 +102,3 @@ def _ring(line: Element, ring: shapely.LinearRing, datum: Datum) -> None:
 
 def _point(parent: Element, kind: int, lonlat: Floats, **more: str) -> None:
     add(parent, "PNT", None, A=kind, **more, C=f"{lonlat[1]:.9f}", D=f"{lonlat[0]:.9f}")
-
-
-def _version() -> str:
-    try:
-        return metadata.version("field_route_planner")
-    except metadata.PackageNotFoundError:  # a colcon install has no pip metadata
-        return "unknown"
