@@ -70,6 +70,7 @@ class Follower:
         self._last_time: float | None = None
         self._period = 0.05
         self._speed = 0.0
+        self._last = Command()
         self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
         self._settling = True
         self._run = (0.0, 0.0)  # the halts behind and ahead
@@ -143,7 +144,7 @@ class Follower:
         if elapsed:
             self._period += 0.2 * (elapsed - self._period)
         command = self._decide(now, elapsed)
-        self._speed = abs(command.speed)
+        self._last, self._speed = command, abs(command.speed)
         self._settling |= self._speed == 0
         return command
 
@@ -255,6 +256,10 @@ class Follower:
         settings, radius = self.settings, route.plan.machine.turn_radius
         speed, period = self._speed, self._period
         sign = -1 if route.is_backing(sum(self._run) / 2) else 1
+        # Braking may be harder than planned, to make up for a late position, but never a jolt.
+        slowest = speed - 2 * settings.deceleration * elapsed
+        if sign * self._last.speed < 0:  # a new plan found the machine just past a cusp, and still rolling
+            return self._last._replace(speed=-sign * slowest) if slowest > 0 else Command()
 
         curvature = self._steering.wanted(route, self._run, self.distance, errors, speed, period)
         self._steering.advance(curvature, elapsed, radius)
@@ -270,7 +275,5 @@ class Follower:
             # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
             min(CREEP, radius / 100) if self._settling else math.inf,
         )
-        # Braking may be harder than planned, to make up for a late position, but never a jolt.
-        slowest = speed - 2 * settings.deceleration * elapsed
         speed = max(min(wanted, speed + settings.acceleration * elapsed), slowest)
         return Command(sign * speed, curvature)

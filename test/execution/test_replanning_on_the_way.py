@@ -41,13 +41,13 @@ def mid_track(simulation, fraction=0.3):
     drive_until(simulation, there)
 
 
-def assert_as_good(outcome, usual):
+def assert_as_good(outcome, usual, off_route=0.15):
     """Finished, with nothing dropped, nothing treated twice and nothing worked dry."""
     assert outcome.problem is None
     assert outcome.coverage == pytest.approx(usual.coverage, abs=0.005)
     assert outcome.applied_metres == pytest.approx(usual.applied_metres, rel=0.005)
     assert outcome.dry_metres == 0
-    assert outcome.worst_error < 0.15
+    assert outcome.worst_error < off_route
 
 
 def test_a_day_as_planned_needs_no_replan(usual):
@@ -104,9 +104,12 @@ def test_replans_at_any_moment_cause_no_jump(reverse):
         assert simulation.mission.dispatcher.failure is None
     outcome = simulation.outcome()
     assert len(outcome.replans) > 10
-    assert_as_good(outcome, Simulation(plan).run())
+    # Through a cusp the steering is at full lock on both sides, which leaves little to correct with.
+    assert_as_good(outcome, Simulation(plan).run(), off_route=0.35 if reverse else 0.15)
     jolt, gain = np.diff(log, axis=0).T
     assert np.abs(jolt).max() <= 0.2
+    speeds = np.array(log)[:, 0]
+    assert (speeds[:-1] * speeds[1:]).min() >= 0, "the machine changed direction without a halt"
     assert 0 <= gain.min() <= gain.max() < 0.002
 
 

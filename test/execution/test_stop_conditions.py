@@ -49,8 +49,8 @@ def test_odometry_with_a_frozen_stamp(rig):
     for _ in range(9):
         rig.now += 0.05
         rig.odom.publish(last)
+    rig.until(lambda: "stale" in rig.states[-1].reason, lambda: last)
     rig.until(lambda: rig.speed == 0 and not rig.implement[-1].data, lambda: last)
-    assert "stale" in rig.states[-1].reason
 
 
 def test_invalid_odometry(rig):
