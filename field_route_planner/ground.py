@@ -17,6 +17,11 @@ def polygons(shape: BaseGeometry) -> list[Polygon]:
     return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
 
 
+def merged(swaths: np.ndarray) -> BaseGeometry:
+    """Their union, on a fine grid: in floating point, GEOS can drop a swath whose edge lies on another's."""
+    return shapely.union_all(swaths, grid_size=1e-6)
+
+
 def points_at(coordinates: Floats) -> np.ndarray:
     """An array of points from rows of (x, y)."""
     return np.asarray(shapely.points(coordinates))

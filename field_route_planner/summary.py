@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from .ground import field_shape, points_at
+from .ground import field_shape, merged, points_at
 from .machine import Machine
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
 
@@ -65,7 +65,7 @@ def summarise(plan: Plan) -> Summary:
     field = field_shape(plan.job)
     work = [shapely.LineString(step.points) for step in plan.steps if step.kind == Kind.WORK]
     swaths = shapely.buffer(shapely.simplify(work, 0.005), machine.width / 2, cap_style="flat")
-    applied = shapely.union_all(swaths)
+    applied = merged(swaths)
     trips = tuple(_trip(plan, steps) for steps in plan.trips)
     working = sum(trip.working_distance for trip in trips)
     idle = sum(trip.idle_distance for trip in trips)

@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import FieldRouteError, InputError
-from ..ground import field_shape
+from ..ground import field_shape, merged
 from ..plan import Kind, Plan
 from ..values import Floats
 from ..ways import drivable_ground
@@ -183,4 +183,4 @@ def _swept(path: Floats, wet: np.ndarray, width: float) -> BaseGeometry:
         for xy in passes
         if len(xy) > 1
     ]
-    return shapely.union_all(shapely.buffer(lines, width / 2, cap_style="flat"))
+    return merged(shapely.buffer(lines, width / 2, cap_style="flat"))

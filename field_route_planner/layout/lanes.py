@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..curves.curve import Curve
+from ..ground import merged
 from ..values import Floats
 
 
@@ -55,4 +56,4 @@ def swept(lines: list[Floats], width: float) -> BaseGeometry:
     simple = shapely.simplify(
         [shapely.LineString(line) for line in lines], 0.002 * width, preserve_topology=False
     )
-    return shapely.union_all(shapely.buffer(simple, width / 2, cap_style="flat", quad_segs=6))
+    return merged(shapely.buffer(simple, width / 2, cap_style="flat", quad_segs=6))

@@ -20,7 +20,8 @@ def lines(steps):
 
 def applied(plan, steps=None):
     steps = work(plan) if steps is None else steps
-    return shapely.union_all(shapely.buffer(lines(steps), plan.machine.width / 2, cap_style="flat"))
+    swaths = shapely.buffer(lines(steps), plan.machine.width / 2, cap_style="flat")
+    return shapely.union_all(swaths, grid_size=1e-6)
 
 
 def coverage(plan, ground=None):

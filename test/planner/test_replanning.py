@@ -10,6 +10,7 @@ from field_route_planner import Depot, Gate, Job, Kind, Options, PlanningError, 
 from field_route_planner.audit import audit
 from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
 from field_route_planner.remainder import pose_at, steps_between
+from field_route_planner.summary import summarise
 
 FIELD = box(0, 0, 260, 170).difference(box(110, 70, 130, 90))
 JOB = Job(FIELD, [Depot("a", 0, 80), Depot("b", 260, 80)])
@@ -43,6 +44,7 @@ def test_from_any_point_nothing_is_treated_twice_or_dropped(reverse):
         level = rng.uniform(0, 25)
         new = replan(old, at, level=level)
         assert new.levels[0] == level
+        assert summarise(new).covered_area == pytest.approx(applied(new).area, abs=10)
         assert_carries_on(old, at, new)
 
 
