@@ -11,12 +11,12 @@ namespace routing {
 namespace {
 
 // The share of the budget that goes into annealing the founders, if there are enough of them to cross.
-constexpr double kFounding = 0.35;
+constexpr double kFounding = 0.25;
 constexpr double kFoundingOfFew = 0.9;
 constexpr int kFew = 3;
-constexpr int kMostFounders = 24;
+constexpr int kMostFounders = 40;
 // A founder needs this many iterations times the square of the number of tracks.
-constexpr double kFounderEffort = 0.25;
+constexpr double kFounderEffort = 0.18;
 // Routes that differ in at most this share of their links compete for one place. It falls to 0 by the end.
 constexpr double kAlike = 0.2;
 // The share of the runs that may overload a trip on their way. That pays where the tanks are nearly full.

@@ -6,7 +6,6 @@ namespace {
 constexpr int kExchangeNeighbours = 16;
 // A move is not priced unless it could pay for its overload with this share of the links that it breaks.
 constexpr float kLikelyGain = 0.5f;
-constexpr int kNoFlat = 0;
 
 using String = Tour::String;
 
@@ -85,7 +84,6 @@ bool exchange_strings(Walk& walk, float allowance) {
     const float b_reversed = size_b > 1 ? priced<size_b>(walk, a, b, true) : b_ahead;
     const float change = extra + std::min(a_ahead, a_reversed) + std::min(b_ahead, b_reversed) - now;
     if (change > allowance) return false;
-    if (kNoFlat && std::abs(change) < 1e-5f * now && (bits >> 3 & 3)) return false;
     if (a.before == b.before || touches(a, b) || touches(b, a)) return false;
     if (size_b == 0 && tour.trip(a.trip).size == size_a) return false;
     tour.replace(a, b, b_reversed < b_ahead);

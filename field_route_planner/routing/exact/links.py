@@ -103,7 +103,8 @@ class Links:
     def route(self, chosen: Ints) -> list[int]:
         instance, arcs = self.instance, 2 * self.instance.tracks
         leaving = dict(zip(self.tail[chosen].tolist(), chosen.tolist(), strict=True))
-        route, at = [], arcs
+        route: list[int] = []
+        at = arcs
         while at in leaving:
             link = leaving.pop(at)
             row, at = instance.cost[at] if at < arcs else instance.start_cost, int(self.head[link])
