@@ -75,7 +75,13 @@ def heading(*cells: str) -> None:
 
 def targets(groups: dict[str, list[Case]], seeds: int, threads: int | None) -> None:
     heading(
-        "Instances", "Limit", "Runs at the best known", "Mean above it", "Worst", "Mean cost", "Longest run"
+        "Instances",
+        "Limit",
+        "At or below the best known",
+        "Mean above it",
+        "Worst",
+        "Mean cost",
+        "Longest run",
     )
     for name, cases in groups.items():
         runs = [run(case, "anneal", case.seconds, seed, threads) for case in cases for seed in range(seeds)]
