@@ -17,7 +17,7 @@ SCENARIOS = Path(__file__).with_name("routing_scenarios")
 SCENARIO_OPTIMA = (4766.1, 5159.2, 2873.1, 2545.5, 2393.8, 2142.1, 1956.5)
 # Tracks, width and optimum. The paper's fields 3 and 4 differ only in the length of their tracks.
 PAPER_FIELDS = ((8, 2.89, 94.439), (20, 2.5, 232.567), (12, 2.5, 141.027), (12, 2.5, 141.027))
-# Tracks, depots, tracks per tank and seed; the time limit; a reference cost, from long runs of a plainer annealer.
+# Tracks, depots, tracks per tank and seed; the time limit; a reference cost from a plainer annealer.
 MADE_UP = (((60, 3, 4.5, 2), 1, 4900.8), ((150, 4, 6.5, 3), 1, 22611.7), ((400, 5, 12, 4), 10, 40189.8))
 
 
