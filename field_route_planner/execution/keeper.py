@@ -17,7 +17,7 @@ from .record import record_text
 from .resume import StateFile, snapshot, state_text
 from .tracker import TrackerSettings
 
-SAVE_METRES = 0.5
+SAVE_METRES = 0.25  # what is treated after the last save may be treated again after a kill
 SAVE_SECONDS = 1.0
 
 

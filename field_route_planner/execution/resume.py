@@ -1,6 +1,6 @@
 """The state file, from which a job goes on after a kill or a power cut.
 
-The file is small, as it is written every half metre. The plans that it names are written once each, into a
+The file is small, as it is written every 0.25 m. The plans that it names are written once each, into a
 folder beside it, and before it.
 """
 

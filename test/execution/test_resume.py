@@ -63,15 +63,15 @@ def test_power_cuts_lose_at_most_two_metres_each(tmp_path):
     assert -20 * 2 <= outcome.applied_metres - usual.applied_metres <= 2
 
 
-def test_the_state_is_saved_every_half_metre(tmp_path):
+def test_the_state_is_saved_every_quarter_metre(tmp_path):
     """Nothing closes the file here, as nothing would in a crash."""
     keeper, _ = keeper_of(tmp_path / "state.json")
     mission = under_way(laps(), "a", 0)
-    for number in range(400):
-        mission.tracker.observe(0.0, number / 10, 0.0, 0.0)
+    for number in range(320):
+        mission.tracker.observe(0.0, number / 8, 0.0, 0.0)
         keeper.keep(0.0, mission)
     deadline = time.monotonic() + 60
-    while not (loaded := StateFile(tmp_path / "state.json").load()) or loaded.tracker.distance < 39.3:
+    while not (loaded := StateFile(tmp_path / "state.json").load()) or loaded.tracker.distance < 39.7:
         assert time.monotonic() < deadline
         time.sleep(0.02)
 
