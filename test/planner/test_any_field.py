@@ -119,8 +119,9 @@ def test_the_same_field_anywhere_on_earth(latitude, longitude, tmp_path):
 @pytest.mark.parametrize(
     ("machine", "flags", "count"), [("tanker", [], 9), ("tanker", ["--reverse"], 7), ("robot", [], 2)]
 )
-def test_real_fields_pass_an_outside_check(machine, flags, count, shared):
+def test_real_fields_pass_an_outside_check(machine, flags, count, shared, monkeypatch):
     """Concave, holed, self-crossing and narrow fields, through the command line."""
+    monkeypatch.delenv("PYTHONSAFEPATH", raising=False)  # the check imports a module from its own folder
     fields = [shared / "data" / "fields" / f"{name}.wkt" for name in REAL.split()[:count]]
     command = [sys.executable, "-B", shared / "tools" / "sweep.py", machine, *fields, "--", *flags]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
