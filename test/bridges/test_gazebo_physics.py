@@ -18,7 +18,7 @@ from field_route_planner.machine import Machine
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
 
-pytestmark = pytest.mark.skipif(not shutil.which("gz"), reason="Gazebo is absent: it has no Debian package")
+pytestmark = pytest.mark.skipif(not shutil.which("gz"), reason="Gazebo is absent: no gz on the path")
 
 TANKER = Machine(width=12, turn_radius=9)
 ROBOT = Machine(width=3, vehicle_width=1.5, turn_radius=2.5)
