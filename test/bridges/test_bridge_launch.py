@@ -111,7 +111,7 @@ def test_gazebo_launch_works_the_first_metres(ros, launch, job_file, driver):
     process = launch(
         "gazebo.launch.py", gui="false", driver=driver, namespace="tanker", world_folder=job_file.parent
     )
-    ros.wait_for(lambda: reports and reports[-1].area_done > 15 and fixes, SLOW)
+    while_running(ros, process, lambda: reports and reports[-1].area_done > 15 and fixes)
     assert abs(reports[-1].cross_track_error) < 0.3
     fix = fixes[-1]
     pose = min(poses, key=lambda odometry: abs(seconds(odometry) - seconds(fix))).pose.pose.position
@@ -131,7 +131,7 @@ def test_the_tractor_does_not_outlive_its_driver(ros, launch, driver, node):
     """Killing the driver under way ends the launch, and Nav2's last command is then zero."""
     commands = ros.listen(Twist, "cmd_vel")
     process = launch("gazebo.launch.py", gui="false", driver=driver)
-    ros.wait_for(lambda: commands and commands[-1].linear.x > 0.5, SLOW)
+    while_running(ros, process, lambda: commands and commands[-1].linear.x > 0.5)
     os.kill(
         int(re.search(rf"{node}-\d+\]: process started with pid \[(\d+)", process.output)[1]), signal.SIGKILL
     )
@@ -147,6 +147,11 @@ def test_gazebo_launch_ends_if_there_can_be_no_world(ros, launch):
     ros.wait_for(lambda: not process.alive)
     assert "time_scale is -1" in process.output
     assert "[gazebo-" not in process.output
+
+
+def while_running(ros, process, condition):
+    ros.wait_for(lambda: condition() or not process.alive, SLOW)
+    assert process.alive
 
 
 def seconds(message):
