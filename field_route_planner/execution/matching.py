@@ -100,6 +100,10 @@ class Matcher:
         # At a cusp the route folds back on itself, so the way in must drop out of the window.
         if passed := bisect_right(route.cusps, mark + CUSP_REACHED):
             low = max(low, route.cusps[passed - 1])
+        # A machine that turns back short of a cusp is as far beyond it as it is from it.
+        turned_back = passed < len(route.cusps) and mark - self.here > STANDING
+        if turned_back and route.cusps[passed] - mark <= self.tolerance:
+            high = max(high, 2 * route.cusps[passed] - self.here + reach)
         feet = (
             route.feet(x, y, low, high) if reach < 15 else route.feet_within(x, y, low, high, self.tolerance)
         )

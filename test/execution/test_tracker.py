@@ -225,3 +225,18 @@ def test_a_gauge_in_another_unit_is_named_and_ignored(reading):
     assert feed.at(0, 0).tank_remaining == 12
     feed.tracker.read_gauge(0.2, 12.0)
     assert feed.tracker.gauge_problem is None
+
+
+@pytest.mark.parametrize("short", [0.2, 0.5, 0.95])
+@pytest.mark.parametrize("machine", [TANKER, ROBOT], ids=["tanker", "robot"])
+@pytest.mark.parametrize("number", range(4))
+def test_a_machine_may_turn_back_short_of_a_cusp(machine, short, number):
+    """An autopilot ends a leg anywhere within `stop_tolerance`. At a crawl, the way back is still found."""
+    feed = Feed(shunts(machine))
+    cusp = feed.route.cusps[number]
+    onward = min(cusp + 4, feed.route.next_halt(cusp) - 0.2)
+    feed.along(0, cusp - short, spacing=0.05)
+    feed.wait(0.5)
+    reports = feed.along(cusp + min(short, (onward - cusp) / 2), onward, spacing=0.01)
+    assert State.OFF_ROUTE not in {report.state for report in reports}
+    assert reports[-1].distance == pytest.approx(onward, abs=0.05)
