@@ -9,6 +9,7 @@ import numpy as np
 from ..values import Floats
 
 MOVED_ON = 5.0  # metres after which a stop is another stop, and earlier failures are forgiven
+THERE = 0.1  # metres before a stop at which the machine is halted, if the autopilot has not done so
 ARRIVAL_PATIENCE = 5.0  # seconds that the tracker gets to answer a finished leg with the next
 
 
@@ -40,6 +41,7 @@ class Report:
     plan: str = ""
     distance: float = 0.0
     leg_distance: float = 0.0
+    distance_to_stop: float = 0.0
     tank_full: bool = False
 
 
@@ -101,7 +103,8 @@ class Dispatcher:
         if left or another_job or report.situation in (Situation.UNDER_WAY, Situation.FINISHED):
             self._stop, self._refilled = None, False
         if report.situation == Situation.AT_STOP:
-            self._stop = self._stop or (report, now)
+            if self._stop is None or self._pulls_in():
+                self._stop = (report, now)
             # Remembered, since a gauge sloshes as the machine pulls away.
             self._refilled |= report.tank_full
 
@@ -166,8 +169,15 @@ class Dispatcher:
             return Verdict(None, "the tracker gives no leg to drive", Severity.WARNING)
         return None
 
+    def _pulls_in(self) -> bool:
+        """The tracker reports a stop up to a metre before it, and that metre may be work."""
+        report = self._report
+        if report is None or not self._driving == report.leg == self._leg:
+            return False
+        return report.distance_to_stop > THERE and not (self._arrived and self._arrived[0] == self._leg)
+
     def _waits(self, now: float) -> Verdict | None:
-        if self._stop and not self._refilled:
+        if self._stop and not self._refilled and not self._pulls_in():
             seconds = self.rules.refill_seconds
             if seconds is None or now - self._stop[1] < seconds:
                 return Verdict(None, "refilling: waiting for a full gauge, refill_done or refill_seconds")

@@ -120,6 +120,7 @@ class Nav2BridgeNode(Node):
             plan=progress.plan_id,
             distance=progress.distance,
             leg_distance=progress.leg_distance,
+            distance_to_stop=progress.distance_to_stop,
             tank_full=progress.tank_full,
         )
         self._dispatcher.hear_report(report, self._now())

@@ -137,6 +137,29 @@ def test_refill_seconds_count_from_arrival():
     assert [at_stop(dispatcher, now).leg for now in (100, 129.9, 130)] == [None, None, 2]
 
 
+@pytest.mark.parametrize("end", ["arrived", "beside the goal", "next leg"])
+def test_the_last_metre_to_a_stop_is_driven(end):
+    """The leg goes on until Nav2 ends it or the machine is there. Only then does the refill's time run."""
+    dispatcher = under_way(refill_seconds=5)
+    for now, left in ((1, 1.0), (4, 0.3)):
+        assert step(dispatcher, now, Situation.AT_STOP, distance_to_stop=left).leg == 1
+    if end == "arrived":
+        dispatcher.arrived(1, 4)
+    if end != "next leg":
+        left = 0.2 if end == "arrived" else 0.05
+        assert "refilling" in step(dispatcher, 4, Situation.AT_STOP, distance_to_stop=left).reason
+    assert [at_stop(dispatcher, now, distance_to_stop=0.2).leg for now in (4, 8.9, 9)] == [None, None, 2]
+
+
+def test_a_machine_that_stands_near_a_stop_is_not_moved_up_to_it():
+    """A hose may be attached by the time that it is started again."""
+    dispatcher = under_way()
+    dispatcher.pause()
+    step(dispatcher, 1, Situation.AT_STOP, distance_to_stop=0.8)
+    dispatcher.start()
+    assert step(dispatcher, 2, Situation.AT_STOP, distance_to_stop=0.8).leg is None
+
+
 def test_a_finished_leg_is_not_sent_again():
     """Nav2 would back up to the goal. If no next leg comes, the reason names the two tolerances."""
     dispatcher = under_way()
