@@ -15,7 +15,7 @@
 
     goal_checker:
       plugin: nav2_controller::SimpleGoalChecker
-      xy_goal_tolerance: 0.5  # must be less than the tracker's stop_tolerance
+      xy_goal_tolerance: 0.2  # under the tracker's stop_tolerance; this much is left undone at the end
       yaw_goal_tolerance: 0.8  # a steered machine cannot mend its heading on the spot
       stateful: false
 
@@ -28,14 +28,13 @@
       lookahead_time: 1.2
       min_lookahead_dist: 2.5
       max_lookahead_dist: 5.0
-      # Steer for a point beyond the end of a leg, or the wheels swing to full lock in the last metre.
       use_fixed_curvature_lookahead: true
       curvature_lookahead_dist: 3.0
-      interpolate_curvature_after_goal: true
+      interpolate_curvature_after_goal: false  # it goes on straight, so a cusp in a turn is met askew
       max_robot_pose_search_dist: 6.0  # less than a turning circle, since a leg may cross itself
       use_regulated_linear_velocity_scaling: true
       regulated_linear_scaling_min_radius: 18.0
-      regulated_linear_scaling_min_speed: 0.8
+      regulated_linear_scaling_min_speed: 0.25  # the tracker takes 0.1 m/s for standing
       approach_velocity_scaling_dist: 8.0
       min_approach_linear_velocity: 0.25
       transform_tolerance: 0.3

@@ -22,7 +22,7 @@ float64 distance           # metres along the plan
 uint32 step                # index into the plan's steps
 float64 cross_track_error  # metres; positive when left of the direction of travel
 float64 hold_at            # do not drive past this distance; infinite unless a replan is due
-float64 speed              # the machine's speed for this part of the plan, m/s
+float64 speed              # m/s to drive here; it falls ahead of a turn, but not of a stop or cusp
 bool implement_on
 
 float64 area_done          # square metres treated

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..values import Pose
 from .heading import HeadingFilter
 from .route import SAME_PLACE, Route
-from .speeds import SpeedProfile
+from .speeds import DECELERATION, STEERING_TIME, SpeedProfile
 from .status import BAD_POSITION, State, Status, is_fresh, is_position
 from .steering import Steering
 
@@ -27,10 +27,10 @@ class FollowerSettings:
     turn_speed: float | None = None
     travel_speed: float | None = None
     acceleration: float = 0.5
-    deceleration: float = 0.8
+    deceleration: float = DECELERATION
     steering_lag: float = 0.3
     """Time constant of the steering, in seconds."""
-    steering_time: float = 1.0
+    steering_time: float = STEERING_TIME
     """Seconds from straight ahead to full lock."""
     max_cross_track: float = 1.0
     odom_timeout: float = 0.3

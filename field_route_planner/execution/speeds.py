@@ -13,6 +13,10 @@ from .route import Route
 CORNER_CUT = 0.04  # metres by which the machine may cut an S-bend, as its steering takes time to cross
 MAX_YAW_RATE = 1.0  # rad/s; only a machine that turns on the spot comes near it
 STEERING_SHARE = 0.8  # of the steering's speed; the rest is for corrections
+DECELERATION = 0.8  # m/s2, unless the follower is told otherwise
+STEERING_TIME = 1.0  # seconds from straight ahead to full lock, likewise
+REACTION_SECONDS = 0.3  # that an autopilot takes to heed a lower speed
+CRAWL, CRAWL_METRES = 0.15, 0.6  # m/s, and how far after a halt
 
 
 def blend_length(turn_radius: float) -> float:
@@ -67,3 +71,20 @@ class SpeedProfile:
         piece = min(bisect_left(self._ends, distance), len(self._ends) - 1)
         to_go = max(0.0, self._ends[piece] - distance)
         return min(self._speeds[piece], math.sqrt(self._end_squares[piece] + 2 * self._deceleration * to_go))
+
+
+class AutopilotSpeeds:
+    """Limits for a controller that knows only a leg's poses, and brakes for nothing but its end.
+
+    Turns are planned near full lock, so a machine that enters one too fast runs wide until it ends.
+    """
+
+    def __init__(self, route: Route) -> None:
+        self._route = route
+        self._profile = SpeedProfile(route, route.plan.machine, DECELERATION, STEERING_TIME)
+
+    def at(self, distance: float) -> float:
+        speed = self._profile.at(distance)
+        speed = min(speed, self._profile.at(distance + REACTION_SECONDS * speed))
+        # A Twist cannot steer at rest, so after a halt the wheels cross over at a crawl.
+        return min(speed, CRAWL) if self._route.next_halt(distance - CRAWL_METRES) <= distance else speed

@@ -12,11 +12,13 @@ import field_route_planner.msg as msg
 from ..execution.legs import Leg, Legs
 from ..execution.mission import Mission
 from ..execution.route import Route
-from ..execution.speeds import planned_speeds
+from ..execution.speeds import AutopilotSpeeds
 from ..execution.status import Status
 from .convert import plan_to_msg, withdrawn_plan
 from .qos import LATCHED
 from .stamps import stamp_of
+
+SETTING_OFF = 4.0  # seconds for which standing does not end a new leg, or a short one would never be driven
 
 
 class TrackerOutputs:
@@ -51,17 +53,20 @@ class TrackerOutputs:
             tracker = mission.tracker
             if tracker.route is not self._route:
                 self._route = tracker.route
-                self._speeds = planned_speeds(tracker.route, tracker.route.plan.machine)
+                self._speeds = AutopilotSpeeds(tracker.route)
                 self._legs.tolerance, self._legs.length = tracker.stop_tolerance, self._leg_length
             progress.job_id = mission.job_id
             progress.replanning = mission.dispatcher.pending is not None
-            progress.speed = float(self._speeds[tracker.route.segment_at(status.distance)])
         standing = mission is not None and mission.tracker.is_standing(now)
+        if self._legs.current and abs(now - self._leg_time) < SETTING_OFF:
+            standing = False
         if self._route and self._legs.update(self._route, status, standing):
             self._publish_leg(now, self._legs.current)
         progress.leg_stamp = self._leg_stamp
         if leg := self._legs.current:
             progress.leg_distance, progress.leg_reverse = leg.start, leg.reverse
+        if mission:  # a machine that stands just short of a halt already has the leg that begins there
+            progress.speed = self._speeds.at(max(status.distance, progress.leg_distance))
         if not math.isnan(status.tank_remaining):
             self._tank.publish(Float64(data=status.tank_remaining))
         self._progress.publish(progress)

@@ -5,14 +5,16 @@ import math
 
 import numpy as np
 import pytest
-from drawn_plans import laps, tracks
+from drawn_plans import TANKER, Pen, laps, tracks
 from ros_harness import require_ros
 
 require_ros()
 
+from builtin_interfaces.msg import Time
 from driving_rig import odometry
 from nav_msgs.msg import Odometry, Path
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
@@ -120,3 +122,29 @@ def test_a_misspelt_state_file_is_an_error(ros):
     """ROS would ignore the key, and nobody would know until the power failed."""
     ros.start("tracker_node", statefile="state.json")
     assert ros.diagnostic("tracker_node", "did you mean state_file?").level == b"\2"
+
+
+def test_an_autopilot_is_slowed_for_a_turn_and_given_a_short_leg(ros):
+    """It must be down to turning speed where the turn begins, drive 0.8 m back, and set off at a crawl."""
+    route = Route(Pen(TANKER).straight(30).turn(45).straight(-0.8).straight(10).plan())
+    odom, clock = ros.publisher(Odometry, "odom"), ros.publisher(Clock, "/clock")
+    _, progress = start(ros, route.plan, use_sim_time=True)
+
+    def report(second, distance):
+        now, pose = Time(sec=second), odometry(*route.pose_at(distance))
+        pose.header.stamp = now
+        ros.wait_for(lambda: clock.publish(Clock(clock=now)) or progress[-1].header.stamp == now)
+        for _ in range(3):
+            heard = len(progress)
+            repeat(ros, odom, pose, lambda: len(progress) > heard)  # noqa: B023
+        ros.wait_for(lambda: progress[-1].distance == pytest.approx(distance, abs=0.01))
+        return progress[-1]
+
+    cusp = route.cusps[0]
+    speeds = [report(100 + metres, metres).speed for metres in range(0, 38, 2)]
+    assert speeds[5] == TANKER.travel_speed
+    assert TANKER.turn_speed < speeds[13] < 0.75 * TANKER.travel_speed
+    assert max(speeds[15:]) <= TANKER.turn_speed
+    assert not report(140, cusp - 0.2).leg_reverse
+    backing = [report(second, cusp - 0.2) for second in (142, 144)]
+    assert [(message.leg_reverse, message.speed) for message in backing] == [(True, 0.15)] * 2
