@@ -138,7 +138,7 @@ def measure(record: Drive) -> dict[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--driver", action="append", choices=["follower", "nav2"])
-    parser.add_argument("--time-scale", type=float, default=4.0)
+    parser.add_argument("--time-scale", type=float, default=3.0)
     parser.add_argument("--reverse", action="store_true", help="let the machine back up")
     options = parser.parse_args()
     os.environ.update(GZ_IP="127.0.0.1", GZ_PARTITION=f"drive_gazebo_{os.getpid()}")
