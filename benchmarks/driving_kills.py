@@ -13,6 +13,7 @@ import math
 import random
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from driving import ROOT, head, row
@@ -41,17 +42,24 @@ def drive(job: KilledJob, victims: list[tuple[str, ...]], chance: random.Random)
     return kills
 
 
+@contextlib.contextmanager
+def logs_only_on_failure() -> Iterator[None]:
+    """The harness prints the logs of all nodes as it closes."""
+    logs = io.StringIO()
+    try:
+        with contextlib.redirect_stdout(logs):
+            yield
+    except Exception:
+        print(logs.getvalue(), file=sys.stderr)
+        raise
+
+
 def main(count: int = 20) -> None:
     chance = random.Random(0)
     groups = [*((name,) for name in NODES), NODES[:-1]]
     victims = groups[:-1] * count + groups[-1:] * math.ceil(count / 4)
     chance.shuffle(victims)
-    logs = io.StringIO()  # the harness prints those of all nodes as it closes
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        contextlib.redirect_stdout(logs),
-        Harness(Path(folder)) as ros,
-    ):
+    with tempfile.TemporaryDirectory() as folder, logs_only_on_failure(), Harness(Path(folder)) as ros:
         job = KilledJob(ros, (120, 60), 0.12, time_scale=1000.0, step=0.1, rate_error=0.3)
         plan = plan_from_msg(ros.wait_for(lambda: job.plans)[0])
         kills = drive(job, victims, chance)
