@@ -53,7 +53,7 @@ function(add_extension name source_folder destination)
 endfunction()
 
 add_extension(_kernel src/routing "${package}/routing")
-add_extension(_geometry src/geometry "${package}")
+add_extension(_geometry src/geometry "${package}/geometry")
 
 # Executables: field-route, and one for each nodes/*_node.py
 

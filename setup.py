@@ -21,6 +21,6 @@ def extension(module: str, folder: str) -> Pybind11Extension:
 setup(
     ext_modules=[
         extension("field_route_planner.routing._kernel", "src/routing"),
-        extension("field_route_planner._geometry", "src/geometry"),
+        extension("field_route_planner.geometry._geometry", "src/geometry"),
     ]
 )

@@ -27,11 +27,11 @@ from shapely.ops import substring
 
 from field_route_planner import msg
 from field_route_planner.datum import Datum
-from field_route_planner.ground import field_shape
-from field_route_planner.nodes.convert import plan_from_msg
-from field_route_planner.nodes.isolation import private_domain
-from field_route_planner.nodes.qos import LATCHED
-from field_route_planner.nodes.stamps import seconds
+from field_route_planner.geometry.ground import field_shape
+from field_route_planner.nodes.demo.isolation import private_domain
+from field_route_planner.nodes.support.convert import plan_from_msg
+from field_route_planner.nodes.support.qos import LATCHED
+from field_route_planner.nodes.support.stamps import seconds
 from field_route_planner.plan import Kind, Plan
 
 OUTLINE = [(0, 0), (130, 0), (140, 96), (0, 96), (0, 0)]

@@ -23,19 +23,19 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from field_route_planner.auto_depot import best_depot
 from field_route_planner.errors import PlanningError
-from field_route_planner.execution.legs import Legs
-from field_route_planner.execution.mission import Mission
-from field_route_planner.execution.route import Route
-from field_route_planner.execution.simulation import Outcome, Simulation
-from field_route_planner.execution.vehicle import VehicleSettings
+from field_route_planner.execution.control.legs import Legs
+from field_route_planner.execution.drive import Drive
+from field_route_planner.execution.plan_index import PlanIndex
 from field_route_planner.formats.read import load_job, load_machine
 from field_route_planner.job import Depot, Job
 from field_route_planner.machine import Machine
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
 from field_route_planner.planner import plan_route
+from field_route_planner.planner.auto_depot import best_depot
+from field_route_planner.simulation.closed_loop import Outcome, Simulation
+from field_route_planner.simulation.vehicle import VehicleSettings
 from field_route_planner.summary import summarise
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -63,7 +63,7 @@ def plan_field(path: Path, machine: Machine) -> Plan | None:
         return None
 
 
-def drive(machine: Machine, path: Path) -> Outcome | None:
+def drive_field(machine: Machine, path: Path) -> Outcome | None:
     plan = plan_field(path, machine)
     outcome = Simulation(plan).run() if plan else None
     if outcome and (outcome.problem or outcome.clearance < 0):
@@ -97,7 +97,7 @@ def accuracy(fields: list[Path]) -> None:
     ]
     with ProcessPoolExecutor() as pool:
         for label, name, machine, paths in runs:
-            if outcomes := [outcome for outcome in pool.map(partial(drive, machine), paths) if outcome]:
+            if outcomes := [outcome for outcome in pool.map(partial(drive_field, machine), paths) if outcome]:
                 row(
                     label,
                     name,
@@ -190,28 +190,28 @@ def serpentine(kilometres: int) -> Plan:
     return Plan(Job(shapely.box(-20, -20, 490, 38 * kilometres + 20)), TANKER, Options(), tuple(steps))
 
 
-def bare_update(route: Route, start: float) -> Update:
-    mission, legs = Mission(route), Legs(1.0)
-    tracker = mission.tracker
-    tracker.switch(route, start, (0.0, 0.0))
+def bare_update(index: PlanIndex, start: float) -> Update:
+    drive, legs = Drive(index), Legs(1.0)
+    tracker = drive.tracker
+    tracker.switch(index, start, (0.0, 0.0))
 
     def update(now: float, pose: list[float]) -> float:
         tracker.observe(now, *pose)
         status = tracker.status(now)
-        mission.dispatcher.poll(now, status.state, None)
-        legs.update(route, status, standing=False)
+        drive.trigger.poll(now, status.state, None)
+        legs.update(index, status, standing=False)
         return status.fraction
 
     return update
 
 
-def node_update(stack: ExitStack, route: Route, start: float) -> Update:
+def node_update(stack: ExitStack, index: PlanIndex, start: float) -> Update:
     """The node's whole callback for one position, with its publishing and its state file."""
     import rclpy
     from builtin_interfaces.msg import Time
 
-    from field_route_planner.nodes.convert import plan_to_msg
-    from field_route_planner.nodes.isolation import private_domain
+    from field_route_planner.nodes.demo.isolation import private_domain
+    from field_route_planner.nodes.support.convert import plan_to_msg
     from field_route_planner.nodes.tracker_node import TrackerNode
 
     os.environ.update(stack.enter_context(private_domain(range(101, 80, -1))))
@@ -220,9 +220,9 @@ def node_update(stack: ExitStack, route: Route, start: float) -> Update:
     stack.callback(rclpy.shutdown)
     node = TrackerNode()
     stack.callback(node.destroy_node)
-    node._on_plan(plan_to_msg(route.plan))
-    tracker = node._mission.tracker
-    tracker.switch(tracker.route, start, (0.0, 0.0))
+    node._on_plan(plan_to_msg(index.plan))
+    tracker = node._drive.tracker
+    tracker.switch(tracker.index, start, (0.0, 0.0))
     time.sleep(3)  # for the plan's file and the replanning process
 
     def update(_: float, pose: list[float]) -> float:
@@ -252,14 +252,14 @@ def update() -> None:
         row(f"{kilometres} km", what, *(f"{1000 * seconds:.3f} ms" for seconds in figures))
 
     for kilometres in (2, 200):
-        route = Route(serpentine(kilometres))
-        start = route.length - 1990  # the last 2 km, where a scan from the start would cost most
-        poses = route.poses(np.arange(start, route.length, 0.125)).tolist()
-        report("Tracker", timed(bare_update(route, start), poses, 0.0))
+        index = PlanIndex(serpentine(kilometres))
+        start = index.length - 1990  # the last 2 km, where a scan from the start would cost most
+        poses = index.poses(np.arange(start, index.length, 0.125)).tolist()
+        report("Tracker", timed(bare_update(index, start), poses, 0.0))
         if importlib.util.find_spec("rclpy"):
             with ExitStack() as stack:  # with pauses, as between positions, in which the files are written
-                report("`tracker_node`", timed(node_update(stack, route, start), poses, 0.001))
-        line, times = shapely.LineString(route.origins), []
+                report("`tracker_node`", timed(node_update(stack, index, start), poses, 0.001))
+        line, times = shapely.LineString(index.origins), []
         for point in shapely.points(np.array(poses)[::20, :2]):
             began = time.perf_counter()
             line.project(point)

@@ -19,12 +19,12 @@ from pathlib import Path
 from driving import ROOT, head, row
 from tqdm import tqdm
 
-sys.path += [str(ROOT / "test"), str(ROOT / "test" / "execution")]
+sys.path.append(str(ROOT / "test" / "support"))
 
 from killed_job import NODES, KilledJob
 from ros_harness import Harness
 
-from field_route_planner.nodes.convert import plan_from_msg
+from field_route_planner.nodes.support.convert import plan_from_msg
 
 NEAR = 3.0  # metres from a kill within which a fault is put down to it
 Kill = tuple[tuple[str, ...], tuple[float, float]]

@@ -29,7 +29,7 @@ from field_route_planner import (
     summarise,
 )
 from field_route_planner.audit import audit
-from field_route_planner.ground import field_shape, polygons
+from field_route_planner.geometry.ground import field_shape, polygons
 
 CONFIG = Path(__file__).parents[1] / "config"
 WORST = 10

@@ -13,8 +13,8 @@ import numpy as np
 import shapely
 
 from field_route_planner import Job, Kind, Machine, Options, Plan, Step, load_job
-from field_route_planner.ground import field_shape
-from field_route_planner.layout.dimensions import Dimensions
+from field_route_planner.geometry.ground import field_shape
+from field_route_planner.planner.layout.dimensions import Dimensions
 
 INSTALLED = find_spec("fields2cover") is not None
 CURVE_STEP = 0.25  # metres; its default of 0.01 would only slow it down

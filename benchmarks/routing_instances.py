@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
+from field_route_planner.formats.instance_file import KEYS, load_instance
 from field_route_planner.routing import Instance
-from field_route_planner.routing.instance_file import KEYS, load_instance
 
 SCENARIOS = Path(__file__).with_name("routing_scenarios")
 SCENARIO_OPTIMA = (4766.1, 5159.2, 2873.1, 2545.5, 2393.8, 2142.1, 1956.5)

@@ -9,25 +9,25 @@ import numpy as np
 import shapely
 
 from .audit import require_safe
-from .curves.curve import Curve
-from .effort import Effort
 from .errors import PlanningError
-from .graph.circuit import close_circuit
-from .graph.frame import Frame
-from .graph.steps import route_steps
-from .graph.tour import Tour
-from .graph.wiring import wire_tracks
+from .geometry.curves.curve import Curve
+from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
-from .layout.direction import layouts
-from .layout.guidance import follows_lines
-from .layout.lanes import Lane, Role, Stretch
-from .layout.recover import LaneFinder
-from .layout.site import Site, survey
 from .options import Options
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
+from .planner.effort import Effort
+from .planner.graph.circuit import close_circuit
+from .planner.graph.frame import Frame
+from .planner.graph.steps import route_steps
+from .planner.graph.tour import Tour
+from .planner.graph.wiring import wire_tracks
+from .planner.layout.direction import layouts
+from .planner.layout.guidance import follows_lines
+from .planner.layout.lanes import Lane, Role, Stretch
+from .planner.layout.recover import LaneFinder
+from .planner.layout.site import Site, survey
 from .remainder import level_at, pose_at, pose_on, steps_between, work_left
 from .values import Pose, require_between
-from .ways import yard_centre, yard_radius
 
 Spot = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from .ground import field_shape, merged, points_at
+from .geometry.ground import field_shape, merged, points_at
 from .machine import Machine
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
 

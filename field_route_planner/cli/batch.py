@@ -9,22 +9,22 @@ from typing import Any
 import click
 import shapely
 
-from ..atomic import write_atomically
 from ..errors import InputError
+from ..formats import places
+from ..formats.atomic import write_atomically
 from ..formats.read.assemble import NEARBY
 from ..formats.read.farm import Entry, Farm
 from ..formats.read.settings import build_machine
+from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
-from ..ground import field_shape
+from ..geometry.ground import field_shape
 from ..job import Job
-from . import places
 from .batch_table import Row, as_csv, as_text
 from .batch_work import RECORDS, Outcome, Status, Task, earlier_endings, forget, plan_field, recall
 from .flags import crs_flag, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
 from .request import AUTO, options_for, protect, settings_from, with_depots
-from .text import warn
 
 SUMMARY = "summary.csv"
 

@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..formats.summary_text import duration, percent, table, volume
 from ..formats.write.table import not_a_formula
 from .batch_work import Outcome, Status
-from .text import duration, percent, table, volume
 
 _FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "depots")
 

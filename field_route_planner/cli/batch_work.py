@@ -13,8 +13,8 @@ from typing import Any
 
 import shapely
 
-from ..atomic import write_atomically
 from ..errors import AuditError, FieldRouteError, FieldTooSmallError
+from ..formats.atomic import write_atomically
 from ..formats.write import ENDINGS, save_plan
 from ..job import Job
 from ..machine import Machine
@@ -79,10 +79,10 @@ def plan_field(task: Task) -> Outcome:
 
 
 def _plan(task: Task) -> Outcome:
+    from ..formats.summary_text import whereabouts
     from ..planner import plan_route
     from ..summary import summarise
     from .request import with_best_depot
-    from .text import whereabouts
 
     job = with_best_depot(task.job, task.machine, task.options) if task.auto_depot else task.job
     plan = plan_route(job, task.machine, task.options)

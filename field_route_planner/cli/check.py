@@ -13,7 +13,7 @@ def command(file: str) -> None:
     from ..audit import audit
     from ..formats.plan_file import load_plan
     from ..formats.read.text import one_line
-    from .text import summary_text, warn
+    from ..formats.summary_text import summary_text, warn
 
     plan = load_plan(file)
     if faults := audit(plan):

@@ -9,11 +9,11 @@ from typing import Any
 import click
 
 from ..errors import AuditError, FieldRouteError, InputError, PlanningError
+from ..formats.summary_text import duration, percent, table, volume, warn, whereabouts
 from .flags import field_flags, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
 from .request import Request, read_request
-from .text import duration, percent, table, volume, warn, whereabouts
 
 MAX_SETS = 255
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from ..atomic import write_atomically
 from ..errors import InputError
+from ..formats.atomic import write_atomically
 
 NAMES = ("case_study.geojson", "tanker.yaml", "robot.yaml")
 

@@ -8,9 +8,9 @@ import click
 from ..audit import audit
 from ..errors import InputError
 from ..formats.plan_file import load_plan
+from ..formats.summary_text import warn
 from ..formats.write import MissionSettings, check_output, save_plan
 from .request import protect
-from .text import warn
 
 _DEFAULT = MissionSettings()
 

@@ -15,8 +15,8 @@ from .flags import crs_flag
 def command(file: str, crs: str | None, as_json: bool) -> None:
     """List the fields in FILE, with their areas less holes and obstacles."""
     from ..formats.read.farm import Farm
+    from ..formats.summary_text import table, warn
     from .progress import progress_bar
-    from .text import table, warn
 
     farm = Farm(file, crs)
     sound, problems = [], []

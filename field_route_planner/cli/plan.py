@@ -28,11 +28,11 @@ def command(file: str, output: tuple[str, ...], **flags: Any) -> None:
     FILE is GeoJSON, WKT, KML, KMZ, a shapefile, GeoPackage, GML, ISOXML, an AgOpenGPS folder or a list of
     points. The machine needs at least --width and --turn-radius, or --machine.
     """
+    from ..formats.summary_text import summary_text, warn
     from ..formats.write import check_output, save_plan
     from ..planner import plan_route
     from .progress import progress_bar
     from .request import read_request
-    from .text import summary_text, warn
 
     outputs = output or DEFAULT_OUTPUTS
     for path in outputs:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..formats import places
 from ..formats.read.farm import Farm
 from ..formats.read.files import naming
 from ..formats.read.roles import unique_names
@@ -15,7 +16,6 @@ from ..formats.read.text import excerpt
 from ..job import Depot, Gate, Job
 from ..machine import Machine
 from ..options import Options
-from . import places
 
 AUTO = "auto"
 
@@ -91,7 +91,7 @@ def protect(sources: Sequence[Path], outputs: Sequence[str | Path]) -> None:
 def with_best_depot(job: Job, machine: Machine, options: Options) -> Job:
     if machine.capacity is None:
         return replace(job, warnings=(*job.warnings, "--depot auto was not used, as the machine has no tank"))
-    from ..auto_depot import best_depot
+    from ..planner.auto_depot import best_depot
 
     names = unique_names([*(depot.name for depot in job.depots), AUTO], "depot")
     return replace(job, depots=(*job.depots, replace(best_depot(job, machine, options), name=names[-1])))

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import click
 
-from ..atomic import write_atomically
 from ..errors import InputError
-from ..execution.record import record_text, volumes_by_depot
-from ..execution.simulation import Outcome, Simulation
-from ..execution.vehicle import VehicleSettings
+from ..execution.storage.record import record_text, volumes_by_depot
+from ..formats.atomic import write_atomically
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
+from ..formats.summary_text import duration, percent, volume
+from ..simulation.closed_loop import Outcome, Simulation
+from ..simulation.vehicle import VehicleSettings
 from .progress import progress_bar
 from .request import protect
-from .text import duration, percent, volume
 
 
 @click.command("simulate")
@@ -53,10 +53,10 @@ def command(
     simulation = Simulation(plan, settings)
     with progress_bar("Driving") as progress:
         outcome = simulation.run(dict.fromkeys(close, 0.5), progress)
-    mission = simulation.mission
-    tracker = mission.tracker
+    drive = simulation.drive
+    tracker = drive.tracker
     if output:
-        write_atomically(output, record_text(tracker.ledger, mission.routes, tracker.route, tracker.finished))
+        write_atomically(output, record_text(tracker.ledger, drive.indexes, tracker.index, tracker.finished))
     rows = _rows(outcome, tracker.fraction)
     if plan.machine.rate:
         for number, (name, amount) in enumerate(sorted(volumes_by_depot(tracker.ledger).items())):

@@ -24,8 +24,8 @@ def command(file: str, method: str, time_limit: float | None, seed: int) -> None
 
     Prints {"route", "cost", "seconds"}. The exact method adds "lower_bound" and "optimal".
     """
+    from ..formats.instance_file import load_instance
     from ..routing import Method, default_iterations, solve
-    from ..routing.instance_file import load_instance
     from .progress import progress_bar
 
     instance = load_instance(file)

@@ -13,17 +13,17 @@ from std_srvs.srv import Trigger
 import field_route_planner.msg as msg
 
 from ..errors import InputError
-from ..execution.follower import Command, Follower, FollowerSettings
-from ..execution.route import Route
+from ..execution.control.follower import Command, Follower, FollowerSettings
+from ..execution.plan_index import PlanIndex
 from ..execution.status import State, Status
-from ..execution.vehicle import FULL_LOCK
-from .convert import plan_from_msg
-from .diagnostics import ERROR, OK, WARN, Diagnostics
-from .parameters import Parameters, Setting
-from .position import PositionInput
-from .qos import LATCHED, NEWEST, subscribe_any
-from .run import run
-from .stamps import message_time, stamp_of
+from ..simulation.vehicle import FULL_LOCK
+from .support.convert import plan_from_msg
+from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.parameters import Parameters, Setting
+from .support.position import PositionInput
+from .support.qos import LATCHED, NEWEST, subscribe_any
+from .support.run import run
+from .support.stamps import message_time, stamp_of
 
 HAVE_ACKERMANN = importlib.util.find_spec("ackermann_msgs") is not None
 if HAVE_ACKERMANN:
@@ -105,14 +105,14 @@ class FollowerNode(Node):
             self._tick()
 
     def _on_active_plan(self, message: msg.Plan) -> None:
-        route = None
+        index = None
         try:
             if plan := plan_from_msg(message):
-                route = Route(plan, message.id)
+                index = PlanIndex(plan, message.id)
                 self._position.set_frame(message.header.frame_id, plan.job.datum)
         except InputError as error:
             self.get_logger().error(str(error))
-        self._follower.offer(route)
+        self._follower.offer(index)
 
     def _on_progress(self, progress: msg.Progress) -> None:
         if progress.job_id:
@@ -171,8 +171,8 @@ class FollowerNode(Node):
         self._cmd_vel.publish(TwistStamped(header=header, twist=twist) if self._values["stamped"] else twist)
         if HAVE_ACKERMANN:
             drive = AckermannDriveStamped(header=header)
-            route = self._follower.route
-            radius = route.plan.machine.turn_radius if route else 0.0
+            index = self._follower.index
+            radius = index.plan.machine.turn_radius if index else 0.0
             wheelbase = self._values["wheelbase"] or radius * math.tan(FULL_LOCK)
             drive.drive.speed = command.speed
             drive.drive.steering_angle = math.atan(wheelbase * command.curvature)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from rclpy.node import Node
 
-from ..atomic import write_atomically
-from ..gazebo import bridge_yaml, world_sdf
+from ..formats.atomic import write_atomically
 from ..msg import Plan
-from .convert import plan_from_msg
-from .parameters import Parameters, Setting
-from .qos import LATCHED
-from .run import run
+from ..simulation.gazebo import bridge_yaml, world_sdf
+from .support.convert import plan_from_msg
+from .support.parameters import Parameters, Setting
+from .support.qos import LATCHED
+from .support.run import run
 
 SETTINGS = {
     "folder": Setting(str, ".", "Where to write world.sdf and bridge.yaml.", read_only=True),

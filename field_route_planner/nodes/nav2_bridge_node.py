@@ -12,19 +12,19 @@ from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
 from ..errors import InputError
+from ..execution.control.leg_driver import LegDriver, Report, Rules, Severity, Situation, Verdict
 from ..msg import FollowerState, Progress
-from ..nav2.dispatcher import Dispatcher, Report, Rules, Severity, Situation, Verdict
-from .diagnostics import ERROR, OK, WARN, Diagnostics
-from .parameters import Parameters, Setting
-from .qos import LATCHED, NEWEST
-from .run import run
+from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.parameters import Parameters, Setting
+from .support.qos import LATCHED, NEWEST
+from .support.run import run
 
 HAVE_NAV2 = importlib.util.find_spec("nav2_msgs") is not None
 if HAVE_NAV2:
     from nav2_msgs.action import FollowPath
     from nav2_msgs.msg import SpeedLimit
 
-    from .follow_path import FollowPathClient, Outcome
+    from .support.follow_path import FollowPathClient, Outcome
 
 PERIOD = 0.05
 FEEDBACK_FRESH = 0.5  # seconds without feedback after which the implement goes off
@@ -59,11 +59,11 @@ class Nav2BridgeNode(Node):
         self._diagnostics = Diagnostics(self)
         self._settings = Parameters(self, SETTINGS, self._read_settings)
         self._values: dict[str, Any] = {name: setting.default for name, setting in SETTINGS.items()}
-        self._dispatcher = Dispatcher(Rules())
+        self._driver = LegDriver(Rules())
         self._nav2 = FollowPathClient(self, "follow_path", self._on_goal_end)
         self._read_settings()
         if self._values["autostart"]:
-            self._dispatcher.start()
+            self._driver.start()
         self._leg = Path()
         self._speed = 0.0
         self._limit_sent = (math.nan, -math.inf)
@@ -80,7 +80,7 @@ class Nav2BridgeNode(Node):
 
     def destroy_node(self) -> None:
         """Nav2 would drive on to the end of the leg, so wait a moment for it to take the cancel."""
-        self._dispatcher.pause("shut down")
+        self._driver.pause("shut down")
         self._tick()
         deadline = time.monotonic() + 2.0
         while self.executor and self._nav2.busy() and time.monotonic() < deadline:
@@ -97,7 +97,7 @@ class Nav2BridgeNode(Node):
                 self._bad_setting = Verdict(None, str(error), Severity.FAULT)
         values = self._values
         self._nav2.timeout = values["nav2_timeout"]
-        self._dispatcher.rules = Rules(
+        self._driver.rules = Rules(
             autostart=values["autostart"],
             tracker_timeout=values["tracker_timeout"],
             retries=values["retries"],
@@ -108,7 +108,7 @@ class Nav2BridgeNode(Node):
     def _on_leg(self, leg: Path) -> None:
         self._leg = leg
         points = np.array([(pose.pose.position.x, pose.pose.position.y) for pose in leg.poses])
-        self._dispatcher.hear_leg(_nanoseconds(leg.header.stamp), points)
+        self._driver.hear_leg(_nanoseconds(leg.header.stamp), points)
 
     def _on_progress(self, progress: Progress) -> None:
         self._speed = progress.speed
@@ -123,35 +123,35 @@ class Nav2BridgeNode(Node):
             distance_to_stop=progress.distance_to_stop,
             tank_full=progress.tank_full,
         )
-        self._dispatcher.hear_report(report, self._now())
+        self._driver.hear_report(report, self._now())
 
     def _on_start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._dispatcher.start()
+        self._driver.start()
         return Trigger.Response(success=True, message=self._tick().reason)
 
     def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._dispatcher.pause()
+        self._driver.pause()
         return Trigger.Response(success=True, message=self._tick().reason)
 
     def _on_refill_done(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        if not self._dispatcher.refill_done():
+        if not self._driver.refill_done():
             return Trigger.Response(success=False, message="the machine is not at a stop")
         return Trigger.Response(success=True, message=self._tick().reason)
 
     def _on_goal_end(self, leg: int, outcome: "Outcome", reason: str) -> None:
         if outcome == Outcome.ARRIVED:
-            self._dispatcher.arrived(leg, self._now())
+            self._driver.arrived(leg, self._now())
         elif outcome == Outcome.REFUSED:
-            self._dispatcher.refused(reason, self._now())
+            self._driver.refused(reason, self._now())
         elif outcome == Outcome.FAILED:
-            self._dispatcher.failed(reason, self._now())
+            self._driver.failed(reason, self._now())
         else:  # someone else wants the machine: do not fight them for it
-            self._dispatcher.pause(reason, Severity.WARNING)
+            self._driver.pause(reason, Severity.WARNING)
 
     def _tick(self) -> Verdict:
         self._nav2.watch()
         now = self._now()
-        verdict = self._carry_out(self._bad_setting or self._dispatcher.decide(now), now)
+        verdict = self._carry_out(self._bad_setting or self._driver.decide(now), now)
         driving = self._nav2.goal is not None and abs(now - self._nav2.feedback_at) <= FEEDBACK_FRESH
         reason = "" if driving else verdict.reason if verdict.leg is None else "waiting for Nav2's feedback"
         state = FollowerState(driving=driving, reason=reason)
@@ -176,7 +176,7 @@ class Nav2BridgeNode(Node):
         self._limit_speed(now)
         # The verdict may still name the leg before the newest, which must not be sent in its name.
         if (goal is None or goal.leg != verdict.leg) and verdict.leg == _nanoseconds(self._leg.header.stamp):
-            path = Path(header=self._leg.header, poses=self._leg.poses[self._dispatcher.first_pose() :])
+            path = Path(header=self._leg.header, poses=self._leg.poses[self._driver.first_pose() :])
             plugins = {name: self._values[name] for name in PLUGINS}
             self._nav2.follow(verdict.leg, FollowPath.Goal(path=path, **plugins))
         return verdict

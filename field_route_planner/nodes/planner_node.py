@@ -24,16 +24,16 @@ from ..errors import CancelledError, FieldRouteError
 from ..plan import Plan
 from ..planner import plan_route
 from ..summary import summarise
-from .background import Background
-from .convert import job_id, plan_from_msg, plan_to_msg, same_job, withdrawn_plan
-from .diagnostics import ERROR, OK, WARN, Diagnostics
-from .markers import cleared, plan_to_markers
-from .parameters import Parameters
-from .planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, Request, datum_of
-from .planner_settings import MACHINE, SETTINGS
-from .qos import LATCHED, subscribe_any
-from .route_path import plan_to_path
-from .run import run
+from .support.background import Background
+from .support.convert import job_id, plan_from_msg, plan_to_msg, same_job, withdrawn_plan
+from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.markers import cleared, plan_to_markers
+from .support.parameters import Parameters
+from .support.planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, Request, datum_of
+from .support.planner_settings import MACHINE, SETTINGS
+from .support.qos import LATCHED, subscribe_any
+from .support.route_path import plan_to_path
+from .support.run import run
 
 FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line")
 

@@ -19,16 +19,16 @@ from std_msgs.msg import Bool, Float64, Header
 import field_route_planner.msg as msg
 
 from ..errors import InputError
-from ..execution.route import Route
-from ..execution.vehicle import LIMITS, Vehicle, VehicleSettings
+from ..execution.plan_index import PlanIndex
 from ..plan import Plan
+from ..simulation.vehicle import LIMITS, Vehicle, VehicleSettings
 from ..values import Pose
-from .convert import plan_from_msg
-from .diagnostics import ERROR, OK, WARN, Diagnostics
-from .parameters import Parameters, Setting
-from .qos import NEWEST, subscribe_any
-from .run import run
-from .stamps import seconds, stamp_of
+from .support.convert import plan_from_msg
+from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.parameters import Parameters, Setting
+from .support.qos import NEWEST, subscribe_any
+from .support.run import run
+from .support.stamps import seconds, stamp_of
 
 PATIENCE = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
 SETTLING = 1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
@@ -123,7 +123,7 @@ class SimulatorNode(Node):
             plan = plan_from_msg(message)
             if plan is None or (_identity(plan) == self._field and not unmoved):
                 return
-            pose, level = Route(plan).pose_at(0.0), float(plan.levels[0])
+            pose, level = PlanIndex(plan).pose_at(0.0), float(plan.levels[0])
         except InputError as error:
             self._diagnostics.report(ERROR, str(error))
             return

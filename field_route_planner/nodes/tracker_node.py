@@ -15,23 +15,23 @@ from std_srvs.srv import Trigger
 import field_route_planner.msg as msg
 
 from ..errors import FieldRouteError, InputError
-from ..execution.keeper import Keeper
-from ..execution.mission import Mission
-from ..execution.route import Route
+from ..execution.drive import Drive
+from ..execution.plan_index import PlanIndex
+from ..execution.replans.worker import Worker
 from ..execution.status import State, Status
-from ..execution.tracker import TrackerSettings
-from ..execution.worker import Worker
+from ..execution.storage.keeper import Keeper
+from ..execution.tracking.tracker import TrackerSettings
 from ..plan import Plan
 from ..srv import NameDepot
 from ..values import Pose
-from .convert import job_id, plan_from_msg, plan_to_msg
-from .diagnostics import ERROR, OK, WARN, Diagnostics
-from .parameters import Parameters, Setting
-from .position import PositionInput
-from .qos import LATCHED, NEWEST, subscribe_any
-from .run import run
-from .stamps import message_time
-from .tracker_outputs import TrackerOutputs
+from .support.convert import job_id, plan_from_msg, plan_to_msg
+from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.parameters import Parameters, Setting
+from .support.position import PositionInput
+from .support.qos import LATCHED, NEWEST, subscribe_any
+from .support.run import run
+from .support.stamps import message_time
+from .support.tracker_outputs import TrackerOutputs
 
 HEARTBEAT = 0.1
 # A replay may come faster than we can take it, and every pose of it tells where the machine went.
@@ -58,7 +58,7 @@ class TrackerNode(Node):
         parameters = Parameters(self, SETTINGS)
         parameters.refuse_misspelt(["state_file", "record_file"])
         self._keeper: Keeper | None = None
-        self._mission: Mission | None = None
+        self._drive: Drive | None = None
         self._resumed = False
         self._no_plan: str | None = "waiting for a plan on `plan`"
         self._error: str | None = None
@@ -100,19 +100,19 @@ class TrackerNode(Node):
     def destroy_node(self) -> None:
         self._outputs.publish(self._now(), Status(State.NO_PLAN, "the tracker has shut down"), None)
         self._worker.close()
-        if self._keeper and self._mission:
-            self._keeper.close(self._mission)
+        if self._keeper and self._drive:
+            self._keeper.close(self._drive)
         super().destroy_node()
 
     @property
-    def _active(self) -> Mission | None:
-        return None if self._no_plan or self._error else self._mission
+    def _active(self) -> Drive | None:
+        return None if self._no_plan or self._error else self._drive
 
     def _retry(self) -> None:
         """A state file that could not be read may have been put right. Also speaks while /clock is silent."""
         if self._keeper and not self._resumed:
             try:
-                self._mission, self._resumed, self._error = self._keeper.resume(), True, None
+                self._drive, self._resumed, self._error = self._keeper.resume(), True, None
             except InputError as error:
                 self._error = str(error)
         if self._refused and self._resumed:
@@ -137,69 +137,69 @@ class TrackerNode(Node):
         self._update()
 
     def _take(self, message: msg.Plan, keeper: Keeper) -> None:
-        plan, mission = plan_from_msg(message), self._mission
+        plan, drive = plan_from_msg(message), self._drive
         if plan is None:
             self._no_plan = f"the plan is withdrawn: {message.withdrawn_reason or 'wait for a new one'}"
-            if mission:
-                mission.tracker.lose_position("waiting for a position on odom or fix")
+            if drive:
+                drive.tracker.lose_position("waiting for a position on odom or fix")
             return
         frame = self._outputs.frame = message.header.frame_id
         job = job_id(replace(plan.job, depots=(), warnings=()), plan.machine, plan.options, frame)
-        if mission and mission.under_way and mission.job_id == job and mission.origin_id != message.origin_id:
-            mission.carry_over(message.origin_id, plan.job.depots)
-        elif mission is None or mission.origin_id != message.origin_id:
-            fresh = Mission(Route(plan, message.id), self._settings, job, message.origin_id)
-            mission = self._mission = keeper.change_job(mission, fresh)
+        if drive and drive.under_way and drive.job_id == job and drive.origin_id != message.origin_id:
+            drive.carry_over(message.origin_id, plan.job.depots)
+        elif drive is None or drive.origin_id != message.origin_id:
+            fresh = Drive(PlanIndex(plan, message.id), self._settings, job, message.origin_id)
+            drive = self._drive = keeper.change_job(drive, fresh)
             self._answer = None
             if self._level is not None:
-                mission.tracker.read_gauge(self._now(), self._level)
+                drive.tracker.read_gauge(self._now(), self._level)
             if self._follower:
-                mission.tracker.hear_follower(*self._follower)
+                drive.tracker.hear_follower(*self._follower)
         self._position.set_frame(frame, plan.job.datum)
         self._no_plan = None
         # While a replan for new depots is due, the planner must not show the old route as its own.
-        due = mission.dispatcher.depots != plan.job.depots or mission.dispatcher.wish
-        self._outputs.announce(self._now(), mission, "" if due else mission.origin_id)
+        due = drive.trigger.depots != plan.job.depots or drive.trigger.wish
+        self._outputs.announce(self._now(), drive, "" if due else drive.origin_id)
         self._worker.warm_up()
 
     def _on_position(self, stamp: Any, x: float, y: float, yaw: float | None) -> None:
-        if mission := self._active:
+        if drive := self._active:
             now = max(now := self._now(), message_time(stamp, now))
             self._pose = None if yaw is None else Pose(x, y, yaw)
             # A replay that gives positions only leaves the orientation at exactly east.
-            mission.tracker.observe(now, x, y, yaw or None)
+            drive.tracker.observe(now, x, y, yaw or None)
             self._heartbeat.reset()
             self._update(now)
 
     def _on_lost(self, reason: str) -> None:
-        if mission := self._active:
-            mission.tracker.lose_position(reason)
+        if drive := self._active:
+            drive.tracker.lose_position(reason)
             self._update()
 
     def _on_gauge(self, level: Float64) -> None:
         self._level = level.data
-        if self._mission:
-            self._mission.tracker.read_gauge(self._now(), level.data)
+        if self._drive:
+            self._drive.tracker.read_gauge(self._now(), level.data)
 
     def _on_follower(self, state: msg.FollowerState) -> None:
         self._follower = (message_time(state.header.stamp, self._now()), state.driving)
-        if self._mission:
-            self._mission.tracker.hear_follower(*self._follower)
+        if self._drive:
+            self._drive.tracker.hear_follower(*self._follower)
 
     def _on_replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        if not (mission := self._active) or self._status.state == State.NO_POSITION:
+        if not (drive := self._active) or self._status.state == State.NO_POSITION:
             return Trigger.Response(success=False, message=self._status.message)
-        if mission.tracker.finished and not mission.tracker.has_rework:
+        if drive.tracker.finished and not drive.tracker.has_rework:
             return Trigger.Response(success=False, message="the job is finished, and nothing is left to plan")
-        mission.dispatcher.ask("replan was called")
+        drive.trigger.ask("replan was called")
         self._update()
         return Trigger.Response(success=True, message="replanning: progress and /diagnostics show the result")
 
     def _on_depot(self, closed: bool, request: NameDepot.Request, _: Any) -> NameDepot.Response:
-        if not (mission := self._active):
+        if not (drive := self._active):
             return NameDepot.Response(success=False, message=self._status.message)
         try:
-            mission.dispatcher.set_closed(request.name, closed)
+            drive.trigger.set_closed(request.name, closed)
         except InputError as error:
             return NameDepot.Response(success=False, message=str(error))
         self._update()
@@ -211,43 +211,41 @@ class TrackerNode(Node):
 
     def _update(self, now: float | None = None) -> None:
         now = self._updated_at = self._now() if now is None else now
-        if (mission := self._active) and self._keeper:
-            self._replan(now, mission)
-            self._status = mission.tracker.status(now)
-            self._keeper.keep(now, mission)
+        if (drive := self._active) and self._keeper:
+            self._replan(now, drive)
+            self._status = drive.tracker.status(now)
+            self._keeper.keep(now, drive)
         else:
             self._status = Status(State.NO_PLAN, self._error or self._no_plan or "")
-        self._outputs.publish(now, self._status, mission)
-        self._report(mission)
+        self._outputs.publish(now, self._status, drive)
+        self._report(drive)
 
-    def _replan(self, now: float, mission: Mission) -> None:
+    def _replan(self, now: float, drive: Drive) -> None:
         if self._answer and self._answer.done():
             answer, self._answer = self._answer, None
             try:
                 plan = answer.result()
-                if mission.adopt(Route(plan, plan_to_msg(plan).id)):
-                    self._outputs.announce(now, mission, mission.origin_id)
+                if drive.adopt(PlanIndex(plan, plan_to_msg(plan).id)):
+                    self._outputs.announce(now, drive, drive.origin_id)
             except FieldRouteError as error:
-                mission.dispatcher.fail(now, str(error))
-        if request := mission.dispatcher.poll(now, self._status.state, self._pose):
+                drive.trigger.fail(now, str(error))
+        if request := drive.trigger.poll(now, self._status.state, self._pose):
             self.get_logger().info(f"replanning: {request.reason}")
             self._answer = self._worker.submit(request)
 
-    def _report(self, mission: Mission | None) -> None:
+    def _report(self, drive: Drive | None) -> None:
         status = self._status
-        error = (
-            self._error or (self._keeper and self._keeper.error) or (mission and mission.dispatcher.failure)
-        )
+        error = self._error or (self._keeper and self._keeper.error) or (drive and drive.trigger.failure)
         if error:
             level, message = ERROR, error
-        elif mission and mission.tracker.gauge_problem and status.state.is_located:
-            level, message = WARN, mission.tracker.gauge_problem
+        elif drive and drive.tracker.gauge_problem and status.state.is_located:
+            level, message = WARN, drive.tracker.gauge_problem
         elif status.state in (State.WORKING, State.TRAVELLING):
             level, message = OK, "under way"  # one line in the log, not two for each track
         elif status.state == State.AT_STOP:
             level, message = OK, f"at the stop for {status.depot}"
         else:
-            done = status.state == State.FINISHED and mission and not mission.tracker.has_rework
+            done = status.state == State.FINISHED and drive and not drive.tracker.has_rework
             level, message = OK if done else WARN, status.message
         self._diagnostics.report(
             level,

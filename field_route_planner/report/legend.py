@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..ground import field_shape
+from ..geometry.ground import field_shape
 from ..plan import Kind, Plan
 from . import style
 from .map import DEPOT, GATE

@@ -9,10 +9,10 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..ground import field_shape, polygons
+from ..geometry.ground import field_shape, polygons
+from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan
 from ..values import Floats
-from ..ways import drivable_ground, road_width
 from . import style, trip_marks
 from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
 

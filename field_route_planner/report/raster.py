@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from PIL import Image, ImageDraw, ImageFont
 
-from ..ground import polygons
+from ..geometry.ground import polygons
 from ..values import Floats
 from . import style
 from .marks import Area, Line, Mark, Pin, Text, points_along

@@ -5,7 +5,7 @@ from html import escape
 
 import shapely
 
-from ..ground import polygons
+from ..geometry.ground import polygons
 from ..values import Floats
 from . import style
 from .marks import Area, Layer, Line, Mark, Pin, Text

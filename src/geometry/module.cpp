@@ -1,4 +1,4 @@
-// The Python face of the geometry loops; field_route_planner/_geometry.pyi describes it.
+// The Python face of the geometry loops; geometry/_geometry.pyi describes it.
 // Arguments are checked here, so that no array can make the code behind it read out of bounds.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>

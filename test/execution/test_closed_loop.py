@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from drawn_plans import ROBOT, TANKER, Pen, laps, shunts, tracks
 
-from field_route_planner.execution.simulation import PERIOD, Simulation
 from field_route_planner.execution.status import State
-from field_route_planner.execution.vehicle import Vehicle, VehicleSettings
 from field_route_planner.machine import Machine
+from field_route_planner.simulation.closed_loop import PERIOD, Simulation
+from field_route_planner.simulation.vehicle import Vehicle, VehicleSettings
 from field_route_planner.values import Pose
 
 MOWER = Machine(width=0.5, turn_radius=0.5)
@@ -27,12 +27,12 @@ def drive_until(simulation, condition):
 def test_the_machine_keeps_to_the_route(machine, draw):
     """With 0.3 s of steering lag and 2 cm of noise it finishes, and applies what the plan says."""
     simulation = Simulation(draw(machine))
-    outcome, route = simulation.run(), simulation.mission.tracker.route
+    outcome, index = simulation.run(), simulation.drive.tracker.index
     assert outcome.problem is None
     assert outcome.track_rms < 0.03
     assert outcome.worst_error < 0.12
-    assert outcome.applied_metres == pytest.approx(route.worked(0, route.length), abs=1.0)
-    assert math.dist(simulation.vehicle.pose[:2], route.pose_at(route.length)[:2]) < 0.15
+    assert outcome.applied_metres == pytest.approx(index.worked(0, index.length), abs=1.0)
+    assert math.dist(simulation.vehicle.pose[:2], index.pose_at(index.length)[:2]) < 0.15
 
 
 def test_a_machine_that_turns_on_the_spot_finishes():
@@ -62,8 +62,8 @@ def test_the_machine_comes_to_rest_at_each_cusp():
         if simulation.vehicle.speed * way < 0:
             turns.append(simulation.vehicle.pose[:2])
             way = -way
-    route = simulation.mission.tracker.route
-    assert np.array(turns) == pytest.approx(route.poses(np.array(route.cusps))[:, :2], abs=0.15)
+    index = simulation.drive.tracker.index
+    assert np.array(turns) == pytest.approx(index.poses(np.array(index.cusps))[:, :2], abs=0.15)
 
 
 def test_a_stop_lasts_until_refill_done():
@@ -102,7 +102,7 @@ def test_the_followers_own_speeds_replace_the_plans():
 def test_a_stop_lasts_until_the_gauge_shows_full():
     """The machine leaves each stop with a full tank."""
     simulation = Simulation(laps(replace(TANKER, capacity=3.0), count=2), VehicleSettings(fill_seconds=60))
-    stop = simulation.mission.tracker.route.stops[1].distance
+    stop = simulation.drive.tracker.index.stops[1].distance
     drive_until(simulation, lambda: simulation.status.distance > stop + 0.2)
     assert simulation.vehicle.level == 3.0
 

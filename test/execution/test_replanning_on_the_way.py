@@ -9,12 +9,12 @@ import pytest
 from drawn_plans import ROBOT, planned
 
 from field_route_planner.errors import InputError
-from field_route_planner.execution import simulation as loop
-from field_route_planner.execution.record import record_text, volumes_by_depot
-from field_route_planner.execution.simulation import Simulation
 from field_route_planner.execution.status import State
-from field_route_planner.execution.vehicle import VehicleSettings
+from field_route_planner.execution.storage.record import record_text, volumes_by_depot
 from field_route_planner.job import Depot
+from field_route_planner.simulation import closed_loop as loop
+from field_route_planner.simulation.closed_loop import Simulation
+from field_route_planner.simulation.vehicle import VehicleSettings
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,7 @@ def drive_until(simulation, condition):
 
 def mid_track(simulation, fraction=0.3):
     def there(status):
-        ahead = simulation.mission.tracker.route.worked(status.distance - 5, status.distance + 25)
+        ahead = simulation.drive.tracker.index.worked(status.distance - 5, status.distance + 25)
         return status.fraction > fraction and ahead > 29.9
 
     drive_until(simulation, there)
@@ -68,9 +68,9 @@ def test_a_closed_depot_is_not_used_again(plan, usual, name):
     """Closed at the start or on the way, it is in none of the stops that remain."""
     simulation = Simulation(plan)
     assert_as_good(simulation.run({name: 0.3}), usual)
-    tracker = simulation.mission.tracker
+    tracker = simulation.drive.tracker
     assert name not in {
-        stop.depot for stop in tracker.route.stops if stop.distance > 0.3 * tracker.route.length
+        stop.depot for stop in tracker.index.stops if stop.distance > 0.3 * tracker.index.length
     }
 
 
@@ -83,12 +83,12 @@ def test_a_depot_can_close_while_the_machine_waits_there(plan, usual):
 
 def test_closing_is_refused_for_a_wrong_name_and_for_the_last_depot(plan):
     """Both messages say what to do."""
-    dispatcher = Simulation(plan).mission.dispatcher
+    trigger = Simulation(plan).drive.trigger
     with pytest.raises(InputError, match="give one of 'west', 'east'"):
-        dispatcher.set_closed("north", True)
-    dispatcher.set_closed("west", True)
+        trigger.set_closed("north", True)
+    trigger.set_closed("west", True)
     with pytest.raises(InputError, match="last open depot"):
-        dispatcher.set_closed("east", True)
+        trigger.set_closed("east", True)
 
 
 @pytest.mark.parametrize("reverse", [False, True])
@@ -100,8 +100,8 @@ def test_replans_at_any_moment_cause_no_jump(reverse):
         simulation.step()
         log.append((simulation.command.speed, simulation.status.fraction))
         if len(log) % 370 == 0 and simulation.status.fraction < 0.9:
-            simulation.mission.dispatcher.ask("test")
-        assert simulation.mission.dispatcher.failure is None
+            simulation.drive.trigger.ask("test")
+        assert simulation.drive.trigger.failure is None
     outcome = simulation.outcome()
     assert len(outcome.replans) > 10
     # Through a cusp the steering is at full lock on both sides, which leaves little to correct with.
@@ -118,7 +118,7 @@ def test_the_machine_waits_at_the_handover_for_a_slow_replan(plan, usual, monkey
     monkeypatch.setattr(loop, "REPLAN_SECONDS", 30.0)
     simulation = Simulation(plan)
     mid_track(simulation)
-    simulation.mission.dispatcher.ask("test")
+    simulation.drive.trigger.ask("test")
     drive_until(simulation, lambda _: simulation.command.reason == "waiting for the new plan")
     assert simulation.status.distance == pytest.approx(simulation.status.hold_at, abs=0.1)
     assert_as_good(simulation.run(), usual)
@@ -141,11 +141,11 @@ def test_off_the_route_it_replans_from_the_pose_only_when_asked(plan, usual):
     simulation.vehicle.pose = pose = simulation.vehicle.pose._replace(y=y + math.copysign(1.6, 20 - y))
     for _ in range(100):
         simulation.step()
-    assert (simulation.status.state, simulation.mission.tracker.route.id) == (State.OFF_ROUTE, "0")
-    simulation.mission.dispatcher.ask("test")
+    assert (simulation.status.state, simulation.drive.tracker.index.id) == (State.OFF_ROUTE, "0")
+    simulation.drive.trigger.ask("test")
     outcome = simulation.run()
     assert (outcome.problem, outcome.coverage) == (None, pytest.approx(usual.coverage, abs=0.005))
-    assert math.dist(simulation.mission.tracker.route.pose_at(0)[:2], pose[:2]) < 1.5
+    assert math.dist(simulation.drive.tracker.index.pose_at(0)[:2], pose[:2]) < 1.5
 
 
 def test_ground_missed_is_worked_by_a_replan_after_the_finish(plan, usual):
@@ -158,11 +158,11 @@ def test_ground_missed_is_worked_by_a_replan_after_the_finish(plan, usual):
         vehicle.command(2.5, 0.0)
         simulation.follower.distance += 0.25
         simulation.advance()
-    simulation.mission.tracker.status(simulation.now)
+    simulation.drive.tracker.status(simulation.now)
     simulation.run()
     assert "call replan" in simulation.status.message
     assert simulation.status.area_missed == pytest.approx(36, abs=4)
-    simulation.mission.dispatcher.ask("test")
+    simulation.drive.trigger.ask("test")
     outcome = simulation.run()
     assert (outcome.problem, outcome.applied_metres) == (None, pytest.approx(usual.applied_metres, abs=1.5))
     assert simulation.status.area_missed < 1
@@ -172,17 +172,17 @@ def test_new_depots_for_the_same_field_do_not_begin_the_job_again(plan, usual):
     """What is treated stays treated, and the rest is served from the new depot."""
     simulation = Simulation(plan)
     mid_track(simulation)
-    simulation.mission.carry_over("other", (Depot("north", 35, 40),))
+    simulation.drive.carry_over("other", (Depot("north", 35, 40),))
     assert_as_good(simulation.run(), usual)
-    assert simulation.mission.tracker.route.stops[-1].depot == "north"
+    assert simulation.drive.tracker.index.stops[-1].depot == "north"
 
 
 def test_the_record_adds_up_through_replans(plan):
     """Its lines have the length that was worked, and its volumes are what really left the tank."""
     simulation = Simulation(plan, VehicleSettings(rate_error=0.15))
     outcome = simulation.run()
-    tracker = simulation.mission.tracker
-    record = json.loads(record_text(tracker.ledger, simulation.mission.routes, tracker.route, True))
+    tracker = simulation.drive.tracker
+    record = json.loads(record_text(tracker.ledger, simulation.drive.indexes, tracker.index, True))
     applied = [feature for feature in record["features"] if feature["properties"]["kind"] == "applied"]
     lines = [plan.job.datum.to_local(feature["geometry"]["coordinates"]) for feature in applied]
     length = sum(np.hypot(*np.diff(line, axis=0).T).sum() for line in lines)

@@ -8,14 +8,14 @@ import pytest
 from drawn_plans import laps, planned, tracks
 
 from field_route_planner.errors import InputError
-from field_route_planner.execution.follower import Follower
-from field_route_planner.execution.keeper import Keeper
-from field_route_planner.execution.mission import Mission
-from field_route_planner.execution.resume import StateFile
-from field_route_planner.execution.route import Route
-from field_route_planner.execution.simulation import Simulation
-from field_route_planner.execution.tracker import TrackerSettings
-from field_route_planner.execution.vehicle import VehicleSettings
+from field_route_planner.execution.control.follower import Follower
+from field_route_planner.execution.drive import Drive
+from field_route_planner.execution.plan_index import PlanIndex
+from field_route_planner.execution.storage.keeper import Keeper
+from field_route_planner.execution.storage.state_file import StateFile
+from field_route_planner.execution.tracking.tracker import TrackerSettings
+from field_route_planner.simulation.closed_loop import Simulation
+from field_route_planner.simulation.vehicle import VehicleSettings
 
 
 def keeper_of(path):
@@ -24,11 +24,11 @@ def keeper_of(path):
 
 
 def under_way(plan, name, metres):
-    mission = Mission(Route(plan, name), job_id=name, origin_id=name)
+    drive = Drive(PlanIndex(plan, name), job_id=name, origin_id=name)
     for number in range(metres + 1):
-        mission.tracker.observe(number / 10, *mission.tracker.route.pose_at(number))
-        mission.tracker.status(number / 10)
-    return mission
+        drive.tracker.observe(number / 10, *drive.tracker.index.pose_at(number))
+        drive.tracker.status(number / 10)
+    return drive
 
 
 @pytest.fixture
@@ -48,16 +48,16 @@ def test_power_cuts_lose_at_most_two_metres_each(tmp_path):
         while simulation.status.fraction < fraction:
             assert not simulation.over, simulation.command.reason
             simulation.step()
-        keeper.close(simulation.mission)
-        before = simulation.mission.tracker
+        keeper.close(simulation.drive)
+        before = simulation.drive.tracker
         simulation.step()  # the file is a little behind
         simulation.vehicle.implement_on = False
         for _ in range(30):
             simulation.advance()
-        simulation.mission = StateFile(tmp_path / "state.json").load()
+        simulation.drive = StateFile(tmp_path / "state.json").load()
         simulation.follower = Follower(simulation.follower.settings)
-        simulation.follower.offer(simulation.mission.tracker.route)
-        assert simulation.mission.tracker.fraction == pytest.approx(before.fraction, abs=1e-3)
+        simulation.follower.offer(simulation.drive.tracker.index)
+        assert simulation.drive.tracker.fraction == pytest.approx(before.fraction, abs=1e-3)
     outcome = simulation.run()
     assert (outcome.problem, outcome.dry_metres, bool(outcome.replans)) == (None, 0, True)
     assert -20 * 2 <= outcome.applied_metres - usual.applied_metres <= 2
@@ -66,10 +66,10 @@ def test_power_cuts_lose_at_most_two_metres_each(tmp_path):
 def test_the_state_is_saved_every_quarter_metre(tmp_path):
     """Nothing closes the file here, as nothing would in a crash."""
     keeper, _ = keeper_of(tmp_path / "state.json")
-    mission = under_way(laps(), "a", 0)
+    drive = under_way(laps(), "a", 0)
     for number in range(320):
-        mission.tracker.observe(0.0, number / 8, 0.0, 0.0)
-        keeper.keep(0.0, mission)
+        drive.tracker.observe(0.0, number / 8, 0.0, 0.0)
+        keeper.keep(0.0, drive)
     deadline = time.monotonic() + 60
     while not (loaded := StateFile(tmp_path / "state.json").load()) or loaded.tracker.distance < 39.7:
         assert time.monotonic() < deadline
@@ -78,11 +78,11 @@ def test_the_state_is_saved_every_quarter_metre(tmp_path):
 
 def test_all_that_matters_comes_back(saved):
     """The place, the tank, the ledger and the depots."""
-    tracker = (mission := StateFile(saved).load()).tracker
+    tracker = (drive := StateFile(saved).load()).tracker
     assert (tracker.distance, tracker.ledger.treated_metres, tracker.tank.level) == pytest.approx(
         (60, 50, 23.98)
     )
-    assert (tracker.source, mission.dispatcher.depots) == ("d1", laps().job.depots)
+    assert (tracker.source, drive.trigger.depots) == ("d1", laps().job.depots)
 
 
 @pytest.mark.parametrize(

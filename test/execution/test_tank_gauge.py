@@ -5,7 +5,7 @@ import random
 import pytest
 from drawn_plans import TANKER
 
-from field_route_planner.execution.tank import Tank
+from field_route_planner.execution.tracking.tank import Tank
 
 
 def work(tank, metres, gauge):

@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 from drawn_plans import ROBOT, TANKER, Pen, laps, shunts, tracks
 
-from field_route_planner.execution.route import Route
+from field_route_planner.execution.plan_index import PlanIndex
 from field_route_planner.execution.status import State
-from field_route_planner.execution.tracker import Tracker
+from field_route_planner.execution.tracking.tracker import Tracker
 
 
 class Feed:
     """Gives a tracker positions, 20 a second unless told otherwise."""
 
     def __init__(self, plan, period=0.05):
-        self.route, self.period, self.now = Route(plan), period, 0.0
-        self.tracker = Tracker(self.route)
+        self.index, self.period, self.now = PlanIndex(plan), period, 0.0
+        self.tracker = Tracker(self.index)
 
     def at(self, x, y, yaw=None):
         self.now += self.period
@@ -30,7 +30,7 @@ class Feed:
         distances = np.r_[np.arange(start, end, spacing), end]
         return [
             self.at(x - left * math.sin(yaw), y + left * math.cos(yaw), yaw if with_yaw else None)
-            for x, y, yaw in self.route.poses(distances).tolist()
+            for x, y, yaw in self.index.poses(distances).tolist()
         ]
 
     def wait(self, seconds):
@@ -44,10 +44,10 @@ class Feed:
 def test_progress_is_the_distance_driven(plan):
     """Where the route repeats, crosses or folds back on itself, noisy positions give the true distance."""
     feed, noise = Feed(plan), random.Random(1)
-    distances = np.arange(0, feed.route.length, 0.1)
+    distances = np.arange(0, feed.index.length, 0.1)
     found = [
         feed.at(x + noise.gauss(0, 0.02), y + noise.gauss(0, 0.02), yaw).distance
-        for x, y, yaw in feed.route.poses(distances).tolist()
+        for x, y, yaw in feed.index.poses(distances).tolist()
     ]
     assert np.diff(found).min() >= 0
     assert np.abs(found - distances).max() < 0.35
@@ -61,16 +61,16 @@ def test_progress_is_the_distance_driven(plan):
 def test_a_replay_at_any_spacing_finishes(plan, spacing, with_yaw):
     """Sparse poses along the path book all of the work, with or without an orientation."""
     feed = Feed(plan)
-    feed.along(0, feed.route.length, spacing, with_yaw=with_yaw)
+    feed.along(0, feed.index.length, spacing, with_yaw=with_yaw)
     status = feed.wait(0.3)
     assert (status.state, status.fraction) == (State.FINISHED, 1.0)
-    assert status.area_done == pytest.approx(plan.machine.width * feed.route.worked(0, feed.route.length))
+    assert status.area_done == pytest.approx(plan.machine.width * feed.index.worked(0, feed.index.length))
 
 
 def test_a_replay_of_the_plans_own_points_finishes():
     """Strides that change from half a metre to a whole straight are followed."""
     feed = Feed(laps())
-    for step in feed.route.plan.steps:
+    for step in feed.index.plan.steps:
         for x, y in step.points.tolist():
             feed.at(x, y)
     status = feed.wait(0.3)
@@ -80,13 +80,13 @@ def test_a_replay_of_the_plans_own_points_finishes():
 def test_a_slow_source_is_not_stale_between_its_positions():
     """With a position every three seconds, only the first interval counts as a gap."""
     feed = Feed(laps(count=1), period=3.0)
-    assert feed.along(0, feed.route.length, 2.0)[-1].area_done == pytest.approx(1200)
+    assert feed.along(0, feed.index.length, 2.0)[-1].area_done == pytest.approx(1200)
 
 
 def test_a_replay_whose_start_was_lost_is_found():
     """The first 40 m never arrive, as when DDS is still connecting. They are not booked."""
     feed = Feed(laps())
-    last = feed.along(40, feed.route.length)[-1]
+    last = feed.along(40, feed.index.length)[-1]
     assert last.fraction == 1
     assert last.area_missed >= 30 * 12
 
@@ -94,7 +94,7 @@ def test_a_replay_whose_start_was_lost_is_found():
 def test_a_route_that_ends_where_it_starts_is_not_finished_at_once():
     """Neither standing at the start nor driving up to it along the last stretch makes progress."""
     feed = Feed(laps())
-    end = feed.route.length
+    end = feed.index.length
     statuses = feed.along(end - 60, end) + [feed.at(0, 0, 0) for _ in range(100)]
     assert max(status.distance for status in statuses) < 0.01
     assert statuses[-1].state == State.AT_STOP
@@ -155,7 +155,7 @@ def test_stale_positions_are_reported():
 def test_without_a_gauge_the_tank_is_refilled_on_driving_on():
     """100 m of work take 2.04 m3. The level stays down at the stop, and is full after it."""
     feed = Feed(laps())
-    stop = feed.route.stops[1].distance
+    stop = feed.index.stops[1].distance
     status = feed.along(0, stop)[-1]
     assert (status.state, status.depot, status.tank_full) == (State.AT_STOP, "d1", False)
     assert status.tank_remaining == pytest.approx(25 - 2.04)
@@ -165,7 +165,7 @@ def test_without_a_gauge_the_tank_is_refilled_on_driving_on():
 def test_with_a_gauge_a_stop_refills_nothing_by_itself():
     """A machine that drives through its stop keeps the level that the gauge shows."""
     feed = Feed(laps())
-    stop = feed.route.stops[1].distance
+    stop = feed.index.stops[1].distance
     feed.along(0, stop)
     feed.tracker.read_gauge(feed.now, 7.0)
     assert feed.along(stop, stop + 2)[-1].tank_remaining == 7.0
@@ -184,7 +184,7 @@ def test_ground_passed_with_an_empty_tank_is_missed():
 def test_a_plan_to_the_last_drop_is_worked_to_its_end():
     """With no gauge, an estimate that reaches zero does not switch the implement off."""
     feed = Feed(laps(replace(TANKER, capacity=2.04)))
-    assert feed.along(0, feed.route.length)[-1].area_missed == 0
+    assert feed.along(0, feed.index.length)[-1].area_missed == 0
 
 
 def test_the_implement_needs_a_driving_follower_once_there_is_one():
@@ -233,8 +233,8 @@ def test_a_gauge_in_another_unit_is_named_and_ignored(reading):
 def test_a_machine_may_turn_back_short_of_a_cusp(machine, short, number):
     """An autopilot ends a leg anywhere within `stop_tolerance`. At a crawl, the way back is still found."""
     feed = Feed(shunts(machine))
-    cusp = feed.route.cusps[number]
-    onward = min(cusp + 4, feed.route.next_halt(cusp) - 0.2)
+    cusp = feed.index.cusps[number]
+    onward = min(cusp + 4, feed.index.next_halt(cusp) - 0.2)
     feed.along(0, cusp - short, spacing=0.05)
     feed.wait(0.5)
     reports = feed.along(cusp + min(short, (onward - cusp) / 2), onward, spacing=0.01)

@@ -18,9 +18,9 @@ from field_route_planner.datum import Datum
 from field_route_planner.errors import InputError
 from field_route_planner.job import Depot, Gate, Job, Road
 from field_route_planner.machine import Machine
-from field_route_planner.nodes.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_plan
-from field_route_planner.nodes.markers import plan_to_markers
-from field_route_planner.nodes.route_path import MAX_STRAIGHT_POSES, plan_to_path, route_poses
+from field_route_planner.nodes.support.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_plan
+from field_route_planner.nodes.support.markers import plan_to_markers
+from field_route_planner.nodes.support.route_path import MAX_STRAIGHT_POSES, plan_to_path, route_poses
 from field_route_planner.options import Options
 from field_route_planner.plan import Baseline, Kind, Plan, Step, Uncovered
 

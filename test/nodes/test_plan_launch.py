@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 # launch_test, unlike pytest, does not put the helpers on the path.
-sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1])]
+sys.path.append(str(Path(__file__).parents[1] / "support"))
 
 from ros_harness import Harness, require_ros, share
 

@@ -39,7 +39,7 @@ def test_progress_reaches_one_through_the_refills(ros):
 
 
 def demo(ros, *arguments):
-    process = ros.run(sys.executable, "-m", "field_route_planner.nodes.demo", *arguments)
+    process = ros.run(sys.executable, "-m", "field_route_planner.nodes.demo.main", *arguments)
     return process.popen.wait(900), process.output
 
 

@@ -23,7 +23,7 @@ from field_route_planner.datum import Datum
 from field_route_planner.formats.read import load_job
 from field_route_planner.job import Depot, Job
 from field_route_planner.machine import Machine
-from field_route_planner.nodes.convert import job_to_msg, plan_from_msg, plan_to_msg
+from field_route_planner.nodes.support.convert import job_to_msg, plan_from_msg, plan_to_msg
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Step
 from field_route_planner.replanning import replan

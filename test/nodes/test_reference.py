@@ -9,7 +9,7 @@ require_ros()
 
 from field_route_planner.formats.read import node_keys
 from field_route_planner.nodes import follower_node, planner_node, simulator_node, tracker_node
-from field_route_planner.nodes.planner_settings import MACHINE, OPTIONS
+from field_route_planner.nodes.support.planner_settings import MACHINE, OPTIONS
 
 NODES = {
     node.__name__.rpartition(".")[2]: node.SETTINGS

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-sys.path.append(str(Path(__file__).parents[1]))  # launch_test, unlike pytest, does not
+sys.path.append(str(Path(__file__).parents[1] / "support"))  # launch_test, unlike pytest, does not
 
 from ros_harness import Harness, require_ros, share
 

@@ -25,7 +25,7 @@ from field_route_planner import (
     save_plan,
     summarise,
 )
-from field_route_planner.ground import field_shape
+from field_route_planner.geometry.ground import field_shape
 
 REAL = (
     "nl_field_31 nl_field_47 ee_field_148 ee_field_9 nl_field_22 "

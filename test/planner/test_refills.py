@@ -23,7 +23,7 @@ from field_route_planner import (
     plan_route,
     summarise,
 )
-from field_route_planner.auto_depot import best_depot
+from field_route_planner.planner.auto_depot import best_depot
 
 CASE_STUDY = Path(__file__).parents[2] / "examples" / "case_study.geojson"
 FIELD = box(0, 0, 200, 150)

@@ -9,15 +9,7 @@ import shapely
 from plan_measures import ROBOT, SPREADER, applied, assert_inside, bearing, coverage, left_out, metres, work
 from shapely import MultiPolygon, Polygon, box
 
-from field_route_planner import (
-    FieldTooSmallError,
-    InputError,
-    Job,
-    Machine,
-    Options,
-    plan_route,
-    summarise,
-)
+from field_route_planner import FieldTooSmallError, InputError, Job, Machine, Options, plan_route, summarise
 
 
 def corner_loss(radius):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from field_route_planner.formats.instance_file import load_instance
 from field_route_planner.routing import Instance
-from field_route_planner.routing.instance_file import load_instance
 
 # Tracks, width and the proven optimum of the paper's four fields, at a radius of 3.5 m.
 PAPER_FIELDS = [(8, 2.89, 94.439), (20, 2.5, 232.567), (12, 2.5, 141.027)]

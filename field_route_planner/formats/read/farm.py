@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ...errors import InputError
-from ...ground import field_shape
+from ...geometry.ground import field_shape
 from ...job import Job
 from . import crs as systems
 from .assemble import assemble

@@ -13,7 +13,7 @@ from shapely.geometry.polygon import orient
 
 from ...datum import Datum
 from ...errors import InputError
-from ...ground import field_shape
+from ...geometry.ground import field_shape
 from ...plan import Kind, Plan, Step
 from ...report.style import plain
 from ...values import Floats

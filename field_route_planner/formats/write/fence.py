@@ -9,10 +9,10 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ...ground import field_shape, polygons
+from ...geometry.ground import field_shape, polygons
+from ...geometry.ways import drivable_ground
 from ...plan import Plan
 from ...values import Floats
-from ...ways import drivable_ground
 from .thinning import FINEST, farthest_from_chord
 
 _OUTWARD_WEIGHT = 3  # giving up a strip of field is safer than fencing in a strip of ditch

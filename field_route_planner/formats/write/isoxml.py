@@ -8,7 +8,7 @@ import shapely
 
 from ... import __version__
 from ...datum import Datum
-from ...ground import field_shape
+from ...geometry.ground import field_shape
 from ...plan import Kind, Plan, Step
 from ...report.style import plain
 from ...values import Floats

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from ...datum import Datum
-from ...ground import field_shape
+from ...geometry.ground import field_shape
 from ...plan import Kind, Plan
 from ...report import style
 from .output import Output, Request

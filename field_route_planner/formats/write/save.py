@@ -5,9 +5,9 @@ from collections.abc import Container, Iterator
 from importlib import import_module
 from pathlib import Path
 
-from ...atomic import write_atomically
 from ...errors import InputError
 from ...plan import Plan
+from ..atomic import write_atomically
 from .output import SHORTEST_DRIVE, Output, Request
 from .settings import MissionSettings
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import shapely
 
-from ...ground import field_shape
+from ...geometry.ground import field_shape
+from ...geometry.ways import drivable_ground
 from ...plan import STRAIGHT_CHORD, Kind, Plan, Step
 from ...values import Floats
-from ...ways import drivable_ground
 
 FINEST = 0.01
 """Metres of difference that are accepted anywhere. An autopilot stores positions no finer."""

@@ -1,0 +1,1 @@
+"""When the machine may move, and how it is steered."""

@@ -1,0 +1,42 @@
+"""One job from start to finish, through all of its plans."""
+
+from ..job import Depot
+from .plan_index import PlanIndex
+from .replans.trigger import ReplanTrigger
+from .tracking.tracker import Tracker, TrackerSettings
+
+
+class Drive:
+    def __init__(
+        self, index: PlanIndex, settings: TrackerSettings | None = None, job_id: str = "", origin_id: str = ""
+    ) -> None:
+        self.job_id = job_id
+        """Stands for the field, the machine and the options, but not for the depots."""
+        self.origin_id = origin_id
+        """The planner's plan that ours descend from."""
+        self.tracker = Tracker(index, settings)
+        self.trigger = ReplanTrigger(self.tracker)
+        self.indexes = {index.id: index}
+        """Every plan that the ledger may refer to."""
+
+    @property
+    def under_way(self) -> bool:
+        tracker = self.tracker
+        begun = tracker.ledger.treated_metres > 0 or tracker.distance > tracker.stop_tolerance
+        return begun and not tracker.finished
+
+    def adopt(self, index: PlanIndex) -> bool:
+        """Take the answer to the dispatcher's request."""
+        adopted = self.trigger.adopt(index)
+        if adopted:
+            self.indexes[index.id] = index
+        return adopted
+
+    def carry_over(self, origin_id: str, depots: tuple[Depot, ...]) -> None:
+        """The planner has planned the same job afresh. Driving that would treat the ground twice."""
+        self.origin_id, trigger = origin_id, self.trigger
+        if depots != trigger.depots:
+            names = {depot.name for depot in depots}
+            trigger.depots = depots
+            trigger.closed = set() if trigger.closed >= names else trigger.closed & names
+            trigger.ask("the depots have changed")

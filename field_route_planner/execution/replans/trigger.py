@@ -1,0 +1,185 @@
+"""When to plan again, what to ask for, and changing to the answer."""
+
+import math
+from dataclasses import replace
+
+from ...errors import InputError
+from ...job import Depot
+from ...values import Pose
+from ..plan_index import SAME_PLACE, PlanIndex
+from ..status import State
+from ..tracking.ledger import LEAST_REWORK
+from ..tracking.tracker import Tracker
+from .handover import ReplanRequest
+
+RATE_MARGIN = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
+RATE_DOUBT = 0.02  # a shortfall below this share of the need may yet vanish
+WORTH_RETURNING = 2.0  # metres of work; less is worked again only when the operator asks
+SHORT_SECONDS = 1.0  # a shortfall must last this long, since a gauge sloshes
+PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the handover
+GENTLE_BRAKING = 1.0  # m/s2
+FASTEST = 30.0  # m/s; more is a jump in the position
+RETRY_SECONDS = 10.0
+
+
+class ReplanTrigger:
+    """Makes requests and takes answers. Who computes them, and when, is up to the caller."""
+
+    def __init__(self, tracker: Tracker) -> None:
+        self.tracker = tracker
+        self.depots: tuple[Depot, ...] = tracker.index.plan.job.depots
+        """All that the job has, closed ones included."""
+        self.closed: set[str] = set()
+        self.wish: str | None = None
+        """The reason for a replan that has been asked for and not yet made."""
+        self.pending: ReplanRequest | None = None
+        self.failure: str | None = None
+        self._short_since = math.inf
+        self._retry_at = -math.inf
+
+    def ask(self, reason: str) -> None:
+        self.wish, self._retry_at = reason, -math.inf
+
+    def set_closed(self, name: str, closed: bool) -> None:
+        names = [depot.name for depot in self.depots]
+        if name not in names:
+            raise InputError(f"the job has no depot {name!r}: give one of {', '.join(map(repr, names))}")
+        if closed and self.closed | {name} >= set(names):
+            raise InputError(f"{name!r} is the last open depot: open another first, or pause the machine")
+        if closed == (name in self.closed):
+            return
+        self.closed ^= {name}
+        self._retry_at = -math.inf
+        if not closed and not self.tracker.finished:
+            self.ask(f"{name!r} is open again")
+
+    def poll(self, now: float, state: State, pose: Pose | None) -> ReplanRequest | None:
+        """A request, if one is due and none is pending. `pose` is the machine's, where its yaw is known."""
+        if self.pending or now < self._retry_at or state == State.NO_POSITION:
+            return None
+        if state == State.OFF_ROUTE:
+            # Only on the operator's word: the new plan would set the machine moving from anywhere.
+            reason = self.wish
+            if reason and pose is None:
+                self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
+                return None
+        else:
+            reason, pose = self.wish or self._closure() or self._shortfall(now, state), None
+        if reason is None:
+            return None
+        self.pending = request = self._request(reason, pose)
+        self.wish = None
+        self.tracker.hold_at, self.tracker.work_until = request.handover, request.dry
+        return request
+
+    def _closure(self) -> str | None:
+        tracker = self.tracker
+        if self.closed and not tracker.finished and (upcoming := tracker.next_stop):
+            for stop in reversed(tracker.index.stops):
+                if stop.distance >= upcoming.distance and stop.depot in self.closed:
+                    return f"{stop.depot!r} is closed"
+        return None
+
+    def _shortfall(self, now: float, state: State) -> str | None:
+        tracker, tank = self.tracker, self.tracker.tank
+        if not tank.gauged or state in (State.AT_STOP, State.FINISHED):
+            self._short_since = math.inf
+            return None
+        stop = tracker.next_stop
+        need = tracker.index.worked(tracker.distance, stop.distance if stop else tracker.index.length)
+        slack = min(WORTH_RETURNING, 0.0025 * tank.capacity / tank.use_per_metre)
+        short = need - tank.usable / tank.use_per_metre
+        if short <= max(slack, RATE_DOUBT * need):
+            self._short_since = math.inf
+            return None
+        self._short_since = min(self._short_since, now)
+        if now - self._short_since < SHORT_SECONDS:
+            return None
+        return f"the tank is {short:.0f} m of work short of the next stop"
+
+    def _request(self, reason: str, pose: Pose | None) -> ReplanRequest:
+        tracker, tank, index = self.tracker, self.tracker.tank, self.tracker.index
+        machine, stop = index.plan.machine, tracker.next_stop
+        origin = handover = tracker.distance
+        refill = None
+        if pose is None:
+            speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST))
+            lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
+            handover = min(origin + lead, index.length)
+            if stop and stop.distance <= handover:
+                handover = max(stop.distance, origin)
+                refill = None if stop.depot in self.closed else stop.depot
+                if refill not in [depot.name for depot in self.depots]:
+                    refill = None
+
+        level, rate, dry = None, None, math.inf
+        if machine.capacity is not None:
+            level, use = tank.usable, machine.use_per_metre
+            if tank.measured:
+                use = RATE_MARGIN * tank.use_per_metre
+                rate = use * 10_000 / machine.width
+            if index.worked(origin, handover) > level / use + SAME_PLACE:
+                dry = index.after_work(origin, level / use)
+
+        spans = [(miss.start, miss.end) for miss in tracker.ledger.missed if miss.plan_id == index.id]
+        if dry < handover:
+            joined = spans and index.worked(spans[-1][1], dry) < SAME_PLACE
+            spans.append((spans.pop()[0] if joined else dry, handover))
+        least = LEAST_REWORK if self.wish else WORTH_RETURNING
+        return ReplanRequest(
+            reason=reason,
+            plan=index.plan,
+            origin=origin,
+            handover=handover,
+            dry=dry,
+            refill=refill,
+            level=level,
+            rate=rate,
+            missed=tuple(span for span in spans if index.worked(*span) >= least or span[1] > origin),
+            depots=self.depots,
+            closed=frozenset(self.closed),
+            pose=pose,
+        )
+
+    def adopt(self, index: PlanIndex) -> bool:
+        """Change to the answer. False if the machine has passed the handover: it is asked for again."""
+        request, tracker = self._release(), self.tracker
+        old = tracker.index
+        if tracker.distance > request.handover + tracker.stop_tolerance:
+            self.ask(request.reason)
+            return False
+        still_missed = []
+        for miss in tracker.ledger.missed:
+            if miss.plan_id != old.id:
+                still_missed.append(miss)
+                continue
+            planned = any(start <= miss.start < end for start, end in request.missed)
+            if not planned and miss.start < request.origin:
+                end = min(miss.end, request.origin)
+                still_missed.append(replace(miss, end=end, metres=old.worked(miss.start, end)))
+            # What was missed while we waited lies on the new plan's first stretch.
+            start, end = max(0.0, miss.start - request.origin), miss.end - request.origin
+            if end > start and (metres := index.worked(start, end)) > 0:
+                still_missed.append(replace(miss, plan_id=index.id, start=start, end=end, metres=metres))
+        tracker.ledger.keep_missed(still_missed)
+
+        distance, fraction = min(tracker.distance - request.origin, index.length), tracker.fraction
+        if tracker.finished:
+            done = tracker.ledger.treated_metres
+            fraction = done / max(done + index.worked(0.0, index.length), SAME_PLACE)
+        tracker.switch(index, distance, (distance, fraction))
+        tracker.matcher.on_route = True
+        self.failure, self._short_since = None, math.inf
+        return True
+
+    def fail(self, now: float, message: str) -> None:
+        """There is no answer. The old plan stays, and a cause that remains is tried again further on."""
+        request = self._release()
+        self.failure = f"cannot replan ({request.reason}): {message}"
+        self._retry_at = now + RETRY_SECONDS
+
+    def _release(self) -> ReplanRequest:
+        assert self.pending is not None
+        request, self.pending = self.pending, None
+        self.tracker.hold_at = self.tracker.work_until = math.inf
+        return request

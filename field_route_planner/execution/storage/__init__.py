@@ -1,0 +1,1 @@
+"""Keeping a job on disk, so that it goes on after a restart."""

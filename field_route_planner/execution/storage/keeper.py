@@ -1,0 +1,168 @@
+"""Keeps a job on disk as it goes, without ever making the tracker wait for the disk."""
+
+import math
+import os
+import threading
+from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from ...errors import InputError
+from ...formats.atomic import write_atomically
+from ...formats.plan_file import plan_to_json
+from ..drive import Drive
+from ..tracking.tracker import TrackerSettings
+from .record import record_text
+from .state_file import StateFile, snapshot, state_text
+
+SAVE_METRES = 0.25  # what is treated after the last save may be treated again after a kill
+SAVE_SECONDS = 1.0
+
+
+class Writer:
+    """Writes files in the order given, on a thread. A newer text for a file replaces one that still waits."""
+
+    def __init__(self) -> None:
+        self.error: str | None = None
+        """Why the last write failed. It is tried again."""
+        self._waiting: dict[Path, Callable[[], str]] = {}
+        self._busy = False
+        self._changed = threading.Condition()
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def write(self, path: Path, text: Callable[[], str]) -> None:
+        with self._changed:
+            self._waiting.pop(path, None)
+            self._waiting[path] = text
+            self._changed.notify_all()
+
+    def flush(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self.error or not (self._waiting or self._busy), timeout=30)
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting)
+                path = next(iter(self._waiting))
+                text, self._busy = self._waiting.pop(path), True
+            error = self._write(path, text)
+            with self._changed:
+                self.error, self._busy = error, False
+                self._changed.notify_all()
+                if error:  # what follows may refer to this file, so it stays first
+                    self._waiting = {path: text} | self._waiting
+            if error:
+                threading.Event().wait(1.0)
+
+    @staticmethod
+    def _write(path: Path, text: Callable[[], str]) -> str | None:
+        try:
+            write_atomically(path, text())
+            folder = os.open(path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)  # or a power cut could undo the renaming
+            finally:
+                os.close(folder)
+        except (InputError, OSError) as error:
+            return str(error)
+        return None
+
+
+class Keeper:
+    """Either path may be empty. The record then goes beside the state file, or nowhere."""
+
+    def __init__(self, state_path: str, record_path: str, settings: TrackerSettings) -> None:
+        self._state = StateFile(state_path) if state_path else None
+        self._record = Path(record_path).expanduser() if record_path else None
+        if self._state and not self._record:
+            self._record = self._state.path.with_name(self._state.path.stem + ".applied.geojson")
+        if self._state and self._record and self._state.path.resolve() == self._record.resolve():
+            raise InputError("state_file and record_file are the same file: give each its own")
+        self._settings = settings
+        # A record takes longer to write than the state may wait.
+        self._states, self._records = Writer(), Writer()
+        self._plans_written: set[str] = set()
+        self._saved: tuple[object, ...] = ()
+        self._saved_place = (math.nan, math.nan)
+        self._saved_at = -math.inf
+        self._recorded: tuple[object, ...] = ()
+
+    @property
+    def error(self) -> str | None:
+        return self._states.error or self._records.error
+
+    def resume(self) -> Drive | None:
+        """The job in the state file. Raises InputError if that cannot be used."""
+        if self._state is None:
+            return None
+        self._state.claim()
+        drive = self._state.load(self._settings)
+        self._plans_written = set(drive.indexes if drive else ())
+        return drive
+
+    def change_job(self, old: Drive | None, new: Drive) -> Drive:
+        """Put the old job's files aside. Gives `new`, or the same job as it was put aside unfinished."""
+        if old:
+            self.close(old)
+        if self._state:
+            parked = self._state.parked_path(new.job_id)
+            earlier = self._state.load(self._settings, parked)
+            if earlier and earlier.under_way and not (old and old.job_id == new.job_id):
+                earlier.carry_over(new.origin_id, new.trigger.depots)
+                new = earlier
+            if old:
+                write_atomically(self._state.parked_path(old.job_id), state_text(snapshot(old)))
+        if self._record and self._record.is_file():
+            names = (self._record.with_suffix(f".{number}{self._record.suffix}") for number in count(1))
+            try:
+                self._record.rename(next(name for name in names if not name.exists()))
+            except OSError as error:
+                raise InputError(
+                    f"cannot put {self._record} aside: {error.strerror}; move it away"
+                ) from error
+        self._saved = self._recorded = ()
+        return new
+
+    def keep(self, now: float, drive: Drive) -> None:
+        """Call this often. It writes only what has changed enough."""
+        tracker, trigger = drive.tracker, drive.trigger
+        facts = (tracker.index, drive.origin_id, tracker.finished, len(trigger.closed), trigger.wish)
+        level = (
+            0.0 if math.isnan(tracker.tank.level) else round(tracker.tank.level / tracker.tank.capacity, 2)
+        )
+        place = (tracker.distance, level)
+        if (
+            facts != self._saved
+            or place[0] - self._saved_place[0] >= SAVE_METRES
+            or (place != self._saved_place and abs(now - self._saved_at) >= SAVE_SECONDS)
+        ):
+            self._saved, self._saved_place, self._saved_at = facts, place, now
+            self._save(drive)
+        if (milestone := (tracker.index, tracker.next_stop, tracker.finished)) != self._recorded:
+            self._recorded = milestone
+            self._write_record(drive)
+
+    def close(self, drive: Drive) -> None:
+        """Write all that is known, and wait for it."""
+        self._save(drive)
+        self._write_record(drive)
+        self._states.flush()
+        self._records.flush()
+
+    def _save(self, drive: Drive) -> None:
+        if self._state:
+            for name in drive.indexes.keys() - self._plans_written:
+                self._states.write(
+                    self._state.plan_path(name), partial(plan_to_json, drive.indexes[name].plan)
+                )
+                self._plans_written.add(name)
+            self._states.write(self._state.path, partial(state_text, snapshot(drive)))
+
+    def _write_record(self, drive: Drive) -> None:
+        tracker = drive.tracker
+        if self._record and (tracker.ledger.treated or tracker.ledger.missed):
+            arguments = (deepcopy(tracker.ledger), dict(drive.indexes), tracker.index, tracker.finished)
+            self._records.write(self._record, partial(record_text, *arguments))

@@ -1,0 +1,63 @@
+"""The as-applied record: what went where, and how much came from each depot."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from ...plan import Kind
+from ..plan_index import PlanIndex
+from ..tracking.ledger import Entry, Ledger
+
+FORMAT_VERSION = 1
+_LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
+
+
+def volumes_by_depot(ledger: Ledger) -> dict[str, float]:
+    """The empty name stands for what the tank held at the start, away from any depot."""
+    volumes: dict[str, float] = defaultdict(float)
+    for entry in ledger.treated:
+        volumes[entry.depot] += entry.volume
+    return dict(volumes)
+
+
+def record_text(ledger: Ledger, indexes: Mapping[str, PlanIndex], current: PlanIndex, finished: bool) -> str:
+    """GeoJSON with a line for each pass that was treated or missed, in the plan file's coordinates."""
+    job, width = current.plan.job, current.plan.machine.width
+    head = {
+        "type": "FeatureCollection",
+        "as_applied_version": FORMAT_VERSION,
+        **({} if job.datum else {"crs": _LOCAL_CRS}),
+        "field": job.name,
+        "finished": finished,
+        "area_done": round(ledger.treated_metres * width, 1),
+        "area_missed": round(ledger.missed_metres * width, 1),
+        "depots": [
+            {"name": name or None, "volume": round(volume, 6)}
+            for name, volume in volumes_by_depot(ledger).items()
+        ],
+    }
+    features = [*_features("applied", ledger.treated, indexes), *_features("missed", ledger.missed, indexes)]
+    return json.dumps(head)[:-1] + ', "features": [\n' + ",\n".join(map(json.dumps, features)) + "\n]}\n"
+
+
+def _features(kind: str, entries: Iterable[Entry], indexes: Mapping[str, PlanIndex]) -> Iterator[Any]:
+    for entry in entries:
+        index = indexes[entry.plan_id]
+        datum, width = index.plan.job.datum, index.plan.machine.width
+        use = entry.volume / entry.metres
+        for step in index.cut(entry.start, entry.end):
+            if step.kind != Kind.WORK:
+                continue
+            points = datum.to_lonlat(step.points).round(9) if datum else step.points.round(4)
+            yield {
+                "type": "Feature",
+                "properties": {
+                    "kind": kind,
+                    "width": width,
+                    "depot": entry.depot or None,
+                    "volume": round(use * step.length, 6),
+                    "rate": round(use * 10_000 / width, 6),
+                },
+                "geometry": {"type": "LineString", "coordinates": points.tolist()},
+            }

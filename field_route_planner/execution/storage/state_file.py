@@ -1,0 +1,140 @@
+"""The state file, from which a job goes on after a kill or a power cut.
+
+The file is small, as it is written every 0.25 m. The plans that it names are written once each, into a
+folder beside it, and before it.
+"""
+
+import fcntl
+import json
+import math
+import os
+import zlib
+from dataclasses import astuple
+from pathlib import Path
+from typing import IO, Any
+from urllib.parse import quote
+
+from ...audit import audit
+from ...errors import InputError
+from ...formats.plan_file import load_plan
+from ...job import Depot
+from ..drive import Drive
+from ..plan_index import PlanIndex
+from ..tracking.ledger import Entry, Ledger
+from ..tracking.tank import Usage
+from ..tracking.tracker import TrackerSettings
+
+FORMAT_VERSION = 1
+MAX_BYTES = 64 * 2**20
+Json = dict[str, Any]
+
+
+def snapshot(drive: Drive) -> Json:
+    """A copy that another thread may write out."""
+    tracker, trigger = drive.tracker, drive.trigger
+    return {
+        "job_id": drive.job_id,
+        "origin_id": drive.origin_id,
+        "plan_id": tracker.index.id,
+        "distance": tracker.distance,
+        "fraction_base": tracker.base,
+        "finished": tracker.finished,
+        "tank_level": None if math.isnan(tracker.tank.level) else tracker.tank.level,
+        "tank_usage": astuple(tracker.tank.usage),
+        "tank_source": tracker.source,
+        "depots": [tuple(vars(depot).values()) for depot in trigger.depots],
+        "closed": sorted(trigger.closed),
+        "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
+        "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
+        "missed": [tuple(vars(entry).values()) for entry in tracker.ledger.missed],
+    }
+
+
+def state_text(state: Json) -> str:
+    return json.dumps({"state_version": FORMAT_VERSION, "checksum": _checksum(state), "state": state}) + "\n"
+
+
+def _checksum(state: Json) -> int:
+    """A changed digit leaves valid JSON, and would move the machine's place in the job."""
+    return zlib.crc32(json.dumps(state, sort_keys=True).encode())
+
+
+class StateFile:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser().absolute()
+        self.folder = self.path.with_name(self.path.name + ".d")
+        self._lock: IO[bytes] | None = None
+
+    def plan_path(self, plan_id: str) -> Path:
+        return self.folder / f"plan-{quote(plan_id, safe='')[:100]}.geojson"
+
+    def parked_path(self, job_id: str) -> Path:
+        """Where a job's state is kept while another job has the file."""
+        return self.folder / f"job-{quote(job_id, safe='')[:100]}.json"
+
+    def claim(self) -> None:
+        """Make the folder, and keep other trackers out for as long as this process lives."""
+        if self._lock:
+            return
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock = (self.folder / "lock").open("ab")
+        except OSError as error:
+            raise InputError(
+                f"cannot use the state file {self.path}: {error.strerror}; choose a writable place"
+            ) from error
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            lock.close()
+            raise InputError(f"another tracker uses {self.path}: give each its own state_file") from error
+        self._lock = lock
+
+    def load(self, settings: TrackerSettings | None = None, path: Path | None = None) -> Drive | None:
+        """None if there is no file. One that cannot be used raises InputError, and is left as it is."""
+        path = path or self.path
+        if not os.path.lexists(path):
+            return None
+        try:
+            return self._drive(_read(path), settings)
+        except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+            cause = error if isinstance(error, InputError) else f"it is damaged: {error}"
+            raise InputError(
+                f"cannot resume from the state file {path} ({cause}). It is kept as it is: "
+                "put a good copy in its place, or move it away to begin the job again"
+            ) from error
+
+    def _drive(self, state: Json, settings: TrackerSettings | None) -> Drive:
+        ledger = Ledger(*([Entry(*row) for row in state[name]] for name in ("treated", "missed")))
+        names = {state["plan_id"], *(entry.plan_id for entry in (*ledger.treated, *ledger.missed))}
+        indexes = {name: PlanIndex(load_plan(self.plan_path(name)), name) for name in names}
+        index = indexes[state["plan_id"]]
+        if faults := audit(index.plan):  # the checksum does not cover the plan
+            raise ValueError(f"{self.plan_path(index.id)} is not safe to drive: {faults[0]}")
+        drive = Drive(index, settings, state["job_id"], state["origin_id"])
+        drive.indexes = indexes
+        tracker, trigger = drive.tracker, drive.trigger
+        start, fraction = state["fraction_base"]
+        tracker.switch(index, min(state["distance"], index.length), (start, fraction))
+        tracker.await_motion()
+        tracker.finished, tracker.ledger, tracker.source = state["finished"], ledger, state["tank_source"]
+        tracker.tank.level = math.nan if state["tank_level"] is None else state["tank_level"]
+        tracker.tank.usage = Usage(*state["tank_usage"])
+        trigger.depots = tuple(Depot(*row) for row in state["depots"])
+        trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
+        return drive
+
+
+def _read(path: Path) -> Json:
+    if not path.is_file() or path.stat().st_size > MAX_BYTES:
+        raise InputError("it is not a state file")
+    document = json.loads(path.read_bytes())
+    if not isinstance(document, dict) or "state_version" not in document:
+        raise InputError("it is not a state file")
+    if document["state_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"it has state_version {document['state_version']!r}, and this release reads {FORMAT_VERSION}"
+        )
+    if document["checksum"] != _checksum(document["state"]):
+        raise ValueError("its checksum does not match")
+    return dict(document["state"])

@@ -1,0 +1,88 @@
+"""Plans and tables as text for a terminal."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import click
+
+from ..job import Job, Place
+from ..plan import Plan
+from ..summary import Summary, summarise
+from .read.text import one_line
+
+
+def summary_text(plan: Plan, summary: Summary | None = None) -> str:
+    """The figures of a plan on a dozen lines, without its warnings."""
+    summary = summary or summarise(plan)
+    area = summary.field_area
+    rows = [
+        ("Field", f"{one_line(plan.job.name)}, {hectares(area)}"),
+        ("Coverage", f"{percent(summary.coverage)} ({hectares(summary.covered_area)})"),
+        ("Treated twice", f"{percent(summary.twice_area / area)} ({hectares(summary.twice_area)})"),
+    ]
+    unworked: dict[str, float] = defaultdict(float)
+    for ground in plan.uncovered:
+        unworked[ground.reason] += ground.shape.area
+    for number, reason in enumerate(sorted(unworked, key=lambda reason: -unworked[reason])):
+        rows.append(("" if number else "Unworked", f"{hectares(unworked[reason])}: {one_line(reason)}"))
+    applied = f", volume {volume(summary.volume)}" if plan.machine.rate else ""
+    rows.append(("Trips", f"{sum(trip.working_distance > 0 for trip in summary.trips)}{applied}"))
+    for depot, use in zip(plan.job.depots, summary.depots, strict=True):
+        trips = f"{use.trips} trip{'' if use.trips == 1 else 's'}"
+        applied = f", volume {volume(use.volume)}" if plan.machine.rate else ""
+        rows.append(("", f"from {one_line(depot.name)} at {whereabouts(depot, plan.job)}: {trips}{applied}"))
+    rows += [
+        ("Working distance", f"{summary.working_distance:,.0f} m"),
+        (
+            "Idle distance",
+            f"{summary.idle_distance:,.0f} m, {summary.distance_on_treated:,.0f} m of it on treated ground",
+        ),
+        ("Time", duration(summary.seconds)),
+    ]
+    if plan.baseline and summary.saving is not None:
+        change = f"{percent(abs(summary.saving))} {'less' if summary.saving >= 0 else 'more'}"
+        usual = f"{plan.baseline.idle_distance:,.0f} m, {duration(plan.baseline.seconds)}"
+        rows.append(("Saving", f"{change} idle distance than ordinary practice ({usual})"))
+    return "\n".join(f"{label:<18}{value}" for label, value in rows)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in dict.fromkeys(messages):
+        click.echo(f"Warning: {one_line(message, 1000)}", err=True)
+
+
+def whereabouts(place: Place, job: Job) -> str:
+    """As --depot takes it."""
+    if job.datum is None:
+        return f"{place.x:.2f},{place.y:.2f}"
+    longitude, latitude = job.datum.to_lonlat([place.x, place.y])
+    return f"{latitude:.7f},{longitude:.7f}"
+
+
+def hectares(square_metres: float) -> str:
+    return f"{square_metres / 10_000:,.2f} ha" if square_metres >= 1000 else f"{square_metres:.0f} m2"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.1f} %"
+
+
+def volume(amount: float) -> str:
+    """The unit is the user's own."""
+    return f"{amount:,.1f}" if amount >= 10 else f"{amount:.3g}"
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return (
+        f"{hours} h {minutes:02d} min" if hours else f"{minutes} min" if seconds >= 60 else f"{seconds:.0f} s"
+    )
+
+
+def table(rows: Sequence[Sequence[str]], align: str) -> str:
+    """`align` has a < or > for each column."""
+    widths = [max(len(row[column]) for row in rows) for column in range(len(align))]
+    lines = (zip(row, align, widths, strict=True) for row in rows)
+    return "\n".join(
+        "  ".join(f"{cell:{side}{width}}" for cell, side, width in line).rstrip() for line in lines
+    )

@@ -1,0 +1,57 @@
+"""A job's outline as valid polygons."""
+
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ..job import Job
+from ..values import Floats
+
+
+def polygons(shape: BaseGeometry) -> list[Polygon]:
+    """The parts of any geometry that have an area, largest first."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return sorted((part for part in parts if part.area > 0), key=lambda part: -part.area)
+
+
+def merged(swaths: np.ndarray) -> BaseGeometry:
+    """Their union, on a fine grid: in floating point, GEOS can drop a swath whose edge lies on another's."""
+    return shapely.union_all(swaths, grid_size=1e-6)
+
+
+def points_at(coordinates: Floats) -> np.ndarray:
+    """An array of points from rows of (x, y)."""
+    return np.asarray(shapely.points(coordinates))
+
+
+@lru_cache(maxsize=2)  # planner, audit and summary each ask, and a noisy outline is slow to repair
+def field_shape(job: Job) -> MultiPolygon:
+    """The repaired field, less its holes and obstacles."""
+    field = shapely.union_all([_repaired(part) for part in shapely.get_parts(job.field)])
+    if job.obstacles:
+        field = field.difference(shapely.union_all([_filled(obstacle) for obstacle in job.obstacles]))
+    return MultiPolygon(polygons(field))
+
+
+def crosses_itself(job: Job) -> bool:
+    """Whether a ring of the outline needs repair. Holes that touch or cross it do not count."""
+    return not all(ring.is_simple for ring in shapely.get_rings(shapely.get_parts(job.field)))
+
+
+def _repaired(polygon: Polygon) -> BaseGeometry:
+    if polygon.is_valid:
+        return polygon
+    # Ring by ring: repairing all at once would turn a hole's overhang, or two holes' overlap, into field.
+    shell = shapely.union_all(polygons(shapely.make_valid(Polygon(polygon.exterior))))
+    return shell.difference(shapely.union_all([_filled(Polygon(hole)) for hole in polygon.interiors]))
+
+
+def _filled(obstacle: Polygon) -> BaseGeometry:
+    """An obstacle that crosses itself counts for all the ground that it encloses."""
+    if obstacle.is_valid:
+        return obstacle
+    parts = polygons(shapely.make_valid(obstacle))
+    return shapely.union_all([Polygon(part.exterior) for part in parts])

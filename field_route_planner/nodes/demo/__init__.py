@@ -1,0 +1,1 @@
+"""scripts/demo: one job planned and driven through the real nodes."""

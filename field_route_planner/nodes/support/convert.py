@@ -1,0 +1,187 @@
+"""Jobs and plans to and from ROS messages, with nothing lost."""
+
+import dataclasses
+import hashlib
+import json
+from array import array
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely import LineString, MultiPolygon, Polygon
+from std_msgs.msg import Header
+
+import field_route_planner.msg as msg
+
+from ...datum import Datum
+from ...errors import InputError
+from ...job import Depot, Gate, Job, Road
+from ...machine import Machine
+from ...options import Options
+from ...plan import Baseline, Kind, Plan, Step, Uncovered
+from ...values import Floats
+
+DETAILS_VERSION = 1
+KINDS = {msg.Step.WORK: Kind.WORK, msg.Step.TRAVEL: Kind.TRAVEL, msg.Step.STOP: Kind.STOP}
+CODES = {kind: code for code, kind in KINDS.items()}
+
+
+def job_to_msg(job: Job, header: Header | None = None) -> msg.Field:
+    return msg.Field(
+        header=header or Header(),
+        name=job.name,
+        parts=[_area(part) for part in shapely.get_parts(job.field)],
+        obstacles=[_area(obstacle) for obstacle in job.obstacles],
+        depots=[_place(depot, depot.refill_seconds) for depot in job.depots],
+        gates=[_place(gate, None) for gate in job.gates],
+        roads=[msg.Road(line=_line(road.line), width=float(road.width or 0)) for road in job.roads],
+        guidance=[_line(line) for line in job.guidance],
+        has_datum=job.datum is not None,
+        datum_latitude=float(job.datum.latitude) if job.datum else 0.0,
+        datum_longitude=float(job.datum.longitude) if job.datum else 0.0,
+    )
+
+
+def job_from_msg(field: msg.Field) -> Job:
+    """Raises InputError for a message that describes no field."""
+    parts = [_polygon(part, "the field") for part in field.parts]
+    return Job(
+        field=parts[0] if len(parts) == 1 else MultiPolygon(parts),
+        depots=tuple(
+            Depot(p.name or f"d{n}", p.x, p.y, None if p.refill_seconds < 0 else p.refill_seconds)
+            for n, p in enumerate(field.depots, 1)
+        ),
+        obstacles=tuple(_polygon(obstacle, "an obstacle") for obstacle in field.obstacles),
+        gates=tuple(Gate(p.name or f"g{n}", p.x, p.y) for n, p in enumerate(field.gates, 1)),
+        roads=tuple(Road(LineString(_points(r.line, 2, "a road")), r.width or None) for r in field.roads),
+        guidance=tuple(LineString(_points(line, 2, "a guidance line")) for line in field.guidance),
+        name=field.name or "field",
+        datum=Datum(field.datum_latitude, field.datum_longitude) if field.has_datum else None,
+    )
+
+
+def plan_to_msg(plan: Plan, header: Header | None = None, origin_id: str = "") -> msg.Plan:
+    """`origin_id` is for a replan: the id of the planner's plan that it descends from."""
+    header = header or Header(frame_id="map")
+    steps = [
+        msg.Step(
+            kind=CODES[step.kind],
+            **_columns(step.points),
+            reverse=bool(step.reverse),
+            headland=bool(step.headland),
+            depot=step.depot or "",
+            distance=float(distance),
+            tank_level=float(level),
+        )
+        for step, distance, level in zip(plan.steps, plan.distances[:-1], plan.levels[1:], strict=True)
+    ]
+    route = [(step.kind, step.reverse, step.depot, step.points.tobytes().hex()) for step in plan.steps]
+    plan_id = f"{job_id(plan.job, plan.machine, plan.options, header.frame_id)}-{_digest(route)}"
+    return msg.Plan(
+        header=header,
+        steps=steps,
+        id=plan_id,
+        origin_id=origin_id or plan_id,
+        field=job_to_msg(plan.job, header),
+        details=_details(plan),
+    )
+
+
+def plan_from_msg(message: msg.Plan) -> Plan | None:
+    """None for a withdrawn plan. Raises InputError for a damaged one."""
+    if not message.steps:
+        return None
+    try:
+        details = json.loads(message.details)
+        if details["version"] != DETAILS_VERSION:
+            raise InputError(f"its details are of version {details['version']!r}, not {DETAILS_VERSION}")
+        return Plan(
+            job=dataclasses.replace(job_from_msg(message.field), warnings=details["job_warnings"]),
+            machine=Machine(**details["machine"]),
+            options=Options(**details["options"]),
+            steps=tuple(
+                Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland)
+                for s in message.steps
+            ),
+            uncovered=tuple(Uncovered(shapely.from_wkb(wkb), why) for wkb, why in details["uncovered"]),
+            baseline=Baseline(**details["baseline"]) if details["baseline"] else None,
+            tracks=tuple(tuple(track) for track in details["tracks"]),
+            warnings=tuple(details["warnings"]),
+        )
+    except (ValueError, KeyError, TypeError, RecursionError, shapely.errors.ShapelyError) as error:
+        raise InputError(
+            f"the plan message cannot be used ({error}): send it as a planner_node of this version made it"
+        ) from error
+
+
+def withdrawn_plan(reason: str, header: Header | None = None) -> msg.Plan:
+    return msg.Plan(header=header or Header(frame_id="map"), withdrawn_reason=reason)
+
+
+def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
+    """A digest that is equal for equal requests, in any process."""
+    return _digest([dataclasses.asdict(part) for part in (job, machine, options)] + [frame])
+
+
+def same_job(first: msg.Plan, second: msg.Plan) -> bool:
+    """Whether both descend from the same request. With a time limit, that may have given different routes."""
+    return first.origin_id.partition("-")[0] == second.origin_id.partition("-")[0]
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:12]
+
+
+def _plain(value: Any) -> object:
+    """What JSON has no form for: geometries and numpy's numbers."""
+    return shapely.to_wkb(value, hex=True) if isinstance(value, shapely.Geometry) else value.tolist()
+
+
+def _details(plan: Plan) -> str:
+    details = {
+        "version": DETAILS_VERSION,
+        "machine": dataclasses.asdict(plan.machine),
+        "options": dataclasses.asdict(plan.options),
+        "uncovered": [(patch.shape, patch.reason) for patch in plan.uncovered],
+        "baseline": dataclasses.asdict(plan.baseline) if plan.baseline else None,
+        "tracks": plan.tracks,
+        "warnings": plan.warnings,
+        "job_warnings": plan.job.warnings,
+    }
+    return json.dumps(details, default=_plain)
+
+
+def _columns(points: ArrayLike) -> dict[str, Sequence[float]]:
+    x, y = np.asarray(points, dtype=float).T
+    return {"x": array("d", x.tobytes()), "y": array("d", y.tobytes())}
+
+
+def _line(line: LineString) -> msg.Line:
+    return msg.Line(**_columns(shapely.get_coordinates(line)))
+
+
+def _area(polygon: Polygon) -> msg.Area:
+    return msg.Area(outline=_line(polygon.exterior), holes=[_line(hole) for hole in polygon.interiors])
+
+
+def _place(place: Depot | Gate, refill_seconds: float | None) -> msg.Place:
+    wait = -1.0 if refill_seconds is None else float(refill_seconds)
+    return msg.Place(name=place.name, x=float(place.x), y=float(place.y), refill_seconds=wait)
+
+
+def _points(line: msg.Line | msg.Step, least: int, what: str) -> Floats:
+    if len(line.x) != len(line.y):
+        raise InputError(f"{what} has {len(line.x)} x and {len(line.y)} y values: give as many of each")
+    points = np.column_stack([line.x, line.y])
+    if len(points) < least:
+        raise InputError(f"{what} has {len(points)} points: give {least} or more")
+    if not np.isfinite(points).all():
+        raise InputError(f"{what} has a NaN or infinite coordinate: remove that point")
+    return points
+
+
+def _polygon(area: msg.Area, what: str) -> Polygon:
+    holes = [_points(hole, 3, f"a hole of {what}") for hole in area.holes]
+    return Polygon(_points(area.outline, 3, f"the outline of {what}"), holes)

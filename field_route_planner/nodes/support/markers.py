@@ -1,0 +1,87 @@
+"""A plan as RViz markers: the field, its places, and each trip in the colour that it has in the picture."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from geometry_msgs.msg import Point, Pose, Vector3
+from shapely.geometry.base import BaseGeometry
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ...geometry.ground import field_shape
+from ...job import Place
+from ...plan import Kind, Plan
+from ...report.style import trip_colour
+
+WHITE, GREY, RED, YELLOW = "#f0f0f0", "#999999", "#e0443a", "#ffd23f"
+
+
+def cleared(header: Header) -> MarkerArray:
+    return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
+
+
+def plan_to_markers(plan: Plan, header: Header) -> MarkerArray:
+    array = cleared(header)
+    for number, marker in enumerate(_markers(plan), 1):
+        marker.header, marker.id = header, number
+        if marker.type != Marker.LINE_LIST or marker.points:  # RViz reports an empty list as an error
+            array.markers.append(marker)
+    return array
+
+
+def _markers(plan: Plan) -> Iterator[Marker]:
+    job, size = plan.job, plan.machine.width
+    yield _lines("field", shapely.get_rings(shapely.get_parts(field_shape(job))), size / 12, WHITE)
+    yield _lines("roads", [road.line for road in job.roads], size / 6, GREY)
+    yield _lines("uncovered", shapely.get_rings([patch.shape for patch in plan.uncovered]), size / 24, RED)
+    yield from _places("depots", job.depots, size, YELLOW)
+    yield from _places("gates", job.gates, size, WHITE)
+    for number, trip in enumerate(plan.trips, 1):
+        steps = plan.steps[trip.start : trip.stop]
+        work = [shapely.LineString(step.points) for step in steps if step.kind == Kind.WORK]
+        travel = [shapely.LineString(step.points) for step in steps if step.kind == Kind.TRAVEL]
+        yield _lines("work", work, size / 5, trip_colour(number))
+        yield _lines("travel", travel, size / 24, trip_colour(number))
+        arrows = [_arrowhead(line, size / 3) for line in work if line.length > size]
+        yield _lines("direction", arrows, size / 12, trip_colour(number))
+
+
+def _marker(namespace: str, kind: int, colour: str, **fields: Any) -> Marker:
+    red, green, blue = (part / 255 for part in bytes.fromhex(colour[1:]))
+    return Marker(ns=namespace, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=1.0), **fields)
+
+
+def _lines(namespace: str, lines: Iterable[BaseGeometry], width: float, colour: str) -> Marker:
+    points = []
+    for line in lines:
+        corners = shapely.get_coordinates(line.simplify(width / 10))
+        points += [Point(x=x, y=y) for x, y in np.repeat(corners, 2, axis=0)[1:-1].tolist()]
+    return _marker(namespace, Marker.LINE_LIST, colour, scale=Vector3(x=width), points=points)
+
+
+def _arrowhead(line: shapely.LineString, size: float) -> shapely.LineString:
+    back, tip = shapely.get_coordinates(
+        shapely.line_interpolate_point(line, line.length / 2 + np.r_[-size, 0])
+    )
+    side = (tip - back)[::-1] * [-1, 1]
+    return shapely.LineString([back + side, tip, back - side])
+
+
+def _places(namespace: str, places: Sequence[Place], size: float, colour: str) -> Iterator[Marker]:
+    size = float(size)
+    for place in places:
+        spot = Pose(position=Point(x=float(place.x), y=float(place.y)))
+        above = Pose(position=Point(x=float(place.x), y=float(place.y) + 1.5 * size, z=size))
+        yield _marker(
+            namespace, Marker.CYLINDER, colour, pose=spot, scale=Vector3(x=size, y=size, z=size / 4)
+        )
+        yield _marker(
+            namespace,
+            Marker.TEXT_VIEW_FACING,
+            colour,
+            pose=above,
+            scale=Vector3(z=1.5 * size),
+            text=place.name,
+        )

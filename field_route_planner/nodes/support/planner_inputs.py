@@ -1,0 +1,238 @@
+"""Turns the planner node's topics and parameters into one checked request."""
+
+import dataclasses
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geometry_msgs.msg import PolygonStamped, PoseArray
+
+from ...datum import Datum
+from ...errors import InputError
+from ...formats.places import pose_or_name
+from ...formats.read.farm import Farm
+from ...job import MAX_EXTENT, Depot, Job
+from ...machine import Machine
+from ...msg import Field
+from ...options import Options
+from ...values import Floats, Pose
+from .convert import job_from_msg
+from .planner_settings import MACHINE, OPTIONS
+
+DEFAULT_FRAME = "map"
+FLOAT32_LIMIT = 2**17  # metres; beyond it, float32 values are over a centimetre apart
+DEGREE_SPAN = 0.5  # a field in degrees is smaller than this, and one in metres is larger
+
+
+class Incomplete(Exception):
+    """Nothing is wrong, but something has yet to arrive."""
+
+
+@dataclass(frozen=True)
+class Request:
+    job: Job
+    machine: Machine
+    options: Options
+    frame: str
+
+
+class Inputs:
+    """The field is whichever came last of `job_file`, `field_boundary` and `field`."""
+
+    def __init__(self) -> None:
+        self._source = ""
+        self._job: Job | InputError | None = None
+        self._frame = ""
+        self._depots: PoseArray | None = None
+
+    def set_file(self, path: str | None, field: str | None, crs: str | None, ab_line: str | None) -> None:
+        if path:
+            self._set("job_file", "", lambda: _file_job(path, field, crs, ab_line))
+        elif self._source == "job_file":
+            self._source, self._job = "", None
+
+    def set_boundary(self, message: PolygonStamped) -> None:
+        self._set("field_boundary", message.header.frame_id, lambda: _boundary_job(message))
+
+    def set_field(self, message: Field) -> None:
+        self._set("field", message.header.frame_id, lambda: _field_job(message))
+
+    def set_depots(self, message: PoseArray) -> None:
+        self._depots = message
+
+    def request(self, values: dict[str, Any]) -> Request:
+        """Raises Incomplete or InputError."""
+        if isinstance(self._job, InputError):
+            raise self._job.with_traceback(None)
+        datum = datum_of(values["datum"])
+        unset = [f"the parameter {name}" for name in ("width", "turn_radius") if values[name] is None]
+        machine = None if unset else Machine(**{name: values[name] for name in MACHINE})
+        if self._job is None or machine is None:
+            field = [] if self._job else ["a field (on field_boundary or field, or the parameter job_file)"]
+            raise Incomplete(" and ".join(field + unset))
+        frame = self._agreed_frame(values["frame_id"])
+        job = self._with_depots(self._with_datum(self._job, datum), machine)
+        values = values | {name: _end(name, values, job) for name in ("start", "end")}
+        return Request(job, machine, Options(**{name: values[name] for name in OPTIONS}), frame)
+
+    def _set(self, source: str, frame: str, read: Callable[[], Job]) -> None:
+        previous = self._job
+        self._source, self._frame = source, frame
+        try:
+            self._job = read()
+        except InputError as error:
+            self._job = InputError(f"{source}: {error}")
+        else:
+            if self._job.depots and self._job != previous:
+                self._depots = None  # those were for the field before
+
+    def _agreed_frame(self, parameter: str | None) -> str:
+        frames = {
+            "the parameter frame_id": parameter,
+            self._source: DEFAULT_FRAME if self._source == "job_file" and not parameter else self._frame,
+            "depots": self._depots.header.frame_id if self._depots and self._depots.poses else "",
+        }
+        named = [(source, frame) for source, frame in frames.items() if frame]
+        if len({frame for _, frame in named}) > 1:
+            listed = ", ".join(f"{frame!r} for {source}" for source, frame in named)
+            raise InputError(f"the frames differ ({listed}): give all of the input in one frame")
+        return named[0][1] if named else DEFAULT_FRAME
+
+    def _with_datum(self, job: Job, datum: Datum | None) -> Job:
+        if datum is None or datum == job.datum:
+            return job
+        if job.datum is None:
+            return dataclasses.replace(job, datum=datum)
+        if self._source == "job_file":
+            return _moved(job, job.datum, datum)
+        raise InputError(
+            f"field has the datum {job.datum.latitude}, {job.datum.longitude}, which is not the parameter "
+            "datum: make them equal, or give only one"
+        )
+
+    def _with_depots(self, job: Job, machine: Machine) -> Job:
+        if self._depots is not None:
+            job = dataclasses.replace(job, depots=_depots(self._depots, job.datum))
+        elif machine.capacity is not None and self._source == "field_boundary":
+            raise Incomplete("depots, since the machine has a tank: publish them, or unset capacity")
+        if machine.capacity is not None and not job.depots:
+            raise InputError(
+                "the machine has a tank but there is no depot: add one to the field, publish one on depots, "
+                "or unset capacity"
+            )
+        return job
+
+
+def datum_of(numbers: list[float] | None) -> Datum | None:
+    """Also takes robot_localization's form, whose third number is the yaw of the frame."""
+    if numbers is None:
+        return None
+    if len(numbers) < 2 or numbers[2:] not in ([], [0.0]):
+        raise InputError(
+            f"datum is {numbers}: give [latitude, longitude] in degrees, with a yaw of 0 or none"
+        )
+    return Datum(*numbers[:2])
+
+
+def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None) -> Job:
+    try:
+        farm = Farm(Path(path).expanduser(), crs)
+        entry = farm.pick(field)
+        if ab_line and ab_line not in (choices := [*farm.patterns(entry), "none"]):
+            raise InputError(
+                f"there is no guidance line {ab_line!r}: set ab_line to one of {', '.join(choices)}"
+            )
+        job = farm.job(entry, "" if ab_line == "none" else ab_line)
+    except InputError as error:
+        raise InputError(_without_flags(str(error))) from error
+    return dataclasses.replace(job, warnings=tuple(map(_without_flags, job.warnings)))
+
+
+def _without_flags(text: str) -> str:
+    """The readers' remedies name the command line's flags."""
+    return re.sub(r"--(field|crs|ab-line)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text)
+
+
+def _boundary_job(message: PolygonStamped) -> Job:
+    points = np.array([(point.x, point.y) for point in message.polygon.points], dtype=float)
+    if len(points) < 3:
+        raise InputError(f"the polygon is empty or has too few points ({len(points)}): give three or more")
+    if not np.isfinite(points).all():
+        raise InputError("a coordinate is NaN or infinite: remove that point")
+    if (largest := np.abs(points).max()) >= FLOAT32_LIMIT:
+        step = np.spacing(np.float32(largest))
+        raise InputError(
+            f"a coordinate is {largest:,.0f} m, where float32 values are {step:.2g} m apart: "
+            "use a frame with its origin near the field, or the float64 topic field"
+        )
+    return _in_metres(Job(shapely.Polygon(points)))
+
+
+def _field_job(message: Field) -> Job:
+    return _in_metres(job_from_msg(message))
+
+
+def _in_metres(job: Job) -> Job:
+    points = shapely.get_coordinates(job.field)
+    if np.abs(points).max() <= 180 and (span := np.ptp(points, axis=0).max()) < DEGREE_SPAN:
+        raise InputError(
+            f"the field is {span:.2g} across, so its coordinates look like degrees: give metres in a local "
+            "frame, or put longitude and latitude in a job_file"
+        )
+    return job
+
+
+def _depots(message: PoseArray, datum: Datum | None) -> tuple[Depot, ...]:
+    depots = tuple(Depot(f"d{n}", p.position.x, p.position.y) for n, p in enumerate(message.poses, 1))
+    if depots and _like_degrees(np.array([(depot.x, depot.y) for depot in depots]), datum):
+        raise InputError("the positions on depots look like degrees: give metres in the field's frame")
+    return depots
+
+
+def _like_degrees(points: Floats, datum: Datum | None) -> bool:
+    """Read as metres, a longitude and latitude often lie in the field, and would be driven to."""
+    if datum and max(abs(datum.latitude), abs(datum.longitude)) > 1:
+        lonlat = np.array([datum.longitude, datum.latitude])
+        if min(np.abs(points - lonlat).max(), np.abs(points - lonlat[::-1]).max()) < 0.1:
+            return True
+    return bool(np.abs(points).max() <= 180 and 0 < np.ptp(points, axis=0).max() < 0.1)
+
+
+def _end(name: str, values: dict[str, Any], job: Job) -> Pose | str | None:
+    text, numbers = values[name], values[f"{name}_pose"]
+    if text and numbers:
+        raise InputError(f"both {name} and {name}_pose are set: unset one of them")
+    if numbers and len(numbers) != 3:
+        raise InputError(f"{name}_pose is {numbers}: give [x, y, yaw] in metres and radians")
+    return Pose(*numbers) if numbers else pose_or_name(text, job) if text else None
+
+
+def _moved(job: Job, old: Datum, new: Datum) -> Job:
+    """The same places on Earth, in metres from another origin."""
+
+    def move(points: Floats) -> Floats:
+        return new.to_local(old.to_lonlat(points))
+
+    def moved(place: Any) -> Any:
+        x, y = move(np.array([place.x, place.y])).tolist()
+        return dataclasses.replace(place, x=x, y=y)
+
+    if not np.hypot(*move(np.zeros(2))) <= MAX_EXTENT:
+        raise InputError(
+            f"the parameter datum is over {MAX_EXTENT / 1000:.0f} km from the field, which lies at "
+            f"{old.latitude:.5f}, {old.longitude:.5f}: give a point near it, latitude first"
+        )
+    return dataclasses.replace(
+        job,
+        datum=new,
+        field=shapely.transform(job.field, move),
+        obstacles=tuple(shapely.transform(obstacle, move) for obstacle in job.obstacles),
+        guidance=tuple(shapely.transform(line, move) for line in job.guidance),
+        roads=tuple(dataclasses.replace(road, line=shapely.transform(road.line, move)) for road in job.roads),
+        depots=tuple(map(moved, job.depots)),
+        gates=tuple(map(moved, job.gates)),
+    )

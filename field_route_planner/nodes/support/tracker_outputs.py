@@ -1,0 +1,84 @@
+"""What the tracker publishes."""
+
+import math
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from std_msgs.msg import Bool, Float64, Header
+
+import field_route_planner.msg as msg
+
+from ...execution.control.legs import Leg, Legs
+from ...execution.control.speeds import AutopilotSpeeds
+from ...execution.drive import Drive
+from ...execution.plan_index import PlanIndex
+from ...execution.status import Status
+from .convert import plan_to_msg, withdrawn_plan
+from .qos import LATCHED
+from .stamps import stamp_of
+
+SETTING_OFF = 4.0  # seconds for which standing does not end a new leg, or a short one would never be driven
+
+
+class TrackerOutputs:
+    def __init__(self, node: Node, leg_length: float) -> None:
+        self.frame = "map"
+        self._leg_length = leg_length
+        self._progress = node.create_publisher(msg.Progress, "progress", 100)
+        self._tank = node.create_publisher(Float64, "tank_remaining", 100)
+        self._implement = node.create_publisher(Bool, "implement_on", 100)
+        self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
+        self._leg = node.create_publisher(Path, "leg", LATCHED)
+        self._index: PlanIndex | None = None
+        self._legs = Legs(0.0)
+        self._leg_time = 0.0
+        self._leg_stamp = stamp_of(0.0)
+
+    def announce(self, now: float, drive: Drive, origin_id: str) -> None:
+        """Publish the plan in force."""
+        index = drive.tracker.index
+        message = plan_to_msg(index.plan, Header(stamp=stamp_of(now), frame_id=self.frame), origin_id)
+        message.id = index.id  # a plan that was read back from its file has been rounded
+        self._plan.publish(message)
+
+    def withdraw(self, now: float, reason: str) -> None:
+        self._plan.publish(withdrawn_plan(reason, Header(stamp=stamp_of(now), frame_id=self.frame)))
+
+    def publish(self, now: float, status: Status, drive: Drive | None) -> None:
+        self._implement.publish(Bool(data=status.implement_on))
+        progress = msg.Progress(**status._asdict() | {"state": int(status.state)})
+        progress.header.stamp, progress.header.frame_id = stamp_of(now), self.frame
+        if drive:
+            tracker = drive.tracker
+            if tracker.index is not self._index:
+                self._index = tracker.index
+                self._speeds = AutopilotSpeeds(tracker.index)
+                self._legs.tolerance, self._legs.length = tracker.stop_tolerance, self._leg_length
+            progress.job_id = drive.job_id
+            progress.replanning = drive.trigger.pending is not None
+        standing = drive is not None and drive.tracker.is_standing(now)
+        if self._legs.current and abs(now - self._leg_time) < SETTING_OFF:
+            standing = False
+        if self._index and self._legs.update(self._index, status, standing):
+            self._publish_leg(now, self._legs.current)
+        progress.leg_stamp = self._leg_stamp
+        if leg := self._legs.current:
+            progress.leg_distance, progress.leg_reverse = leg.start, leg.reverse
+        if drive:  # a machine that stands just short of a halt already has the leg that begins there
+            progress.speed = self._speeds.at(max(status.distance, progress.leg_distance))
+        if not math.isnan(status.tank_remaining):
+            self._tank.publish(Float64(data=status.tank_remaining))
+        self._progress.publish(progress)
+
+    def _publish_leg(self, now: float, leg: Leg | None) -> None:
+        self._leg_time = max(now, self._leg_time + 1e-5)  # the stamp names the leg, even while time stands
+        self._leg_stamp = stamp_of(self._leg_time)
+        path = Path(header=Header(stamp=self._leg_stamp, frame_id=self.frame))
+        for x, y, yaw in leg.poses.tolist() if leg else ():
+            pose = PoseStamped(header=path.header)
+            position, orientation = pose.pose.position, pose.pose.orientation
+            position.x, position.y = x, y
+            orientation.z, orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+            path.poses.append(pose)
+        self._leg.publish(path)

@@ -1,0 +1,67 @@
+"""Picks among layouts of tracks by the real cost of their routes, with tank and depots."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..errors import FieldTooSmallError, PlanningError
+from ..machine import Machine
+from ..options import Objective
+from .effort import Effort
+from .graph.circuit import close_circuit
+from .graph.frame import Frame
+from .graph.pieces import LONG_TRACK, tank_length
+from .graph.tour import Tour
+from .layout.direction import Layout
+from .layout.lanes import Stretch
+from .layout.tracks import LOST_GROUND
+
+SPLIT_HANDICAP = 1.05  # leaving tracks half done has to save this much to be worth the bother
+SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest to route
+
+
+def cheapest(
+    layouts: list[Layout], frame: Frame, headlands: list[Stretch], effort: Effort
+) -> tuple[Layout, Tour]:
+    """Overlap counts as driving, and lost ground as much more."""
+    site = frame.network.site
+    machine = site.machine
+    per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
+    candidates = list(_variants(layouts, machine))
+    best: tuple[float, Layout, Tour] | None = None
+    refusal: PlanningError = site.too_small() if headlands else _all_headland()
+    for number, layout in enumerate(candidates):
+        progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
+        network, tracks = frame.with_tracks(layout.tracks)
+        try:
+            tour = Tour(close_circuit(network, frame.roads, tracks + headlands, split=layout.split), progress)
+        except PlanningError as error:  # a depot or pose in mid-field may suit another direction
+            refusal = error
+            continue
+        if not tour.pieces:
+            continue
+        cost = effort.quick(tour).cost * (SPLIT_HANDICAP if layout.split else 1) if len(candidates) > 1 else 0
+        cost += per_metre * sum(piece.length for piece in tour.pieces)
+        cost += layout.penalty + LOST_GROUND * tour.circuit.dropped
+        if best is None or cost < best[0]:
+            best = cost, layout, tour
+    if best is None:
+        raise refusal
+    return best[1:]
+
+
+def _all_headland() -> FieldTooSmallError:
+    return FieldTooSmallError(
+        "the field is too small for this machine to work a track and turn: let it work the headland too, "
+        "ask for fewer headland passes, or use a smaller machine"
+    )
+
+
+def _variants(layouts: list[Layout], machine: Machine) -> Iterator[Layout]:
+    """Where a tank does one track but not two, it can pay to run it dry halfway along the second."""
+    tank, budget = tank_length(machine), SPLIT_BUDGET
+    for layout in layouts:
+        yield layout
+        awkward = sum(track.length for track in layout.tracks if LONG_TRACK * tank < track.length <= tank)
+        if awkward > 0.3 * sum(t.length for t in layout.tracks) and len(layout.tracks) <= budget:
+            budget -= len(layout.tracks)
+            yield replace(layout, split=True)

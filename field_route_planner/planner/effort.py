@@ -1,0 +1,56 @@
+"""How hard the route search tries, and how it is reported and cancelled."""
+
+import threading
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from ..errors import CancelledError
+from ..job import Depot
+from ..options import Options
+from ..routing import Solution, default_iterations, solve
+from .graph.baseline import ordinary_route
+from .graph.tour import Tour
+
+QUICK = 15  # times fewer iterations are enough to compare one layout with another
+
+
+@dataclass(frozen=True)
+class Effort:
+    options: Options
+    progress: Callable[[float], None] | None = None
+    cancel: threading.Event | None = None
+
+    def reached(self, fraction: float) -> None:
+        if self.cancel is not None and self.cancel.is_set():
+            raise CancelledError("planning was cancelled")
+        if self.progress is not None:
+            self.progress(fraction)
+
+    def between(self, start: float, end: float) -> Callable[[float], None]:
+        """Progress for a stage that runs over part of the whole."""
+        return lambda fraction: self.reached(start + fraction * (end - start))
+
+    def quick(self, tour: Tour, without: Collection[Depot] = ()) -> Solution:
+        instance = tour.instance(without)
+        return solve(
+            instance,
+            seed=self.options.seed,
+            iterations=default_iterations(len(tour.pieces)) // QUICK,
+            initial=ordinary_route(tour, instance),
+            cancel=self.cancel,
+        )
+
+    def thorough(self, tour: Tour) -> tuple[list[int], list[int]]:
+        """The best route found, and ordinary practice, which is granted as good a way round the headland."""
+        if not tour.pieces:
+            return [], []
+        instance = tour.instance()
+        best = solve(
+            instance,
+            seed=self.options.seed,
+            time_limit=self.options.time_limit,
+            initial=ordinary_route(tour, instance),
+            progress=self.between(0.5, 0.95) if self.progress else None,
+            cancel=self.cancel,
+        )
+        return best.route, ordinary_route(tour, instance, best.route)

@@ -1,0 +1,160 @@
+"""A network with its work, stops and terminals in place: all that the route search needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import PlanningError
+from ...job import Depot, Gate
+from ...values import Floats, Ints, Pose
+from ..layout.lanes import Lane, Role, Stretch
+from ..layout.roads import Roads
+from ..layout.site import Site
+from .network import Network, both_ways
+from .pieces import cut_to_fit, in_phases
+from .roadmap import Roadmap
+from .stops import place_stops
+from .terminals import attach, named_place, no_way
+from .wiring import link_ports
+
+
+@dataclass(frozen=True)
+class Phase:
+    """Arc 2i works piece i one way and arc 2i + 1 the other. Where only one way can be driven, both do."""
+
+    pieces: list[Stretch]
+    entries: Ints
+    exits: Ints
+
+
+@dataclass(frozen=True)
+class Circuit:
+    roadmap: Roadmap
+    phases: list[Phase]
+    depots: dict[int, Depot]
+    """By node. A machine leaves with the heading that it came with, so each heading is a node."""
+    starts: dict[int, Depot | None]
+    """The nodes where the route may start, with the depot if that is a stop. Empty for anywhere."""
+    ends: dict[int, Depot | None]
+    dropped: float
+    """Metres of the work asked for that cannot be reached."""
+    warnings: tuple[str, ...]
+
+
+def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None = None) -> int:
+    """The component with the most work, among those that the start, the end and the depots have a way to."""
+    network, site = roadmap.network, roadmap.network.site
+    lengths = roadmap.lane_lengths()
+    labels = np.flatnonzero(lengths > 0)
+    if not len(labels):
+        raise site.too_small()
+    members = [np.flatnonzero(roadmap.labels[: 2 * len(network.poses)] == label) for label in labels]
+    samples = np.array([nodes[0] for nodes in members])
+    allowed = np.ones(len(labels), bool)
+    if starts is not None:
+        allowed &= np.isfinite(roadmap.costs(starts, samples)).any(axis=0)
+        if not allowed.any():
+            raise no_way("start")
+    if ends is not None:
+        allowed &= np.isfinite(roadmap.costs(samples, ends)).any(axis=1)
+        if not allowed.any():
+            raise no_way("end")
+    served = np.zeros(len(labels), bool)
+    for anchor in _anchors(site):
+        gaps = np.array([np.hypot(*(network.poses[nodes // 2, :2] - anchor).T).min() for nodes in members])
+        served |= gaps <= max(site.size.depot_reach, gaps.min() + site.size.width)
+    return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
+
+
+def close_circuit(
+    network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
+) -> Circuit:
+    """`on_lane` is a node to start from in place of the options' start."""
+    site, options = network.site, network.site.options
+    start = named_place(site, options.start) if isinstance(options.start, str) else options.start
+    end = named_place(site, options.end) if isinstance(options.end, str) else options.end
+    starts = ends = None
+    if on_lane is not None:
+        starts = np.array([on_lane])
+    elif isinstance(start, Pose | Gate):
+        starts = attach(network, roads, start, arriving=False)
+    if isinstance(end, Pose | Gate):
+        ends = attach(network, roads, end, arriving=True)
+
+    survey = Roadmap(network)
+    label = main_label(survey, starts, ends)
+    reachable = survey.reachable(label)
+    stops, warnings = place_stops(site, list(reachable.values()))
+    kept = _clipped(work, reachable, site)
+    groups = in_phases(
+        site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(_anchors(site)), None)
+    )
+    marks = [*stops.values(), *(piece for group in groups for piece in group)]
+    spots = _mark(network, marks)
+
+    roadmap = Roadmap(network)
+    inside = roadmap.labels == roadmap.labels[np.flatnonzero(survey.labels[: 2 * survey.spots] == label)[0]]
+    depots = {
+        int(node): depot
+        for depot, spot in zip(stops, spots[:, 0], strict=False)
+        for node in both_ways(np.array([spot]))
+        if inside[node]
+    }
+    bounds = np.cumsum([len(stops), *map(len, groups)])
+    return Circuit(
+        roadmap,
+        [_phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)],
+        depots,
+        _terminal(starts, start, depots),
+        _terminal(ends, end, depots),
+        sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept),
+        warnings,
+    )
+
+
+def _anchors(site: Site) -> list[Floats]:
+    """The start if there is one, else the depots."""
+    start = site.options.start
+    if isinstance(start, Pose):
+        return [np.array(start[:2])]
+    return [np.array((p.x, p.y)) for p in (site.job.depots if start is None else [named_place(site, start)])]
+
+
+def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:
+    kept = []
+    for stretch in work:
+        if room := reachable.get(stretch.lane):
+            part = Stretch(stretch.lane, max(stretch.start, room.start), min(stretch.end, room.end))
+            if part.length >= min(stretch.length, site.size.width / 2):
+                kept.append(part)
+    return kept
+
+
+def _mark(network: Network, stretches: list[Stretch]) -> Ints:
+    """Spots at both ends of each stretch. On a headland they are ports too."""
+    stations: dict[Lane, dict[float, int]] = {}
+    for stretch in stretches:
+        stations.setdefault(stretch.lane, {}).update({stretch.start: 0, stretch.end: 0})
+    spots = iter(network.add_spots([(lane, list(at)) for lane, at in stations.items()]).tolist())
+    stations = {lane: dict(zip(at, spots, strict=False)) for lane, at in stations.items()}
+    ports = [spot for lane, at in stations.items() if lane.role == Role.HEADLAND for spot in at.values()]
+    link_ports(network, np.array(ports, np.int64))
+    pairs = [(stations[s.lane][s.start], stations[s.lane][s.end]) for s in stretches]
+    return np.array(pairs, np.int64).reshape(-1, 2)
+
+
+def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase:
+    entries, exits = 2 * spots + (0, 1), 2 * spots[:, ::-1] + (0, 1)
+    usable = inside[entries] & inside[exits]
+    way = np.where(usable, (0, 1), (1, 0))
+    entries, exits = (np.take_along_axis(nodes, way, axis=1).ravel() for nodes in (entries, exits))
+    return Phase(pieces, entries, exits)
+
+
+def _terminal(nodes: Ints | None, place: object, depots: dict[int, Depot]) -> dict[int, Depot | None]:
+    if nodes is not None:
+        return dict.fromkeys(nodes.tolist())
+    chosen: dict[int, Depot | None] = {n: depot for n, depot in depots.items() if place in (None, depot)}
+    if isinstance(place, Depot) and not chosen:
+        raise PlanningError(f"the machine cannot get to depot {place.name!r}: start and end at another")
+    return chosen

@@ -1,0 +1,64 @@
+"""The part of the layout and graph that is the same whichever way the tracks run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from ...geometry.curves.curve import Curve
+from ...geometry.ground import polygons
+from ..layout.headlands import headland_lanes
+from ..layout.lanes import Lane, Role, Stretch
+from ..layout.mainland import headland_work, mainland
+from ..layout.passages import passage_poses
+from ..layout.roads import Roads, lay_roads
+from ..layout.site import Site
+from .circuit import main_label
+from .network import Network
+from .roadmap import Roadmap
+from .stops import corner_loops
+from .wiring import wire_headlands, wire_roads, wire_tracks
+
+
+@dataclass(frozen=True)
+class Frame:
+    network: Network
+    roads: Roads
+
+    @classmethod
+    def build(cls, site: Site) -> "Frame":
+        if site.inset(site.size.work_clearance).is_empty:
+            raise site.too_small()
+        roads = lay_roads(site)
+        lanes = headland_lanes(site)
+        if not lanes:
+            raise site.too_small()
+        network = Network(site)
+        wire_headlands(network, lanes + corner_loops(site, lanes + roads.lanes), passage_poses(site, lanes))
+        wire_roads(network, roads)
+        return cls(network, roads)
+
+    def divide(self) -> tuple[list[Stretch], list[Polygon]]:
+        """The headland work, and the mainland inside it.
+
+        Lanes with no link to the main ones count too if they share a room with them, a connected piece of
+        the ground that the vehicle fits on: tracks will join them, as they do round an obstacle.
+        """
+        site, roadmap = self.network.site, Roadmap(self.network)
+        main, labels = main_label(roadmap), roadmap.labels[: 2 * roadmap.spots]
+        joined, within = np.flatnonzero(roadmap.lane_lengths() > 0), None
+        rooms = np.array(polygons(site.inset(site.size.travel_clearance - site.size.slack)))
+        if len(rooms) > 1:
+            room_of = shapely.STRtree(rooms).nearest(shapely.points(self.network.poses[:, :2])).repeat(2)
+            ours = np.unique(room_of[labels == main])
+            joined = np.intersect1d(joined, labels[np.isin(room_of, ours)])
+            within = shapely.MultiPolygon(list(rooms[ours])).buffer(2 * site.size.travel_clearance)
+        found = {lane: part for label in (*joined, main) for lane, part in roadmap.reachable(label).items()}
+        work = headland_work(site, [part for lane, part in found.items() if lane.role == Role.HEADLAND])
+        return work, mainland(site, work, within)
+
+    def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
+        network, tracks = self.network.copy(), [Lane(curve, Role.TRACK) for curve in curves]
+        wire_tracks(network, tracks)
+        return network, [Stretch.whole(track) for track in tracks]

@@ -1,0 +1,142 @@
+"""Lanes, the spots on them, and the links between spots.
+
+A spot is a pose with two nodes: 2k faces along its lane and 2k + 1 against it. A link is a curve that is
+known to respect the turning radius and to keep clear of the boundary, so every path is drivable.
+"""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...geometry._geometry import Rules, Walls, link_locally
+from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
+from ...geometry.curves.walls import distance_to
+from ...values import Floats, Ints
+from ..layout.lanes import Lane
+from ..layout.site import Site
+
+NO_LANE = -1
+REVERSE_FACTOR = 2.0  # a metre backwards counts as this many forwards
+
+
+@dataclass(frozen=True)
+class Links:
+    tails: Ints
+    heads: Ints
+    lengths: Floats
+    """(n, 3), negative when backing."""
+    curvatures: Floats
+    costs: Floats
+    """Length, and what backing adds."""
+    over_crop: Floats
+    """Metres that lie beyond the headland."""
+
+
+class Network:
+    """Grows by appending, so a copy is cheap and shares what was there."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.lanes: dict[Lane, int] = {}
+        self.links: list[Links] = []
+        self.poses = np.empty((0, 3))
+        self.lane_numbers = np.empty(0, np.int64)
+        self.stations = np.empty(0)
+        self.pinned = np.empty(0, bool)
+        """Spots that are in the graph even if no link uses them."""
+
+    @property
+    def cusp_cost(self) -> float:
+        """Metres that stopping to change gear counts as."""
+        return self.site.size.radius / 2 + 1
+
+    def copy(self) -> "Network":
+        twin = copy.copy(self)
+        twin.lanes, twin.links = dict(self.lanes), list(self.links)
+        return twin
+
+    def add_spots(self, places: Sequence[tuple[Lane, ArrayLike]], pinned: bool = True) -> Ints:
+        """New spots at the given stations of each lane, numbered in that order."""
+        if not places:
+            return np.empty(0, np.int64)
+        stations = [np.asarray(at, dtype=float) for _, at in places]
+        numbers = [self.lanes.setdefault(lane, len(self.lanes)) for lane, _ in places]
+        return self._append(
+            np.vstack([lane.curve.poses(at) for (lane, _), at in zip(places, stations, strict=True)]),
+            np.repeat(numbers, [len(at) for at in stations]),
+            np.concatenate(stations),
+            pinned,
+        )
+
+    def add_free_spots(self, poses: Floats) -> Ints:
+        return self._append(poses, np.full(len(poses), NO_LANE), np.zeros(len(poses)), True)
+
+    def spots_on(self, lanes: list[Lane]) -> Ints:
+        return np.flatnonzero(np.isin(self.lane_numbers, [self.lanes[lane] for lane in lanes]))
+
+    def node_poses(self, nodes: Ints) -> Floats:
+        poses = self.poses[nodes // 2]
+        poses[:, 2] += np.pi * (nodes % 2)
+        return poses
+
+    def link(
+        self,
+        sources: Ints,
+        targets: Ints,
+        *,
+        walls: Walls | None = None,
+        clearance: float | None = None,
+        reach: float | None = None,
+    ) -> Links:
+        """Link source nodes to the target nodes near them. Each link is also added the other way round."""
+        site, size = self.site, self.site.size
+        reach = reach or size.reach
+        rules = Rules(
+            size.radius,
+            clearance or size.travel_clearance,
+            site.machine.reverse,
+            REVERSE_FACTOR,
+            self.cusp_cost,
+        )
+        source, target, lengths, sides, costs = link_locally(
+            walls or site.walls,
+            rules,
+            self.node_poses(sources),
+            self._groups(sources),
+            self.node_poses(targets),
+            self._groups(targets),
+            reach,
+            reach + 1.6 * np.pi * size.radius + 4 * self.cusp_cost * site.machine.reverse,
+        )
+        tails, heads, curvatures = sources[source], targets[target], sides / size.radius
+        over_crop = self._over_crop(chain(self.node_poses(tails), lengths, curvatures))
+        found = Links(tails, heads, lengths, curvatures, costs, over_crop)
+        mirrored = Links(heads ^ 1, tails ^ 1, lengths[:, ::-1], -curvatures[:, ::-1], costs, over_crop)
+        self.links += [found, mirrored]
+        return found
+
+    def _append(self, poses: Floats, lane_numbers: Ints, stations: Floats, pinned: bool) -> Ints:
+        first = len(self.poses)
+        self.poses = np.vstack([self.poses, poses])
+        self.lane_numbers = np.concatenate([self.lane_numbers, lane_numbers])
+        self.stations = np.concatenate([self.stations, stations])
+        self.pinned = np.concatenate([self.pinned, np.full(len(poses), pinned)])
+        return np.arange(first, len(self.poses))
+
+    def _groups(self, nodes: Ints) -> Ints:
+        """A lane in one direction; a node on no lane is a group of its own."""
+        lanes = self.lane_numbers[nodes // 2]
+        return np.where(lanes == NO_LANE, 2 * len(self.lanes) + nodes, 2 * lanes + nodes % 2)
+
+    def _over_crop(self, pieces: Floats) -> Floats:
+        middles = advance(pieces, pieces[..., LENGTH] / 2, pieces[..., CURVATURE])[..., :2]
+        size = self.site.size
+        depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
+        return (np.abs(pieces[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
+
+
+def both_ways(spots: Ints) -> Ints:
+    return (2 * spots[:, None] + (0, 1)).ravel()

@@ -1,0 +1,74 @@
+"""Work cut into pieces that fit the tank, and put in the phases in which it is done."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ...geometry.ground import points_at, polygons
+from ...machine import Machine
+from ...options import HeadlandOrder
+from ...values import Floats
+from ..layout.lanes import Role, Stretch
+from ..layout.site import Site
+
+MAX_PIECES = 1500  # finer cuts stop paying once the search has this many
+LONG_TRACK = 0.5  # of a tank
+
+
+def tank_length(machine: Machine) -> float:
+    """Metres of work from one tank."""
+    return math.inf if machine.capacity is None else machine.capacity / machine.use_per_metre * (1 - 1e-9)
+
+
+def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: bool) -> list[Stretch]:
+    """A track is cut if it takes more than a tank, or with `split` more than half. A headland pass is always
+    cut, also at its depots, so that the search can choose where to begin it and where to leave it."""
+    size, tank = site.size, tank_length(site.machine)
+    coarsest = min(tank, sum(stretch.length for stretch in work) / MAX_PIECES)
+    pieces = []
+    for stretch in work:
+        if stretch.lane.role == Role.TRACK:
+            longest = (
+                tank if stretch.length <= tank * (LONG_TRACK if split else 1) else max(tank / 5, coarsest)
+            )
+            fixed = []
+        else:
+            longest = min(max(min(tank / 6, stretch.length / 6), size.reach, coarsest), tank)
+            inside = (stretch.start + size.step, stretch.end - size.step)
+            fixed = [s.start for s in stops if s.lane is stretch.lane and inside[0] < s.start < inside[1]]
+        for start, end in pairwise(sorted({stretch.start, *fixed, stretch.end})):
+            cuts = np.linspace(start, end, max(1, math.ceil((end - start) / longest)) + 1).tolist()
+            pieces += [Stretch(stretch.lane, a, b) for a, b in pairwise(cuts)]
+    return pieces
+
+
+def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[list[Stretch]]:
+    """Tracks, then the inner passes and those round obstacles, then the outer pass that the trips use:
+    tyres stay off treated ground. Each part of a field is finished before the next nearest is begun."""
+    groups: dict[tuple[int, int], list[Stretch]] = defaultdict(list)
+    first = site.options.headland_order == HeadlandOrder.FIRST
+    for piece, part in zip(pieces, _part_ranks(site, pieces, origin), strict=True):
+        lane = piece.lane
+        if lane.role == Role.TRACK:
+            rank = 0
+        elif first:
+            rank = -1
+        else:
+            rank = 1 if lane.level > 0 or (lane.curve.closed and lane.curve.turning < 0) else 2
+        groups[part, rank].append(piece)
+    return [groups[key] for key in sorted(groups)]
+
+
+def _part_ranks(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[int]:
+    parts = polygons(site.field)
+    if len(parts) == 1 or not pieces:
+        return [0] * len(pieces)
+    here = parts[0] if origin is None else shapely.Point(origin)
+    order = []
+    while parts:
+        order.append(here := parts.pop(int(shapely.distance(parts, here).argmin())))
+    starts = points_at(np.array([piece.lane.curve.poses([piece.start])[0, :2] for piece in pieces]))
+    return shapely.STRtree(order).nearest(starts).tolist()

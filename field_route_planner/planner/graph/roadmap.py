@@ -1,0 +1,178 @@
+"""A network as a weighted graph: what is reachable, what it costs, and the curve of a path."""
+
+import os
+from dataclasses import fields
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...geometry._geometry import Graph
+from ...geometry.curves.segments import NOTHING, backwards, chain, opposite
+from ...options import Objective
+from ...values import Floats, Ints
+from ..layout.lanes import Lane, Role, Stretch
+from .network import NO_LANE, REVERSE_FACTOR, Links, Network
+
+CROP_FACTOR = 3.0  # for a link across the crop, where there is no track to drive on
+TRACK_FACTOR = 1.1  # for travel on a track that may or may not be treated by then
+TREATED_FACTOR = 1.5
+ALONG, AGAINST, BACK_ALONG, BACK_AGAINST, LINK, SWITCH = range(6)
+
+
+class Roadmap:
+    """Edges are numbered by kind: lane segments four ways, links, then switches of no length.
+
+    Backing along a lane uses a second set of nodes, so that changing gear has a price.
+    """
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.spots = len(network.poses)
+        self._lanes = list(network.lanes)
+        self._links = Links(
+            *(np.concatenate([getattr(links, f.name) for links in network.links]) for f in fields(Links))
+        )
+        self._find_segments()
+        self._list_edges()
+        self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Nodes with the same label can reach each other."""
+        return self._graph.components()
+
+    def reachable(self, label: int) -> dict[Lane, Stretch]:
+        """For each lane, the stretch that a machine can enter, drive and leave within one component."""
+        found: dict[Lane, Stretch] = {}
+        for side in (0, 1):
+            inside = np.flatnonzero(self._inside(side) == label)
+            numbers, firsts, counts = np.unique(self._lane[inside], return_index=True, return_counts=True)
+            starts, ends = self._start[inside[firsts]], self._end[inside[firsts + counts - 1]]
+            for number, start, end in zip(numbers.tolist(), starts.tolist(), ends.tolist(), strict=True):
+                lane = self._lanes[number]
+                if lane not in found or end - start > found[lane].length:
+                    found[lane] = Stretch.whole(lane) if lane.curve.closed else Stretch(lane, start, end)
+        return found
+
+    def lane_lengths(self) -> Floats:
+        """Metres of workable lane in each component, by label."""
+        workable = np.array([lane.role in (Role.HEADLAND, Role.TRACK) for lane in self._lanes], bool)
+        lengths = np.tile((self._end - self._start) * workable[self._lane], 2)
+        labels = np.concatenate([self._inside(0), self._inside(1)])
+        return np.bincount(labels + 1, lengths, self._node_count + 1)[1:].astype(float)
+
+    def costs(self, sources: Ints, targets: Ints) -> Floats:
+        large = len(sources) * len(self._tails) > 2_000_000  # enough to pay for starting threads
+        return self._graph.costs(sources, targets, min(os.cpu_count() or 1, 8) if large else 1)
+
+    def path(self, source: int, target: int) -> Ints:
+        edges = self._graph.path(source, target)
+        assert edges is not None, "routes are made within one component"
+        return edges
+
+    def treat(self, stretch: Stretch) -> None:
+        """From now on, paths avoid this stretch where they cheaply can."""
+        number = self.network.lanes[stretch.lane]
+        first, end = self._lane.searchsorted([number, number + 1])
+        middles = (self._start[first:end] + self._end[first:end]) / 2
+        segments = first + np.flatnonzero((middles - stretch.start) % self._laps[number] < stretch.length)
+        edges = np.concatenate([segments, segments + len(self._lane)])
+        self._graph.set_weights(edges, self._plain[edges] * TREATED_FACTOR)
+
+    def forget_treated(self, *, expect_tracks: bool) -> None:
+        self._graph.set_weights(np.arange(len(self._plain)), self._weights if expect_tracks else self._plain)
+
+    def pieces(self, edges: Ints) -> Floats:
+        """The straights and arcs of a path."""
+        parts = [np.empty((0, 5))]
+        kinds, index = self._kinds[edges], self._index[edges]
+        breaks = (np.diff(kinds) != 0) | (np.abs(np.diff(index)) != 1) | (kinds[1:] >= LINK)
+        firsts = np.flatnonzero(np.concatenate([[True], breaks])[: len(edges)]).tolist()
+        for first, end in zip(firsts, [*firsts[1:], len(edges)], strict=False):
+            kind, (low, high) = kinds[first], sorted((index[first], index[end - 1]))
+            if kind == LINK:
+                start = self.network.node_poses(self._links.tails[[low]])
+                parts.append(chain(start, self._links.lengths[[low]], self._links.curvatures[[low]])[0])
+            elif kind != SWITCH:
+                part = self._lanes[self._lane[low]].curve.cut(self._start[low], self._end[high])
+                part = opposite(part) if kind in (AGAINST, BACK_AGAINST) else part
+                parts.append(backwards(part) if kind >= BACK_ALONG else part)
+        return np.vstack(parts)
+
+    def _inside(self, side: int) -> Ints:
+        """The component that each segment lies in when driven one way, or -1."""
+        first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
+        return np.where(first == second, first, -1)
+
+    def _find_segments(self) -> None:
+        """The pieces of lane between neighbouring spots in use, sorted by lane and station."""
+        network = self.network
+        used = network.pinned.copy()
+        used[self._links.tails // 2] = True
+        spots = np.flatnonzero(used & (network.lane_numbers != NO_LANE))
+        spots = spots[np.lexsort((network.stations[spots], network.lane_numbers[spots]))]
+        lane = network.lane_numbers[spots]
+        self._laps = np.array([lane.curve.length if lane.curve.closed else np.inf for lane in self._lanes])
+        last = np.diff(lane, append=NO_LANE) != 0
+        following = np.where(last, lane.searchsorted(lane), np.arange(len(spots)) + 1)
+        keep = ~last | np.isfinite(self._laps[lane])
+        self._first, self._second, self._lane = spots[keep], spots[following[keep]], lane[keep]
+        self._start = network.stations[self._first]
+        self._end = network.stations[self._second] + np.where(last[keep], self._laps[self._lane], 0)
+
+    def _list_edges(self) -> None:
+        network, links, machine = self.network, self._links, self.network.site.machine
+        a, b, length = 2 * self._first, 2 * self._second, self._end - self._start
+        arcs = self._arcs()
+        gear = 2 * len(network.poses)
+        self._node_count = 2 * gear if machine.reverse else gear
+        every = np.arange(len(a))
+        back = np.flatnonzero(np.isinf(self._laps[self._lane]) & machine.reverse)
+        back_nodes = np.unique(np.concatenate([a[back], b[back], a[back] + 1, b[back] + 1]))
+        twins = np.flatnonzero(length < NOTHING)  # two spots in one place are one, whichever sorts first
+        link_lengths = np.abs(links.lengths).sum(axis=1)
+        link_arcs = link_lengths - (links.lengths * (links.curvatures == 0)).clip(0).sum(axis=1)
+        link_extra = links.costs - link_lengths + (CROP_FACTOR - 1) * links.over_crop
+        backing = (length[back], length[back], (REVERSE_FACTOR - 1) * length[back])
+        groups: list[
+            tuple[ArrayLike, ...]
+        ] = [  # kind, index, tail, head, length, length driven slowly, extra weight
+            (ALONG, every, a, b, length, arcs, 0.0),
+            (AGAINST, every, b + 1, a + 1, length, arcs, 0.0),
+            (BACK_ALONG, back, b[back] + gear, a[back] + gear, *backing),
+            (BACK_AGAINST, back, a[back] + 1 + gear, b[back] + 1 + gear, *backing),
+            (
+                LINK,
+                np.arange(len(link_lengths)),
+                links.tails,
+                links.heads,
+                link_lengths,
+                link_arcs,
+                link_extra,
+            ),
+            (SWITCH, 0, back_nodes, back_nodes + gear, 0.0, 0.0, network.cusp_cost),
+            (SWITCH, 0, back_nodes + gear, back_nodes, 0.0, 0.0, network.cusp_cost),
+            (SWITCH, 0, b[twins], a[twins], 0.0, 0.0, 0.0),
+            (SWITCH, 0, a[twins] + 1, b[twins] + 1, 0.0, 0.0, 0.0),
+        ]
+        columns = zip(*(np.broadcast_arrays(*group) for group in groups), strict=True)
+        self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(
+            np.concatenate, columns
+        )
+        self.seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
+        by_time = network.site.options.objective == Objective.TIME
+        self._plain = ((self.seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
+        on_track = np.array([lane.role == Role.TRACK for lane in self._lanes], bool)[self._lane]
+        self._weights = self._plain.copy()
+        self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, TRACK_FACTOR, 1.0), 2)
+
+    def _arcs(self) -> Floats:
+        """Metres of each segment that are not straight."""
+        arcs = np.zeros(len(self._lane))
+        bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1))
+        for lane, first, end in zip(self._lanes, bounds, bounds[1:], strict=False):
+            if len(lane.curve.pieces) > 1 or lane.curve.closed:
+                measure = lane.curve.turning_length
+                arcs[first:end] = measure(self._end[first:end]) - measure(self._start[first:end])
+        return arcs

@@ -1,0 +1,81 @@
+"""Where a route starts and ends when that is a pose or a gate."""
+
+import numpy as np
+import shapely
+
+from ...errors import InputError, PlanningError
+from ...geometry.curves.segments import flipped
+from ...geometry.curves.walls import distance_to
+from ...geometry.ways import drivable_ground
+from ...job import Gate, Place
+from ...values import Floats, Ints, Pose
+from ..layout.lanes import Lane, Role
+from ..layout.roads import Roads
+from ..layout.site import Site
+from .network import Network, both_ways
+
+GATE_HEADINGS = np.radians([0, 40, -40, 75, -75])  # from straight into the field
+
+
+def named_place(site: Site, name: str) -> Place:
+    places: list[Place] = [*site.job.depots, *site.job.gates]
+    for place in places:
+        if place.name == name:
+            return place
+    known = ", ".join(repr(place.name) for place in places) or "none"
+    raise InputError(f"no depot or gate is named {name!r}: the job has {known}")
+
+
+def attach(network: Network, roads: Roads, where: Pose | Gate, *, arriving: bool) -> Ints:
+    """Nodes for a start or end, linked to the lanes and tracks round it."""
+    site, size = network.site, network.site.size
+    clearance = min(site.machine.body_width / 2 + 0.01, size.travel_clearance)
+    which = "end" if arriving else "start"
+    if isinstance(where, Gate):
+        poses = _gate_poses(site, where)
+    else:
+        ground = drivable_ground(site.job, site.machine, site.options.margin)
+        poses = flipped(np.array([where])) if arriving else np.array([where])
+        if (
+            not ground.contains(shapely.Point(where[:2]))
+            or distance_to(roads.walls, poses[:, :2]) < clearance
+        ):
+            raise InputError(
+                f"at the {which} pose ({site.describe(poses[0])}) the vehicle is not wholly inside the field "
+                "or on a road: move the pose, or name a gate or depot"
+            )
+    nodes = 2 * network.add_free_spots(poses)
+    reach = 1.5 * size.reach
+    sparse = [lane for lane in network.lanes if lane.role in (Role.TRACK, Role.ROAD)]
+    network.add_spots(_stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
+    targets = both_ways(network.spots_on(list(network.lanes)))
+    if not len(network.link(nodes, targets, walls=roads.walls, clearance=clearance, reach=reach).tails):
+        raise no_way(which)
+    return nodes ^ arriving
+
+
+def no_way(which: str) -> PlanningError:
+    return PlanningError(
+        f"no drivable way joins the {which} to the work: give a pose that leaves more room to turn, "
+        "or allow reversing"
+    )
+
+
+def _gate_poses(site: Site, gate: Gate) -> Floats:
+    """Just inside the gate, facing into the field."""
+    room = site.inset(site.size.travel_clearance + 2 * site.size.slack)
+    inside = shapely.get_coordinates(shapely.shortest_line(room, shapely.Point(gate.x, gate.y)))[:1]
+    east, north = (inside - site.walls.nearest(inside)[1])[0]
+    return np.column_stack(
+        [inside.repeat(len(GATE_HEADINGS), axis=0), np.arctan2(north, east) + GATE_HEADINGS]
+    )
+
+
+def _stations_near(lanes: list[Lane], point: Floats, reach: float, step: float) -> list:
+    places = []
+    for lane in lanes:
+        stations = lane.curve.spaced(step)
+        near = np.hypot(*(lane.curve.poses(stations)[:, :2] - point).T) < reach
+        if near.any():
+            places.append((lane, stations[near]))
+    return places

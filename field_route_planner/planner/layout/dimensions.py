@@ -1,0 +1,63 @@
+"""The lengths that the layout and the graph are built with, all derived from the machine."""
+
+import math
+from dataclasses import dataclass
+
+from ...errors import InputError
+from ...geometry.ways import depot_reach
+from ...machine import Machine
+from ...options import MAX_HEADLANDS, Options
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    radius: float
+    width: float
+    spacing: float
+    """Between neighbouring passes."""
+    work_clearance: float
+    """From the boundary to the centre line, with the implement on."""
+    travel_clearance: float
+    """The same with the implement off. Leaves room for steering errors where the first pass has it."""
+    slack: float
+    """Guides lie this much further in than they must, for the error of drawing arcs as polygons."""
+    headlands: int
+    depot_reach: float
+    """The furthest that a machine stands from the depot that fills it."""
+
+    @classmethod
+    def of(cls, machine: Machine, options: Options) -> "Dimensions":
+        radius, width, spacing = machine.planning_radius, machine.width, machine.width - options.overlap
+        if spacing < 0.1 * width:
+            raise InputError(
+                f"an overlap of {options.overlap:g} m leaves too little of the {width:g} m working width: "
+                f"give at most {0.9 * width:g} m"
+            )
+        sag = min(0.003 * radius, 0.02)  # of the chords that stand for an arc in the plan
+        work = max(width, machine.body_width) / 2 + sag
+        travel = min(work, machine.body_width / 2 + sag + min(0.5, 0.05 + 0.1 * radius))
+        headlands = options.headlands
+        if headlands is None:  # a turn into the next track swings out by up to 1.8 radii
+            headlands = min(math.ceil((1.8 * radius + travel - options.overlap) / spacing), MAX_HEADLANDS)
+        slack = 0.005 + 0.006 * max(work, radius / 2)
+        reach = depot_reach(machine) + options.margin
+        return cls(radius, width, spacing, work, travel, slack, max(headlands, 0), reach)
+
+    @property
+    def lane_count(self) -> int:
+        """Even with no headland, the machine needs one lane round the field to travel on."""
+        return max(self.headlands, 1)
+
+    @property
+    def headland_depth(self) -> float:
+        return self.work_clearance + (self.lane_count - 1) * self.spacing + self.width / 2
+
+    @property
+    def reach(self) -> float:
+        """Links join poses at most this far apart, which keeps them off the crop."""
+        return 2.5 * self.radius + 1.5 * self.width
+
+    @property
+    def step(self) -> float:
+        """Between the spots at which a link may join a lane."""
+        return max(self.radius / 3, self.width / 8)

@@ -1,0 +1,96 @@
+"""The layouts of tracks that are worth routing, so that the cheapest real route can pick one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from shapely import Polygon
+
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.segments import ahead, left
+from ...geometry.curves.walls import edges_of, rings_of
+from ...job import Depot
+from .guidance import ab_line, follows_lines, guided_tracks
+from .limits import check_tracks
+from .site import Site
+from .tracks import LOST_GROUND, Mainland, Pattern
+
+MAX_LAYOUTS = 4
+TRACK_BUDGET = 500  # in all layouts together; a very large field goes by the estimate
+
+
+@dataclass(frozen=True)
+class Layout:
+    tracks: list[Curve]
+    """In the order in which a driver would take them."""
+    penalty: float = 0.0
+    """Metres of driving that the ground it leaves out is counted as."""
+    straight: bool = True
+    warnings: tuple[str, ...] = ()
+    split: bool = False
+    """Whether long tracks may be left halfway even though they fit the tank."""
+
+    def straight_ends(self) -> tuple[tuple[float, float, float, float], ...]:
+        ends = [track.points().ravel().tolist() for track in self.tracks if self.straight]
+        return tuple((x0, y0, x1, y1) for x0, y0, x1, y1 in ends)
+
+
+def layouts(site: Site, mainland: list[Polygon], spots: Sequence[Depot] = ()) -> list[Layout]:
+    """One layout if the user gave a direction. Else a few, which differ on the largest piece of mainland."""
+    if follows_lines(site):
+        curves, warnings = guided_tracks(site, mainland)
+        return [Layout(curves, straight=False, warnings=warnings)]
+    field = edges_of(rings_of(site.field))
+    pieces = [Mainland(shape, site, field, spots) for shape in mainland]
+    if site.options.bearing is not None:
+        choices = [[piece.along(math.radians(90 - site.options.bearing)) for piece in pieces]]
+    elif line := ab_line(site):
+        choices = [[piece.on_line(line) for piece in pieces]]
+    elif pieces:
+        others = [piece.patterns()[0] for piece in pieces[1:]]
+        choices = [[pattern, *others] for pattern in _shortlist(pieces[0].patterns(), site)]
+    else:
+        choices = [[]]
+    return [_layout(patterns, site) for patterns in choices]
+
+
+def _shortlist(patterns: list[Pattern], site: Site) -> list[Pattern]:
+    """The estimate of refill trips is rough, so with a tank a pattern may be further behind and still win."""
+    best = patterns[0]
+    check_tracks(len(best.ends))
+    behind = (0.4 if site.machine.capacity else 0.25) * abs(best.waste) + 2 * site.size.reach
+    chosen, tracks = [best], len(best.ends)
+    for pattern in patterns[1:]:
+        distinct = all(abs(math.sin(pattern.yaw - other.yaw)) > 0.1 for other in chosen)
+        if distinct and pattern.waste < best.waste + behind and tracks + len(pattern.ends) <= TRACK_BUDGET:
+            chosen.append(pattern)
+            tracks += len(pattern.ends)
+    return chosen[:MAX_LAYOUTS]
+
+
+def _layout(patterns: list[Pattern], site: Site) -> Layout:
+    check_tracks(sum(len(pattern.ends) for pattern in patterns))
+    spacing = site.size.spacing
+    tracks = [Curve.straight(*ends) for pattern in patterns for ends in _in_blocks(pattern, spacing)]
+    return Layout(tracks, -LOST_GROUND * sum(pattern.areas.sum() for pattern in patterns) / spacing)
+
+
+def _in_blocks(pattern: Pattern, spacing: float) -> list[list[float]]:
+    """Each track is followed by the one beside it, so that one arm of a field is done before the next."""
+    across = (pattern.ends[:, :2] @ left(pattern.yaw)).tolist()
+    spans = (pattern.ends.reshape(-1, 2, 2) @ ahead(pattern.yaw)).tolist()
+    blocks: list[list[int]] = []
+    for track, (low, high) in enumerate(spans):
+        for block in blocks:
+            last = block[-1]
+            if (
+                1e-6 < across[track] - across[last] < 1.5 * spacing
+                and low < spans[last][1]
+                and spans[last][0] < high
+            ):
+                block.append(track)
+                break
+        else:
+            blocks.append([track])
+    return pattern.ends[np.array([track for block in blocks for track in block], int)].tolist()

@@ -1,0 +1,122 @@
+"""Headland passes: drivable curves that follow the boundary, one inside the other."""
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...geometry._geometry import Walls
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.fitting import Guide, runs
+from ...geometry.curves.segments import YAW, ahead, left
+from ...geometry.curves.walls import distance_to, edges_of, rings_of, walls_along
+from ...geometry.ground import polygons
+from ...values import Floats
+from .dimensions import Dimensions
+from .lanes import Lane, Role
+from .site import Site
+
+SMALL_RING = 16  # radii round: a smaller inner pass would only chop the middle of the field into scraps
+MAX_ANCHORS = 12  # failed tries at closing one ring
+
+
+def headland_lanes(site: Site) -> list[Lane]:
+    """Closed lanes wherever the machine can go round. In narrow ground, the first pass is in open pieces."""
+    size, lanes = site.size, []
+    for level in range(size.lane_count):
+        clearance = size.work_clearance + level * size.spacing
+        # Inner passes may stray a little outwards: that is overlap, not the neighbour's land.
+        allowed = clearance if level == 0 else clearance - min(0.03 * size.spacing, size.spacing / 2)
+        guides = [
+            Guide(ring, site.walls, size.radius, allowed, size.width)
+            for ring in rings_of(_room(site, clearance + size.slack))
+            if np.ptp(ring, axis=0).max() > size.radius
+        ]
+        curves = [curve for guide in guides for curve in _cycles(guide, site.walls, allowed, size)]
+        if level == 0:
+            curves = curves or _any_circle(site, clearance)
+            closed = walls_along(curve.points() for curve in curves)
+            curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
+        elif site.options.headlands is None:
+            curves = [
+                curve for curve in curves if curve.turning < 0 or curve.length > SMALL_RING * size.radius
+            ]
+        if not curves:
+            break
+        lanes += [Lane(curve, Role.HEADLAND, level) for curve in curves]
+    return lanes
+
+
+def _room(site: Site, offset: float) -> BaseGeometry:
+    """Where the centre line may lie, cut back so that the machine can bend round every inward corner."""
+    room = site.inset(offset)
+    radius = 1.02 * site.size.radius
+    if offset >= radius or room.is_empty:
+        return room
+    discs = shapely.buffer(shapely.points(_swing_centres(site, room, offset, radius)), radius, quad_segs=16)
+    return shapely.MultiPolygon(polygons(room.difference(shapely.union_all(discs))))
+
+
+def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float) -> Floats:
+    """For each inward corner, the centre of a turning circle that passes it at `offset`."""
+    edges = edges_of(rings_of(room))
+    short = np.hypot(*(edges[:, 2:] - edges[:, :2]).T) < 0.15 * offset  # the chords of the arcs round corners
+    middles = (edges[short, :2] + edges[short, 2:]) / 2
+    feet = site.walls.nearest(middles)[1]
+    corner, owner = np.unique(feet, axis=0, return_inverse=True)
+    direction = np.zeros_like(corner)
+    np.add.at(direction, owner.ravel(), feet - middles)
+    direction /= np.maximum(np.hypot(*direction.T), 1e-9)[:, None]
+    # The centre stays in the nearer half of a small obstacle, or the circle would bulge on its far side.
+    depths = np.linspace(0, 2 * (radius - offset), 17)
+    probes = corner[:, None] + depths[1:, None] * direction[:, None]
+    outside = ~shapely.contains_xy(site.field, probes[..., 0], probes[..., 1])
+    outside |= distance_to(site.walls, probes.reshape(-1, 2)).reshape(outside.shape) < 0.05 * offset
+    centres = corner + depths[outside.cumprod(axis=1).sum(axis=1), None] / 2 * direction
+    _, distinct = np.unique(np.round(centres / (0.01 * radius)), axis=0, return_index=True)
+    return centres[distinct]
+
+
+def _cycles(guide: Guide, walls: Walls, clearance: float, size: Dimensions) -> list[Curve]:
+    """Closed curves along one ring: several where it has necks that the implement cannot take."""
+    count, points = len(guide.poses), guide.poses[:, :2]
+    centres = points + size.radius * left(guide.poses[:, YAW])
+    roomy = distance_to(walls, centres) > clearance + size.radius - size.slack
+    usable = np.ones(count, bool)
+    curves: list[Curve] = []
+    failures = 0
+    while roomy.any() and failures < MAX_ANCHORS:
+        first, end = max(runs(roomy, cyclic=True), key=lambda run: run[1] - run[0])
+        found = guide.cycle((first + end) // 2 % count, usable)
+        roomy[np.arange(first, end) % count] = False
+        if found is None:
+            failures += 1
+            continue
+        curves.append(found[0])
+        usable[found[1]] = False
+        usable &= distance_to(walls_along([found[0].points()]), points) > 0.1 * size.width
+        roomy &= usable
+    return curves
+
+
+def _any_circle(site: Site, clearance: float) -> list[Curve]:
+    """For a field with barely room for one circle, which the seeds can miss."""
+    cores = polygons(site.inset(clearance + site.size.radius + site.size.slack))
+    centres = [core.representative_point() for core in cores[:1]]
+    return [Curve.circle(centre.x, centre.y, site.size.radius) for centre in centres]
+
+
+def _leftovers(guide: Guide, closed: Walls, size: Dimensions) -> list[Curve]:
+    """Open pieces along those parts of a ring that the closed lanes leave out."""
+    count = len(guide.poses)
+    gaps = distance_to(closed, guide.poses[:, :2])
+    curves = []
+    for first, end in runs(gaps > 0.02 * size.width, cyclic=True):
+        seeds = np.arange(first, end) % count
+        if gaps[seeds].max() < size.width / 2 or len(seeds) < 3:
+            continue
+        if len(seeds) == count:  # open the ring at its sharpest corner, where it breaks anyway
+            onward = np.roll(guide.poses, -1, axis=0)
+            first = int((ahead(guide.poses[:, YAW]) * ahead(onward[:, YAW])).sum(axis=1).argmin()) + 1
+            end = first + count
+        curves += guide.stretches(first % count, (end - 1) % count)
+    return [curve for curve in curves if curve.length > size.width]

@@ -1,0 +1,59 @@
+"""Lines that the machine may drive along, and the stretches of them that it works."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...geometry.curves.curve import Curve
+from ...geometry.ground import merged
+from ...values import Floats
+
+
+class Role(Enum):
+    HEADLAND = auto()
+    TRACK = auto()
+    ROAD = auto()
+    LOOP = auto()
+    """A circle to turn round on, by a depot."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """A drivable curve that keeps the machine inside the field, or on a road. It runs both ways."""
+
+    curve: Curve
+    role: Role
+    level: int = 0
+    """Which headland pass, counted from 0 at the boundary."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Part of a lane, between two stations."""
+
+    lane: Lane
+    start: float
+    end: float
+
+    @classmethod
+    def whole(cls, lane: Lane) -> "Stretch":
+        return cls(lane, 0.0, lane.curve.length)
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+    @cached_property
+    def points(self) -> Floats:
+        return Curve(self.lane.curve.cut(self.start, self.end)).points()
+
+
+def swept(lines: list[Floats], width: float) -> BaseGeometry:
+    """The ground that an implement of this width treats along the lines."""
+    simple = shapely.simplify(
+        [shapely.LineString(line) for line in lines], 0.002 * width, preserve_topology=False
+    )
+    return merged(shapely.buffer(simple, width / 2, cap_style="flat", quad_segs=6))

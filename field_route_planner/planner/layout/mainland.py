@@ -1,0 +1,63 @@
+"""Which headland stretches are worked, and the ground that they leave for tracks."""
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from ...geometry.curves.fitting import runs
+from ...geometry.curves.segments import YAW, left
+from ...geometry.curves.walls import walls_along
+from ...geometry.ground import polygons
+from ...options import HeadlandOrder
+from .lanes import Stretch, swept
+from .site import Site
+from .tracks import LOST_GROUND
+
+PROBES = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # across the implement, in spacings
+
+
+def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
+    """The reachable stretches, less those that would only treat what an earlier one has."""
+    size = site.size
+    if size.headlands == 0 or site.options.headland_order == HeadlandOrder.UNWORKED:
+        return []
+    stretches = sorted(reachable, key=lambda s: (s.lane.level, not s.lane.curve.closed, -s.length))
+    step = max(size.width / 3, min(size.radius / 3, size.width))
+    stations = [np.linspace(s.start, s.end, int(s.length / step) + 2) for s in stretches]
+    poses = [s.lane.curve.poses(at) for s, at in zip(stretches, stations, strict=True)]
+    lines = walls_along(pose[:, :2] for pose in poses)
+    work, chords = [], 0
+    for stretch, at, pose in zip(stretches, stations, poses, strict=True):
+        probes = pose[:, None, :2] + size.spacing * PROBES[:, None] * left(pose[:, YAW])[:, None]
+        first = lines.first_near(probes.reshape(-1, 2), size.width / 2).reshape(len(at), -1)
+        own = chords + np.arange(len(at)) - np.ceil(1.5 * size.width / (at[1] - at[0]))
+        new = (first >= np.maximum(own, chords)[:, None]).any(axis=1)
+        chords += len(at) - 1
+        for a, b in runs(~new):  # switching off for a few metres gains nothing
+            if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
+                new[a:b] = True
+        parts = [Stretch(stretch.lane, at[max(a - 1, 0)], at[min(b, len(at) - 1)]) for a, b in runs(new)]
+        work += [part for part in parts if part.length > min(size.width, size.radius)]
+    return work
+
+
+def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -> list[Polygon]:
+    """Largest first. Scraps that no track would be worth turning for are left out."""
+    size = site.size
+    if work:
+        ground = site.outline.difference(swept([stretch.points for stretch in work], size.width))
+    elif size.headlands:
+        ground = site.inset(size.headland_depth)
+    else:
+        ground = site.outline
+    if within is not None:
+        ground = ground.intersection(within)
+    # A scrap costs a turn to get to and another to get back.
+    least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / LOST_GROUND
+    hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if work else 0)
+    return [part for part in without_hairlines(ground, hairline / 1.5) if part.area > least]
+
+
+def without_hairlines(shape: shapely.Geometry, half_width: float) -> list[Polygon]:
+    core = shapely.buffer(shapely.simplify(shape, half_width / 8), -half_width, join_style="mitre")
+    return polygons(shapely.buffer(core, half_width, join_style="mitre", mitre_limit=2))

@@ -1,0 +1,144 @@
+"""The ground that a plan is made on: the job, repaired and with its margin taken off."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...errors import FieldTooSmallError, InputError
+from ...geometry._geometry import Walls
+from ...geometry.curves.walls import rings_of, walls_along
+from ...geometry.ground import crosses_itself, field_shape, polygons
+from ...job import Job, Place
+from ...machine import Machine
+from ...options import Options
+from ...values import Floats
+from .dimensions import Dimensions
+from .limits import check_size
+
+MANY_VERTICES = 500
+P = TypeVar("P", bound=Place)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    job: Job
+    machine: Machine
+    options: Options
+    size: Dimensions
+    whole: shapely.MultiPolygon
+    """The field less its obstacles."""
+    field: shapely.MultiPolygon
+    """The same less the margin: vehicle and implement stay in here."""
+    outline: BaseGeometry
+    """`field` with fewer vertices, to draw guides from. Curves are never checked against this."""
+    edge: BaseGeometry
+    """The boundary of `field`."""
+    walls: Walls
+    warnings: tuple[str, ...]
+
+    def inset(self, distance: float) -> BaseGeometry:
+        """The ground at least this far from the boundary, to within the slack."""
+        base = self.size.travel_clearance / 2
+        if distance < base or shapely.get_num_coordinates(self.outline) < MANY_VERTICES:
+            return _inset(self.outline, distance)
+        return _inset(self._smoothed, distance - base)
+
+    @cached_property
+    def _smoothed(self) -> BaseGeometry:
+        return _inset_gradually(self.outline, self.size.travel_clearance / 2, self.size.slack / 10)
+
+    def describe(self, point: Floats) -> str:
+        """A place in the user's own coordinates, for a message."""
+        if self.job.datum is None:
+            return f"x {point[0]:.1f}, y {point[1]:.1f}"
+        longitude, latitude = self.job.datum.to_lonlat(point[:2])
+        return f"{latitude:.6f},{longitude:.6f}"
+
+    def too_small(self) -> FieldTooSmallError:
+        return _too_small(self.machine, self.options)
+
+
+def survey(job: Job, machine: Machine, options: Options) -> Site:
+    size = Dimensions.of(machine, options)
+    if machine.capacity is not None and not job.depots:
+        raise InputError(
+            "the machine has a tank but the job has no depot: add one, or leave out the capacity"
+        )
+    if options.start_level is not None and options.start_level > (machine.capacity or -1):
+        raise InputError(
+            f"a start level of {options.start_level:g} needs a tank that holds it: "
+            "give a capacity at least as large"
+        )
+    job = _as_stored(job)
+    whole = field_shape(job)
+    if whole.is_empty:
+        raise InputError(
+            "no ground is left once the obstacles are taken out: check the outline and obstacles"
+        )
+    check_size(whole, machine, size)
+    field = whole
+    if options.margin:  # the allowance is for arcs drawn as polygons
+        field = shapely.MultiPolygon(polygons(_inset_gradually(whole, 1.002 * options.margin + 0.004, 0.001)))
+    if field.is_empty:
+        raise _too_small(machine, options)
+    edge = field.boundary
+    shapely.prepare([field, edge])
+    repaired = ("the outline crosses itself, and was repaired: check it in the picture",)
+    return Site(
+        job,
+        machine,
+        options,
+        size,
+        whole,
+        field,
+        outline=shapely.simplify(field, size.slack / 3),
+        edge=edge,
+        walls=walls_along(rings_of(field)),
+        warnings=repaired if crosses_itself(job) else (),
+    )
+
+
+def _as_stored(job: Job) -> Job:
+    """Rounded as a plan file rounds it, so that replanning from a file lays exactly the same lanes."""
+    datum = job.datum
+
+    def rounded(xy: Floats) -> Floats:
+        return datum.to_local(datum.to_lonlat(xy).round(9)) if datum else xy.round(6)
+
+    def moved(place: P) -> P:
+        x, y = rounded(np.array([place.x, place.y])).tolist()
+        return replace(place, x=x, y=y) if abs(x - place.x) + abs(y - place.y) < 0.001 else place
+
+    return replace(
+        job,
+        field=shapely.transform(job.field, rounded),
+        obstacles=tuple(shapely.transform(shape, rounded) for shape in job.obstacles),
+        guidance=tuple(shapely.transform(line, rounded) for line in job.guidance),
+        roads=tuple(replace(road, line=shapely.transform(road.line, rounded)) for road in job.roads),
+        depots=tuple(map(moved, job.depots)),
+        gates=tuple(map(moved, job.gates)),
+    )
+
+
+def _inset(shape: BaseGeometry, distance: float) -> BaseGeometry:
+    return shapely.MultiPolygon(polygons(shapely.buffer(shape, -distance, quad_segs=16)))
+
+
+def _inset_gradually(shape: BaseGeometry, distance: float, tolerance: float) -> BaseGeometry:
+    """Buffering slows down sharply with the vertices within one distance. Each step sheds the noisiest."""
+    for share in (0.05, 0.2, 0.75) if shapely.get_num_coordinates(shape) >= MANY_VERTICES else (1,):
+        shape = shapely.simplify(_inset(shape, share * distance), tolerance)
+    return shape
+
+
+def _too_small(machine: Machine, options: Options) -> FieldTooSmallError:
+    circle = 2 * (machine.planning_radius + options.margin) + max(machine.width, machine.body_width)
+    return FieldTooSmallError(
+        f"the field is too small for this machine, which needs a circle {circle:.1f} m across to work and "
+        "turn in: check that the outline is in the right units, or use a smaller machine"
+        + ("" if machine.reverse else " or one that may reverse")
+    )
