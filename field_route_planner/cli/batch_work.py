@@ -16,6 +16,7 @@ import shapely
 from ..errors import AuditError, FieldRouteError, FieldTooSmallError
 from ..formats.atomic import write_atomically
 from ..formats.write import ENDINGS, save_plan
+from ..identity import stable_text
 from ..job import Job
 from ..machine import Machine
 from ..options import Options
@@ -54,8 +55,9 @@ class Task:
         job = self.job
         shapes = [job.field, *job.obstacles, *job.guidance, *(road.line for road in job.roads)]
         # The text of a shape is cut short, so their coordinates are added in full.
-        text = repr((job.name, job.datum, job.depots, job.gates, len(job.obstacles), len(job.guidance)))
-        text += repr(([road.width for road in job.roads], self.machine, self.options, self.auto_depot))
+        counts = (len(job.obstacles), len(job.guidance))
+        text = stable_text((job.name, job.datum, job.depots, job.gates, *counts))
+        text += stable_text(([road.width for road in job.roads], self.machine, self.options, self.auto_depot))
         text += repr(sorted(path.name for path in self.outputs))
         return hashlib.sha256(text.encode() + b"".join(shapely.to_wkb(shapes))).hexdigest()
 

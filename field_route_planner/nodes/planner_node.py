@@ -21,11 +21,12 @@ import field_route_planner.msg as msg
 from ..audit import require_safe
 from ..datum import Datum
 from ..errors import CancelledError, FieldRouteError
+from ..identity import task_id
 from ..plan import Plan
 from ..planner import plan_route
 from ..summary import summarise
 from .support.background import Background
-from .support.convert import job_id, plan_from_msg, plan_to_msg, same_job, withdrawn_plan
+from .support.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_plan
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
 from .support.markers import cleared, plan_to_markers
 from .support.parameters import Parameters
@@ -64,7 +65,7 @@ class PlannerNode(Node):
 
         self._frame = DEFAULT_FRAME
         self._datum: tuple[Datum, str] | None = None
-        self._job_id = ""
+        self._task_id = ""
         self._spacing = 0.0
         self._progress: list[float] | None = None  # while a solve runs, which keeps its share done in here
         self._shown: msg.Plan | None = None  # the last message on `plan`
@@ -105,13 +106,13 @@ class PlannerNode(Node):
             self._plan(request, values["path_spacing"])
 
     def _plan(self, request: Request, spacing: float) -> None:
-        wanted = job_id(request.job, request.machine, request.options, request.frame)
+        wanted = task_id(request.job, request.machine, request.options, request.frame)
         respaced, self._spacing = spacing != self._spacing, spacing
-        if wanted == self._job_id:
+        if wanted == self._task_id:
             if respaced and self._shown and self._shown.steps:
                 self._relay(self._shown)
             return
-        self._job_id, self._frame = wanted, request.frame
+        self._task_id, self._frame = wanted, request.frame
         if self._shown and self._shown.steps:
             self._withdraw("the input has changed, and a new plan is being made")
         self._publish_datum(request.job.datum)
@@ -198,7 +199,7 @@ class PlannerNode(Node):
 
     def _give_up(self, level: bytes, reason: str, withdraw: bool) -> None:
         self._background.cancel()
-        self._job_id, self._progress = "", None
+        self._task_id, self._progress = "", None
         if withdraw:
             self._withdraw(reason)
         self._diagnostics.report(level, reason)

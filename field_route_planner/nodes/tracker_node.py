@@ -1,7 +1,6 @@
 """Tracks the machine through the plan, replans on the way, and keeps the job on disk."""
 
 from concurrent.futures import Future
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,10 +20,11 @@ from ..execution.replans.worker import Worker
 from ..execution.status import State, Status
 from ..execution.storage.keeper import Keeper
 from ..execution.tracking.tracker import TrackerSettings
+from ..identity import job_id
 from ..plan import Plan
 from ..srv import NameDepot
 from ..values import Pose
-from .support.convert import job_id, plan_from_msg, plan_to_msg
+from .support.convert import plan_from_msg, plan_to_msg
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
 from .support.parameters import Parameters, Setting
 from .support.position import PositionInput
@@ -144,7 +144,7 @@ class TrackerNode(Node):
                 drive.tracker.lose_position("waiting for a position on odom or fix")
             return
         frame = self._outputs.frame = message.header.frame_id
-        job = job_id(replace(plan.job, depots=(), warnings=()), plan.machine, plan.options, frame)
+        job = job_id(plan.job, plan.machine, plan.options, frame)
         if drive and drive.under_way and drive.job_id == job and drive.origin_id != message.origin_id:
             drive.carry_over(message.origin_id, plan.job.depots)
         elif drive is None or drive.origin_id != message.origin_id:

@@ -1,7 +1,6 @@
 """Jobs and plans to and from ROS messages, with nothing lost."""
 
 import dataclasses
-import hashlib
 import json
 from array import array
 from collections.abc import Sequence
@@ -17,6 +16,7 @@ import field_route_planner.msg as msg
 
 from ...datum import Datum
 from ...errors import InputError
+from ...identity import digest, task_id
 from ...job import Depot, Gate, Job, Road
 from ...machine import Machine
 from ...options import Options
@@ -78,7 +78,7 @@ def plan_to_msg(plan: Plan, header: Header | None = None, origin_id: str = "") -
         for step, distance, level in zip(plan.steps, plan.distances[:-1], plan.levels[1:], strict=True)
     ]
     route = [(step.kind, step.reverse, step.depot, step.points.tobytes().hex()) for step in plan.steps]
-    plan_id = f"{job_id(plan.job, plan.machine, plan.options, header.frame_id)}-{_digest(route)}"
+    plan_id = f"{task_id(plan.job, plan.machine, plan.options, header.frame_id)}-{digest(route)}"
     return msg.Plan(
         header=header,
         steps=steps,
@@ -120,18 +120,9 @@ def withdrawn_plan(reason: str, header: Header | None = None) -> msg.Plan:
     return msg.Plan(header=header or Header(frame_id="map"), withdrawn_reason=reason)
 
 
-def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
-    """A digest that is equal for equal requests, in any process."""
-    return _digest([dataclasses.asdict(part) for part in (job, machine, options)] + [frame])
-
-
 def same_job(first: msg.Plan, second: msg.Plan) -> bool:
     """Whether both descend from the same request. With a time limit, that may have given different routes."""
     return first.origin_id.partition("-")[0] == second.origin_id.partition("-")[0]
-
-
-def _digest(value: object) -> str:
-    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:12]
 
 
 def _plain(value: Any) -> object:

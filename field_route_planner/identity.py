@@ -1,0 +1,77 @@
+"""Digests by which a stored job is recognised after a restart, and after an upgrade.
+
+A half-done job resumes only if its id is the same as before. So a field that is added to `Job`, `Machine`,
+`Options` or one of their parts counts only where it differs from its default, and a job that does not use
+it keeps the id that the first release gave it.
+"""
+
+import dataclasses
+import hashlib
+import json
+from typing import Any
+
+import shapely
+
+from .datum import Datum
+from .job import Depot, Gate, Job, Road
+from .machine import Machine
+from .options import Options
+
+# The fields of the first release, in its order. Stored ids depend on these lines, so they never change.
+_FIRST_FIELDS = {
+    Job: "field depots obstacles gates roads guidance name datum warnings",
+    Machine: "width turn_radius vehicle_width capacity rate reverse steering_reserve work_speed turn_speed "
+    "travel_speed refill_seconds",
+    Options: "headlands headland_order bearing overlap margin start end start_level objective seed "
+    "time_limit",
+    Depot: "name x y refill_seconds",
+    Gate: "name x y",
+    Road: "line width",
+    Datum: "latitude longitude",
+}
+
+
+def task_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
+    """Equal for equal input to the planner, in any process and any release."""
+    return digest([job, machine, options, frame])
+
+
+def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
+    """As `task_id`, but without the depots, which may change while the field is being worked."""
+    return task_id(dataclasses.replace(job, depots=(), warnings=()), machine, options, frame)
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()[:12]
+
+
+def stable_text(value: object) -> str:
+    """The `repr` that the first release gave a tuple or a data class, plus later fields that are in use."""
+    if type(value) is tuple:
+        return f"({', '.join(map(stable_text, value))}{',' * (len(value) == 1)})"
+    if not dataclasses.is_dataclass(value):
+        return repr(value)
+    members = ", ".join(f"{name}={member!r}" for name, member in _identifying_fields(value).items())
+    return f"{type(value).__name__}({members})"
+
+
+def _identifying_fields(record: Any) -> dict[str, Any]:
+    """The first release's fields of a data class, then by name those later ones that are in use."""
+    first = next((names.split() for kind, names in _FIRST_FIELDS.items() if isinstance(record, kind)), [])
+    later = [
+        field.name
+        for field in dataclasses.fields(record)
+        if field.name not in first and getattr(record, field.name) != _default(field)
+    ]
+    return {name: getattr(record, name) for name in (*first, *sorted(later))}
+
+
+def _default(field: dataclasses.Field[Any]) -> object:
+    return field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
+
+
+def _plain(value: Any) -> object:
+    """What JSON has no form for: data classes, geometries and numpy's numbers."""
+    if dataclasses.is_dataclass(value):
+        return _identifying_fields(value)
+    return shapely.to_wkb(value, hex=True) if isinstance(value, shapely.Geometry) else value.tolist()
