@@ -4,8 +4,7 @@ rclpy ends a node whose parameter starts with the wrong type or outside its rang
 says what is wrong: `Parameters.get` raises InputError until the parameter is set to a good value.
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,71 +14,18 @@ from rclpy.parameter import Parameter
 
 from ...errors import InputError
 from ...formats.read import node_keys
-from ...values import require_between
+from ...settings.declaration import Record, Setting, settings_of
+from ...settings.spelling import range_text
 
-
-@dataclass(frozen=True)
-class Setting:
-    """One parameter. With a default of None, it has no value until the user gives one."""
-
-    kind: type
-    """bool, int, float, str, or list for a list of numbers."""
-    default: Any
-    description: str
-    low: float | None = None
-    high: float | None = None
-    choices: Sequence[str] = ()
-    read_only: bool = False
-
-    def checked(self, name: str, value: Any) -> Any:
-        """The value as `kind`. An empty string means the default, since a launch argument cannot be None.
-
-        So does "null", which is what `ros2 param dump` writes for None, and ROS reads back as text.
-        """
-        if value is None or (isinstance(value, str) and value in ("", "null")):
-            return self.default
-        remedy = f"set the parameter {name} ({self.description.rstrip('.')})"
-        if self.kind in (int, float):
-            low = -float("inf") if self.low is None else self.low
-            require_between(name, value, low, float("inf") if self.high is None else self.high, remedy)
-            if self.kind is int and value != int(value):
-                raise InputError(f"{name} is {value!r}, which is not a whole number: {remedy}")
-            return self.kind(value)
-        if self.kind is list:
-            if isinstance(value, str) or not isinstance(value, Sequence):
-                raise InputError(f"{name} is {value!r}, which is not a list of numbers: {remedy}")
-            for number in value:
-                require_between(name, number, -1e9, 1e9, remedy)
-            return [float(number) for number in value] or self.default
-        if self.kind is str and type(value) is int:  # YAML reads a name such as 7 as a number
-            value = str(value)
-        if not isinstance(value, self.kind):
-            raise InputError(
-                f"{name} is {value!r}, not {'text' if self.kind is str else 'true or false'}: {remedy}"
-            )
-        if self.choices and value not in self.choices:
-            raise InputError(f"{name} is {value!r}: give one of {', '.join(self.choices)}")
-        return value
-
-    def descriptor(self) -> ParameterDescriptor:
-        descriptor = ParameterDescriptor(
-            description=self.description, dynamic_typing=True, read_only=self.read_only
-        )
-        if self.choices:
-            descriptor.additional_constraints = f"One of {', '.join(self.choices)}"
-        elif self.low is not None and self.high is not None:
-            descriptor.additional_constraints = f"From {self.low:g} to {self.high:g}"
-            if self.kind is int:
-                descriptor.integer_range = [IntegerRange(from_value=int(self.low), to_value=int(self.high))]
-            else:
-                descriptor.floating_point_range = [
-                    FloatingPointRange(from_value=float(self.low), to_value=float(self.high))
-                ]
-        return descriptor
+_LARGEST_INTEGER = 2**63 - 1  # that a ROS parameter holds
 
 
 class Parameters:
-    """Declares `settings` on a node. A bad value is refused while it runs; a good one calls `on_change`."""
+    """Declares `settings`, as `settings_of` gives them, on a node.
+
+    A bad value that is set while the node runs is refused, and a good one calls `on_change`. A bad value that
+    is given at the start cannot be refused, so it is kept as a fault until that parameter is set again.
+    """
 
     def __init__(
         self, node: Node, settings: dict[str, Setting], on_change: Callable[[], None] | None = None
@@ -95,13 +41,22 @@ class Parameters:
         node.add_on_set_parameters_callback(self._check)
         node.add_post_set_parameters_callback(self._changed)
 
+    @property
+    def fault(self) -> str | None:
+        """What is wrong with the first bad parameter, or None if all are good."""
+        return next((str(error) for error in self._faults.values()), None)
+
     def get(self, name: str) -> Any:
         if name in self._faults:
             raise self._faults[name].with_traceback(None)
-        return self._settings[name].checked(name, self._node.get_parameter_or(name).value)
+        return _value(name, self._settings[name], self._node.get_parameter_or(name).value)
 
     def all(self) -> dict[str, Any]:
         return {name: self.get(name) for name in self._settings}
+
+    def read(self, record: type[Record]) -> Record:
+        """The parameters as a `record`, with the default for each bad one, which `fault` names."""
+        return record(**{name: self.get(name) for name in settings_of(record) if name not in self._faults})
 
     def refuse_misspelt(self, names: Iterable[str]) -> None:
         """ROS ignores a key that no node declares, and a machine with a "capasity" would have no tank.
@@ -119,16 +74,17 @@ class Parameters:
         given = self._node.declare_parameter(name, descriptor=ParameterDescriptor(dynamic_typing=True)).value
         self._node.undeclare_parameter(name)
         try:
-            value = setting.checked(name, given)
+            value = _value(name, setting, given)
         except InputError as error:
             self._faults[name], value = error, setting.default
-        self._node.declare_parameter(name, value, setting.descriptor(), ignore_override=True)
+        plain = str(value) if isinstance(value, str) else value  # a choice is a member of a StrEnum
+        self._node.declare_parameter(name, plain, _descriptor(setting), ignore_override=True)
 
     def _check(self, parameters: list[Parameter]) -> SetParametersResult:
         try:
             for parameter in parameters:
                 if parameter.name in self._settings:
-                    self._settings[parameter.name].checked(parameter.name, parameter.value)
+                    _value(parameter.name, self._settings[parameter.name], parameter.value)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -139,3 +95,47 @@ class Parameters:
             self._faults.pop(name, None)
         if self._on_change and self.changed:
             self._on_change()
+
+
+def _value(name: str, setting: Setting, given: Any) -> Any:
+    """What ROS holds for a parameter, as the kind of value that the setting has.
+
+    An empty string means the default, since a launch argument cannot be None. So does "null", which
+    `ros2 param dump` writes for None and ROS reads back as text.
+    """
+    if given is None or (isinstance(given, str) and given in ("", "null")):
+        return setting.default
+    if setting.kind is int and isinstance(given, float) and given.is_integer():
+        given = int(given)
+    elif setting.kind is str and type(given) is int:  # YAML reads a name such as 7 as a number
+        given = str(given)
+    wanted = {bool: " to true or false", str: " to text"}.get(setting.kind, "")
+    remedy = f"set the parameter {name}{wanted} ({_description(setting).rstrip('.')})"
+    value = setting.checked(name, given, remedy)
+    if setting.kind is list:
+        return tuple(map(float, value)) or setting.default
+    return float(value) if setting.kind is float else value
+
+
+def _description(setting: Setting) -> str:
+    unit = f" In {setting.unit.words}." if setting.unit and setting.unit.symbol else ""
+    unset = f" Default: {setting.unset}." if setting.unset else ""
+    return f"{setting.help}{unit}{unset}".replace("`", "")
+
+
+def _descriptor(setting: Setting) -> ParameterDescriptor:
+    descriptor = ParameterDescriptor(
+        description=_description(setting), dynamic_typing=True, read_only=setting.read_only
+    )
+    if setting.choices:
+        descriptor.additional_constraints = f"One of {', '.join(setting.choices)}"
+    elif setting.kind is not list and setting.low is not None and setting.high is not None:
+        descriptor.additional_constraints = f"From {range_text(setting)}"
+        if setting.kind is int:
+            high = min(int(setting.high), _LARGEST_INTEGER)
+            descriptor.integer_range = [IntegerRange(from_value=int(setting.low), to_value=high)]
+        else:
+            descriptor.floating_point_range = [
+                FloatingPointRange(from_value=float(setting.low), to_value=float(setting.high))
+            ]
+    return descriptor

@@ -1,0 +1,1 @@
+"""Each setting is declared once. Its checks, flag, parameter and row in the manual derive from that."""
