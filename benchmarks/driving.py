@@ -34,8 +34,9 @@ from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
 from field_route_planner.planner import plan_route
 from field_route_planner.planner.auto_depot import best_depot
-from field_route_planner.simulation.closed_loop import Outcome, Simulation
-from field_route_planner.simulation.vehicle import VehicleSettings
+from field_route_planner.settings.simulation import VehicleSettings
+from field_route_planner.simulation.closed_loop import Simulation
+from field_route_planner.simulation.outcome import DriveOutcome
 from field_route_planner.summary import summarise
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -63,7 +64,7 @@ def plan_field(path: Path, machine: Machine) -> Plan | None:
         return None
 
 
-def drive_field(machine: Machine, path: Path) -> Outcome | None:
+def drive_field(machine: Machine, path: Path) -> DriveOutcome | None:
     plan = plan_field(path, machine)
     outcome = Simulation(plan).run() if plan else None
     if outcome and (outcome.problem or outcome.clearance < 0):
@@ -108,7 +109,7 @@ def accuracy(fields: list[Path]) -> None:
                 )
 
 
-def drive_disturbed(day: tuple[Plan, VehicleSettings, dict[str, float]]) -> Outcome:
+def drive_disturbed(day: tuple[Plan, VehicleSettings, dict[str, float]]) -> DriveOutcome:
     plan, settings, close = day
     return Simulation(plan, settings).run(close)
 
@@ -144,7 +145,7 @@ def disturbed(fields: list[Path]) -> None:
     }
     head("Day", "Finished", "Coverage", "Metres applied", "Metres dry", "Replans", "Slowest replan")
 
-    def report(label: str, outcomes: list[Outcome], coverage: str) -> None:
+    def report(label: str, outcomes: list[DriveOutcome], coverage: str) -> None:
         replans = [seconds for outcome in outcomes for _, seconds in outcome.replans]
         row(
             label,
@@ -198,7 +199,7 @@ def bare_update(index: PlanIndex, start: float) -> Update:
     def update(now: float, pose: list[float]) -> float:
         tracker.observe(now, *pose)
         status = tracker.status(now)
-        drive.trigger.poll(now, status.state, None)
+        drive.trigger.poll(now)
         legs.update(index, status, standing=False)
         return status.fraction
 

@@ -8,14 +8,20 @@ it keeps the id that the first release gave it.
 import dataclasses
 import hashlib
 import json
+import math
 from typing import Any
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from .datum import Datum
+from .geometry.ground import field_shape
 from .job import Depot, Gate, Job, Road
 from .machine import Machine
 from .options import Options
+from .plan import Plan
+
+SAME_GROUND_METRES = 0.01
 
 # The fields of the first release, in its order. Stored ids depend on these lines, so they never change.
 _FIRST_FIELDS = {
@@ -39,6 +45,35 @@ def task_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
 def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
     """As `task_id`, but without the depots, which may change while the field is being worked."""
     return task_id(dataclasses.replace(job, depots=(), warnings=()), machine, options, frame)
+
+
+def is_same_job(stored: Plan, new: Plan) -> bool:
+    """Whether both are for one job, to within the rounding of a plan file.
+
+    An id covers every bit of every coordinate, and a new version of PROJ or of a reader may change the last
+    of them. The ground is then still the same, and must not be treated twice.
+    """
+    if (stored.job.name, stored.machine, stored.options) != (new.job.name, new.machine, new.options):
+        return False
+    one, other = stored.job.datum, new.job.datum
+    if one and other:
+        if math.hypot(*one.to_local([other.longitude, other.latitude])) > SAME_GROUND_METRES:
+            return False
+    elif one or other:
+        return False
+    return all(map(_is_same_shape, _outlines(stored.job), _outlines(new.job)))
+
+
+def _outlines(job: Job) -> list[BaseGeometry]:
+    roads = [road.line.buffer((road.width or 1.0) / 2).boundary for road in job.roads]
+    groups = ([field_shape(job).boundary], job.guidance, roads, [shapely.Point(g.x, g.y) for g in job.gates])
+    return [shapely.union_all(group) for group in groups]
+
+
+def _is_same_shape(one: BaseGeometry, other: BaseGeometry) -> bool:
+    if one.is_empty or other.is_empty:
+        return bool(one.is_empty and other.is_empty)
+    return all(a.buffer(SAME_GROUND_METRES).covers(b) for a, b in ((one, other), (other, one)))
 
 
 def digest(value: object) -> str:

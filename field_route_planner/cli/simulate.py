@@ -10,31 +10,32 @@ from ..formats.atomic import write_atomically
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
 from ..formats.summary_text import duration, percent, volume
-from ..simulation.closed_loop import Outcome, Simulation
-from ..simulation.vehicle import VehicleSettings
+from ..settings.simulation import VehicleSettings
+from ..simulation.closed_loop import Simulation
+from ..simulation.faults import FaultKind
+from ..simulation.outcome import DriveOutcome
 from .progress import progress_bar
 from .request import protect
+from .setting_flags import flags_of, given
+
+FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate_error", "seed")
 
 
 @click.command("simulate")
 @click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
-@click.option("--steering-lag", default=VehicleSettings.steering_lag, show_default=True, help="Seconds.")
-@click.option(
-    "--steering-time",
-    default=VehicleSettings.steering_time,
-    show_default=True,
-    help="Seconds from straight ahead to full lock.",
-)
-@click.option("--position-noise", default=VehicleSettings.position_noise, show_default=True, help="Metres.")
-@click.option("--gauge-noise", default=0.0, help="As a share of the capacity, such as 0.005.")
-@click.option("--rate-error", default=0.0, help="0.15 applies 15 % more than planned, -0.15 less.")
+@flags_of(VehicleSettings, FLAGS)
 @click.option("--close", metavar="DEPOT", multiple=True, help="Close this depot half-way through the job.")
-@click.option("--seed", default=0, help="Of the noise.")
+@click.option(
+    "--fault",
+    type=click.Choice([str(kind) for kind in FaultKind]),
+    multiple=True,
+    help="Let this go wrong half-way through the job.",
+)
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), help="Write the as-applied record (GeoJSON)."
 )
 def command(
-    plan_file: Path, close: tuple[str, ...], output: Path | None, seed: int, **numbers: float
+    plan_file: Path, close: tuple[str, ...], fault: tuple[str, ...], output: Path | None, **flags: object
 ) -> None:
     """Drive a plan with a simulated machine, and say how closely it kept to it.
 
@@ -42,7 +43,7 @@ def command(
     """
     from ..audit import audit
 
-    settings = VehicleSettings(seed=seed, **numbers)
+    settings = VehicleSettings(**given(VehicleSettings, flags))
     plan = load_plan(plan_file)
     if output:
         protect([plan_file], [output])
@@ -52,7 +53,7 @@ def command(
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
     simulation = Simulation(plan, settings)
     with progress_bar("Driving") as progress:
-        outcome = simulation.run(dict.fromkeys(close, 0.5), progress)
+        outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault))
     drive = simulation.drive
     tracker = drive.tracker
     if output:
@@ -67,7 +68,7 @@ def command(
         raise SystemExit(1)
 
 
-def _rows(outcome: Outcome, fraction: float) -> list[tuple[str, str]]:
+def _rows(outcome: DriveOutcome, fraction: float) -> list[tuple[str, str]]:
     result = (
         f"stopped at {percent(fraction)}: {one_line(outcome.problem, 1000)}"
         if outcome.problem
@@ -87,4 +88,6 @@ def _rows(outcome: Outcome, fraction: float) -> list[tuple[str, str]]:
         ("Worked dry", f"{outcome.dry_metres:.1f} m"),
         ("Replans", str(len(outcome.replans))),
     ]
-    return rows + [("", one_line(reason)) for reason, _ in outcome.replans]
+    rows += [("", one_line(reason)) for reason, _ in outcome.replans]
+    rows.append(("Holds, warnings", str(len(outcome.troubles))))
+    return rows + [("", one_line(trouble)) for trouble in outcome.troubles]

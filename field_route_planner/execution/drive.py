@@ -1,12 +1,17 @@
 """One job from start to finish, through all of its plans."""
 
+from ..identity import is_same_job
 from ..job import Depot
+from ..plan import Plan
+from ..settings.driving import TrackerSettings
 from .plan_index import PlanIndex
 from .replans.trigger import ReplanTrigger
-from .tracking.tracker import Tracker, TrackerSettings
+from .tracking.tracker import Tracker
 
 
 class Drive:
+    """Holds together what is saved and resumed as one: the tracker, its replans, and the plans so far."""
+
     def __init__(
         self, index: PlanIndex, settings: TrackerSettings | None = None, job_id: str = "", origin_id: str = ""
     ) -> None:
@@ -14,6 +19,8 @@ class Drive:
         """Stands for the field, the machine and the options, but not for the depots."""
         self.origin_id = origin_id
         """The planner's plan that ours descend from."""
+        self.first_id = index.id
+        """The plan that the job began with. Replans differ from it in their rate, start and depots."""
         self.tracker = Tracker(index, settings)
         self.trigger = ReplanTrigger(self.tracker)
         self.indexes = {index.id: index}
@@ -25,8 +32,13 @@ class Drive:
         begun = tracker.ledger.treated_metres > 0 or tracker.distance > tracker.stop_tolerance
         return begun and not tracker.finished
 
+    def is_for(self, job_id: str, plan: Plan) -> bool:
+        """Whether the planner's `plan`, with that id, is for this job."""
+        first = self.indexes.get(self.first_id)
+        return job_id == self.job_id or (first is not None and is_same_job(first.plan, plan))
+
     def adopt(self, index: PlanIndex) -> bool:
-        """Take the answer to the dispatcher's request."""
+        """Take the answer to the trigger's request."""
         adopted = self.trigger.adopt(index)
         if adopted:
             self.indexes[index.id] = index

@@ -1,9 +1,12 @@
-"""What the tracker tells the follower and the operator. msg/Progress has the same fields, with comments."""
+"""What the tracker and a driver tell each other. The files in msg/ explain each field."""
 
+import math
 from enum import IntEnum
 from typing import NamedTuple
 
 BAD_POSITION = "the position is NaN or out of range: check the localisation"
+
+MAX_HEADING_ERROR_RADIANS = math.radians(60)
 
 
 def is_position(x: float, y: float, yaw: float | None) -> bool:
@@ -31,9 +34,54 @@ class State(IntEnum):
         return self >= State.TRAVELLING
 
 
+class Severity(IntEnum):
+    NORMAL = 0
+    WARNING = 1
+    FAULT = 2
+
+
+class Release(IntEnum):
+    """What must happen, once the cause of a hold is gone, before the machine drives on."""
+
+    BY_ITSELF = 0
+    AUTOSTART = 1
+    """A call of `start`, unless `autostart` is set."""
+    START = 2
+
+
+class Hold(NamedTuple):
+    """A reason to stand with the implement off."""
+
+    reason: str
+    """The cause, and after a colon the remedy."""
+    severity: Severity = Severity.WARNING
+    release: Release = Release.BY_ITSELF
+    number: int = 0
+    """Not zero for a hold whose cause is over, and which only waits for `start`."""
+
+    @property
+    def cause(self) -> str:
+        return self.reason.partition(":")[0]
+
+    @property
+    def is_stray(self) -> bool:
+        """Whether it lasts because of where the machine stands."""
+        return self.release == Release.AUTOSTART and self.severity > Severity.NORMAL and not self.number
+
+
+ESTOP = Hold("the emergency stop is pressed: clear it, then call start", Severity.FAULT, Release.START)
+
+
+class DriverCommand(NamedTuple):
+    speed: float = 0.0
+    strayed: bool = False
+    answered: int = 0
+
+
 class Status(NamedTuple):
     state: State
     message: str
+    job_id: str = ""
     plan_id: str = ""
     fraction: float = 0.0
     distance: float = 0.0
@@ -47,3 +95,5 @@ class Status(NamedTuple):
     tank_full: bool = False
     distance_to_stop: float = 0.0
     depot: str = ""
+    hold: Hold | None = None
+    tank_short: bool = False

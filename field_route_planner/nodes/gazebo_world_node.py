@@ -6,18 +6,15 @@ from rclpy.node import Node
 
 from ..formats.atomic import write_atomically
 from ..msg import Plan
+from ..settings.declaration import settings_of
+from ..settings.simulation import GazeboWorldSettings
 from ..simulation.gazebo import bridge_yaml, world_sdf
 from .support.convert import plan_from_msg
-from .support.parameters import Parameters, Setting
+from .support.parameters import Parameters
 from .support.qos import LATCHED
 from .support.run import run
 
-SETTINGS = {
-    "folder": Setting(str, ".", "Where to write world.sdf and bridge.yaml.", read_only=True),
-    "wheelbase": Setting(float, None, "Metres between the axles.", 0.01, 50, read_only=True),
-    "time_scale": Setting(float, 1.0, "Simulated seconds per real second.", 0.01, 1000, read_only=True),
-    "stamped": Setting(bool, False, "Whether cmd_vel is a TwistStamped.", read_only=True),
-}
+SETTINGS = settings_of(GazeboWorldSettings)
 
 
 class GazeboWorldNode(Node):

@@ -4,7 +4,6 @@ import json
 import math
 import time
 import zlib
-from functools import partial
 from pathlib import Path
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -21,11 +20,13 @@ import field_route_planner.msg as msg
 from ..errors import InputError
 from ..execution.plan_index import PlanIndex
 from ..plan import Plan
-from ..simulation.vehicle import LIMITS, Vehicle, VehicleSettings
+from ..settings.declaration import settings_of
+from ..settings.simulation import SimulatorNodeSettings, VehicleSettings
+from ..simulation.vehicle import Vehicle
 from ..values import Pose
 from .support.convert import plan_from_msg
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
-from .support.parameters import Parameters, Setting
+from .support.parameters import Parameters
 from .support.qos import NEWEST, subscribe_any
 from .support.run import run
 from .support.stamps import seconds, stamp_of
@@ -33,32 +34,7 @@ from .support.stamps import seconds, stamp_of
 PATIENCE = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
 SETTLING = 1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
 POSE_VERSION = 1
-Fixed = partial(Setting, read_only=True)
-MODEL = {
-    "steering_lag": "Time constant of the steering in seconds.",
-    "steering_time": "Seconds from straight ahead to full lock.",
-    "position_noise": "Standard deviation of the position in metres.",
-    "yaw_noise": "Standard deviation of the yaw in radians.",
-    "gauge_noise": "Standard deviation of the gauge, as a share of the capacity.",
-    "rate_error": "Share by which the machine applies more than planned.",
-    "fill_seconds": "Time to fill an empty tank.",
-}
-SETTINGS = {
-    **{
-        name: Setting(float, getattr(VehicleSettings, name), text, *LIMITS[name][:2])
-        for name, text in MODEL.items()
-    },
-    "seed": Fixed(int, 0, "Seed of the noise.", 0, 2**31),
-    "time_scale": Fixed(
-        float, 1.0, "How many times faster than real time the clock runs at most.", 0.01, 1e6
-    ),
-    "step": Fixed(float, 0.05, "Simulated seconds between positions.", 0.005, 0.25),
-    "publish_clock": Fixed(bool, True, "Publish /clock. If false, follow the node's own clock."),
-    "gauge": Fixed(bool, True, "Publish tank_level."),
-    "position": Fixed(str, "odom", "The topic that carries the position.", choices=("odom", "fix")),
-    "stamped": Fixed(bool, False, "Take TwistStamped on cmd_vel, not Twist."),
-    "pose_file": Fixed(str, "", "File that lets the machine stay where it is through a restart."),
-}
+SETTINGS = settings_of(VehicleSettings, SimulatorNodeSettings)
 
 
 class SimulatorNode(Node):
@@ -110,7 +86,7 @@ class SimulatorNode(Node):
 
     def _read_settings(self) -> None:
         self._values = self._settings.all()
-        self._model = VehicleSettings(**{name: self._values[name] for name in (*MODEL, "seed")})
+        self._model = self._settings.read(VehicleSettings)
         if self._vehicle:
             self._vehicle.settings = self._model
 

@@ -1,6 +1,5 @@
-"""Tracks the machine through the plan, replans on the way, and keeps the job on disk."""
+"""Tracks the machine through the plan, holds it in doubt, replans on the way, and keeps the job on disk."""
 
-from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -16,72 +15,61 @@ import field_route_planner.msg as msg
 from ..errors import FieldRouteError, InputError
 from ..execution.drive import Drive
 from ..execution.plan_index import PlanIndex
+from ..execution.replans.trigger import SLOW_SECONDS
 from ..execution.replans.worker import Worker
-from ..execution.status import State, Status
+from ..execution.status import DriverCommand, State, Status
 from ..execution.storage.keeper import Keeper
-from ..execution.tracking.tracker import TrackerSettings
-from ..identity import job_id
-from ..plan import Plan
+from ..execution.tracking.driver import DriverWatch
+from ..execution.tracking.latch import Latch
+from ..execution.tracking.position import WAITING, Quality
+from ..settings.declaration import settings_of
+from ..settings.driving import TrackerNodeSettings, TrackerSettings
 from ..srv import NameDepot
-from ..values import Pose
-from .support.convert import plan_from_msg, plan_to_msg
-from .support.diagnostics import ERROR, OK, WARN, Diagnostics
-from .support.parameters import Parameters, Setting
-from .support.position import PositionInput
-from .support.qos import LATCHED, NEWEST, subscribe_any
+from .support.convert import plan_to_msg
+from .support.diagnostics import ERROR, LEVELS, OK, WARN, Diagnostics
+from .support.parameters import Parameters
+from .support.plan_intake import PlanIntake
+from .support.position import PositionInput, Reading
+from .support.qos import LATCHED, NEWEST, subscribe_any, subscribe_estop
 from .support.run import run
-from .support.stamps import message_time
+from .support.stamps import message_time, node_time
 from .support.tracker_outputs import TrackerOutputs
+from .support.tracker_start import TrackerStart
 
-HEARTBEAT = 0.1
+HEARTBEAT_SECONDS = 0.1
 # A replay may come faster than we can take it, and every pose of it tells where the machine went.
 BACKLOG = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
-Fixed = partial(Setting, read_only=True)
-SETTINGS = {
-    "state_file": Fixed(str, "", "File that lets the job go on after a restart; empty for none."),
-    "record_file": Fixed(str, "", "The as-applied record, as GeoJSON; by default beside the state file."),
-    "odom_timeout": Fixed(
-        float, TrackerSettings.odom_timeout, "Seconds until a position is stale.", 0.05, 600
-    ),
-    "off_route_distance": Fixed(float, None, "Metres from the route that count as off it.", 0.05, 100),
-    "stop_tolerance": Fixed(
-        float, None, "Metres from a stop, cusp or the end that count as there.", 0.05, 20
-    ),
-    "leg_length": Fixed(float, 100.0, "Metres in a leg at most.", 5, 5000),
-}
+SETTINGS = settings_of(TrackerNodeSettings, TrackerSettings)
 
 
 class TrackerNode(Node):
+    """Feeds the topics to the present job's tracker, and publishes its answer after each position.
+
+    What is known of the driver, the gauge and the emergency stop belongs to the machine, and not to a job.
+    So it is kept here, and handed to each job's tracker.
+    """
+
     def __init__(self) -> None:
         super().__init__("tracker_node")
         self._diagnostics = Diagnostics(self)
         parameters = Parameters(self, SETTINGS)
-        parameters.refuse_misspelt(["state_file", "record_file"])
-        self._keeper: Keeper | None = None
+        parameters.refuse_misspelt(["state_file", "record_file", "max_position_error"])
+        own, settings = parameters.read(TrackerNodeSettings), parameters.read(TrackerSettings)
+        self._bad_setting = parameters.fault
+        try:
+            self._keeper = Keeper(own.state_file, own.record_file, settings)
+        except InputError as error:
+            self._keeper, self._bad_setting = Keeper("", "", settings), str(error)
+        self._intake = PlanIntake(self._keeper, settings)
         self._drive: Drive | None = None
-        self._resumed = False
-        self._no_plan: str | None = "waiting for a plan on `plan`"
-        self._error: str | None = None
-        self._refused: msg.Plan | None = None
+        self._driver, self._latch = DriverWatch(), Latch()
+        self._level: float | None = None
         self._updated_at = 0.0
         self._status = Status(State.NO_PLAN, "")
-        self._pose: Pose | None = None
-        self._level: float | None = None
-        self._follower: tuple[float, bool] | None = None
-        self._worker = Worker()
-        self._answer: Future[Plan] | None = None
-        leg_length = SETTINGS["leg_length"].default
-        try:
-            values = parameters.all()
-            files, leg_length = (
-                (values.pop("state_file"), values.pop("record_file")),
-                values.pop("leg_length"),
-            )
-            self._settings = TrackerSettings(**values)
-            self._keeper = Keeper(*files, self._settings)
-        except InputError as error:
-            self._error = str(error)
-        self._outputs = TrackerOutputs(self, leg_length)
+        self._worker = Worker(own.replan_timeout)
+        self._outputs = TrackerOutputs(self, own.leg_length)
+
+        subscribe_estop(self, self._on_estop)
         self._position = PositionInput(
             self, BACKLOG, self._on_position, self._on_lost, needs_orientation=False
         )
@@ -89,105 +77,91 @@ class TrackerNode(Node):
         for qos in (LATCHED, NEWEST):  # a reading that comes twice does no harm
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
             self.create_subscription(Float64, "tank_level", self._on_gauge, qos, event_callbacks=quiet)
-        self.create_subscription(msg.FollowerState, "follower_state", self._on_follower, NEWEST)
+        self.create_subscription(msg.DriverCommand, "driver_command", self._on_command, NEWEST)
+        self.create_subscription(msg.FollowerState, "follower_state", self._on_driver, NEWEST)
         self.create_service(Trigger, "replan", self._on_replan)
         self.create_service(NameDepot, "close_depot", partial(self._on_depot, True))
         self.create_service(NameDepot, "open_depot", partial(self._on_depot, False))
-        self._heartbeat = self.create_timer(1.1 * HEARTBEAT, self._on_heartbeat)
-        self.create_timer(1.0, self._retry, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        self._retry()
+        self._start = TrackerStart(self, self._latch, self._update)
+        self._heartbeat = self.create_timer(1.1 * HEARTBEAT_SECONDS, self._on_heartbeat)
+        self.create_timer(1.0, self._each_real_second, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        self._each_real_second()
 
     def destroy_node(self) -> None:
-        self._outputs.publish(self._now(), Status(State.NO_PLAN, "the tracker has shut down"), None)
+        self._outputs.publish(node_time(self), Status(State.NO_PLAN, "the tracker has shut down"), None)
         self._worker.close()
-        if self._keeper and self._drive:
-            self._keeper.close(self._drive)
+        if self._intake.drive:
+            self._keeper.close(self._intake.drive)
         super().destroy_node()
 
-    @property
-    def _active(self) -> Drive | None:
-        return None if self._no_plan or self._error else self._drive
-
-    def _retry(self) -> None:
-        """A state file that could not be read may have been put right. Also speaks while /clock is silent."""
-        if self._keeper and not self._resumed:
-            try:
-                self._drive, self._resumed, self._error = self._keeper.resume(), True, None
-            except InputError as error:
-                self._error = str(error)
-        if self._refused and self._resumed:
-            self._on_plan(self._refused)
-        if not self._active:
+    def _each_real_second(self) -> None:
+        """This also runs while /clock is silent."""
+        if not self._bad_setting and self._intake.retry():
+            self._follow_intake()
+        self._start.keep_offered()
+        if not (drive := self._intake.active) or drive.trigger.pending:
             self._update()
 
     def _on_plan(self, message: msg.Plan) -> None:
-        self._refused = message
-        if self._keeper is None or not self._resumed:
-            return
-        if self._active and message.steps and message.origin_id == self._active.origin_id:
-            self._refused = None  # our own revision, relayed by the planner, or a planner that has restarted
-            return
-        try:
-            self._take(message, self._keeper)
-            self._refused = self._error = None
-        except InputError as error:
-            self._error = str(error)
-        if not self._active:
-            self._outputs.withdraw(self._now(), self._error or message.withdrawn_reason)
+        if self._intake.offer(message):
+            self._follow_intake()
+
+    def _follow_intake(self) -> None:
+        intake, now = self._intake, node_time(self)
+        if (drive := intake.drive) and drive is not self._drive:
+            self._drive = drive
+            self._worker.cancel()
+            drive.tracker.driver, drive.tracker.latch = self._driver, self._latch
+            if self._level is not None:
+                drive.tracker.read_gauge(now, self._level)
+        if drive and intake.active and (plan := intake.plan):
+            self._outputs.frame = intake.frame
+            self._position.set_frame(intake.frame, plan.job.datum)
+            # While a replan for new depots is due, the planner must not show the old route as its own.
+            is_due = drive.trigger.depots != plan.job.depots or drive.trigger.wish
+            self._outputs.announce(now, drive, "" if is_due else drive.origin_id)
+            self._worker.warm_up()
+        else:
+            if drive:
+                drive.tracker.lose_position(WAITING)
+            self._outputs.withdraw(now, intake.error or intake.absence)
         self._update()
 
-    def _take(self, message: msg.Plan, keeper: Keeper) -> None:
-        plan, drive = plan_from_msg(message), self._drive
-        if plan is None:
-            self._no_plan = f"the plan is withdrawn: {message.withdrawn_reason or 'wait for a new one'}"
-            if drive:
-                drive.tracker.lose_position("waiting for a position on odom or fix")
-            return
-        frame = self._outputs.frame = message.header.frame_id
-        job = job_id(plan.job, plan.machine, plan.options, frame)
-        if drive and drive.under_way and drive.job_id == job and drive.origin_id != message.origin_id:
-            drive.carry_over(message.origin_id, plan.job.depots)
-        elif drive is None or drive.origin_id != message.origin_id:
-            fresh = Drive(PlanIndex(plan, message.id), self._settings, job, message.origin_id)
-            drive = self._drive = keeper.change_job(drive, fresh)
-            self._answer = None
-            if self._level is not None:
-                drive.tracker.read_gauge(self._now(), self._level)
-            if self._follower:
-                drive.tracker.hear_follower(*self._follower)
-        self._position.set_frame(frame, plan.job.datum)
-        self._no_plan = None
-        # While a replan for new depots is due, the planner must not show the old route as its own.
-        due = drive.trigger.depots != plan.job.depots or drive.trigger.wish
-        self._outputs.announce(self._now(), drive, "" if due else drive.origin_id)
-        self._worker.warm_up()
-
-    def _on_position(self, stamp: Any, x: float, y: float, yaw: float | None) -> None:
-        if drive := self._active:
-            now = max(now := self._now(), message_time(stamp, now))
-            self._pose = None if yaw is None else Pose(x, y, yaw)
-            # A replay that gives positions only leaves the orientation at exactly east.
-            drive.tracker.observe(now, x, y, yaw or None)
+    def _on_position(self, reading: Reading) -> None:
+        if drive := self._intake.active:
+            time = message_time(reading.stamp, now := node_time(self))
+            now = max(now, time)
+            quality = Quality(now - time, reading.error, reading.speed)
+            drive.tracker.observe(now, reading.x, reading.y, reading.yaw, quality)
             self._heartbeat.reset()
             self._update(now)
 
     def _on_lost(self, reason: str) -> None:
-        if drive := self._active:
+        if drive := self._intake.active:
             drive.tracker.lose_position(reason)
             self._update()
 
     def _on_gauge(self, level: Float64) -> None:
         self._level = level.data
         if self._drive:
-            self._drive.tracker.read_gauge(self._now(), level.data)
+            self._drive.tracker.read_gauge(node_time(self), level.data)
 
-    def _on_follower(self, state: msg.FollowerState) -> None:
-        self._follower = (message_time(state.header.stamp, self._now()), state.driving)
-        if self._drive:
-            self._drive.tracker.hear_follower(*self._follower)
+    def _on_estop(self, pressed: bool) -> None:
+        if pressed != self._latch.estop:
+            self._latch.hear_estop(node_time(self), pressed)
+            self._update()
+
+    def _on_driver(self, state: msg.FollowerState) -> None:
+        self._driver.hear_state(message_time(state.header.stamp, node_time(self)), state.driving)
+
+    def _on_command(self, command: msg.DriverCommand) -> None:
+        time = message_time(command.header.stamp, node_time(self))
+        self._driver.hear_command(time, DriverCommand(command.speed, command.strayed, command.answered))
+        if self._latch.answer(command.answered):
+            self._update()
 
     def _on_replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        if not (drive := self._active) or self._status.state == State.NO_POSITION:
+        if not (drive := self._intake.active) or self._status.state == State.NO_POSITION:
             return Trigger.Response(success=False, message=self._status.message)
         if drive.tracker.finished and not drive.tracker.has_rework:
             return Trigger.Response(success=False, message="the job is finished, and nothing is left to plan")
@@ -196,7 +170,7 @@ class TrackerNode(Node):
         return Trigger.Response(success=True, message="replanning: progress and /diagnostics show the result")
 
     def _on_depot(self, closed: bool, request: NameDepot.Request, _: Any) -> NameDepot.Response:
-        if not (drive := self._active):
+        if not (drive := self._intake.active):
             return NameDepot.Response(success=False, message=self._status.message)
         try:
             drive.trigger.set_closed(request.name, closed)
@@ -206,58 +180,59 @@ class TrackerNode(Node):
         return NameDepot.Response(success=True, message=f"{request.name} is {'closed' if closed else 'open'}")
 
     def _on_heartbeat(self) -> None:
-        if abs(self._now() - self._updated_at) >= HEARTBEAT / 2:
+        if abs(node_time(self) - self._updated_at) >= HEARTBEAT_SECONDS / 2:
             self._update()
 
     def _update(self, now: float | None = None) -> None:
-        now = self._updated_at = self._now() if now is None else now
-        if (drive := self._active) and self._keeper:
+        now = self._updated_at = node_time(self) if now is None else now
+        if drive := self._intake.active:
             self._replan(now, drive)
-            self._status = drive.tracker.status(now)
+            self._status = drive.tracker.status(now)._replace(job_id=drive.job_id)
             self._keeper.keep(now, drive)
         else:
-            self._status = Status(State.NO_PLAN, self._error or self._no_plan or "")
+            why = self._bad_setting or self._intake.error or self._intake.absence
+            self._status = Status(State.NO_PLAN, why, hold=self._latch.hold(now))
         self._outputs.publish(now, self._status, drive)
-        self._report(drive)
-
-    def _replan(self, now: float, drive: Drive) -> None:
-        if self._answer and self._answer.done():
-            answer, self._answer = self._answer, None
-            try:
-                plan = answer.result()
-                if drive.adopt(PlanIndex(plan, plan_to_msg(plan).id)):
-                    self._outputs.announce(now, drive, drive.origin_id)
-            except FieldRouteError as error:
-                drive.trigger.fail(now, str(error))
-        if request := drive.trigger.poll(now, self._status.state, self._pose):
-            self.get_logger().info(f"replanning: {request.reason}")
-            self._answer = self._worker.submit(request)
-
-    def _report(self, drive: Drive | None) -> None:
         status = self._status
-        error = self._error or (self._keeper and self._keeper.error) or (drive and drive.trigger.failure)
-        if error:
-            level, message = ERROR, error
-        elif drive and drive.tracker.gauge_problem and status.state.is_located:
-            level, message = WARN, drive.tracker.gauge_problem
-        elif status.state in (State.WORKING, State.TRAVELLING):
-            level, message = OK, "under way"  # one line in the log, not two for each track
-        elif status.state == State.AT_STOP:
-            level, message = OK, f"at the stop for {status.depot}"
-        else:
-            done = status.state == State.FINISHED and drive and not drive.tracker.has_rework
-            level, message = OK if done else WARN, status.message
         self._diagnostics.report(
-            level,
-            message,
+            *self._health(now, drive),
             fraction=round(status.fraction, 4),
             tank_remaining=round(status.tank_remaining, 4),
             cross_track_error=round(status.cross_track_error, 3),
             area_missed=round(status.area_missed, 1),
         )
 
-    def _now(self) -> float:
-        return float(self.get_clock().now().nanoseconds / 1e9)
+    def _replan(self, now: float, drive: Drive) -> None:
+        try:
+            if (plan := self._worker.answer()) and drive.adopt(PlanIndex(plan, plan_to_msg(plan).id)):
+                self._outputs.announce(now, drive, drive.origin_id)
+        except FieldRouteError as error:
+            drive.trigger.fail(now, str(error))
+        if request := drive.trigger.poll(now):
+            self.get_logger().info(f"replanning: {request.reason}")
+            self._worker.submit(request)
+
+    def _health(self, now: float, drive: Drive | None) -> tuple[bytes, str]:
+        """Every trouble that there is, so that one cannot hide another."""
+        status = self._status
+        errors = (self._bad_setting, self._intake.error, self._keeper.error, drive and drive.trigger.failure)
+        troubles = [(ERROR, error) for error in errors if error]
+        if status.hold:
+            troubles.append((LEVELS[status.hold.severity], status.hold.reason))
+        if drive and status.state.is_located:
+            troubles += [
+                (WARN, text) for text in (drive.tracker.warning(now), self._position.warning) if text
+            ]
+        if drive and drive.trigger.is_overdue(now):
+            troubles.append((WARN, f"a replan has been under way for over {SLOW_SECONDS:g} s"))
+        if troubles:
+            return max(level for level, _ in troubles), "; ".join(text for _, text in troubles)
+        if status.state in (State.WORKING, State.TRAVELLING):
+            return OK, "under way"  # one line in the log, not two for each track
+        if status.state == State.AT_STOP:
+            return OK, f"at the stop for {status.depot}"
+        is_done = status.state == State.FINISHED and drive and not drive.tracker.has_rework
+        return OK if is_done else WARN, status.message
 
 
 def main() -> int:

@@ -2,53 +2,42 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ..errors import FieldRouteError, InputError
-from ..execution.control.follower import Command, Follower, FollowerSettings
+from ..execution.control.follower import Command, Follower
 from ..execution.drive import Drive
 from ..execution.plan_index import PlanIndex
 from ..execution.replans.handover import make_replan
-from ..execution.status import State, Status
-from ..geometry.ground import field_shape, merged
+from ..execution.status import Severity, State, Status
+from ..execution.tracking.position import Quality
+from ..geometry.ground import field_shape
 from ..geometry.ways import drivable_ground
 from ..plan import Kind, Plan
-from ..values import Floats
-from .vehicle import Vehicle, VehicleSettings
+from ..settings.driving import FollowerSettings
+from ..settings.simulation import VehicleSettings
+from .faults import Fault, FaultKind, FaultySensors, Fix
+from .outcome import DriveOutcome, least_room, swept_ground
+from .vehicle import Vehicle
 
-PERIOD = 0.1  # seconds between positions
+PERIOD_SECONDS = 0.1  # between positions
 REPLAN_SECONDS = 0.5  # that the machine drives on before it has the new plan
 STUCK_SECONDS = 60.0
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What really happened, in metres and seconds."""
-
-    problem: str | None
-    """Why the job did not finish."""
-    seconds: float
-    track_rms: float
-    """Cross-track error on tracks."""
-    worst_error: float
-    clearance: float
-    """The least room between the vehicle's side and the boundary. Negative if it went over."""
-    coverage: float
-    applied_metres: float
-    dry_metres: float
-    replans: tuple[tuple[str, float], ...]
-    """The reason for each, and the seconds that it took to compute."""
-
-
 class Simulation:
-    """Change `mission`, `follower` or `vehicle` between calls of `step` to make the day go wrong."""
+    """Change `drive`, `follower`, `vehicle` or `sensors` between calls of `step` to make the day go wrong."""
 
-    def __init__(self, plan: Plan, settings: VehicleSettings | None = None, *, gauge: bool = True) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        settings: VehicleSettings | None = None,
+        *,
+        gauge: bool = True,
+        autostart: bool = True,
+    ) -> None:
         settings = settings or VehicleSettings()
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
@@ -58,11 +47,15 @@ class Simulation:
             FollowerSettings(
                 steering_lag=settings.steering_lag,
                 steering_time=settings.steering_time,
-                refill_seconds=None if gauge else settings.fill_seconds + 1,
-                autostart=True,
+                refill_seconds=-1 if gauge else settings.fill_seconds + 1,
+                autostart=autostart,
             )
         )
         self.follower.offer(index)
+        self.sensors = FaultySensors(seed=settings.seed)
+        self.fix: Fix | None = None
+        """The position that the software was given in the last step."""
+        self.troubles: dict[str, None] = {}
         self.status = Status(State.NO_POSITION, "")
         self.command = Command()
         self._replans: list[tuple[str, float]] = []
@@ -80,9 +73,16 @@ class Simulation:
         return idle > STUCK_SECONDS + self.vehicle.settings.fill_seconds
 
     def run(
-        self, close: Mapping[str, float] | None = None, progress: Callable[[float], None] | None = None
-    ) -> Outcome:
-        """Drive to the end. `close` gives depots, and the fraction of the job at which each closes."""
+        self,
+        close: Mapping[str, float] | None = None,
+        progress: Callable[[float], None] | None = None,
+        faults: Iterable[FaultKind] = (),
+    ) -> DriveOutcome:
+        """Drive to the end. `close` gives depots, and the fraction of the job at which each closes.
+
+        The `faults` set in on the first work after half of the job.
+        """
+        faults = list(faults)
         closures = sorted((fraction, name) for name, fraction in (close or {}).items())
         trial = Drive(self.drive.tracker.index).trigger
         for _, name in closures:  # a wrong name is refused now, not half-way
@@ -91,17 +91,22 @@ class Simulation:
             self.step()
             if closures and self.status.fraction >= closures[0][0]:
                 self.drive.trigger.set_closed(closures.pop(0)[1], True)
+            if faults and self.status.fraction >= 0.5 and self.status.implement_on:
+                self.sensors.faults += [Fault.usual(kind, self.now) for kind in faults]
+                faults = []
             if progress and len(self._log) % 1000 == 0:
                 progress(self.status.fraction)
         return self.outcome()
 
     def step(self) -> None:
         now, vehicle, tracker, follower = self.now, self.vehicle, self.drive.tracker, self.follower
-        pose = vehicle.sense_pose()
-        tracker.observe(now, *pose)
+        self.fix = fix = self.sensors.position(now, vehicle.sense_pose())
+        if fix:
+            tracker.observe(now, *fix.pose, Quality(now - fix.stamp, fix.error))
+            follower.observe(fix.stamp, *fix.pose)
         if self.gauge:
-            tracker.read_gauge(now, vehicle.sense_level())
-        if request := self.drive.trigger.poll(now, self.status.state, pose):
+            tracker.read_gauge(now, self.sensors.level(now, vehicle.sense_level(), tracker.tank.capacity))
+        if request := self.drive.trigger.poll(now):
             began = time.perf_counter()
             try:
                 self._answer = (
@@ -116,11 +121,19 @@ class Simulation:
                 follower.offer(tracker.index)
             self._answer = None
         self.status = status = tracker.status(now)
-        follower.observe(now, *pose)
         follower.hear_tracker(now, status)
         self.command = command = follower.command(now)
-        tracker.hear_follower(now, not command.reason)
-        vehicle.command(command.speed, command.yaw_rate)
+        tracker.driver.hear_state(now, not command.hold)
+        tracker.driver.hear_command(now, follower.report)
+        tracker.latch.answer(follower.report.answered)
+        holds = [
+            hold.reason for hold in (status.hold, command.hold) if hold and hold.severity > Severity.NORMAL
+        ]
+        for trouble in (*holds, tracker.warning(now)):
+            if trouble and not trouble.startswith("waiting for start"):
+                self.troubles[trouble.partition(":")[0]] = None
+        is_braked = self.sensors.is_on(FaultKind.BRAKE, now)
+        vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
         vehicle.implement_on = status.implement_on and not command.reason
         vehicle.at_depot = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
         self.advance()
@@ -129,8 +142,8 @@ class Simulation:
         """Let one period pass for the vehicle alone, as if the software were down."""
         vehicle, index = self.vehicle, self.drive.tracker.index
         applied = vehicle.applied_metres
-        vehicle.advance(PERIOD)
-        self.now += PERIOD
+        vehicle.advance(PERIOD_SECONDS)
+        self.now += PERIOD_SECONDS
         if vehicle.speed:
             self._moved_at = self.now
         x, y, _ = vehicle.pose
@@ -141,7 +154,7 @@ class Simulation:
         on_track = step.kind == Kind.WORK and not step.headland and vehicle.speed != 0
         self._log.append((x, y, error, on_track, vehicle.applied_metres > applied))
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> DriveOutcome:
         if not self._log:
             raise InputError("nothing has been driven yet: call step or run first")
         log = np.array(self._log)
@@ -151,37 +164,15 @@ class Simulation:
         problem = None
         if self.status.state != State.FINISHED:
             problem = self.drive.trigger.failure or self.command.reason or self.status.message
-        return Outcome(
+        return DriveOutcome(
             problem=problem,
             seconds=self.now,
             track_rms=math.sqrt(np.mean(errors[on_track] ** 2)) if on_track.any() else 0.0,
             worst_error=float(errors.max()),
-            clearance=_room(path, drivable_ground(job, machine)) - machine.body_width / 2,
-            coverage=_swept(path, wet, machine.width).intersection(field).area / field.area,
+            clearance=least_room(path, drivable_ground(job, machine)) - machine.body_width / 2,
+            coverage=swept_ground(path, wet, machine.width).intersection(field).area / field.area,
             applied_metres=self.vehicle.applied_metres,
             dry_metres=self.vehicle.dry_metres,
             replans=tuple(self._replans),
+            troubles=tuple(self.troubles),
         )
-
-
-def _room(path: Floats, field: BaseGeometry) -> float:
-    """From the path to the boundary; negative by how far it goes outside."""
-    shapely.prepare(field)
-    outside = path[~shapely.contains_xy(field, *path.T)]
-    if len(outside):
-        return -float(shapely.distance(shapely.points(outside), field).max())
-    return float(
-        field.boundary.distance(shapely.simplify(shapely.LineString(path), 0.001, preserve_topology=False))
-    )
-
-
-def _swept(path: Floats, wet: np.ndarray, width: float) -> BaseGeometry:
-    """The ground under the implement. `wet[i]` holds for the way to point `i`."""
-    edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
-    passes = [path[max(start - 1, 0) : end] for start, end in edges]
-    lines = [
-        shapely.simplify(shapely.LineString(xy), 0.005, preserve_topology=False)
-        for xy in passes
-        if len(xy) > 1
-    ]
-    return merged(shapely.buffer(lines, width / 2, cap_style="flat"))

@@ -2,47 +2,16 @@
 
 import math
 import random
-from dataclasses import dataclass
 
+from ..execution.control.steering import FULL_LOCK_RADIANS, usual_wheelbase
 from ..machine import Machine
-from ..values import Pose, require_between
+from ..settings.simulation import VehicleSettings
+from ..values import Pose
 
-FULL_LOCK = math.radians(30)  # assumed where the wheelbase is not given
 ACCELERATION = 1.5
 BRAKING = 3.0
-COMMAND_TIMEOUT = 0.3
-MAX_STEP = 0.05
-LIMITS = {
-    "steering_lag": (0, 10, "give seconds"),
-    "steering_time": (0, 30, "give seconds"),
-    "position_noise": (0, 10, "give metres"),
-    "yaw_noise": (0, 1, "give radians"),
-    "gauge_noise": (0, 0.2, "give a share of the capacity, such as 0.005"),
-    "rate_error": (-0.9, 3, "give a share, such as 0.15 for 15 % more"),
-    "fill_seconds": (0, 86_400, "give seconds"),
-}
-
-
-@dataclass(frozen=True, kw_only=True)
-class VehicleSettings:
-    steering_lag: float = 0.3
-    """Time constant of the steering, in seconds."""
-    steering_time: float = 1.0
-    """Seconds from straight ahead to full lock."""
-    position_noise: float = 0.02
-    """Standard deviation in metres, east and north."""
-    yaw_noise: float = 0.005
-    gauge_noise: float = 0.0
-    """Standard deviation as a share of the capacity."""
-    rate_error: float = 0.0
-    """0.15 applies 15 % more than planned."""
-    fill_seconds: float = 20.0
-    """From empty to full."""
-    seed: int = 0
-
-    def __post_init__(self) -> None:
-        for name, (low, high, remedy) in LIMITS.items():
-            require_between(name, getattr(self, name), low, high, remedy)
+COMMAND_SECONDS = 0.3
+MAX_STEP_SECONDS = 0.05
 
 
 class Vehicle:
@@ -58,7 +27,7 @@ class Vehicle:
         self.applied_metres = 0.0
         self.dry_metres = 0.0
         """Driven with the implement on and nothing in the tank."""
-        self._wheelbase = machine.turn_radius * math.tan(FULL_LOCK)
+        self._wheelbase = usual_wheelbase(machine.turn_radius)
         self._wanted_speed = self._wanted_steering = 0.0
         self._command_age = 0.0
         self._random = random.Random(settings.seed)
@@ -74,16 +43,16 @@ class Vehicle:
         self._wanted_speed, self._command_age = speed, 0.0
         if speed:
             angle = math.atan(self._wheelbase * yaw_rate / speed)
-            self._wanted_steering = min(max(angle, -FULL_LOCK), FULL_LOCK)
+            self._wanted_steering = min(max(angle, -FULL_LOCK_RADIANS), FULL_LOCK_RADIANS)
 
     def advance(self, seconds: float) -> None:
-        count = math.ceil(seconds / MAX_STEP - 1e-9)
+        count = math.ceil(seconds / MAX_STEP_SECONDS - 1e-9)
         for _ in range(count):
             self._step(seconds / count)
 
     def _step(self, seconds: float) -> None:
         settings = self.settings
-        wanted = self._wanted_speed if self._command_age < COMMAND_TIMEOUT - 1e-9 else 0.0
+        wanted = self._wanted_speed if self._command_age < COMMAND_SECONDS - 1e-9 else 0.0
         self._command_age += seconds
         most = seconds * (BRAKING if (wanted - self.speed) * self.speed < 0 else ACCELERATION)
         change = min(max(wanted - self.speed, -most), most)
@@ -91,7 +60,7 @@ class Vehicle:
         self.speed += change
 
         share = 1 - math.exp(-seconds / settings.steering_lag) if settings.steering_lag else 1.0
-        most = FULL_LOCK * seconds / max(settings.steering_time, 1e-3)
+        most = FULL_LOCK_RADIANS * seconds / max(settings.steering_time, 1e-3)
         change = min(max((self._wanted_steering - self.steering) * share, -most), most)
         turned = moved * math.tan(self.steering + change / 2) / self._wheelbase
         self.steering += change

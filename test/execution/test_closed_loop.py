@@ -9,8 +9,9 @@ from drawn_plans import ROBOT, TANKER, Pen, laps, shunts, tracks
 
 from field_route_planner.execution.status import State
 from field_route_planner.machine import Machine
-from field_route_planner.simulation.closed_loop import PERIOD, Simulation
-from field_route_planner.simulation.vehicle import Vehicle, VehicleSettings
+from field_route_planner.settings.simulation import VehicleSettings
+from field_route_planner.simulation.closed_loop import PERIOD_SECONDS, Simulation
+from field_route_planner.simulation.vehicle import Vehicle
 from field_route_planner.values import Pose
 
 MOWER = Machine(width=0.5, turn_radius=0.5)
@@ -50,7 +51,7 @@ def test_speeds_and_accelerations_are_kept():
     distance, speed = np.transpose(log)
     fastest = [speed[(distance > a) & (distance < b)].max() for a, b in ((11, 109), (111, 139), (141, 258))]
     assert fastest == pytest.approx([2.5, 1.5, 4.0])
-    assert np.diff(speed).max() <= 0.5 * PERIOD + 1e-9
+    assert np.diff(speed).max() <= 0.5 * PERIOD_SECONDS + 1e-9
     assert np.diff(speed).min() >= -0.2
 
 
@@ -70,11 +71,11 @@ def test_a_stop_lasts_until_refill_done():
     """With no gauge and no refill time it waits, and a call made before the stop does not count."""
     simulation = Simulation(laps(count=2), gauge=False)
     follower = simulation.follower
-    follower.configure(replace(follower.settings, refill_seconds=None))
+    follower.configure(replace(follower.settings, refill_seconds=-1))
     drive_until(simulation, lambda: simulation.status.distance > 100)
-    assert not follower.refill_done()
+    assert not follower.rule.refill_done()
     assert "refill_done" in simulation.run().problem
-    assert follower.refill_done()
+    assert follower.rule.refill_done()
     for _ in range(20):
         simulation.step()
     assert simulation.run().problem is None
@@ -118,15 +119,16 @@ def test_work_that_begins_at_a_stop_is_not_applied_while_refilling():
 
 def test_after_straying_it_waits_to_be_started_again():
     """Being put back on the route does not set the machine moving."""
-    simulation = Simulation(tracks())
-    follower, vehicle = simulation.follower, simulation.vehicle
-    follower.configure(replace(follower.settings, autostart=False))
+    simulation = Simulation(tracks(), autostart=False)
+    vehicle = simulation.vehicle
+    simulation.follower.start()
     drive_until(simulation, lambda: simulation.status.distance > 20)
     vehicle.pose = vehicle.pose._replace(y=1.3)
     simulation.step()
-    assert (simulation.command.speed, simulation.command.fault) == (0, True)
+    simulation.step()
+    assert (simulation.command.speed, simulation.command.hold.is_stray) == (0, True)
     vehicle.pose = vehicle.pose._replace(y=0.0)
-    assert simulation.run().problem == "waiting for start"
+    assert simulation.run().problem.startswith("waiting for start (")
 
 
 def test_a_start_beside_the_route_is_steered_out():

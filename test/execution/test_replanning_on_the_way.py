@@ -12,9 +12,9 @@ from field_route_planner.errors import InputError
 from field_route_planner.execution.status import State
 from field_route_planner.execution.storage.record import record_text, volumes_by_depot
 from field_route_planner.job import Depot
+from field_route_planner.settings.simulation import VehicleSettings
 from field_route_planner.simulation import closed_loop as loop
 from field_route_planner.simulation.closed_loop import Simulation
-from field_route_planner.simulation.vehicle import VehicleSettings
 
 
 @pytest.fixture(scope="module")
@@ -41,12 +41,12 @@ def mid_track(simulation, fraction=0.3):
     drive_until(simulation, there)
 
 
-def assert_as_good(outcome, usual, off_route=0.15):
+def assert_as_good(outcome, usual, off_route=0.15, dry=0.0):
     """Finished, with nothing dropped, nothing treated twice and nothing worked dry."""
     assert outcome.problem is None
     assert outcome.coverage == pytest.approx(usual.coverage, abs=0.005)
     assert outcome.applied_metres == pytest.approx(usual.applied_metres, rel=0.005)
-    assert outcome.dry_metres == 0
+    assert outcome.dry_metres <= dry
     assert outcome.worst_error < off_route
 
 
@@ -125,11 +125,13 @@ def test_the_machine_waits_at_the_handover_for_a_slow_replan(plan, usual, monkey
 
 
 def test_a_tank_that_empties_at_once_drops_no_ground(plan, usual):
-    """The metres that it takes to notice and turn away are worked later."""
+    """The metres that it takes to be sure of it and to turn away are not booked, and are worked later."""
     simulation = Simulation(plan)
     mid_track(simulation)
     simulation.vehicle.level = 0.0
-    assert_as_good(simulation.run(), usual)
+    outcome = simulation.run()
+    assert_as_good(outcome, usual, dry=1.0)
+    assert simulation.drive.tracker.ledger.treated_metres == pytest.approx(outcome.applied_metres, abs=0.5)
     assert simulation.status.area_missed < 1
 
 

@@ -13,9 +13,9 @@ from field_route_planner.execution.drive import Drive
 from field_route_planner.execution.plan_index import PlanIndex
 from field_route_planner.execution.storage.keeper import Keeper
 from field_route_planner.execution.storage.state_file import StateFile
-from field_route_planner.execution.tracking.tracker import TrackerSettings
+from field_route_planner.settings.driving import TrackerSettings
+from field_route_planner.settings.simulation import VehicleSettings
 from field_route_planner.simulation.closed_loop import Simulation
-from field_route_planner.simulation.vehicle import VehicleSettings
 
 
 def keeper_of(path):
@@ -123,14 +123,20 @@ def test_a_missing_plan_is_named(saved):
 
 
 def test_a_damaged_plan_is_not_driven(saved):
-    """One wrong digit in a track's end leaves valid JSON."""
+    """One wrong digit in a track's end leaves valid JSON. The work done is still there to be seen."""
     path = StateFile(saved).plan_path("a")
     document = json.loads(path.read_text())
     track = next(feature for feature in document["features"] if feature["properties"]["kind"] == "work")
     track["geometry"]["coordinates"][-1][1] += 40
     path.write_text(json.dumps(document))
-    with pytest.raises(InputError, match=r"plan-a\.geojson"):
-        StateFile(saved).load()
+    tracker = StateFile(saved).load().tracker
+    tracker.observe(0.0, 60.0, 0.0, 0.0)
+    status = tracker.status(0.0)
+    assert ("plan-a.geojson" in status.hold.reason, status.implement_on, status.area_done) == (
+        True,
+        False,
+        600,
+    )
 
 
 def test_a_file_saved_again_by_an_editor_still_loads(saved):

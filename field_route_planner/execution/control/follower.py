@@ -1,43 +1,37 @@
-"""Drives an Ackermann vehicle along a route, and holds it still whenever that is not safe."""
+"""Drives an Ackermann vehicle along a plan, whenever nothing holds it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
+from ...settings.driving import FollowerSettings
 from ...values import Pose
+from ..advice import way_back
+from ..outliers import OutlierFilter, Sample
 from ..plan_index import SAME_PLACE, PlanIndex
-from ..status import BAD_POSITION, State, Status, is_fresh, is_position
+from ..status import (
+    BAD_POSITION,
+    MAX_HEADING_ERROR_RADIANS,
+    DriverCommand,
+    Hold,
+    Release,
+    Severity,
+    State,
+    Status,
+    is_fresh,
+    is_position,
+)
 from .heading import HeadingFilter
-from .speeds import DECELERATION, STEERING_TIME, SpeedProfile
+from .hold import FINISHED, HoldRule
+from .speeds import SpeedProfile
 from .steering import Steering
 
-ARRIVED = 0.02  # metres before a halt
-ROLLED_BACK = 0.5  # metres from a halt that was reached, at which it is driven to again
-CREEP = 0.1  # m/s, on the last centimetres before a halt
-MAX_HEADING_ERROR = math.radians(60)
-DRIFT = 0.05  # m/s sideways from where it is steered; with more, the machine gathers no speed
+ARRIVED_METRES = 0.02  # before a halt
+ROLLED_BACK_METRES = 0.5  # from a halt that was reached, at which it is driven to again
+CREEP_SPEED = 0.1  # m/s, on the last centimetres before a halt
+DRIFT_SPEED = 0.05  # m/s sideways from where it is steered; with more, the machine gathers no speed
+RESYNC_METRES = 3.0  # of disagreement with the tracker, at which its word counts
 SPEEDS = ("work_speed", "turn_speed", "travel_speed")
-RESYNC = 3.0  # metres of disagreement with the tracker at which its word counts
-
-
-@dataclass(frozen=True, kw_only=True)
-class FollowerSettings:
-    work_speed: float | None = None
-    """None for the plan's, as with the next two."""
-    turn_speed: float | None = None
-    travel_speed: float | None = None
-    acceleration: float = 0.5
-    deceleration: float = DECELERATION
-    steering_lag: float = 0.3
-    """Time constant of the steering, in seconds."""
-    steering_time: float = STEERING_TIME
-    """Seconds from straight ahead to full lock."""
-    max_cross_track: float = 1.0
-    odom_timeout: float = 0.3
-    tracker_timeout: float = 0.3
-    refill_seconds: float | None = None
-    """None to wait for `refill_done` or a full gauge."""
-    autostart: bool = False
 
 
 class Command(NamedTuple):
@@ -45,167 +39,177 @@ class Command(NamedTuple):
     """Negative when backing."""
     curvature: float = 0.0
     """Of the steering, positive to the left."""
-    reason: str = ""
-    """Why the machine must stand with the implement off; empty while it drives."""
-    fault: bool = False
-    """Whether that reason needs the operator's attention."""
+    hold: Hold | None = None
 
     @property
     def yaw_rate(self) -> float:
         return self.speed * self.curvature
 
+    @property
+    def reason(self) -> str:
+        """Why the machine stands; empty while it drives."""
+        return self.hold.reason if self.hold else ""
+
+
+class Run(NamedTuple):
+    """The stretch between two halts, which is driven in one direction."""
+
+    start: float
+    end: float
+
 
 class Follower:
+    """Turns positions into commands, one run at a time.
+
+    The tracker says roughly where the machine is. The follower finds the exact spot on the present run,
+    from a position that is one message newer. At the run's end it comes to rest, waits for the refill if
+    there is one, and takes up the next. Whether it may move at all is up to `rule`.
+    """
+
     def __init__(self, settings: FollowerSettings | None = None) -> None:
         self.settings = settings or FollowerSettings()
-        self.started = self.settings.autostart
+        self.rule = HoldRule(self.settings)
         self.index: PlanIndex | None = None
         self.withdrawn = False
         self.distance = 0.0
+        self.report = DriverCommand()
+        """For the tracker, after each `command`."""
         self._offered: PlanIndex | None = None
         self._pose: tuple[float, Pose] | None = None
         self._position_problem = "waiting for a position on odom or fix"
+        self._outliers = OutlierFilter()
         self._heading: HeadingFilter | None = None
-        self._status: tuple[float, Status] | None = None
-        self._last_time: float | None = None
-        self._period = 0.05
-        self._speed = 0.0
-        self._last = Command()
+        self._has_yaw = False
         self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
-        self._settling = True
-        self._run = (0.0, 0.0)  # the halts behind and ahead
-        self._reached = math.nan
-        self._synced = False
-        self._refilled = False
-        self._to_stop = self._waiting_since = math.inf
+        self._errors = (0.0, 0.0)
+        self._last, self._last_time, self._period = Command(), math.nan, 0.05
+        self._run: Run | None = None
+        """None until the tracker has told us where we are."""
+        self._resting_at: float | None = None
+        self._is_crawling = True
+        """From rest until the wheels have swung to where they are wanted."""
 
     def configure(self, settings: FollowerSettings) -> None:
-        self.settings = settings
+        self.settings = self.rule.settings = settings
         self._steering.lag, self._steering.lock_seconds = settings.steering_lag, settings.steering_time
         self._use(self.index)
 
     def offer(self, index: PlanIndex | None) -> None:
-        """A route is taken up once the tracker reports on it. None drops the present one at once."""
+        """A plan is taken up once the tracker reports on it. None drops the present one at once."""
         self._offered = index
         if index is None or self.index is None:
             self._use(index)
 
-    def _use(self, index: PlanIndex | None) -> None:
-        if index is not self.index:
-            self._reached = math.nan
-        self.index, self._synced = index, False
-        if index:
-            seconds = max(self.settings.steering_time, 2 * self.settings.steering_lag)
-            speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
-            machine = replace(index.plan.machine, **speeds)
-            self._profile = SpeedProfile(index, machine, self.settings.deceleration, seconds)
+    def start(self) -> None:
+        """With no heading but our own estimate, we take the operator's word that it faces along the route."""
+        self.rule.start()
+        if self.report.strayed and not self._has_yaw and self._pose and self.index:
+            time, pose = self._pose
+            self._pose, self._heading = (time, pose._replace(yaw=self.index.yaw_at(self.distance))), None
 
     def observe(self, time: float, x: float, y: float, yaw: float | None) -> None:
         """With no yaw, the machine is taken to face along the route at first."""
         if not is_position(x, y, yaw):
             self.lose_position(BAD_POSITION)
             return
+        _, x, y, yaw = self._outliers.take(Sample(time, x, y, yaw)).sample
+        self._has_yaw = yaw is not None
         if yaw is None:
             if self._heading is None:
-                if not (self.index and self._status and self._status[1].state.is_located):
+                status = self.rule.status
+                if not (self.index and status and status.state.is_located):
                     self.lose_position("waiting for the tracker to find the machine on the route")
                     return
-                start = Pose(x, y, self.index.yaw_at(self._status[1].distance))
+                start = Pose(x, y, self.index.yaw_at(status.distance))
                 self._heading = HeadingFilter(start, self.index.plan.machine.turn_radius)
-            yaw = self._heading.update(x, y, self._steering.estimate)
+            # While the machine is held, someone else may be turning the wheel.
+            yaw = self._heading.update(x, y, 0.0 if self._last.hold else self._steering.estimate)
         self._pose = (time, Pose(x, y, yaw))
 
     def lose_position(self, reason: str) -> None:
         self._pose, self._position_problem = None, reason
 
     def hear_tracker(self, time: float, status: Status) -> None:
+        last = self.rule.status
         if self.index and status.plan_id != self.index.id:
             if self._offered and status.plan_id == self._offered.id:
                 self._use(self._offered)
-            elif status.state.is_located and self._status and self._status[1].hold_at < math.inf:
+            elif status.state.is_located and not status.hold and last and last.hold_at < math.inf:
                 # The new plan is still on its way to us. Up to the handover the old one is the same.
-                status = self._status[1]._replace(distance=self.distance)
-        if status.state.is_located:
-            # Two stops may be so close that the tracker is at one or the other all the way.
-            if status.state != State.AT_STOP or status.distance_to_stop > self._to_stop + SAME_PLACE:
-                self._refilled, self._waiting_since = False, math.inf
-            self._to_stop = status.distance_to_stop
-        self._status = (time, status)
+                status = last._replace(distance=self.distance)
+        if (
+            status.state == State.OFF_ROUTE
+        ):  # it will be driven back by hand, which the estimate cannot follow
+            self._heading = None
+        self.rule.hear_tracker(time, status)
 
-    def refill_done(self) -> bool:
-        """False if the machine is at no stop: the word is not kept for the next one."""
-        at_stop = self._status is not None and self._status[1].state == State.AT_STOP
-        self._refilled |= at_stop
-        return at_stop
-
-    def command(self, now: float) -> Command:
-        elapsed = min(max(now - self._last_time, 0.0), 0.5) if self._last_time is not None else 0.0
+    def command(self, now: float, hold: Hold | None = None) -> Command:
+        """`hold` is a reason of the caller's to stand."""
+        elapsed = 0.0 if math.isnan(self._last_time) else min(max(now - self._last_time, 0.0), 0.5)
         self._last_time = now
         if elapsed:
             self._period += 0.2 * (elapsed - self._period)
-        command = self._decide(now, elapsed)
-        self._last, self._speed = command, abs(command.speed)
-        self._settling |= self._speed == 0
+        own = hold or self._own_hold(now)
+        hold = self.rule.hold(now, own)
+        self._last = command = Command(hold=hold) if hold else self._move(now, elapsed)
+        self._is_crawling |= command.speed == 0
+        self.report = self.rule.commanded(command.speed, strayed=own is not None and own.is_stray)
         return command
 
-    def _decide(self, now: float, elapsed: float) -> Command:
-        settings, index = self.settings, self.index
+    @property
+    def _speed(self) -> float:
+        return abs(self._last.speed)
+
+    def _use(self, index: PlanIndex | None) -> None:
+        if index is not self.index:
+            self._resting_at = None
+        self.index, self._run = index, None
+        if index:
+            seconds = max(self.settings.steering_time, 2 * self.settings.steering_lag)
+            speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
+            machine = replace(index.plan.machine, **speeds)
+            self._profile = SpeedProfile(index, machine, self.settings.deceleration, seconds)
+
+    def _own_hold(self, now: float) -> Hold | None:
+        """What the follower can see for itself. On the way it finds the machine on the run."""
+        index, status = self.index, self.rule.status
+        if status is None or not status.state.is_located:
+            self._run = None
         if self.withdrawn:
-            return Command(reason="the plan is withdrawn: see the planner's diagnostics")
+            return Hold("the plan is withdrawn: see the planner's diagnostics")
         if index is None:
-            return Command(reason="waiting for a plan from the tracker")
+            return None if status and status.hold else Hold("waiting for a plan from the tracker")
         if self._pose is None:
-            return Command(reason=self._position_problem, fault=self.started)
-        if not is_fresh(now - self._pose[0], settings.odom_timeout):
-            return Command(reason="the position is stale: check its source and its clock", fault=True)
-        if self._status is None:
-            return Command(reason="waiting for the tracker")
-        heard, status = self._status
-        if not is_fresh(now - heard, settings.tracker_timeout):
-            return Command(reason="the tracker is silent: start tracker_node again", fault=True)
-        if status.state == State.OFF_ROUTE:
-            return self._strayed(status.message)
-        if not status.state.is_located or status.plan_id != index.id:
-            self._synced = False
-            return Command(reason=f"the tracker says: {status.message}", fault=self.started)
+            return None if status and status.hold else Hold(self._position_problem)
+        if not is_fresh(now - self._pose[0], self.settings.odom_timeout):
+            return Hold("the position is stale: check its source and its clock")
+        if status is None or not status.state.is_located:
+            return None  # the rule gives the tracker's own words
+        if status.plan_id != index.id:
+            return Hold("waiting for the tracker's new plan", Severity.NORMAL)
         if status.state == State.FINISHED and self._speed == 0:
-            self.started &= settings.autostart
-            return Command(reason="finished")
-
-        offset, heading_error = self._locate(index, status, self._pose[1])
-        if abs(offset) > settings.max_cross_track:
-            return self._strayed("too far off the route: drive back to it, or call replan")
-        if abs(heading_error) > MAX_HEADING_ERROR:
-            return self._strayed("facing away from the route: turn the machine, or call replan")
-        if not self.started:
-            return Command(reason="waiting for start")
-        if self._stands_at(self._run[1]):
-            return self._halt(now, index, status)
-        if self._stands_at(status.hold_at):
-            return Command(reason="waiting for the new plan")
-        return self._drive(index, min(self._run[1], status.hold_at), (offset, heading_error), elapsed)
-
-    def _stands_at(self, halt: float) -> bool:
-        """Once there, noise in the position must not set the machine creeping: a hose may be attached."""
-        if halt - self.distance <= ARRIVED and self._speed <= 2 * CREEP:
-            self._reached = halt
-        return halt == self._reached and halt - self.distance <= ROLLED_BACK
-
-    def _strayed(self, reason: str) -> Command:
-        # Someone may be driving it back by hand, so it does not set off again unasked.
-        if self._speed > 0:
-            self.started &= self.settings.autostart
-        self._synced = False
-        return Command(reason=reason, fault=True)
+            return FINISHED
+        self._errors = offset, heading_error = self._locate(index, status, self._pose[1])
+        if abs(offset) > self.settings.max_cross_track:
+            cause = "too far off the route"
+        elif abs(heading_error) > MAX_HEADING_ERROR_RADIANS:
+            cause = "facing away from the route"
+        else:
+            return None
+        self._run = None
+        remedy = way_back(index, status.distance, can_replan=self._has_yaw)
+        return Hold(f"{cause}: {remedy}", release=Release.AUTOSTART)
 
     def _locate(self, index: PlanIndex, status: Status, pose: Pose) -> tuple[float, float]:
         """Move `distance` to the machine. Gives the offset to the left of travel and the heading error."""
-        if not self._synced or abs(status.distance - self.distance) > RESYNC + self._speed:
-            self._sync(index, status)
-        reach = 0.5 + 2 * self._speed * self._period if self._speed else RESYNC
-        low = max(self._run[0], self.distance - (0.2 if self._speed else RESYNC))
-        feet = index.feet(pose.x, pose.y, low, max(low, min(self._run[1], self.distance + reach)))
-        expected = self.distance + self._speed * self._period
+        speed = self._speed
+        if self._run is None or abs(status.distance - self.distance) > RESYNC_METRES + speed:
+            self.distance, self._run = status.distance, self._run_at(index, status)
+        run = self._run
+        reach = 0.5 + 2 * speed * self._period if speed else RESYNC_METRES
+        low = max(run.start, self.distance - (0.2 if speed else RESYNC_METRES))
+        feet = index.feet(pose.x, pose.y, low, max(low, min(run.end, self.distance + reach)))
+        expected = self.distance + speed * self._period
         stiffness = 0.02 / min(index.plan.machine.turn_radius, 1.0)
 
         def cost(foot: tuple[float, float, int]) -> float:
@@ -214,66 +218,70 @@ class Follower:
             return abs(foot[1]) + stiffness * abs(foot[0] - expected) + 0.2 * abs(turned)
 
         self.distance, offset, _ = min(feet, key=cost)
-        if (
-            self.distance in self._run
-        ):  # before or beyond the run, where only the sideways part is steered out
+        # Before or beyond the run, only the sideways part of the offset can be steered out.
+        if self.distance in run and abs(offset) <= self.settings.max_cross_track:
             x, y, yaw = index.pose_at(self.distance)
             left = (pose.y - y) * math.cos(yaw) - (pose.x - x) * math.sin(yaw)
-            if abs(offset) <= self.settings.max_cross_track:
-                offset = -left if index.is_backing(sum(self._run) / 2) else left
+            offset = -left if index.is_backing(sum(run) / 2) else left
         return offset, math.remainder(pose.yaw - index.yaw_at(self.distance), math.tau)
 
-    def _sync(self, index: PlanIndex, status: Status) -> None:
-        self.distance, self._synced = status.distance, True
-        ahead = index.next_halt(status.distance)
-        if status.state == State.AT_STOP and not self._refilled:
+    def _run_at(self, index: PlanIndex, status: Status) -> Run:
+        """A machine that has rolled a little past its stop gets an empty run, so that it waits there."""
+        if status.state == State.AT_STOP and not self.rule.refill.is_over:
             stop = min(index.stops, key=lambda stop: abs(stop.distance - status.distance))
             if stop.distance <= status.distance:
-                self._run = (status.distance, status.distance)
-                return
-        behind = max((halt for halt in index.cusps if halt <= status.distance), default=0.0)
-        self._run = (behind, ahead)
+                return Run(status.distance, status.distance)
+        behind = max((cusp for cusp in index.cusps if cusp <= status.distance), default=0.0)
+        return Run(behind, index.next_halt(status.distance))
 
-    def _halt(self, now: float, index: PlanIndex, status: Status) -> Command:
+    def _move(self, now: float, elapsed: float) -> Command:
+        index, run, status = self.index, self._run, self.rule.status
+        if index is None or run is None or status is None:  # each of these gives a hold before we come here
+            return Command(hold=Hold("waiting for the tracker"))
+        if self._stands_at(run.end):
+            return self._halt(now, index, run)
+        if self._stands_at(status.hold_at):
+            return Command(hold=Hold("waiting for the new plan", Severity.NORMAL))
+        return self._drive(index, run, min(run.end, status.hold_at), elapsed)
+
+    def _stands_at(self, halt: float) -> bool:
+        """Once there, noise in the position must not set the machine creeping: a hose may be attached."""
+        if halt - self.distance <= ARRIVED_METRES and self._speed <= 2 * CREEP_SPEED:
+            self._resting_at = halt
+        return halt == self._resting_at and halt - self.distance <= ROLLED_BACK_METRES
+
+    def _halt(self, now: float, index: PlanIndex, run: Run) -> Command:
         """Stand at the end of the run, and begin the next when we may."""
-        halt = self._run[1]
-        if halt >= index.length - SAME_PLACE:
-            return Command(reason="finished")
-        stop = min(index.stops, key=lambda stop: abs(stop.distance - halt), default=None)
-        is_stop = stop is not None and abs(stop.distance - halt) <= SAME_PLACE
-        if stop and (is_stop or self._run[0] == halt) and not self._refilled:
-            self._waiting_since = min(self._waiting_since, now)
-            wait = self.settings.refill_seconds
-            timed_out = wait is not None and now - self._waiting_since >= wait
-            if not (status.state == State.AT_STOP and (status.tank_full or timed_out)):
-                return Command(reason=f"refilling at {stop.depot}: call refill_done to go on")
-            self._refilled = True
-        self._run = (halt, index.next_halt(halt + SAME_PLACE))
-        self.distance = halt
+        if run.end >= index.length - SAME_PLACE:
+            return Command(hold=FINISHED)
+        is_stop = run.start == run.end or any(abs(s.distance - run.end) <= SAME_PLACE for s in index.stops)
+        if is_stop and (hold := self.rule.refill.hold(now, self.settings.refill_seconds)):
+            return Command(hold=hold)
+        self.distance, self._run = run.end, Run(run.end, index.next_halt(run.end + SAME_PLACE))
         return Command()
 
-    def _drive(self, index: PlanIndex, limit: float, errors: tuple[float, float], elapsed: float) -> Command:
+    def _drive(self, index: PlanIndex, run: Run, limit: float, elapsed: float) -> Command:
         settings, radius = self.settings, index.plan.machine.turn_radius
         speed, period = self._speed, self._period
-        sign = -1 if index.is_backing(sum(self._run) / 2) else 1
+        sign = -1 if index.is_backing(sum(run) / 2) else 1
         # Braking may be harder than planned, to make up for a late position, but never a jolt.
         slowest = speed - 2 * settings.deceleration * elapsed
         if sign * self._last.speed < 0:  # a new plan found the machine just past a cusp, and still rolling
             return self._last._replace(speed=-sign * slowest) if slowest > 0 else Command()
 
-        curvature = self._steering.wanted(index, self._run, self.distance, errors, speed, period)
+        curvature = self._steering.wanted(index, run, self.distance, self._errors, speed, period)
         self._steering.advance(curvature, elapsed, radius)
-        self._settling &= abs(curvature - self._steering.estimate) * radius > 0.15
+        self._is_crawling &= abs(curvature - self._steering.estimate) * radius > 0.15
 
         to_go = max(0.0, limit - self.distance - speed * (period + 0.1))
-        creep = min(CREEP, radius)
+        creep = min(CREEP_SPEED, radius)
         wanted = min(
             self._profile.at(self.distance),
             self._profile.at(self.distance + speed * (period + 0.15)),
             max(creep, math.sqrt(2 * settings.deceleration * to_go)),
-            max(speed, creep, DRIFT / max(abs(self._steering.askew), 1e-6)),
+            max(speed, creep, DRIFT_SPEED / max(abs(self._steering.askew), 1e-6)),
             # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
-            min(CREEP, radius / 100) if self._settling else math.inf,
+            min(CREEP_SPEED, radius / 100) if self._is_crawling else math.inf,
         )
         speed = max(min(wanted, speed + settings.acceleration * elapsed), slowest)
         return Command(sign * speed, curvature)

@@ -58,7 +58,7 @@ class Legs:
     def update(self, index: PlanIndex, status: Status, standing: bool) -> bool:
         """Whether `current` has changed."""
         leg, start = self.current, status.distance
-        if not status.state.is_located or status.state == State.FINISHED:
+        if status.hold or not status.state.is_located or status.state == State.FINISHED:
             self.current = None
             return leg is not None
         if leg and leg.plan_id == index.id and status.hold_at == self._limit:

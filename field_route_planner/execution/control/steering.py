@@ -6,6 +6,12 @@ from ..plan_index import SAME_PLACE, PlanIndex
 from .speeds import blend_length
 
 MAX_CRAB = 0.1  # radians
+FULL_LOCK_RADIANS = math.radians(30)
+
+
+def usual_wheelbase(turn_radius: float) -> float:
+    """Of a machine that reaches its turning radius at a usual full lock."""
+    return turn_radius * math.tan(FULL_LOCK_RADIANS)
 
 
 class Steering:

@@ -7,23 +7,27 @@ from ...errors import InputError
 from ...job import Depot
 from ...values import Pose
 from ..plan_index import SAME_PLACE, PlanIndex
-from ..status import State
 from ..tracking.ledger import LEAST_REWORK
 from ..tracking.tracker import Tracker
 from .handover import ReplanRequest
 
-RATE_MARGIN = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
-RATE_DOUBT = 0.02  # a shortfall below this share of the need may yet vanish
-WORTH_RETURNING = 2.0  # metres of work; less is worked again only when the operator asks
+RATE_MARGIN_FACTOR = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
+RATE_DOUBT_SHARE = 0.02  # a shortfall below this share of the need may yet vanish
+WORTH_RETURNING_METRES = 2.0  # metres of work; less is worked again only when the operator asks
 SHORT_SECONDS = 1.0  # a shortfall must last this long, since a gauge sloshes
 PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the handover
 GENTLE_BRAKING = 1.0  # m/s2
-FASTEST = 30.0  # m/s; more is a jump in the position
+FASTEST_SPEED = 30.0  # m/s; more is a jump in the position
 RETRY_SECONDS = 10.0
+SLOW_SECONDS = 10.0  # of waiting for an answer, after which the operator is told
 
 
 class ReplanTrigger:
-    """Makes requests and takes answers. Who computes them, and when, is up to the caller."""
+    """Decides when the rest of a job must be planned again, and changes the tracker over to the answer.
+
+    One request is pending at a time, and until it is answered the machine drives only up to the handover.
+    Who computes the answer, and when, is up to the caller.
+    """
 
     def __init__(self, tracker: Tracker) -> None:
         self.tracker = tracker
@@ -35,7 +39,7 @@ class ReplanTrigger:
         self.pending: ReplanRequest | None = None
         self.failure: str | None = None
         self._short_since = math.inf
-        self._retry_at = -math.inf
+        self._retry_at = self._asked_at = -math.inf
 
     def ask(self, reason: str) -> None:
         self.wish, self._retry_at = reason, -math.inf
@@ -53,24 +57,28 @@ class ReplanTrigger:
         if not closed and not self.tracker.finished:
             self.ask(f"{name!r} is open again")
 
-    def poll(self, now: float, state: State, pose: Pose | None) -> ReplanRequest | None:
-        """A request, if one is due and none is pending. `pose` is the machine's, where its yaw is known."""
-        if self.pending or now < self._retry_at or state == State.NO_POSITION:
+    def poll(self, now: float) -> ReplanRequest | None:
+        """A request, if one is due and none is pending."""
+        tracker = self.tracker
+        if self.pending or now < self._retry_at or (tracker.position.problem and not tracker.finished):
             return None
-        if state == State.OFF_ROUTE:
+        if tracker.has_strayed(now):
             # Only on the operator's word: the new plan would set the machine moving from anywhere.
-            reason = self.wish
+            reason, pose = self.wish, tracker.pose
             if reason and pose is None:
                 self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
                 return None
         else:
-            reason, pose = self.wish or self._closure() or self._shortfall(now, state), None
+            reason, pose = self.wish or self._closure() or self._shortfall(now), None
         if reason is None:
             return None
         self.pending = request = self._request(reason, pose)
-        self.wish = None
+        self.wish, self._asked_at = None, now
         self.tracker.hold_at, self.tracker.work_until = request.handover, request.dry
         return request
+
+    def is_overdue(self, now: float) -> bool:
+        return self.pending is not None and now - self._asked_at > SLOW_SECONDS
 
     def _closure(self) -> str | None:
         tracker = self.tracker
@@ -80,16 +88,15 @@ class ReplanTrigger:
                     return f"{stop.depot!r} is closed"
         return None
 
-    def _shortfall(self, now: float, state: State) -> str | None:
+    def _shortfall(self, now: float) -> str | None:
         tracker, tank = self.tracker, self.tracker.tank
-        if not tank.gauged or state in (State.AT_STOP, State.FINISHED):
+        if not tank.gauged or tracker.at_stop or tracker.finished:
             self._short_since = math.inf
             return None
-        stop = tracker.next_stop
-        need = tracker.index.worked(tracker.distance, stop.distance if stop else tracker.index.length)
-        slack = min(WORTH_RETURNING, 0.0025 * tank.capacity / tank.use_per_metre)
+        need = tracker.index.worked(tracker.distance, tracker.next_refill)
+        slack = min(WORTH_RETURNING_METRES, 0.0025 * tank.capacity / tank.use_per_metre)
         short = need - tank.usable / tank.use_per_metre
-        if short <= max(slack, RATE_DOUBT * need):
+        if short <= max(slack, RATE_DOUBT_SHARE * need):
             self._short_since = math.inf
             return None
         self._short_since = min(self._short_since, now)
@@ -102,8 +109,8 @@ class ReplanTrigger:
         machine, stop = index.plan.machine, tracker.next_stop
         origin = handover = tracker.distance
         refill = None
-        if pose is None:
-            speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST))
+        if pose is None and not tracker.plan_fault:  # no metre of an unsafe plan is copied into the next
+            speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST_SPEED))
             lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
             handover = min(origin + lead, index.length)
             if stop and stop.distance <= handover:
@@ -116,7 +123,7 @@ class ReplanTrigger:
         if machine.capacity is not None:
             level, use = tank.usable, machine.use_per_metre
             if tank.measured:
-                use = RATE_MARGIN * tank.use_per_metre
+                use = RATE_MARGIN_FACTOR * tank.use_per_metre
                 rate = use * 10_000 / machine.width
             if index.worked(origin, handover) > level / use + SAME_PLACE:
                 dry = index.after_work(origin, level / use)
@@ -125,7 +132,7 @@ class ReplanTrigger:
         if dry < handover:
             joined = spans and index.worked(spans[-1][1], dry) < SAME_PLACE
             spans.append((spans.pop()[0] if joined else dry, handover))
-        least = LEAST_REWORK if self.wish else WORTH_RETURNING
+        least = LEAST_REWORK if self.wish else WORTH_RETURNING_METRES
         return ReplanRequest(
             reason=reason,
             plan=index.plan,
@@ -177,6 +184,7 @@ class ReplanTrigger:
         request = self._release()
         self.failure = f"cannot replan ({request.reason}): {message}"
         self._retry_at = now + RETRY_SECONDS
+        self.tracker.replan_fails = request.pose is not None
 
     def _release(self) -> ReplanRequest:
         assert self.pending is not None

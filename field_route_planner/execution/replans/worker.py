@@ -8,6 +8,7 @@ import os
 import pickle
 import subprocess
 import sys
+import time
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -17,9 +18,17 @@ from .handover import ReplanRequest, make_replan
 
 
 class Worker:
-    def __init__(self) -> None:
+    """Computes one request at a time. A child that takes too long is killed, and a new one takes over.
+
+    The limit is in real time, which is what the child spends, however fast a simulated clock runs.
+    """
+
+    def __init__(self, timeout: float | None = None) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._thread = ThreadPoolExecutor(1)
+        self._timeout = timeout
+        self._answer: Future[Plan] | None = None
+        self._began_at = self._limit = 0.0
 
     def warm_up(self) -> None:
         """Start the child now, so that the first replan does not wait for its imports."""
@@ -32,18 +41,49 @@ class Worker:
                 start_new_session=True,  # Ctrl-C is for the parent; the child ends when its input does
             )
 
-    def submit(self, request: ReplanRequest) -> Future[Plan]:
-        """The future raises FieldRouteError where there is no plan."""
+    def submit(self, request: ReplanRequest) -> None:
+        self.cancel()
         self.warm_up()
         assert self._process is not None
-        return self._thread.submit(_exchange, self._process, request)
+        self._began_at, self._limit = time.monotonic(), self._timeout or 30 + len(request.plan.steps) / 50
+        self._answer = self._thread.submit(_exchange, self._process, request)
+
+    def answer(self) -> Plan | None:
+        """The plan, once and as soon as it is ready. Raises FieldRouteError where there will be none."""
+        if self._answer is None:
+            return None
+        if self._answer.done():
+            answer, self._answer = self._answer, None
+            return answer.result()
+        if time.monotonic() - self._began_at > self._limit:
+            self.cancel()
+            raise PlanningError(
+                f"it took over {self._limit:.0f} s, and was given up: call replan to try again, "
+                "or restart the tracker with a larger replan_timeout"
+            )
+        return None
+
+    def cancel(self) -> None:
+        """Forget the request under way."""
+        if self._answer and not self._answer.done():
+            self._end_child()
+        self._answer = None
 
     def close(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._thread.shutdown()
-            with contextlib.suppress(OSError), self._process:
-                pass
+        self._end_child()
+        self._thread.shutdown()
+
+    def _end_child(self) -> None:
+        if process := self._process:
+            self._process = None
+            process.kill()
+            # On the thread, since it may still be using the pipes.
+            self._thread.submit(_release, process)
+
+
+def _release(process: subprocess.Popen[bytes]) -> None:
+    with contextlib.suppress(OSError), process:
+        pass
 
 
 def _exchange(process: subprocess.Popen[bytes], request: ReplanRequest) -> Plan:
@@ -53,7 +93,7 @@ def _exchange(process: subprocess.Popen[bytes], request: ReplanRequest) -> Plan:
         pickle.dump(request, process.stdin)
         process.stdin.flush()
         answer: Plan | FieldRouteError = pickle.load(process.stdout)
-    except (OSError, EOFError, pickle.UnpicklingError) as error:
+    except Exception as error:  # half an answer can make pickle raise almost anything
         raise PlanningError("the replanning process ended without an answer") from error
     if isinstance(answer, FieldRouteError):
         raise answer

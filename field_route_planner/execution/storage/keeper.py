@@ -1,9 +1,6 @@
 """Keeps a job on disk as it goes, without ever making the tracker wait for the disk."""
 
 import math
-import os
-import threading
-from collections.abc import Callable
 from copy import deepcopy
 from functools import partial
 from itertools import count
@@ -12,67 +9,21 @@ from pathlib import Path
 from ...errors import InputError
 from ...formats.atomic import write_atomically
 from ...formats.plan_file import plan_to_json
+from ...settings.driving import TrackerSettings
 from ..drive import Drive
-from ..tracking.tracker import TrackerSettings
 from .record import record_text
 from .state_file import StateFile, snapshot, state_text
+from .writer import Writer
 
 SAVE_METRES = 0.25  # what is treated after the last save may be treated again after a kill
 SAVE_SECONDS = 1.0
 
 
-class Writer:
-    """Writes files in the order given, on a thread. A newer text for a file replaces one that still waits."""
-
-    def __init__(self) -> None:
-        self.error: str | None = None
-        """Why the last write failed. It is tried again."""
-        self._waiting: dict[Path, Callable[[], str]] = {}
-        self._busy = False
-        self._changed = threading.Condition()
-        threading.Thread(target=self._work, daemon=True).start()
-
-    def write(self, path: Path, text: Callable[[], str]) -> None:
-        with self._changed:
-            self._waiting.pop(path, None)
-            self._waiting[path] = text
-            self._changed.notify_all()
-
-    def flush(self) -> None:
-        with self._changed:
-            self._changed.wait_for(lambda: self.error or not (self._waiting or self._busy), timeout=30)
-
-    def _work(self) -> None:
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._waiting)
-                path = next(iter(self._waiting))
-                text, self._busy = self._waiting.pop(path), True
-            error = self._write(path, text)
-            with self._changed:
-                self.error, self._busy = error, False
-                self._changed.notify_all()
-                if error:  # what follows may refer to this file, so it stays first
-                    self._waiting = {path: text} | self._waiting
-            if error:
-                threading.Event().wait(1.0)
-
-    @staticmethod
-    def _write(path: Path, text: Callable[[], str]) -> str | None:
-        try:
-            write_atomically(path, text())
-            folder = os.open(path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)  # or a power cut could undo the renaming
-            finally:
-                os.close(folder)
-        except (InputError, OSError) as error:
-            return str(error)
-        return None
-
-
 class Keeper:
-    """Either path may be empty. The record then goes beside the state file, or nowhere."""
+    """Saves the state whenever the machine has moved a little, and the record at each stop and replan.
+
+    Either path may be empty. The record then goes beside the state file, or nowhere.
+    """
 
     def __init__(self, state_path: str, record_path: str, settings: TrackerSettings) -> None:
         self._state = StateFile(state_path) if state_path else None
@@ -108,9 +59,9 @@ class Keeper:
         if old:
             self.close(old)
         if self._state:
-            parked = self._state.parked_path(new.job_id)
+            parked = self._state.find_parked(new.job_id, new.tracker.index.plan)
             earlier = self._state.load(self._settings, parked)
-            if earlier and earlier.under_way and not (old and old.job_id == new.job_id):
+            if earlier and earlier.under_way and not (old and old.job_id == earlier.job_id):
                 earlier.carry_over(new.origin_id, new.trigger.depots)
                 new = earlier
             if old:

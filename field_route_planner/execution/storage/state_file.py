@@ -4,6 +4,7 @@ The file is small, as it is written every 0.25 m. The plans that it names are wr
 folder beside it, and before it.
 """
 
+import contextlib
 import fcntl
 import json
 import math
@@ -17,16 +18,19 @@ from urllib.parse import quote
 from ...audit import audit
 from ...errors import InputError
 from ...formats.plan_file import load_plan
+from ...identity import is_same_job
 from ...job import Depot
+from ...plan import Plan
+from ...settings.driving import TrackerSettings
 from ..drive import Drive
 from ..plan_index import PlanIndex
 from ..tracking.ledger import Entry, Ledger
 from ..tracking.tank import Usage
-from ..tracking.tracker import TrackerSettings
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 2**20
 Json = dict[str, Any]
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, RecursionError)
 
 
 def snapshot(drive: Drive) -> Json:
@@ -35,6 +39,7 @@ def snapshot(drive: Drive) -> Json:
     return {
         "job_id": drive.job_id,
         "origin_id": drive.origin_id,
+        "first_id": drive.first_id,
         "plan_id": tracker.index.id,
         "distance": tracker.distance,
         "fraction_base": tracker.base,
@@ -42,7 +47,7 @@ def snapshot(drive: Drive) -> Json:
         "tank_level": None if math.isnan(tracker.tank.level) else tracker.tank.level,
         "tank_usage": astuple(tracker.tank.usage),
         "tank_source": tracker.source,
-        "depots": [tuple(vars(depot).values()) for depot in trigger.depots],
+        "depots": [astuple(depot) for depot in trigger.depots],
         "closed": sorted(trigger.closed),
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
         "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
@@ -60,6 +65,8 @@ def _checksum(state: Json) -> int:
 
 
 class StateFile:
+    """The state file with its folder, which holds the plans, the jobs that were put aside, and a lock."""
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path).expanduser().absolute()
         self.folder = self.path.with_name(self.path.name + ".d")
@@ -97,32 +104,62 @@ class StateFile:
             return None
         try:
             return self._drive(_read(path), settings)
-        except (OSError, ValueError, LookupError, TypeError, RecursionError) as error:
+        except _DAMAGE as error:
             cause = error if isinstance(error, InputError) else f"it is damaged: {error}"
             raise InputError(
                 f"cannot resume from the state file {path} ({cause}). It is kept as it is: "
                 "put a good copy in its place, or move it away to begin the job again"
             ) from error
 
+    def find_parked(self, job_id: str, plan: Plan) -> Path:
+        """The state of this job as it was put aside, perhaps under an id that has since changed."""
+        if not (exact := self.parked_path(job_id)).exists():
+            for path in sorted(self.folder.glob("job-*.json")):
+                with contextlib.suppress(*_DAMAGE):  # another job's file must not stop this one
+                    state = _read(path)
+                    if (
+                        not state["finished"]
+                        and (first := self._first_plan(state))
+                        and is_same_job(first, plan)
+                    ):
+                        return path
+        return exact
+
+    def _first_plan(self, state: Json) -> Plan | None:
+        """It only helps to recognise the job, so a state is good without it."""
+        try:
+            return load_plan(self.plan_path(_first_id(state)))
+        except InputError:
+            return None
+
     def _drive(self, state: Json, settings: TrackerSettings | None) -> Drive:
         ledger = Ledger(*([Entry(*row) for row in state[name]] for name in ("treated", "missed")))
         names = {state["plan_id"], *(entry.plan_id for entry in (*ledger.treated, *ledger.missed))}
         indexes = {name: PlanIndex(load_plan(self.plan_path(name)), name) for name in names}
         index = indexes[state["plan_id"]]
-        if faults := audit(index.plan):  # the checksum does not cover the plan
-            raise ValueError(f"{self.plan_path(index.id)} is not safe to drive: {faults[0]}")
         drive = Drive(index, settings, state["job_id"], state["origin_id"])
         drive.indexes = indexes
+        drive.first_id = _first_id(state)
+        if drive.first_id not in indexes and (first := self._first_plan(state)):
+            indexes[drive.first_id] = PlanIndex(first, drive.first_id)
         tracker, trigger = drive.tracker, drive.trigger
         start, fraction = state["fraction_base"]
         tracker.switch(index, min(state["distance"], index.length), (start, fraction))
         tracker.await_motion()
+        # The checksum does not cover the plan, and the release that stored it may have had a laxer audit.
+        if not state["finished"] and (faults := audit(index.plan)):
+            tracker.plan_fault = f"{self.plan_path(index.id).name}, {faults[0]}"
         tracker.finished, tracker.ledger, tracker.source = state["finished"], ledger, state["tank_source"]
         tracker.tank.level = math.nan if state["tank_level"] is None else state["tank_level"]
         tracker.tank.usage = Usage(*state["tank_usage"])
         trigger.depots = tuple(Depot(*row) for row in state["depots"])
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
         return drive
+
+
+def _first_id(state: Json) -> str:
+    """The first release did not store it. There, it is the planner's plan unless the depots were changed."""
+    return str(state.get("first_id", state["origin_id"]))
 
 
 def _read(path: Path) -> Json:

@@ -1,6 +1,6 @@
 """Which stretches were treated and which were missed, through all of a job's plans."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..plan_index import SAME_PLACE, PlanIndex
 
@@ -37,6 +37,22 @@ class Ledger:
     def miss(self, index: PlanIndex, entry: Entry) -> None:
         self.missed_metres += entry.metres
         _append(self.missed, entry, index)
+
+    def take_back(self, index: PlanIndex, start: float) -> None:
+        """The last work booked, from `start` on, has turned out to be done with an empty tank."""
+        last = self.treated[-1] if self.treated else None
+        if last is None or last.plan_id != index.id:
+            return
+        start = max(start, last.start)
+        if (metres := index.worked(start, last.end)) <= 0:
+            return
+        self.miss(index, replace(last, start=start, metres=metres, depot="", volume=0.0))
+        self.treated_metres -= metres
+        if last.metres - metres < SAME_PLACE:
+            self.treated.pop()
+        else:
+            last.volume *= 1 - metres / last.metres
+            last.end, last.metres = start, last.metres - metres
 
     def keep_missed(self, entries: list[Entry]) -> None:
         self.missed = entries

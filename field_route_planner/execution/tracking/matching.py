@@ -11,15 +11,15 @@ from typing import NamedTuple
 from ...plan import Kind
 from ..plan_index import PlanIndex
 
-BEHIND = 3.0  # metres that the machine may roll back and still be on the route
-DETOUR = 3.0  # the route between two positions may be this many times longer than the straight line
-LEAP = 2.0  # metres beyond the usual stride at which one position alone is not believed
-MAX_SEARCH = 3000.0  # metres ahead in which a lost machine is looked for
-CUSP_REACHED = 0.1
-STANDING = 0.05  # metres between positions that may be noise alone
-SPARSE = 15.0  # metres between positions that no driven machine shows
+BEHIND_METRES = 3.0  # metres that the machine may roll back and still be on the route
+DETOUR_FACTOR = 3.0  # the route between two positions may be this many times longer than the straight line
+LEAP_METRES = 2.0  # metres beyond the usual stride at which one position alone is not believed
+MAX_SEARCH_METRES = 3000.0  # metres ahead in which a lost machine is looked for
+CUSP_REACHED_METRES = 0.1
+NOISE_METRES = 0.05  # metres between positions that may be noise alone
+SPARSE_METRES = 15.0  # metres between positions that no driven machine shows
 # In metres of offset: what it costs a candidate to be at an unexpected distance, or to face the wrong way.
-SURPRISE = 0.3
+SURPRISE_METRES = 0.3
 
 
 class Match(NamedTuple):
@@ -56,7 +56,7 @@ class Matcher:
 
     def update(self, x: float, y: float, yaw: float | None) -> None:
         if self._leap is not None:
-            back = self._search(x, y, yaw, 0.0, LEAP + DETOUR * self._stride)
+            back = self._search(x, y, yaw, 0.0, LEAP_METRES + DETOUR_FACTOR * self._stride)
             if back is not None:  # the leap was a glitch of the receiver
                 self._leap, self._last = None, (x, y)
                 self._accept(back)
@@ -65,17 +65,17 @@ class Matcher:
         east, north = x - self._last[0], y - self._last[1]
         hop = math.hypot(east, north)
         self._last = (x, y)
-        reach = 1.0 + DETOUR * max(hop, self._stride)
-        if self.on_route and self._stride == 0 and hop > LEAP:
-            reach *= DETOUR  # the first stride of a sparse replay, which may have gone round a turn
+        reach = 1.0 + DETOUR_FACTOR * max(hop, self._stride)
+        if self.on_route and self._stride == 0 and hop > LEAP_METRES:
+            reach *= DETOUR_FACTOR  # the first stride of a sparse replay, which may have gone round a turn
         match = self._search(x, y, yaw, hop, reach)
         if match is None:
             match = self._search_further(x, y, yaw, east, north)
         if match is None:
             self.on_route = False
-            near = self.index.feet(x, y, self.distance - BEHIND, self.distance + BEHIND)
+            near = self.index.feet(x, y, self.distance - BEHIND_METRES, self.distance + BEHIND_METRES)
             self.offset = min((offset for _, offset, _ in near), key=abs)
-        elif match.distance - self.distance > LEAP + DETOUR * self._stride:
+        elif match.distance - self.distance > LEAP_METRES + DETOUR_FACTOR * self._stride:
             self._leap = match
         else:
             self._accept(match)
@@ -95,14 +95,14 @@ class Matcher:
         self.on_route, self._strayed = True, 0.0
 
     def _search(self, x: float, y: float, yaw: float | None, hop: float, reach: float) -> Match | None:
-        index, mark = self.index, self.distance
-        low, high = mark - BEHIND, mark + reach
+        index, furthest = self.index, self.distance
+        low, high = furthest - BEHIND_METRES, furthest + reach
         # At a cusp the route folds back on itself, so the way in must drop out of the window.
-        if passed := bisect_right(index.cusps, mark + CUSP_REACHED):
+        if passed := bisect_right(index.cusps, furthest + CUSP_REACHED_METRES):
             low = max(low, index.cusps[passed - 1])
         # A machine that turns back short of a cusp is as far beyond it as it is from it.
-        turned_back = passed < len(index.cusps) and mark - self.here > STANDING
-        if turned_back and index.cusps[passed] - mark <= self.tolerance:
+        turned_back = passed < len(index.cusps) and furthest - self.here > NOISE_METRES
+        if turned_back and index.cusps[passed] - furthest <= self.tolerance:
             high = max(high, 2 * index.cusps[passed] - self.here + reach)
         feet = (
             index.feet(x, y, low, high) if reach < 15 else index.feet_within(x, y, low, high, self.tolerance)
@@ -112,15 +112,19 @@ class Matcher:
             cost = abs(offset)
             if cost > self.tolerance or cost >= lowest:
                 continue
-            gap = abs(distance - mark - hop) * (1 if distance >= mark else 3)
-            cost += SURPRISE * gap / (gap + max(hop, 1.0))
+            gap = abs(distance - furthest - hop) * (1 if distance >= furthest else 3)
+            cost += SURPRISE_METRES * gap / (gap + max(hop, 1.0))
             if yaw is not None:
-                cost += SURPRISE * (1 - math.cos(yaw - index.yaw_at(distance)))
+                cost += SURPRISE_METRES * (1 - math.cos(yaw - index.yaw_at(distance)))
             if cost < lowest:
                 best, lowest = Match(distance, offset), cost
-        if best and yaw is not None and best.distance - mark > LEAP + 1.2 * hop:
+        if best and yaw is not None and best.distance - furthest > LEAP_METRES + 1.2 * hop:
             # Round a bend and facing the wrong way: a slip sideways onto the next track, not progress.
-            return best if math.cos(yaw - index.yaw_at(best.distance)) > 0 or self._stride > LEAP else None
+            return (
+                best
+                if math.cos(yaw - index.yaw_at(best.distance)) > 0 or self._stride > LEAP_METRES
+                else None
+            )
         return best
 
     def _search_further(
@@ -128,23 +132,23 @@ class Matcher:
     ) -> Match | None:
         """The longer a machine has driven unmatched, the further ahead it may be."""
         hop = math.hypot(east, north)
-        if hop < STANDING:
+        if hop < NOISE_METRES:
             return None
         was_lost = self._strayed > 0
         self._strayed += hop
-        if hop < SPARSE:
+        if hop < SPARSE_METRES:
             return self._rejoin(x, y, yaw, math.atan2(north, east))
         # So long a stride shows no course. It comes from a replay, whose poses lie right on the route.
-        match = self._search(x, y, yaw, hop, DETOUR**2 * self._strayed) if was_lost else None
-        return match if match and abs(match.offset) < STANDING else None
+        match = self._search(x, y, yaw, hop, DETOUR_FACTOR**2 * self._strayed) if was_lost else None
+        return match if match and abs(match.offset) < NOISE_METRES else None
 
     def _rejoin(self, x: float, y: float, yaw: float | None, course: float) -> Match | None:
         """Where a machine that has left the route drives along it again."""
-        index, mark = self.index, self.distance
-        direct = math.dist((x, y), index.pose_at(mark)[:2])
-        high = mark + min(MAX_SEARCH, DETOUR * self._strayed)
+        index, furthest = self.index, self.distance
+        direct = math.dist((x, y), index.pose_at(furthest)[:2])
+        high = furthest + min(MAX_SEARCH_METRES, DETOUR_FACTOR * self._strayed)
         found: list[Match] = []
-        for distance, offset, segment in index.feet_within(x, y, mark, high, self.tolerance):
+        for distance, offset, segment in index.feet_within(x, y, furthest, high, self.tolerance):
             if found and distance > found[0].distance + 2 * self.tolerance:
                 break
             facing = index.yaw_at(distance)
@@ -153,7 +157,7 @@ class Matcher:
                 continue
             # Lanes are driven many times, so beyond a plain short cut only a track tells where we are.
             step = index.plan.steps[index.step_numbers[segment]]
-            unique = step.kind == Kind.WORK and (not step.headland or mark >= self._tracks_end)
-            if unique or distance - mark <= 1.5 * direct + self.tolerance:
+            unique = step.kind == Kind.WORK and (not step.headland or furthest >= self._tracks_end)
+            if unique or distance - furthest <= 1.5 * direct + self.tolerance:
                 found.append(Match(distance, offset))
         return min(found, key=lambda match: abs(match.offset), default=None)

@@ -1,235 +1,324 @@
-"""Follows the machine through a plan: where it is, what is treated, and whether the implement runs."""
+"""Follows the machine through a plan: where it is, whether it may drive, and whether the implement runs."""
 
 import math
-from collections import deque
-from dataclasses import dataclass
-from statistics import median
 
 from ...plan import Kind
-from ..plan_index import SAME_PLACE, PlanIndex, Stop
-from ..status import BAD_POSITION, State, Status, is_fresh, is_position
-from .ledger import LEAST_REWORK, Entry, Ledger
-from .matching import Matcher
-from .tank import Tank
+from ...settings.driving import TrackerSettings
+from ...values import Pose
+from ..advice import way_back
+from ..control.speeds import AutopilotSpeeds
+from ..plan_index import PlanIndex
+from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
+from .accounts import Accounts
+from .boundary import BoundaryWatch
+from .driver import DriverWatch
+from .latch import Latch
+from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
+from .motion import MotionWatch
+from .position import PositionWatch, Quality
+from .tank import STUCK, Place
 
-FOLLOWER_TIMEOUT = 0.3
-DOUBT_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
-ARRIVED = 0.1  # metres from the end that count as there without standing
+LEAP_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
+ARRIVED_METRES = 0.1  # from the end, which count as there without standing
 STANDING_SECONDS = 1.0
-MOVED = 0.1  # metres that are more than the noise of a position
-GAUGE_SLACK = 0.25  # share of the capacity by which a sound gauge may read over full or under empty
+MOVED_METRES = 0.1  # more than the noise of a position
+STALLED_METRES = 0.5  # of commanded travel without moving, after which the implement is shut
+SETTING_OFF_METRES = 1.5  # a longer first stride from rest was driven with the implement shut
+ROLLED_BACK_METRES = 0.25
+YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the position changes the yaw much
+NO_QUALITY = Quality()
+
+NOT_FOLLOWING = "the position does not follow the commands: check receiver and brakes, then call start"
+NOT_FALLING = "the gauge has not fallen with the work: check it and the implement's flow, then call start"
 
 
-@dataclass(frozen=True, kw_only=True)
-class TrackerSettings:
-    odom_timeout: float = 1.0
-    """Seconds. A source that is regularly slower gets three of its own periods."""
-    off_route_distance: float | None = None
-    """By default half the working width, from 0.5 to 2 m."""
-    stop_tolerance: float | None = None
-    """By default half the working width, from 0.25 to 1 m."""
+class Tracker(Accounts):
+    """Judges every doubt about the position, the boundary and the tank, for any driver.
 
+    Each position is tested, matched to the route, and booked. `status` then says whether something holds the
+    machine, and switches the implement. The way to the next position is booked as treated only if that last
+    answer allowed the implement.
+    """
 
-class Tracker:
     def __init__(self, index: PlanIndex, settings: TrackerSettings | None = None) -> None:
         self.settings = settings or TrackerSettings()
         half = index.plan.machine.width / 2
+        super().__init__(index, self.settings.stop_tolerance or min(max(half, 0.25), 1.0))
         self.off_route_distance = self.settings.off_route_distance or min(max(half, 0.5), 2.0)
-        self.stop_tolerance = self.settings.stop_tolerance or min(max(half, 0.25), 1.0)
-        self.tank = Tank(index.plan.machine, float(index.plan.levels[0]))
-        self.ledger = Ledger()
-        self.source = index.plan.steps[0].depot or ""
-        """The depot whose load is in the tank."""
-        self.gauge_problem: str | None = None
-        self._seen_at = self._moved_at = self._arrived_at = -math.inf
-        self._periods: deque[float] = deque(maxlen=5)
-        self._period = 0.0
-        self._problem: str | None = "waiting for a position on odom or fix"
-        self._follower: tuple[float, bool] | None = None
+        self.position, self.driver, self.latch = PositionWatch(self.settings), DriverWatch(), Latch()
+        self.pose: Pose | None = None
+        """The last position, if it came with a heading."""
+        self._boundary = BoundaryWatch(index.plan)
+        self._motion = MotionWatch()
+        self._stamp = self._moved_at = -math.inf
+        self._commanded_when_moved = 0.0
+        self._has_headings = False
         self._idle_until = 0.0
-        self._applying = False
+        self._applying = self._stalled = False
         self._advance = 0.0
         self.switch(index, 0.0, (0.0, 0.0))
 
     def switch(self, index: PlanIndex, distance: float, base: tuple[float, float]) -> None:
-        """Go on at `distance` along `route`. `base` is a distance on it, and the job's fraction there."""
-        self.index, self.base = index, base
+        """Go on at `distance` along a plan. `base` is a distance on it, and the job's fraction there."""
+        self._begin_at(index, distance, base)
         self.matcher = Matcher(index, self.off_route_distance, distance)
-        self.distance = self._moved_to = distance
-        self.finished = False
         self.hold_at = self.work_until = math.inf
-        self._stop_number = sum(stop.distance + self.stop_tolerance < distance for stop in index.stops)
-
-    @property
-    def next_stop(self) -> Stop | None:
-        """It stays the next until the machine has driven on from it."""
-        stops = self.index.stops
-        return stops[self._stop_number] if self._stop_number < len(stops) else None
-
-    @property
-    def at_stop(self) -> bool:
-        stop = self.next_stop
-        return stop is not None and self.distance >= stop.distance - self.stop_tolerance
-
-    @property
-    def fraction(self) -> float:
-        if self.finished:
-            return 1.0
-        start, before = self.base
-        share = (self.distance - start) / max(self.index.length - start, SAME_PLACE)
-        return before + (1 - before) * min(max(share, 0.0), 1.0)
-
-    @property
-    def has_rework(self) -> bool:
-        """Whether a replan would go back to missed ground."""
-        return any(
-            miss.metres >= LEAST_REWORK and miss.plan_id == self.index.id for miss in self.ledger.missed
-        )
+        self.plan_fault: str | None = None
+        """Set for a stored plan that fails the audit, which is then not driven."""
+        self.replan_fails = False
+        """Whether a replan has failed from where the machine has strayed to."""
+        self._stray: Hold | None = None
+        self._moved_to = self._gauge_doubted_from = distance
+        self.speeds = AutopilotSpeeds(index)
+        if not self._boundary.suits(index.plan):
+            self._boundary = BoundaryWatch(index.plan)
+        self._boundary.note_offset(None, 0.0)
 
     @property
     def speed(self) -> float:
         """Along the route, between the last two positions."""
-        return self._advance / self._period if self._period else 0.0
+        return self._advance / self.position.period if self.position.period else 0.0
 
     def is_standing(self, now: float) -> bool:
         return now - self._moved_at >= STANDING_SECONDS
 
-    def observe(self, now: float, x: float, y: float, yaw: float | None = None) -> None:
-        """Take a position in the plan's frame."""
-        if not is_position(x, y, yaw):
-            self.lose_position(BAD_POSITION)
-            return
-        if self._seen_at > -math.inf:
-            self._periods.append(max(0.0, now - self._seen_at))
-            self._period = median(self._periods)
-        self._seen_at, self._problem = now, None
-        if not self.finished:
-            self.matcher.update(x, y, yaw)
-            self._applying &= self.matcher.on_route
-            self._catch_up(now)
+    def has_strayed(self, now: float) -> bool:
+        """Whether the plan cannot be driven from where the machine is, by our limits or its driver's."""
+        command = self.driver.command(now)
+        return not self.finished and (self._stray is not None or bool(command and command.strayed))
 
     def await_motion(self) -> None:
-        """After a restart the machine may stand on a track, and its follower may not be up to say so."""
+        """After a restart the machine may stand on a track, and its driver may not be up to say so."""
         self._idle_until = math.inf
 
+    # What the machine reports
+
+    def observe(
+        self, now: float, x: float, y: float, yaw: float | None = None, quality: Quality = NO_QUALITY
+    ) -> None:
+        """Take a position in the plan's frame."""
+        was_lost = self.position.problem is not None
+        if self.position.seen_at == -math.inf:
+            self._moved_at = now
+        # A replay that gives positions only leaves the orientation at exactly east.
+        self._has_headings |= bool(yaw)
+        heading = yaw if self._has_headings else None
+        is_replayed = None if self.driver.is_known else lambda: self._lies_on_route(x, y)
+        if (found := self.position.take(now, (x, y, heading), quality, is_replayed)) is None:
+            self._applying = False
+            return
+        stamp, seen_x, seen_y, heading = found.sample
+        seconds, self._stamp = 0.0 if was_lost else max(0.0, stamp - self._stamp), stamp
+        self.pose = None if yaw is None else Pose(seen_x, seen_y, yaw if heading is None else heading)
+        if self.finished:
+            return
+        if found.jump > self.settings.max_position_jump:
+            reason = f"the position has jumped by {found.jump:.1f} m: check the localisation"
+            self.latch.raise_event(now, reason, Release.AUTOSTART)
+            self._applying = False
+        before, matcher = self.matcher.here, self.matcher
+        matcher.update(seen_x, seen_y, heading)
+        self._boundary.note_offset(None if was_lost or found.jump else matcher.offset, seconds)
+        self._stray = self._find_stray(seen_x, seen_y, heading)
+        self.replan_fails &= self.has_strayed(now)
+        self._applying &= self._stray is None
+        self._catch_up(now)
+        if self._stray is None and not matcher.in_doubt:
+            self._watch_motion(now, seconds, matcher.here - before, quality.speed)
+        # An outlier over the edge shuts the implement too: we cannot know yet that it is one.
+        if self._is_work(self._switching_point()) and not matcher.in_doubt:
+            facing = yaw if self._has_headings and yaw is not None else self.index.yaw_at(matcher.here)
+            self._boundary.test_implement(Pose(x, y, facing))
+        else:
+            self._boundary.spilling = False
+
     def lose_position(self, reason: str) -> None:
-        self._problem, self._applying = reason, False
+        self.position.lose(reason)
+        self._applying = False
 
-    def read_gauge(self, now: float, level: float) -> None:
-        """A reading in litres would pass for a full tank, and send the machine off from a stop."""
-        capacity = self.tank.capacity
-        if abs(level - capacity / 2) <= (0.5 + GAUGE_SLACK) * capacity:
-            self.gauge_problem = None
-            self.tank.read(now, level, refilling=self.at_stop)
-        elif not math.isnan(capacity):
-            self.gauge_problem = (
-                f"tank_level is ignored, as it is NaN or far outside 0 to {capacity:g}: "
-                "publish the volume in the unit of capacity"
-            )
+    def read_gauge(self, now: float, reading: float | None) -> None:
+        """Without a reading, this only lets one take effect that was held back."""
+        tank, distrust = self.tank, self.tank.distrust
+        place = Place.AT_STOP if self.at_stop else Place.STANDING if self.is_standing(now) else Place.DRIVING
+        was_waiting = tank.spikes.is_waiting
+        if reading is None:
+            tank.settle(now, place)
+        else:
+            tank.read(now, reading, place)
+        if not was_waiting:
+            self._gauge_doubted_from = self.distance
+        elif not tank.spikes.is_waiting and tank.gauged and tank.usable == 0:
+            self.ledger.take_back(self.index, self._gauge_doubted_from)
+        # The implement may be blocked as well as the gauge stuck, and only a person can tell which.
+        if tank.distrust == STUCK and not distrust and self.driver.is_known and place != Place.AT_STOP:
+            self.latch.raise_event(now, NOT_FALLING, Release.START)
 
-    def hear_follower(self, now: float, driving: bool) -> None:
-        self._follower = (now, driving)
+    # What follows
 
     def status(self, now: float) -> Status:
-        """Call this after each position, and regularly without one. Work is booked by its last answer."""
-        age = now - self._seen_at
-        if self.matcher.in_doubt and age >= DOUBT_SECONDS:
-            self.matcher.settle()
-            self._catch_up(now)
-        if self._problem is None and not is_fresh(age, max(self.settings.odom_timeout, 3 * self._period)):
-            self.lose_position("the position is stale: check the source of odom or fix")
-        left = self.index.length - self.distance
-        if left <= ARRIVED or (left <= self.stop_tolerance and self.is_standing(now) and self.distance > 0):
-            self._finish()
-
-        # The switch acts until the next position, so it looks half of that way ahead. A replay may stride.
-        lead = min(self._advance / 2, 1.5 if self._follower else 0.25)
-        ahead = self.matcher.here + lead
-        step = self.index.step_at(ahead)
-        on_work = self.index.plan.steps[step].kind == Kind.WORK
-        empty = self.tank.gauged and self.tank.usable <= (0.1 + 3 * lead) * self.tank.use_per_metre
-        empty = empty or ahead >= self.work_until
-        state, message = self._state(on_work, empty)
-        self._applying = state.is_located and self._is_driven(now) and not empty and not self.finished
-        waiting = state == State.AT_STOP and self._follower is None and self.is_standing(now)
-        rolled_back = ahead < self.distance - 0.25
+        """Call this after each position, and regularly without one."""
+        self._let_time_pass(now)
+        ahead = self._switching_point()
+        on_work, is_empty = self._is_work(ahead), self._runs_dry(ahead)
+        state, hold = self._state(on_work, is_empty), self._hold(now)
+        is_allowed = state.is_located and not (hold or is_empty or self.finished or self._boundary.spilling)
+        self._applying = is_allowed and self._is_driven(now)
+        self._stalled = self._is_stalled(now)
+        is_on_new_ground = ahead >= self.distance - ROLLED_BACK_METRES
         stop, width = self.next_stop, self.index.plan.machine.width
         return Status(
             state=state,
-            message=message,
+            message=hold.reason if hold else self._message(state),
             plan_id=self.index.id,
             fraction=self.fraction,
             distance=self.distance,
             step=self.index.step_at(self.distance),
             cross_track_error=self.matcher.offset,
-            hold_at=self.hold_at,
-            implement_on=self._applying and on_work and not waiting and not rolled_back,
+            # A driver that knows nothing of `hold` still heeds this.
+            hold_at=self.distance if hold and state.is_located else self.hold_at,
+            implement_on=self._applying and on_work and is_on_new_ground and not self._stalled,
             area_done=self.ledger.treated_metres * width,
             area_missed=self.ledger.missed_metres * width,
             tank_remaining=self.tank.level,
             tank_full=self.tank.is_full(now),
-            distance_to_stop=max(0.0, (stop.distance if stop else self.index.length) - self.distance),
+            distance_to_stop=max(0.0, self.next_refill - self.distance),
             depot=stop.depot if stop else "",
+            hold=hold,
+            tank_short=self.tank.is_short(now, self.arrived_at),
         )
 
-    def _is_driven(self, now: float) -> bool:
-        """The follower answers each position, and its answer to the last may still be on its way."""
-        if self._follower is None:
-            return self.distance >= self._idle_until
-        heard, driving = self._follower
-        return driving and is_fresh(now - heard, max(FOLLOWER_TIMEOUT, 2.5 * min(self._period, 0.25)))
+    def warning(self, now: float) -> str | None:
+        """What is wrong, though it does not hold the machine."""
+        if self._boundary.spilling and not self.finished:
+            return "the implement is shut while it is over the boundary: steer closer, or plan with a margin"
+        return self.position.warning(now) or self.tank.problem
 
-    def _state(self, on_work: bool, empty: bool) -> tuple[State, str]:
-        if self.finished:
-            if self.has_rework:
-                return State.FINISHED, "finished, but some ground was missed: call replan to work it"
-            return State.FINISHED, "finished"
-        if self._problem:
-            return State.NO_POSITION, self._problem
-        if not self.matcher.on_route:
-            x, y, _ = self.index.pose_at(self.distance)
-            return State.OFF_ROUTE, f"off the route: drive to ({x:.1f}, {y:.1f}), or call replan"
-        if self.at_stop:
-            return State.AT_STOP, "at a stop"
-        if on_work:
-            return (State.TANK_EMPTY, "the tank is empty") if empty else (State.WORKING, "working")
-        return State.TRAVELLING, "travelling"
-
-    def _finish(self) -> None:
-        if not self.finished:
-            self._drive_to(self.index.length)
+    def _let_time_pass(self, now: float) -> None:
+        if self.matcher.in_doubt and now - self.position.seen_at >= LEAP_SECONDS:
+            self.matcher.settle()
+            self._catch_up(now)
+        self.position.check_age(now)
+        if self.tank.spikes.is_waiting:
+            self.read_gauge(now, None)
+        left = self.index.length - self.distance
+        has_stopped_short = left <= self.stop_tolerance and self.is_standing(now) and self.distance > 0
+        if not self.finished and (left <= ARRIVED_METRES or has_stopped_short):
+            self._drive_to(now, self.index.length, self._applying)
             self.finished = True
+
+    def _hold(self, now: float) -> Hold | None:
+        latched = self.latch.hold(now)
+        if self.latch.estop or self.finished:
+            return latched
+        if self.plan_fault:
+            remedy = "call replan, or move the state file away to begin again"
+            return Hold(f"the stored plan is not safe to drive ({self.plan_fault}): {remedy}", Severity.FAULT)
+        if self.position.problem:
+            return Hold(self.position.problem)
+        if self._stray is None and not self.matcher.on_route:
+            return Hold("waiting for a second position to confirm the first", Severity.NORMAL)
+        return self._stray or latched
+
+    def _state(self, on_work: bool, is_empty: bool) -> State:
+        if self.finished:
+            return State.FINISHED
+        if self.plan_fault:
+            return State.NO_PLAN
+        if self.position.problem or not (self._stray or self.matcher.on_route):
+            return State.NO_POSITION
+        if self._stray:
+            return State.OFF_ROUTE
+        if self.at_stop:
+            return State.AT_STOP
+        if on_work:
+            return State.TANK_EMPTY if is_empty else State.WORKING
+        return State.TRAVELLING
+
+    def _message(self, state: State) -> str:
+        if state == State.FINISHED and self.has_rework:
+            return "finished, but some ground was missed: call replan, then start, to work it"
+        special = {State.AT_STOP: "at a stop", State.TANK_EMPTY: "the tank is empty"}
+        return special.get(state) or state.name.lower()
+
+    def _find_stray(self, x: float, y: float, yaw: float | None) -> Hold | None:
+        matcher = self.matcher
+        if matcher.in_doubt:
+            return None
+        if not matcher.on_route:
+            cause = "off the route"
+        elif yaw is not None and self._heading_error(yaw) > MAX_HEADING_ERROR_RADIANS:
+            cause = "facing away from the route"
+        elif self._boundary.is_leaving(x, y, self.index.pose_at(matcher.here), self.speed):
+            cause = "off the route, at the edge of its ground"
+        else:
+            return None
+        can_replan = self.pose is not None and not self.replan_fails and self._boundary.room(x, y) > 0
+        remedy = way_back(self.index, self.distance, can_replan=can_replan)
+        return Hold(f"{cause}: {remedy}", release=Release.AUTOSTART)
+
+    def _heading_error(self, yaw: float) -> float:
+        here = self.matcher.here
+        yaws = [self.index.yaw_at(here + shift) for shift in (-YAW_WINDOW_METRES, 0.0, YAW_WINDOW_METRES)]
+        low, high = min(yaws), max(yaws)
+        return abs(math.remainder(yaw - (low + high) / 2, math.tau)) - (high - low) / 2
+
+    def _lies_on_route(self, x: float, y: float) -> bool:
+        low, high = self.distance - BEHIND_METRES, self.distance + MAX_SEARCH_METRES
+        return any(True for _ in self.index.feet_within(x, y, low, high, NOISE_METRES))
+
+    def _watch_motion(self, now: float, seconds: float, gain: float, measured_speed: float) -> None:
+        """A controller that does not say what it commands is taken to drive as fast as it is allowed to."""
+        command, speed = self.driver.command(now), measured_speed
+        if command:
+            speed = abs(command.speed)
+        elif self._applying and self.driver.is_known and not self._is_near_halt():
+            speed = max(speed, self.speeds.at(self.distance))
+        if self._motion.is_stuck(seconds, speed, gain, guessed=command is None):
+            self.latch.raise_event(now, NOT_FOLLOWING, Release.START)
+
+    def _is_near_halt(self) -> bool:
+        halt = min(self.index.next_halt(self.distance - self.stop_tolerance), self.hold_at)
+        return self.at_stop or halt - self.distance <= self.stop_tolerance
+
+    def _is_stalled(self, now: float) -> bool:
+        """Whether the implement would spread on one spot."""
+        still_seconds = self.position.seen_at - self._moved_at
+        if self.driver.command(now):  # it may be crawling on purpose, while the wheels swing over
+            commanded = self._motion.commanded - self._commanded_when_moved
+            return still_seconds >= STANDING_SECONDS and commanded >= STALLED_METRES
+        return still_seconds >= max(STANDING_SECONDS, 2 * MOVED_METRES / self.index.plan.machine.work_speed)
+
+    def _is_driven(self, now: float) -> bool:
+        if self.driver.is_known:
+            return self.driver.is_driving(now, self.position.period)
+        return self.distance >= self._idle_until
+
+    def _switching_point(self) -> float:
+        """The switch acts until the next position, so it looks half that way ahead, within a limit."""
+        return self.matcher.here + min(self._advance / 2, 1.5 if self.driver.is_known else 0.25)
+
+    def _is_work(self, distance: float) -> bool:
+        return self.index.plan.steps[self.index.step_at(distance)].kind == Kind.WORK
+
+    def _runs_dry(self, ahead: float) -> bool:
+        """Whether the tank would not last until the implement can next be shut."""
+        if ahead >= self.work_until or not self.tank.gauged:
+            return ahead >= self.work_until
+        lead = ahead - self.matcher.here
+        lasts = self.tank.usable / self.tank.use_per_metre
+        if lasts > MOVED_METRES + 3 * lead:
+            return False
+        # A trip may be planned to the last drop, and a gauge that is read just ahead of the position makes
+        # the level seem one stride lower than it is. Such a trip is worked to its end.
+        need = self.index.worked(self.distance, self.next_refill)
+        return need > lasts + MOVED_METRES + 2 * lead
 
     def _catch_up(self, now: float) -> None:
         self._advance = self.matcher.distance - self.distance
-        if not self.at_stop:
-            self._arrived_at = now
-        self._drive_to(self.matcher.distance)
+        was_shut = self._stalled and self._advance > SETTING_OFF_METRES
+        self._drive_to(now, self.matcher.distance, self._applying and not was_shut)
         if self.matcher.on_route and not self.matcher.in_doubt:
-            self._idle_until = min(self._idle_until, self.distance + MOVED)
-        if self.distance - self._moved_to > MOVED:
+            self._idle_until = min(self._idle_until, self.distance + MOVED_METRES)
+        if self.distance - self._moved_to > MOVED_METRES:
             self._moved_to, self._moved_at = self.distance, now
-
-    def _drive_to(self, distance: float) -> None:
-        while (stop := self.next_stop) and distance > stop.distance:
-            self._book(stop.distance)
-            self.source = stop.depot
-            if distance <= stop.distance + self.stop_tolerance:
-                break
-            self._book(stop.distance + self.stop_tolerance)
-            if self.tank.read_at < self._arrived_at:  # no gauge has told us what went in
-                self.tank.refill(self.index.worked(stop.distance, self.distance))
-            self._stop_number, self._arrived_at = self._stop_number + 1, self._seen_at
-        self._book(distance)
-
-    def _book(self, end: float) -> None:
-        if end <= self.distance:
-            return
-        start, self.distance = self.distance, end
-        if (metres := self.index.worked(start, end)) <= 0:
-            return
-        if self._applying:
-            volume = self.tank.apply(metres)
-            self.ledger.treat(self.index, Entry(self.index.id, start, end, metres, self.source, volume))
-        else:
-            self.ledger.miss(self.index, Entry(self.index.id, start, end, metres))
+            self._commanded_when_moved = self._motion.commanded

@@ -4,7 +4,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from ...execution.status import Severity
+
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+LEVELS = {Severity.NORMAL: OK, Severity.WARNING: WARN, Severity.FAULT: ERROR}
 
 
 class Diagnostics:

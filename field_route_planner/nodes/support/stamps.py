@@ -1,6 +1,11 @@
 """Time stamps as seconds."""
 
 from builtin_interfaces.msg import Time
+from rclpy.node import Node
+
+
+def node_time(node: Node) -> float:
+    return float(node.get_clock().now().nanoseconds / 1e9)
 
 
 def seconds(stamp: Time) -> float:

@@ -10,18 +10,19 @@ from std_msgs.msg import Bool, Float64, Header
 import field_route_planner.msg as msg
 
 from ...execution.control.legs import Leg, Legs
-from ...execution.control.speeds import AutopilotSpeeds
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
-from ...execution.status import Status
+from ...execution.status import Hold, Status
 from .convert import plan_to_msg, withdrawn_plan
 from .qos import LATCHED
 from .stamps import stamp_of
 
-SETTING_OFF = 4.0  # seconds for which standing does not end a new leg, or a short one would never be driven
+SETTING_OFF_SECONDS = 4.0  # for which standing does not end a new leg, or a short one would never be driven
 
 
 class TrackerOutputs:
+    """Sends the tracker's answer on its topics, and keeps the leg that an autopilot is to drive."""
+
     def __init__(self, node: Node, leg_length: float) -> None:
         self.frame = "map"
         self._leg_length = leg_length
@@ -30,6 +31,8 @@ class TrackerOutputs:
         self._implement = node.create_publisher(Bool, "implement_on", 100)
         self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
         self._leg = node.create_publisher(Path, "leg", LATCHED)
+        self._hold = node.create_publisher(msg.Hold, "hold", LATCHED)
+        self._held: tuple[Hold | None, bool] | None = None
         self._index: PlanIndex | None = None
         self._legs = Legs(0.0)
         self._leg_time = 0.0
@@ -47,29 +50,43 @@ class TrackerOutputs:
 
     def publish(self, now: float, status: Status, drive: Drive | None) -> None:
         self._implement.publish(Bool(data=status.implement_on))
-        progress = msg.Progress(**status._asdict() | {"state": int(status.state)})
+        self._publish_hold(now, status)
+        fields = status._asdict() | {"state": int(status.state)}
+        del fields["hold"], fields["tank_short"]
+        progress = msg.Progress(**fields)
         progress.header.stamp, progress.header.frame_id = stamp_of(now), self.frame
         if drive:
             tracker = drive.tracker
             if tracker.index is not self._index:
                 self._index = tracker.index
-                self._speeds = AutopilotSpeeds(tracker.index)
                 self._legs.tolerance, self._legs.length = tracker.stop_tolerance, self._leg_length
-            progress.job_id = drive.job_id
             progress.replanning = drive.trigger.pending is not None
         standing = drive is not None and drive.tracker.is_standing(now)
-        if self._legs.current and abs(now - self._leg_time) < SETTING_OFF:
+        if self._legs.current and abs(now - self._leg_time) < SETTING_OFF_SECONDS:
             standing = False
         if self._index and self._legs.update(self._index, status, standing):
             self._publish_leg(now, self._legs.current)
         progress.leg_stamp = self._leg_stamp
         if leg := self._legs.current:
             progress.leg_distance, progress.leg_reverse = leg.start, leg.reverse
-        if drive:  # a machine that stands just short of a halt already has the leg that begins there
-            progress.speed = self._speeds.at(max(status.distance, progress.leg_distance))
+        if drive and not status.hold:
+            # A machine that stands just short of a halt already has the leg that begins there.
+            progress.speed = drive.tracker.speeds.at(max(status.distance, progress.leg_distance))
         if not math.isnan(status.tank_remaining):
             self._tank.publish(Float64(data=status.tank_remaining))
         self._progress.publish(progress)
+
+    def _publish_hold(self, now: float, status: Status) -> None:
+        hold = status.hold
+        if hold is None and not status.state.is_located:
+            hold = Hold(status.message)
+        if self._held != (hold, status.tank_short):
+            self._held = (hold, status.tank_short)
+            message = msg.Hold(header=Header(stamp=stamp_of(now)), tank_short=status.tank_short)
+            if hold:
+                message.reason, message.number = hold.reason, hold.number
+                message.severity, message.release = int(hold.severity), int(hold.release)
+            self._hold.publish(message)
 
     def _publish_leg(self, now: float, leg: Leg | None) -> None:
         self._leg_time = max(now, self._leg_time + 1e-5)  # the stamp names the leg, even while time stands

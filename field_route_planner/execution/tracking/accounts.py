@@ -1,0 +1,82 @@
+"""How far the machine has come along its plan, and the accounts of that: ground, tank and stops."""
+
+import math
+
+from ..plan_index import SAME_PLACE, PlanIndex, Stop
+from .ledger import LEAST_REWORK, Entry, Ledger
+from .tank import Tank
+
+
+class Accounts:
+    """Books each metre of work that the machine passes, as treated or as missed. Distance never falls."""
+
+    def __init__(self, index: PlanIndex, stop_tolerance: float) -> None:
+        self.stop_tolerance = stop_tolerance
+        self.tank = Tank(index.plan.machine, float(index.plan.levels[0]))
+        self.ledger = Ledger()
+        self.source = index.plan.steps[0].depot or ""
+        """The depot whose load is in the tank."""
+        self.arrived_at = -math.inf
+        """When the machine was last seen away from a stop."""
+        self._begin_at(index, 0.0, (0.0, 0.0))
+
+    def _begin_at(self, index: PlanIndex, distance: float, base: tuple[float, float]) -> None:
+        self.index, self.distance, self.base = index, distance, base
+        self.finished = False
+        self._stop_number = sum(stop.distance + self.stop_tolerance < distance for stop in index.stops)
+
+    @property
+    def next_stop(self) -> Stop | None:
+        """It stays the next until the machine has driven on from it."""
+        stops = self.index.stops
+        return stops[self._stop_number] if self._stop_number < len(stops) else None
+
+    @property
+    def at_stop(self) -> bool:
+        stop = self.next_stop
+        return stop is not None and self.distance >= stop.distance - self.stop_tolerance
+
+    @property
+    def next_refill(self) -> float:
+        """The distance of the next stop, or of the end where there is none."""
+        return stop.distance if (stop := self.next_stop) else self.index.length
+
+    @property
+    def fraction(self) -> float:
+        if self.finished:
+            return 1.0
+        start, before = self.base
+        share = (self.distance - start) / max(self.index.length - start, SAME_PLACE)
+        return before + (1 - before) * min(max(share, 0.0), 1.0)
+
+    @property
+    def has_rework(self) -> bool:
+        """Whether a replan would go back to missed ground."""
+        return any(
+            miss.metres >= LEAST_REWORK and miss.plan_id == self.index.id for miss in self.ledger.missed
+        )
+
+    def _drive_to(self, now: float, distance: float, applying: bool) -> None:
+        if not self.at_stop:
+            self.arrived_at = now
+        while (stop := self.next_stop) and distance > stop.distance:
+            self._book(stop.distance, applying)
+            self.source = stop.depot
+            if distance <= stop.distance + self.stop_tolerance:
+                break
+            self._book(stop.distance + self.stop_tolerance, applying)
+            self.tank.leave_stop(self.arrived_at, self.index.worked(stop.distance, self.distance))
+            self._stop_number, self.arrived_at = self._stop_number + 1, now
+        self._book(distance, applying)
+
+    def _book(self, end: float, applying: bool) -> None:
+        if end <= self.distance:
+            return
+        start, self.distance = self.distance, end
+        if (metres := self.index.worked(start, end)) <= 0:
+            return
+        if applying:
+            volume = self.tank.apply(metres)
+            self.ledger.treat(self.index, Entry(self.index.id, start, end, metres, self.source, volume))
+        else:
+            self.ledger.miss(self.index, Entry(self.index.id, start, end, metres))

@@ -1,0 +1,137 @@
+"""The settings of the tracker, of the two drivers (the follower and the Nav2 bridge), and of their nodes."""
+
+from .declaration import record, same_as, setting
+from .units import METRES, METRES_PER_SECOND, METRES_PER_SECOND_SQUARED, SECONDS
+
+
+@record
+class TrackerSettings:
+    odom_timeout: float = setting(
+        "Until the position is stale. A source that is regularly slower gets three of its own periods.",
+        SECONDS,
+        (0.05, 600),
+        default=1.0,
+        read_only=True,
+    )
+    off_route_distance: float | None = setting(
+        "Further from the route is off it.",
+        METRES,
+        (0.05, 100),
+        default=None,
+        unset="half of `width`, within 0.5 to 2 m",
+        read_only=True,
+    )
+    stop_tolerance: float | None = setting(
+        "This near to a stop, a cusp or the end counts as there.",
+        METRES,
+        (0.05, 20),
+        default=None,
+        unset="half of `width`, within 0.25 to 1 m",
+        read_only=True,
+    )
+    max_position_error: float = setting(
+        "Hold while the position's covariance states a larger standard deviation.",
+        METRES,
+        (0.001, 1e6),
+        default=0.5,
+        read_only=True,
+    )
+    max_position_jump: float = setting(
+        "Hold after a larger lasting jump of the position. A smaller one is a warning.",
+        METRES,
+        (0.1, 1e6),
+        default=1.0,
+        read_only=True,
+    )
+
+
+@record
+class TrackerNodeSettings:
+    state_file: str = setting(
+        "File that lets the job go on after a restart.", default="", unset="none", read_only=True
+    )
+    record_file: str = setting(
+        "The as-applied record, as GeoJSON.", default="", unset="beside the state file", read_only=True
+    )
+    leg_length: float = setting("The longest `leg`.", METRES, (5, 5000), default=100.0, read_only=True)
+    replan_timeout: float | None = setting(
+        "Real time after which a replan is given up, and the old plan stays.",
+        SECONDS,
+        (0.1, 86_400),
+        default=None,
+        unset="30 s, and 1 s more for each 50 steps of the plan",
+        read_only=True,
+    )
+
+
+@record
+class SteeringSettings:
+    steering_lag: float = setting("Time constant of the steering.", SECONDS, (0, 10), default=0.3)
+    steering_time: float = setting("From straight ahead to full lock.", SECONDS, (0, 30), default=1.0)
+
+
+@record
+class DriverSettings:
+    """What the rule for holding needs, in the follower and in the Nav2 bridge alike."""
+
+    autostart: bool = setting(
+        "Drive every plan, and go on after straying, without a call of `start`.",
+        default=False,
+        read_only=True,
+    )
+    refill_seconds: float = setting(
+        "Leave a stop after this long, unless a gauge shows the tank short. Negative for never.",
+        SECONDS,
+        (-1, 86_400),
+        default=-1.0,
+        unset="never",
+    )
+    tracker_timeout: float = setting("Hold when `progress` is older.", SECONDS, (0.1, 60), default=0.4)
+
+
+@record
+class FollowerSettings(SteeringSettings, DriverSettings):
+    tracker_timeout: float = same_as(DriverSettings, "tracker_timeout", default=0.3, low=0.15)
+    odom_timeout: float = setting("Hold when the position is older.", SECONDS, (0.05, 600), default=0.3)
+    max_cross_track: float = setting("Hold when further from the route.", METRES, (0.05, 20), default=1.0)
+    work_speed: float | None = setting(
+        "With the implement on.", METRES_PER_SECOND, (0.01, 30), default=None, unset="the plan's"
+    )
+    turn_speed: float | None = setting(
+        "In turns and backwards.", METRES_PER_SECOND, (0.01, 30), default=None, unset="the plan's"
+    )
+    travel_speed: float | None = setting(
+        "On straight travel.", METRES_PER_SECOND, (0.01, 30), default=None, unset="the plan's"
+    )
+    acceleration: float = setting("When gathering speed.", METRES_PER_SECOND_SQUARED, (0.01, 10), default=0.5)
+    deceleration: float = setting(
+        "Planned braking. It may be twice as hard, to make up for a late position.",
+        METRES_PER_SECOND_SQUARED,
+        (0.01, 10),
+        default=0.8,
+    )
+
+
+@record
+class FollowerNodeSettings:
+    stamped: bool = setting("`cmd_vel` is a TwistStamped, not a Twist.", default=False, read_only=True)
+    wheelbase: float | None = setting(
+        "For the steering angle on `ackermann_cmd`. Set it if you use that topic.",
+        METRES,
+        (0.01, 30),
+        default=None,
+        unset="that of 30° at full lock",
+    )
+    base_frame: str = setting("The frame of stamped commands.", default="base_link")
+
+
+@record
+class Nav2Settings(DriverSettings):
+    nav2_timeout: float = setting(
+        "Without feedback, until the goal counts as failed.", SECONDS, (0.1, 60), default=2.0
+    )
+    retries: int = setting("Further tries after a failure at one spot.", None, (0, 1000), default=3)
+    retry_seconds: float = setting("Wait before each try.", SECONDS, (0, 3600), default=2.0)
+    controller_id: str = setting("Nav2's controller plugin.", default="", unset="the only one")
+    goal_checker_id: str = setting("Nav2's goal checker plugin.", default="", unset="the only one")
+    progress_checker_id: str = setting("Nav2's progress checker plugin.", default="", unset="the only one")

@@ -1,0 +1,68 @@
+"""The settings of the simulated machine, and of the nodes that stand in for a real one."""
+
+from .declaration import record, same_as, setting
+from .driving import FollowerNodeSettings, SteeringSettings
+from .units import METRES, RADIANS, SECONDS, SHARE
+
+
+@record
+class VehicleSettings(SteeringSettings):
+    position_noise: float = setting("Standard deviation, east and north.", METRES, (0, 10), default=0.02)
+    yaw_noise: float = setting("Standard deviation of the heading.", RADIANS, (0, 1), default=0.005)
+    gauge_noise: float = setting(
+        "Standard deviation of the gauge, as a share of the capacity.",
+        SHARE,
+        (0, 0.2),
+        default=0.0,
+        remedy="give a share of the capacity, such as 0.005",
+    )
+    rate_error: float = setting(
+        "0.15 applies 15 % more than planned, and -0.15 less.",
+        SHARE,
+        (-0.9, 3),
+        default=0.0,
+        remedy="give a share, such as 0.15 for 15 % more",
+    )
+    fill_seconds: float = setting("From empty to full.", SECONDS, (0, 86_400), default=20.0)
+    seed: int = setting("Of the noise.", None, (0, 2**31), default=0, read_only=True)
+
+
+@record
+class SimulatorNodeSettings:
+    time_scale: float = setting(
+        "How many times faster than real time the clock runs at most.",
+        None,
+        (0.01, 1e6),
+        default=1.0,
+        read_only=True,
+    )
+    step: float = setting(
+        "Simulated time between positions. A longer one lets the clock run faster.",
+        SECONDS,
+        (0.005, 0.25),
+        default=0.05,
+        read_only=True,
+    )
+    publish_clock: bool = setting(
+        "Publish `/clock`. Set it to false for a second machine, with `use_sim_time`.",
+        default=True,
+        read_only=True,
+    )
+    gauge: bool = setting("Publish `tank_level`.", default=True, read_only=True)
+    position: str = setting(
+        "The topic that carries the position.", default="odom", choices=("odom", "fix"), read_only=True
+    )
+    stamped: bool = same_as(FollowerNodeSettings, "stamped")
+    pose_file: str = setting(
+        "File that keeps the machine where it is through a restart.", default="", unset="none", read_only=True
+    )
+
+
+@record
+class GazeboWorldSettings:
+    folder: str = setting("Where to write world.sdf and bridge.yaml.", default=".", read_only=True)
+    wheelbase: float | None = same_as(
+        FollowerNodeSettings, "wheelbase", help="Between the axles.", high=50, read_only=True
+    )
+    time_scale: float = same_as(SimulatorNodeSettings, "time_scale", high=1000)
+    stamped: bool = same_as(FollowerNodeSettings, "stamped")
