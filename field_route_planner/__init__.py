@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from .formats.plan_file import load_plan
     from .formats.read import load_job, load_machine
-    from .formats.write import save_plan
+    from .formats.write import MissionSettings, save_plan
     from .job import Depot, Gate, Job, Road
     from .machine import Machine
     from .options import HeadlandOrder, Objective, Options
@@ -45,6 +45,7 @@ __all__ = [
     "Job",
     "Kind",
     "Machine",
+    "MissionSettings",
     "Objective",
     "Options",
     "Plan",

@@ -14,17 +14,26 @@ from ..formats import places
 from ..formats.atomic import write_atomically
 from ..formats.read.assemble import NEARBY
 from ..formats.read.farm import Entry, Farm
-from ..formats.read.settings import build_machine
+from ..formats.read.machine_file import build_machine
 from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
 from ..geometry.ground import field_shape
 from ..job import Job
-from .batch_table import Row, as_csv, as_text
-from .batch_work import RECORDS, Outcome, Status, Task, earlier_endings, forget, plan_field, recall
+from .batch_table import FieldRow, as_csv, as_text
+from .batch_work import (
+    RECORDS,
+    BatchTask,
+    FieldResult,
+    FieldStatus,
+    earlier_endings,
+    forget,
+    plan_field,
+    recall,
+)
 from .flags import crs_flag, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
-from .request import AUTO, options_for, protect, settings_from, with_depots
+from .task_input import AUTO, options_for, protect, settings_from, with_depots
 
 SUMMARY = "summary.csv"
 
@@ -62,7 +71,7 @@ def command(
     farm, folder = Farm(file, flags["crs"]), Path(output)
     chosen = {farm.pick(name).number for name in flags["field"]}
     rows = {
-        entry.number: Row(entry.number, entry.name, _outputs(entry, folder, formats or ("geojson",)))
+        entry.number: FieldRow(entry.number, entry.name, _outputs(entry, folder, formats or ("geojson",)))
         for entry in farm.entries
         if entry.number in chosen or not chosen
     }
@@ -97,7 +106,9 @@ def _outputs(entry: Entry, folder: Path, formats: Sequence[str]) -> tuple[Path, 
     return tuple(dict.fromkeys([*paths, *map(paths[0].with_suffix, earlier_endings(paths[0]))]))
 
 
-def _tasks(farm: Farm, rows: Mapping[int, Row], flags: Mapping[str, Any]) -> list[tuple[Task, Row]]:
+def _tasks(
+    farm: Farm, rows: Mapping[int, FieldRow], flags: Mapping[str, Any]
+) -> list[tuple[BatchTask, FieldRow]]:
     """A field that cannot be read gets its outcome here, in place of a task."""
     settings = settings_from(flags)
     machine = build_machine(settings)
@@ -112,9 +123,9 @@ def _tasks(farm: Farm, rows: Mapping[int, Row], flags: Mapping[str, Any]) -> lis
                 nearby = [text for text in flags["depot"] if _serves(text, job)]
                 unused -= set(nearby)
                 job = with_depots(job, nearby) if nearby else replace(job, depots=())
-            tasks.append((Task(job, machine, options_for(job, settings), auto, row.outputs), row))
+            tasks.append((BatchTask(job, machine, options_for(job, settings), auto, row.outputs), row))
         except InputError as error:
-            row.outcome = Outcome(Status.REFUSED, str(error))
+            row.outcome = FieldResult(FieldStatus.REFUSED, str(error))
     if not tasks:
         raise InputError(next(iter(rows.values())).result.reason)
     if unused:
@@ -146,7 +157,7 @@ def _prepare(folder: Path) -> None:
     check_output(folder / SUMMARY)
 
 
-def _report(rows: Sequence[Row], folder: Path, notes: Sequence[str]) -> None:
+def _report(rows: Sequence[FieldRow], folder: Path, notes: Sequence[str]) -> None:
     write_atomically(folder / SUMMARY, as_csv(list(rows)))
     click.echo(as_text(list(rows)))
     click.echo(f"Written: {click.format_filename(folder)}, with this table and all remarks in {SUMMARY}")
@@ -155,11 +166,11 @@ def _report(rows: Sequence[Row], folder: Path, notes: Sequence[str]) -> None:
         warn([f"{remarked} plan(s) come with warnings: read them in {SUMMARY} before driving"])
     statuses = {row.result.status for row in rows}
     for row in rows:
-        if row.result.status in (Status.REFUSED, Status.FAILED):
+        if row.result.status in (FieldStatus.REFUSED, FieldStatus.FAILED):
             click.echo(f"Error: field {row.number}, {row.name!r}: {row.result.reason}", err=True)
-    if statuses == {Status.TOO_SMALL}:
+    if statuses == {FieldStatus.TOO_SMALL}:
         click.echo(f"Error: no field could be planned: {rows[0].result.reason}", err=True)
-    if Status.FAILED in statuses:
+    if FieldStatus.FAILED in statuses:
         raise SystemExit(1)
-    if Status.REFUSED in statuses or Status.PLANNED not in statuses:
+    if FieldStatus.REFUSED in statuses or FieldStatus.PLANNED not in statuses:
         raise SystemExit(2)

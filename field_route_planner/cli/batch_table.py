@@ -8,30 +8,30 @@ from pathlib import Path
 
 from ..formats.summary_text import duration, percent, table, volume
 from ..formats.write.table import not_a_formula
-from .batch_work import Outcome, Status
+from .batch_work import FieldResult, FieldStatus
 
 _FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "depots")
 
 
 @dataclass
-class Row:
+class FieldRow:
     number: int
     name: str
     outputs: tuple[Path, ...]
     hectares: float | None = None
-    outcome: Outcome | None = None
+    outcome: FieldResult | None = None
     earlier: bool = False
     """Done by an earlier run."""
 
     @property
-    def result(self) -> Outcome:
+    def result(self) -> FieldResult:
         """A field with no outcome took its process down."""
-        return self.outcome or Outcome(
-            Status.FAILED, "its process ended without a result; memory may be short"
+        return self.outcome or FieldResult(
+            FieldStatus.FAILED, "its process ended without a result; memory may be short"
         )
 
 
-def as_text(rows: list[Row]) -> str:
+def as_text(rows: list[FieldRow]) -> str:
     lines = [("No", "Field", "Hectares", "Result", "Coverage", "Trips", "Volume", "Idle m", "Time", "Depot")]
     for row in rows:
         area = "" if row.hectares is None else f"{row.hectares:,.2f}"
@@ -47,7 +47,7 @@ def as_text(rows: list[Row]) -> str:
             )
         lines.append((str(row.number), row.name[:40], area, row.result.status, *cells))  # type: ignore[arg-type]
     counts = Counter(row.result.status for row in rows)
-    totals = ", ".join(f"{counts[status]} {status}" for status in Status if counts[status])
+    totals = ", ".join(f"{counts[status]} {status}" for status in FieldStatus if counts[status])
     if earlier := sum(row.earlier for row in rows):
         totals += f" ({earlier} skipped as already done)"
     planned = [row for row in rows if row.result.figures]
@@ -58,7 +58,7 @@ def as_text(rows: list[Row]) -> str:
     return f"{table(lines, '><><>>>>><')}\n\n{len(rows)} fields: {totals}\nPlanned: {work}"
 
 
-def as_csv(rows: list[Row]) -> str:
+def as_csv(rows: list[FieldRow]) -> str:
     file = io.StringIO()
     writer = csv.writer(file)
     writer.writerow(["number", "name", "hectares", "result", *_FIGURES, "file", "remarks"])
@@ -72,7 +72,7 @@ def as_csv(rows: list[Row]) -> str:
                 "" if row.hectares is None else f"{row.hectares:.4f}",
                 outcome.status,
                 *figures,
-                row.outputs[0].name if outcome.status == Status.PLANNED else "",
+                row.outputs[0].name if outcome.status == FieldStatus.PLANNED else "",
                 not_a_formula(outcome.reason or ". ".join(outcome.warnings)),
             ]
         )

@@ -17,15 +17,13 @@ from ..errors import AuditError, FieldRouteError, FieldTooSmallError
 from ..formats.atomic import write_atomically
 from ..formats.write import ENDINGS, save_plan
 from ..identity import stable_text
-from ..job import Job
-from ..machine import Machine
-from ..options import Options
+from ..task import Task
 
 RECORDS = ".batch"
 RECORD_VERSION = 1
 
 
-class Status(StrEnum):
+class FieldStatus(StrEnum):
     PLANNED = "planned"
     TOO_SMALL = "too small"
     REFUSED = "refused"
@@ -35,7 +33,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FieldResult:
     status: str
     reason: str = ""
     figures: Mapping[str, Any] = field(default_factory=dict)
@@ -43,10 +41,9 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Task:
-    job: Job
-    machine: Machine
-    options: Options
+class BatchTask(Task):
+    """The task for one field, and the files to write for it."""
+
     auto_depot: bool
     outputs: tuple[Path, ...]
 
@@ -62,29 +59,31 @@ class Task:
         return hashlib.sha256(text.encode() + b"".join(shapely.to_wkb(shapes))).hexdigest()
 
 
-def plan_field(task: Task) -> Outcome:
+def plan_field(task: BatchTask) -> FieldResult:
     """Never raises, so that one field cannot stop the rest."""
     started = time.time()
     try:
         outcome = _plan(task)
     except FieldTooSmallError as error:
-        outcome = Outcome(Status.TOO_SMALL, str(error))
+        outcome = FieldResult(FieldStatus.TOO_SMALL, str(error))
     except AuditError as error:
-        return Outcome(Status.FAILED, str(error))
+        return FieldResult(FieldStatus.FAILED, str(error))
     except FieldRouteError as error:
-        return Outcome(Status.REFUSED, "; ".join([str(error), *task.job.warnings]))
+        return FieldResult(FieldStatus.REFUSED, "; ".join([str(error), *task.job.warnings]))
     except Exception as error:
-        return Outcome(Status.FAILED, f"{error!r}: plan this field alone to see where, and report it")
+        return FieldResult(
+            FieldStatus.FAILED, f"{error!r}: plan this field alone to see where, and report it"
+        )
     with suppress(FieldRouteError, OSError):  # without a record, the next run merely plans it again
         _remember(task, outcome, started)
     return outcome
 
 
-def _plan(task: Task) -> Outcome:
+def _plan(task: BatchTask) -> FieldResult:
     from ..formats.summary_text import whereabouts
     from ..planner import plan_route
     from ..summary import summarise
-    from .request import with_best_depot
+    from .task_input import with_best_depot
 
     job = with_best_depot(task.job, task.machine, task.options) if task.auto_depot else task.job
     plan = plan_route(job, task.machine, task.options)
@@ -99,16 +98,18 @@ def _plan(task: Task) -> Outcome:
         "seconds": round(summary.seconds),
         "depots": " ".join(whereabouts(depot, job) for depot in job.depots),
     }
-    return Outcome(Status.PLANNED, "", figures, tuple(dict.fromkeys([*job.warnings, *plan.warnings, *notes])))
+    return FieldResult(
+        FieldStatus.PLANNED, "", figures, tuple(dict.fromkeys([*job.warnings, *plan.warnings, *notes]))
+    )
 
 
-def recall(task: Task) -> Outcome | None:
+def recall(task: BatchTask) -> FieldResult | None:
     """What an earlier run made of the same input, if its files are still as it left them."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         record = json.loads(_record(task.outputs[0]).read_bytes())
         if (record["format_version"], record["input"]) == (RECORD_VERSION, task.fingerprint()):
-            outcome = Outcome(**record["outcome"])
-            complete = outcome.status != Status.PLANNED or record["files"]
+            outcome = FieldResult(**record["outcome"])
+            complete = outcome.status != FieldStatus.PLANNED or record["files"]
             if complete and record["files"] == _digests(task.outputs[0], list(record["files"])):
                 return replace(outcome, warnings=tuple(outcome.warnings))
     return None
@@ -131,7 +132,7 @@ def earlier_endings(output: Path) -> list[str]:
     return []
 
 
-def _remember(task: Task, outcome: Outcome, started: float) -> None:
+def _remember(task: BatchTask, outcome: FieldResult, started: float) -> None:
     first = task.outputs[0]
     # Some formats are a folder, and some are numbered parts. A memory stick rounds times to 2 s.
     found = [*first.parent.glob(f"{first.stem}*"), *first.parent.glob(f"{first.stem}.*/*")]
@@ -140,7 +141,7 @@ def _remember(task: Task, outcome: Outcome, started: float) -> None:
         "format_version": RECORD_VERSION,
         "input": task.fingerprint(),
         "endings": [path.suffix for path in task.outputs],
-        "files": _digests(first, new if outcome.status == Status.PLANNED else []),
+        "files": _digests(first, new if outcome.status == FieldStatus.PLANNED else []),
         "outcome": asdict(outcome),
     }
     write_atomically(_record(first), json.dumps(record))

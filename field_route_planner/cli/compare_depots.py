@@ -10,10 +10,11 @@ import click
 
 from ..errors import AuditError, FieldRouteError, InputError, PlanningError
 from ..formats.summary_text import duration, percent, table, volume, warn, whereabouts
+from ..task import Task
 from .flags import field_flags, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
-from .request import Request, read_request
+from .task_input import read_task
 
 MAX_SETS = 255
 
@@ -30,8 +31,8 @@ MAX_SETS = 255
 @option_flags
 def command(file: str, at_most: int | None, as_json: bool, jobs: int | None, **flags: Any) -> None:
     """Plan the field in FILE once for each set of its depots, and compare the routes."""
-    request = read_request(file, flags)
-    tasks = [replace(request, job=replace(request.job, depots=depots)) for depots in _sets(request, at_most)]
+    whole = read_task(file, flags)
+    tasks = [replace(whole, job=replace(whole.job, depots=depots)) for depots in _sets(whole, at_most)]
     results = {}
     with progress_bar(f"Planning {len(tasks)} sets of depots") as show:
         for task, result in run_all(_figures, tasks, jobs):
@@ -41,23 +42,23 @@ def command(file: str, at_most: int | None, as_json: bool, jobs: int | None, **f
             }
             show(len(results) / len(tasks))
     rows = [{"depots": [d.name for d in task.job.depots], **results[task.job.depots]} for task in tasks]
-    warn([*request.job.warnings, *(warning for row in rows for warning in row.pop("warnings", ()))])
+    warn([*whole.job.warnings, *(warning for row in rows for warning in row.pop("warnings", ()))])
     faults = [row["error"] for row in rows if row.pop("fault", False)]
     if all("error" in row for row in rows):
         raise AuditError(faults[0]) if faults else PlanningError(rows[0]["error"])
-    click.echo(json.dumps(rows, indent=1) if as_json else _text(rows, request))
+    click.echo(json.dumps(rows, indent=1) if as_json else _text(rows, whole))
     if faults:
         raise AuditError(faults[0])
 
 
-def _sets(request: Request, at_most: int | None) -> list[tuple[Any, ...]]:
-    depots = request.job.depots
-    if request.machine.capacity is None:
+def _sets(task: Task, at_most: int | None) -> list[tuple[Any, ...]]:
+    depots = task.job.depots
+    if task.machine.capacity is None:
         raise InputError("the machine has no tank, so depots make no difference: give --capacity and --rate")
     if not depots:
         raise InputError("there are no depots to compare: give each place that could serve with --depot")
     # A depot at which the route starts or ends is in every set.
-    fixed = [depot for depot in depots if depot.name in (request.options.start, request.options.end)]
+    fixed = [depot for depot in depots if depot.name in (task.options.start, task.options.end)]
     free = [depot for depot in depots if depot not in fixed]
     sizes = range(0 if fixed else 1, min(at_most or len(depots), len(depots)) - len(fixed) + 1)
     if not sizes:
@@ -71,12 +72,12 @@ def _sets(request: Request, at_most: int | None) -> list[tuple[Any, ...]]:
     return [tuple(depot for depot in depots if depot in members) for members in chosen]
 
 
-def _figures(request: Request) -> dict[str, Any]:
+def _figures(task: Task) -> dict[str, Any]:
     from ..planner import plan_route
     from ..summary import summarise
 
     try:
-        plan = plan_route(request.job, request.machine, request.options)
+        plan = plan_route(task.job, task.machine, task.options)
     except FieldRouteError as error:
         return {"error": str(error), "fault": isinstance(error, AuditError)}
     summary = summarise(plan)
@@ -91,9 +92,9 @@ def _figures(request: Request) -> dict[str, Any]:
     }
 
 
-def _text(rows: list[dict[str, Any]], request: Request) -> str:
+def _text(rows: list[dict[str, Any]], task: Task) -> str:
     planned = [row for row in rows if "error" not in row]
-    key, what = ("seconds", "time") if request.options.objective == "time" else ("idle_m", "idle distance")
+    key, what = ("seconds", "time") if task.options.objective == "time" else ("idle_m", "idle distance")
     best: dict[int, dict[str, Any]] = {}
     for row in sorted(planned, key=lambda row: (len(row["depots"]), row[key])):
         best.setdefault(len(row["depots"]), row)
@@ -114,7 +115,7 @@ def _text(rows: list[dict[str, Any]], request: Request) -> str:
         )
     legend = [
         f"* is the best set of its size. Saving is {what} against {' + '.join(fewest['depots'])} alone.",
-        *(f"{depot.name} is at {whereabouts(depot, request.job)}" for depot in request.job.depots),
+        *(f"{depot.name} is at {whereabouts(depot, task.job)}" for depot in task.job.depots),
         *(f"No plan with {' + '.join(row['depots'])}: {row['error']}" for row in rows if "error" in row),
     ]
     return "\n".join([table(lines, "<<>>>>><"), "", *legend])

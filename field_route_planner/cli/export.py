@@ -10,12 +10,12 @@ from ..errors import InputError
 from ..formats.plan_file import load_plan
 from ..formats.summary_text import warn
 from ..formats.write import MissionSettings, check_output, save_plan
-from .request import protect
+from ..settings.declaration import given
+from .setting_flags import flags_of
+from .task_input import protect
 
-_DEFAULT = MissionSettings()
 
-
-@click.command("export", context_settings={"show_default": True})
+@click.command("export")
 @click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
 @click.option(
     "-o",
@@ -26,31 +26,8 @@ _DEFAULT = MissionSettings()
     type=click.Path(path_type=Path),
     help="File to write; its ending chooses the format. May be repeated.",
 )
-@click.option(
-    "--tolerance",
-    default=_DEFAULT.tolerance,
-    metavar="M",
-    help="Mission: how far the line through the waypoints may lie from the plan.",
-)
-@click.option("--max-items", default=_DEFAULT.max_items, metavar="N", help="Mission: most items in a file.")
-@click.option(
-    "--max-fence-points",
-    default=_DEFAULT.max_fence_points,
-    metavar="N",
-    help="Mission: most corners of the fence.",
-)
-@click.option(
-    "--implement",
-    default=_DEFAULT.implement,
-    metavar="SWITCH",
-    help="Mission: relay:NUMBER, sprayer or servo:OUTPUT:ON_PWM:OFF_PWM.",
-)
-@click.option(
-    "--timed-refill",
-    is_flag=True,
-    help="Mission: drive on after the refill time, instead of waiting for the operator.",
-)
-def command(plan_file: Path, outputs: tuple[Path, ...], **mission: Any) -> None:
+@flags_of(MissionSettings)
+def command(plan_file: Path, outputs: tuple[Path, ...], **flags: Any) -> None:
     """Write a plan file in other formats.
 
     \b
@@ -64,7 +41,7 @@ def command(plan_file: Path, outputs: tuple[Path, ...], **mission: Any) -> None:
     .plan        the same for QGroundControl
     .geojson     plan file
     """
-    settings = MissionSettings(**mission)
+    settings = MissionSettings(**given(MissionSettings, flags))
     for output in outputs:
         check_output(output)
     plan = load_plan(plan_file)

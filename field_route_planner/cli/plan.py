@@ -32,17 +32,17 @@ def command(file: str, output: tuple[str, ...], **flags: Any) -> None:
     from ..formats.write import check_output, save_plan
     from ..planner import plan_route
     from .progress import progress_bar
-    from .request import read_request
+    from .task_input import read_task
 
     outputs = output or DEFAULT_OUTPUTS
     for path in outputs:
         check_output(path)
-    request = read_request(file, flags, outputs)
+    task = read_task(file, flags, outputs)
     try:
         with progress_bar("Planning") as show:
-            plan = plan_route(request.job, request.machine, request.options, progress=show)
+            plan = plan_route(task.job, task.machine, task.options, progress=show)
     except FieldRouteError:
-        warn(request.job.warnings)  # they may explain the refusal
+        warn(task.job.warnings)  # they may explain the refusal
         raise
     summary = summary_text(plan)
     notes = save_plan(plan, *outputs)

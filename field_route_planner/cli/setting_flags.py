@@ -1,6 +1,6 @@
 """Makes a command's flags from the declarations of settings."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from typing import Any, TypeVar
 
 import click
@@ -19,11 +19,6 @@ def flags_of(record: type, only: Collection[str] | None = None) -> Callable[[Cal
     """
     settings = settings_of(record)
     return together(*(_flag(name, settings[name]) for name in (settings if only is None else only)))
-
-
-def given(record: type, flags: Mapping[str, Any]) -> dict[str, Any]:
-    """Those settings of `record` that the user gave as flags, ready for its constructor."""
-    return {name: flags[name] for name in settings_of(record) if flags.get(name) is not None}
 
 
 def together(*flags: Callable[[Any], Any]) -> Callable[[Callback], Callback]:

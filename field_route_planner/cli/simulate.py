@@ -13,7 +13,7 @@ from ..formats.summary_text import duration, percent, volume
 from ..simulation.closed_loop import Outcome, Simulation
 from ..simulation.vehicle import VehicleSettings
 from .progress import progress_bar
-from .request import protect
+from .task_input import protect
 
 
 @click.command("simulate")

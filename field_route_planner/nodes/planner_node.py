@@ -22,25 +22,30 @@ from ..audit import require_safe
 from ..datum import Datum
 from ..errors import CancelledError, FieldRouteError
 from ..identity import task_id
+from ..machine import Machine
+from ..options import Options
 from ..plan import Plan
 from ..planner import plan_route
+from ..settings.declaration import settings_of
+from ..settings.planner_node import PlannerNodeSettings
 from ..summary import summarise
+from ..task import Task
 from .support.background import Background
 from .support.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_plan
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
 from .support.markers import cleared, plan_to_markers
 from .support.parameters import Parameters
-from .support.planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, Request, datum_of
-from .support.planner_settings import MACHINE, SETTINGS
+from .support.planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, datum_of
 from .support.qos import LATCHED, subscribe_any
 from .support.route_path import plan_to_path
 from .support.run import run
 
+SETTINGS = settings_of(Machine, Options, PlannerNodeSettings)
 FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line")
 
 
 @dataclass(frozen=True)
-class Output:
+class Publication:
     """All that is published for one plan."""
 
     plan: msg.Plan
@@ -51,13 +56,20 @@ class Output:
 
 
 class PlannerNode(Node):
+    """Keeps the published plan in step with the input.
+
+    Any change to the task withdraws the plan and starts a solve in the background, which supersedes one under
+    way. Input that is bad or incomplete leaves the node up, with the cause on /diagnostics. When the tracker
+    replans, the node audits that plan and publishes it in place of its own.
+    """
+
     def __init__(self) -> None:
         super().__init__("planner_node")
         self._diagnostics = Diagnostics(self)
         self._background = Background(self)
         self._inputs = Inputs()
         self._settings = Parameters(self, SETTINGS, self._on_parameters)
-        self._settings.refuse_misspelt([*MACHINE, "margin", "overlap"])
+        self._settings.refuse_misspelt([*settings_of(Machine), "margin", "overlap"])
         self._plan_out = self.create_publisher(msg.Plan, "plan", LATCHED)
         self._path_out = self.create_publisher(Path, "path", LATCHED)
         self._markers_out = self.create_publisher(MarkerArray, "markers", LATCHED)
@@ -67,7 +79,7 @@ class PlannerNode(Node):
         self._datum: tuple[Datum, str] | None = None
         self._task_id = ""
         self._spacing = 0.0
-        self._progress: list[float] | None = None  # while a solve runs, which keeps its share done in here
+        self._progress: list[float] | None = None  # one number, the share done, while a solve runs
         self._shown: msg.Plan | None = None  # the last message on `plan`
         self._active: msg.Plan | None = None  # the plan that the tracker has in force
 
@@ -90,11 +102,11 @@ class PlannerNode(Node):
         self._take(read_file)
 
     def _take(self, store: Callable[..., None], *message: object) -> None:
-        """Store an input, and plan if the request as a whole has changed."""
+        """Store an input, and plan if the task as a whole has changed."""
         try:
             store(*message)
             values = self._settings.all()
-            request = self._inputs.request(values)
+            task, frame = self._inputs.task(values)
         except Incomplete as missing:
             self._frame = values["frame_id"] or self._frame
             self._publish_datum(datum_of(values["datum"]))
@@ -103,42 +115,42 @@ class PlannerNode(Node):
         except Exception as error:
             self._give_up(ERROR, self._explain(error), withdraw=True)
         else:
-            self._plan(request, values["path_spacing"])
+            self._plan(task, frame, values["path_spacing"])
 
-    def _plan(self, request: Request, spacing: float) -> None:
-        wanted = task_id(request.job, request.machine, request.options, request.frame)
+    def _plan(self, task: Task, frame: str, spacing: float) -> None:
+        wanted = task_id(task.job, task.machine, task.options, frame)
         respaced, self._spacing = spacing != self._spacing, spacing
         if wanted == self._task_id:
             if respaced and self._shown and self._shown.steps:
                 self._relay(self._shown)
             return
-        self._task_id, self._frame = wanted, request.frame
+        self._task_id, self._frame = wanted, frame
         if self._shown and self._shown.steps:
             self._withdraw("the input has changed, and a new plan is being made")
-        self._publish_datum(request.job.datum)
+        self._publish_datum(task.job.datum)
         progress = self._progress = [0.0]
         self._report_progress()
 
-        def solve(cancel: threading.Event) -> Output:
-            job, machine, options = request.job, request.machine, request.options
+        def solve(cancel: threading.Event) -> Publication:
+            job, machine, options = task.job, task.machine, task.options
             plan = plan_route(job, machine, options, progress=partial(progress.__setitem__, 0), cancel=cancel)
-            return self._output(plan, plan_to_msg(plan, self._header()), cancel)
+            return self._publication(plan, plan_to_msg(plan, self._header()), cancel)
 
         self._background.start(solve, self._on_solved)
 
-    def _on_solved(self, future: Future[Output]) -> None:
+    def _on_solved(self, future: Future[Publication]) -> None:
         self._progress = None
         try:
-            output = future.result()
+            publication = future.result()
         except Exception as error:
             self._withdraw(reason := self._explain(error))
             self._diagnostics.report(ERROR, reason)
             return
         active = self._active
-        if active and active.id != output.plan.id and same_job(active, output.plan):
-            self._relay(active, fallback=output)  # this job was under way before the planner started
+        if active and active.id != publication.plan.id and same_job(active, publication.plan):
+            self._relay(active, fallback=publication)  # this job was under way before the planner started
         else:
-            self._publish(output)
+            self._publish(publication)
 
     def _on_active_plan(self, message: msg.Plan) -> None:
         self._active = message if message.steps else None
@@ -149,16 +161,16 @@ class PlannerNode(Node):
             else:
                 self._relay(message)
 
-    def _relay(self, message: msg.Plan, fallback: Output | None = None) -> None:
+    def _relay(self, message: msg.Plan, fallback: Publication | None = None) -> None:
         """Publish a plan that was not made just now, once it has passed the audit."""
 
-        def check(cancel: threading.Event) -> Output:
+        def check(cancel: threading.Event) -> Publication:
             plan = plan_from_msg(message)
             assert plan is not None
             require_safe(plan)
-            return self._output(plan, message, cancel)
+            return self._publication(plan, message, cancel)
 
-        def done(future: Future[Output]) -> None:
+        def done(future: Future[Publication]) -> None:
             if (error := future.exception()) is None:
                 self._publish(future.result())
                 return
@@ -168,7 +180,7 @@ class PlannerNode(Node):
 
         self._background.start(check, done)
 
-    def _output(self, plan: Plan, message: msg.Plan, cancel: threading.Event) -> Output:
+    def _publication(self, plan: Plan, message: msg.Plan, cancel: threading.Event) -> Publication:
         if cancel.is_set():
             raise CancelledError
         summary = summarise(plan)
@@ -183,19 +195,19 @@ class PlannerNode(Node):
         }
         path = plan_to_path(plan, message.header, self._spacing)
         warnings = tuple(dict.fromkeys(plan.job.warnings + plan.warnings))
-        return Output(message, path, plan_to_markers(plan, message.header), warnings, figures)
+        return Publication(message, path, plan_to_markers(plan, message.header), warnings, figures)
 
-    def _publish(self, output: Output) -> None:
-        self._shown = output.plan
-        self._plan_out.publish(output.plan)
-        self._path_out.publish(output.path)
-        self._markers_out.publish(output.markers)
-        verb = "Planned" if output.plan.id == output.plan.origin_id else "Replanned"
+    def _publish(self, publication: Publication) -> None:
+        self._shown = publication.plan
+        self._plan_out.publish(publication.plan)
+        self._path_out.publish(publication.path)
+        self._markers_out.publish(publication.markers)
+        verb = "Planned" if publication.plan.id == publication.plan.origin_id else "Replanned"
         text = (
             "{verb} {field}: {trips} trip(s), {working_distance:,.0f} m of work, {idle_distance:,.0f} m idle"
         )
-        text = "; ".join([text.format(verb=verb, **output.figures), *output.warnings])
-        self._diagnostics.report(WARN if output.warnings else OK, text, **output.figures)
+        text = "; ".join([text.format(verb=verb, **publication.figures), *publication.warnings])
+        self._diagnostics.report(WARN if publication.warnings else OK, text, **publication.figures)
 
     def _give_up(self, level: bytes, reason: str, withdraw: bool) -> None:
         self._background.cancel()

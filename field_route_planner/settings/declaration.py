@@ -10,7 +10,7 @@ The annotation gives the kind of value: bool, int, float, str, a StrEnum for a c
 
 import dataclasses
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from enum import StrEnum
 from numbers import Integral
@@ -160,6 +160,16 @@ def record(cls: type[Record]) -> type[Record]:
 def settings_of(*records: type) -> dict[str, Setting]:
     """The settings of these records by name, in the order of their declaration."""
     return {name: found for cls in records for name, found in cls.__settings__.items()}  # type: ignore[attr-defined]
+
+
+def given(cls: type, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `values` that are settings of the record and not None, ready for its constructor."""
+    return {name: values[name] for name in settings_of(cls) if values.get(name) is not None}
+
+
+def missing_from(cls: type, values: Mapping[str, Any]) -> list[str]:
+    """The record's required settings that `values` lacks."""
+    return [name for name, found in settings_of(cls).items() if found.required and values.get(name) is None]
 
 
 def _kinds(annotation: Any) -> list[Any]:

@@ -6,9 +6,9 @@ from importlib import import_module
 import pytest
 from boundary_samples import ROOT, save
 
-from field_route_planner import InputError, Machine, load_machine
+from field_route_planner import InputError, Machine, Options, load_machine
 from field_route_planner.formats.read.node_keys import OTHERS, PLANNER
-from field_route_planner.formats.read.settings import MACHINE_KEYS, OPTION_KEYS
+from field_route_planner.settings.declaration import settings_of
 
 FLAT = "# Güllefass\nwidth: 12.5\nturn_radius: 9\ncapacity: 2.5e4\nrate: 17000\nreverse: true\n"
 MACHINE = Machine(width=12.5, turn_radius=9, capacity=25_000, rate=17_000, reverse=True)
@@ -80,4 +80,4 @@ def test_one_file_can_serve_the_command_and_every_node():
     nodes = import_module("field_route_planner.nodes")
     names = [module.name for module in pkgutil.iter_modules(nodes.__path__) if module.name.endswith("_node")]
     declared = {key for name in names for key in import_module(f"{nodes.__name__}.{name}").SETTINGS}
-    assert declared - {*MACHINE_KEYS, *OPTION_KEYS, *PLANNER, *OTHERS} == {"start_pose", "end_pose"}
+    assert declared - {*settings_of(Machine, Options), *PLANNER, *OTHERS} == set()

@@ -7,9 +7,10 @@ from ros_harness import require_ros
 
 require_ros()
 
+from field_route_planner import Machine, Options
 from field_route_planner.formats.read import node_keys
 from field_route_planner.nodes import follower_node, planner_node, simulator_node, tracker_node
-from field_route_planner.nodes.support.planner_settings import MACHINE, OPTIONS
+from field_route_planner.settings.declaration import settings_of
 
 NODES = {
     node.__name__.rpartition(".")[2]: node.SETTINGS
@@ -20,7 +21,7 @@ PAGE = (Path(__file__).parents[2] / "docs" / "ros.md").read_text(encoding="utf-8
 
 def test_a_machine_file_may_hold_any_nodes_parameters():
     """`field-route --machine` refuses the keys that it does not know."""
-    known = {*MACHINE, *OPTIONS, "start_pose", "end_pose"} | node_keys.PLANNER | node_keys.OTHERS
+    known = set(settings_of(Machine, Options)) | node_keys.PLANNER | node_keys.OTHERS
     assert {name for settings in NODES.values() for name in settings} <= known
 
 

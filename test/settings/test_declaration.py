@@ -8,9 +8,9 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from field_route_planner.cli.setting_flags import flags_of, given
+from field_route_planner.cli.setting_flags import flags_of
 from field_route_planner.errors import InputError
-from field_route_planner.settings.declaration import record, same_as, setting, settings_of
+from field_route_planner.settings.declaration import given, record, same_as, setting, settings_of
 from field_route_planner.settings.tables import flag_table, parameter_table, with_fresh_tables
 from field_route_planner.settings.units import METRES, SECONDS
 

@@ -5,7 +5,7 @@ import os
 from ...job import Job
 from ...machine import Machine
 from .farm import Farm
-from .settings import build_machine, read_settings
+from .machine_file import build_machine, read_settings
 
 __all__ = ["load_job", "load_machine"]
 

@@ -1,8 +1,9 @@
 """The nodes' own parameters. A machine file may hold them, though they say nothing about a plan."""
 
-PLANNER = frozenset(
-    {"job_file", "field", "crs", "ab_line", "datum", "frame_id", "path_spacing", "use_sim_time"}
-)
+from ...settings.declaration import settings_of
+from ...settings.planner_node import PlannerNodeSettings
+
+PLANNER = frozenset({*settings_of(PlannerNodeSettings), "use_sim_time"})
 
 # The section for all nodes may hold these as well.
 OTHERS = frozenset(

@@ -1,36 +1,48 @@
 """What an ArduPilot mission needs to know about the vehicle, beyond the plan."""
 
 import re
-from dataclasses import dataclass
-from numbers import Integral
 
 from ...errors import InputError
-from ...values import require_between
+from ...settings.declaration import record, setting
+from ...settings.units import METRES
 
 _IMPLEMENT = re.compile(r"sprayer|relay:(\d|1[0-5])|servo:([1-9]|[12]\d|3[0-2]):\d{3,4}:\d{3,4}", re.ASCII)
+_IMPLEMENT_REMEDY = (
+    "give relay:NUMBER (0 to 15), sprayer or servo:OUTPUT:ON_PWM:OFF_PWM, such as servo:9:1900:1100"
+)
+_ROOM_REMEDY = "give what the autopilot holds"
 
 
-@dataclass(frozen=True, kw_only=True)
+@record
 class MissionSettings:
-    tolerance: float = 0.1
-    """Metres by which the line through the waypoints may differ from the plan."""
-    max_items: int = 650
-    """Most items in one file. A longer mission is split."""
-    max_fence_points: int = 70
-    """Most corners of the fence, obstacles included."""
-    implement: str = "relay:0"
-    """How the implement is switched: `relay:NUMBER`, `sprayer` or `servo:OUTPUT:ON_PWM:OFF_PWM`."""
-    timed_refill: bool = False
-    """Drive on after the refill time, instead of waiting for the operator."""
+    tolerance: float = setting(
+        "How far the line through a mission's waypoints may lie from the plan.",
+        METRES,
+        (0.01, 5),
+        default=0.1,
+    )
+    max_items: int = setting(
+        "Most items in one mission file. A longer mission is split.",
+        between=(20, 32_766),
+        default=650,
+        remedy=_ROOM_REMEDY,
+    )
+    max_fence_points: int = setting(
+        "Most corners of a mission's fence, obstacles included.",
+        between=(4, 255),
+        default=70,
+        remedy=_ROOM_REMEDY,
+    )
+    implement: str = setting(
+        "How a mission switches the implement: `relay:NUMBER`, `sprayer` or `servo:OUTPUT:ON_PWM:OFF_PWM`.",
+        default="relay:0",
+        placeholder="SWITCH",
+        remedy=_IMPLEMENT_REMEDY,
+    )
+    timed_refill: bool = setting(
+        "A mission drives on after the refill time, instead of waiting for the operator.", default=False
+    )
 
     def __post_init__(self) -> None:
-        require_between("tolerance", self.tolerance, 0.01, 5, "give metres")
-        require_between("max_items", self.max_items, 20, 32_766, "give what the autopilot holds")
-        require_between("max_fence_points", self.max_fence_points, 4, 255, "give what the autopilot holds")
-        if not isinstance(self.max_items, Integral) or not isinstance(self.max_fence_points, Integral):
-            raise InputError("max_items and max_fence_points are counts: give whole numbers")
-        if not isinstance(self.implement, str) or not _IMPLEMENT.fullmatch(self.implement):
-            raise InputError(
-                f"implement is {self.implement!r}: give relay:NUMBER (0 to 15), sprayer "
-                "or servo:OUTPUT:ON_PWM:OFF_PWM, such as servo:9:1900:1100"
-            )
+        if not _IMPLEMENT.fullmatch(self.implement):
+            raise InputError(f"implement is {self.implement!r}: {_IMPLEMENT_REMEDY}")

@@ -1,9 +1,8 @@
-"""Turns the planner node's topics and parameters into one checked request."""
+"""Turns the planner node's topics and parameters into one checked task."""
 
 import dataclasses
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -19,29 +18,27 @@ from ...job import MAX_EXTENT, Depot, Job
 from ...machine import Machine
 from ...msg import Field
 from ...options import Options
+from ...settings.declaration import given, missing_from
+from ...task import Task
 from ...values import Floats, Pose
 from .convert import job_from_msg
-from .planner_settings import MACHINE, OPTIONS
 
 DEFAULT_FRAME = "map"
-FLOAT32_LIMIT = 2**17  # metres; beyond it, float32 values are over a centimetre apart
-DEGREE_SPAN = 0.5  # a field in degrees is smaller than this, and one in metres is larger
+FLOAT32_LIMIT_M = 2**17  # beyond it, float32 values are over a centimetre apart
+MOST_SPAN_IN_DEGREES = 0.5  # a field in degrees is smaller than this, and one in metres is larger
 
 
 class Incomplete(Exception):
     """Nothing is wrong, but something has yet to arrive."""
 
 
-@dataclass(frozen=True)
-class Request:
-    job: Job
-    machine: Machine
-    options: Options
-    frame: str
-
-
 class Inputs:
-    """The field is whichever came last of `job_file`, `field_boundary` and `field`."""
+    """The latest of each of the planner's inputs.
+
+    The field is whichever came last of `job_file`, `field_boundary` and `field`. A field that cannot be used
+    is kept as its error, so that the cause is reported again until a new field arrives. Depots from their own
+    topic replace the field's, and are dropped when a new field brings its own.
+    """
 
     def __init__(self) -> None:
         self._source = ""
@@ -64,20 +61,20 @@ class Inputs:
     def set_depots(self, message: PoseArray) -> None:
         self._depots = message
 
-    def request(self, values: dict[str, Any]) -> Request:
-        """Raises Incomplete or InputError."""
+    def task(self, values: dict[str, Any]) -> tuple[Task, str]:
+        """The task and its frame, given the parameters' `values`. Raises Incomplete or InputError."""
         if isinstance(self._job, InputError):
             raise self._job.with_traceback(None)
         datum = datum_of(values["datum"])
-        unset = [f"the parameter {name}" for name in ("width", "turn_radius") if values[name] is None]
-        machine = None if unset else Machine(**{name: values[name] for name in MACHINE})
+        unset = [f"the parameter {name}" for name in missing_from(Machine, values)]
+        machine = None if unset else Machine(**given(Machine, values))
         if self._job is None or machine is None:
             field = [] if self._job else ["a field (on field_boundary or field, or the parameter job_file)"]
             raise Incomplete(" and ".join(field + unset))
         frame = self._agreed_frame(values["frame_id"])
         job = self._with_depots(self._with_datum(self._job, datum), machine)
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
-        return Request(job, machine, Options(**{name: values[name] for name in OPTIONS}), frame)
+        return Task(job, machine, Options(**given(Options, values))), frame
 
     def _set(self, source: str, frame: str, read: Callable[[], Job]) -> None:
         previous = self._job
@@ -127,13 +124,13 @@ class Inputs:
         return job
 
 
-def datum_of(numbers: list[float] | None) -> Datum | None:
+def datum_of(numbers: tuple[float, ...] | None) -> Datum | None:
     """Also takes robot_localization's form, whose third number is the yaw of the frame."""
     if numbers is None:
         return None
-    if len(numbers) < 2 or numbers[2:] not in ([], [0.0]):
+    if len(numbers) < 2 or numbers[2:] not in ((), (0.0,)):
         raise InputError(
-            f"datum is {numbers}: give [latitude, longitude] in degrees, with a yaw of 0 or none"
+            f"datum is {list(numbers)}: give [latitude, longitude] in degrees, with a yaw of 0 or none"
         )
     return Datum(*numbers[:2])
 
@@ -153,7 +150,7 @@ def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None
 
 
 def _without_flags(text: str) -> str:
-    """The readers' remedies name the command line's flags."""
+    """Rewords a reader's message, which names command-line flags, to name the node's parameters."""
     return re.sub(r"--(field|crs|ab-line)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text)
 
 
@@ -163,7 +160,7 @@ def _boundary_job(message: PolygonStamped) -> Job:
         raise InputError(f"the polygon is empty or has too few points ({len(points)}): give three or more")
     if not np.isfinite(points).all():
         raise InputError("a coordinate is NaN or infinite: remove that point")
-    if (largest := np.abs(points).max()) >= FLOAT32_LIMIT:
+    if (largest := np.abs(points).max()) >= FLOAT32_LIMIT_M:
         step = np.spacing(np.float32(largest))
         raise InputError(
             f"a coordinate is {largest:,.0f} m, where float32 values are {step:.2g} m apart: "
@@ -178,7 +175,7 @@ def _field_job(message: Field) -> Job:
 
 def _in_metres(job: Job) -> Job:
     points = shapely.get_coordinates(job.field)
-    if np.abs(points).max() <= 180 and (span := np.ptp(points, axis=0).max()) < DEGREE_SPAN:
+    if np.abs(points).max() <= 180 and (span := np.ptp(points, axis=0).max()) < MOST_SPAN_IN_DEGREES:
         raise InputError(
             f"the field is {span:.2g} across, so its coordinates look like degrees: give metres in a local "
             "frame, or put longitude and latitude in a job_file"
@@ -194,7 +191,7 @@ def _depots(message: PoseArray, datum: Datum | None) -> tuple[Depot, ...]:
 
 
 def _like_degrees(points: Floats, datum: Datum | None) -> bool:
-    """Read as metres, a longitude and latitude often lie in the field, and would be driven to."""
+    """Whether the points look like degrees. Taken for metres, such numbers often lie inside the field."""
     if datum and max(abs(datum.latitude), abs(datum.longitude)) > 1:
         lonlat = np.array([datum.longitude, datum.latitude])
         if min(np.abs(points - lonlat).max(), np.abs(points - lonlat[::-1]).max()) < 0.1:
@@ -207,7 +204,7 @@ def _end(name: str, values: dict[str, Any], job: Job) -> Pose | str | None:
     if text and numbers:
         raise InputError(f"both {name} and {name}_pose are set: unset one of them")
     if numbers and len(numbers) != 3:
-        raise InputError(f"{name}_pose is {numbers}: give [x, y, yaw] in metres and radians")
+        raise InputError(f"{name}_pose is {list(numbers)}: give [x, y, yaw] in metres and radians")
     return Pose(*numbers) if numbers else pose_or_name(text, job) if text else None
 
 

@@ -3,13 +3,14 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
 from ...machine import Machine
 from ...options import Options
+from ...settings.declaration import Setting, given, missing_from, settings_of
+from ...settings.spelling import flag_name
 from .files import naming, read_bytes
 from .node_keys import OTHERS, PLANNER
 from .text import could_be_thousands, decode, excerpt, is_number, number
@@ -17,12 +18,9 @@ from .text import could_be_thousands, decode, excerpt, is_number, number
 if TYPE_CHECKING:
     import yaml
 
-MACHINE_KEYS = tuple(field.name for field in fields(Machine))
-OPTION_KEYS = tuple(field.name for field in fields(Options))
 MAX_BYTES = 2**20
 
-_WORDS = ("headland_order", "objective", "start", "end")
-_WHOLE = ("headlands", "seed")
+_SETTINGS = settings_of(Machine, Options)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _ROS = "ros__parameters"
 
@@ -35,7 +33,7 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         if not sections:
             return _section(root, frozenset())
         settings: dict[str, Any] = {}
-        # A node's own section wins over the one for all nodes.
+        # The section for all nodes comes first, so that the planner's own overrides it.
         for name, section in sorted(sections, key=lambda pair: not pair[0].endswith("*")):
             if name.endswith("*") or "planner" in name or len(sections) == 1:
                 settings |= _section(section, PLANNER | OTHERS if name.endswith("*") else PLANNER)
@@ -45,17 +43,17 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def build_machine(settings: Mapping[str, Any]) -> Machine:
-    given = {key: settings[key] for key in MACHINE_KEYS if settings.get(key) is not None}
-    if missing := [key for key in ("width", "turn_radius") if key not in given]:
-        flags = " and ".join("--" + key.replace("_", "-") for key in missing)
+    values = given(Machine, settings)
+    if missing := missing_from(Machine, values):
+        flags = " and ".join(map(flag_name, missing))
         raise InputError(
             f"the machine has no {' or '.join(missing)}: give {flags} in metres, or set it in --machine"
         )
-    return Machine(**given)
+    return Machine(**values)
 
 
 def _compose(text: str) -> "yaml.Node | None":
-    """As nodes, which keep their line numbers and repeated keys, and leave aliases unexpanded."""
+    """Parses to YAML nodes: unlike values, they keep line numbers and repeated keys, and expand no alias."""
     import yaml
 
     try:
@@ -89,32 +87,32 @@ def _ros_sections(node: "yaml.Node | None", name: str, depth: int) -> Iterator[t
 def _section(node: "yaml.Node | None", ignored: frozenset[str]) -> dict[str, Any]:
     if not (items := _items(node)):
         raise InputError("it holds no settings: write one on each line, such as 'width: 12'")
-    known = (*MACHINE_KEYS, *OPTION_KEYS)
     settings: dict[str, Any] = {}
     for key, value in items:
         with naming(f"line {value.start_mark.line + 1}"):
             if key in settings:
                 raise InputError(f"{key} is set twice: remove one")
-            if key in known:
+            if key in _SETTINGS:
                 if value.start_mark.index == value.end_mark.index:
                     raise InputError(f"{key} has no value: give one, or remove the line")
-                settings[key] = _value(key, _text(value).rstrip(";,"))
+                settings[key] = _value(key, _SETTINGS[key], _text(value).rstrip(";,"))
             elif key in ("start_pose", "end_pose"):
                 end = key.removesuffix("_pose")
                 raise InputError(f"{key} is in the node's frame, which only it knows: set {end} in its place")
             elif key not in ignored:
-                close = get_close_matches(key, known, 1)
-                remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
+                close = get_close_matches(key, _SETTINGS, 1)
+                remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(_SETTINGS)}"
                 raise InputError(f"{excerpt(key)} is not a setting: {remedy}")
     return settings
 
 
-def _value(key: str, text: str) -> object:
+def _value(key: str, declared: Setting, text: str) -> object:
+    """The text as the setting's kind of value. The record that takes it checks the range."""
     if text.lower() in ("", "~", "null", "none"):
         return None
-    if key in _WORDS:
-        return text if key in ("start", "end") else text.lower()
-    if key == "reverse":
+    if declared.kind is str:
+        return text.lower() if declared.choices else text
+    if declared.kind is bool:
         return _TRUTH.get(text.lower(), text)
     if could_be_thousands(text):
         raise InputError(
@@ -124,6 +122,6 @@ def _value(key: str, text: str) -> object:
     if not is_number(text):
         raise InputError(f"{key} is {excerpt(text)}: give a plain number, without a unit")
     value = number(text)
-    if key in _WHOLE and value.is_integer():
+    if declared.kind is int and value.is_integer():
         return int(text) if text.isdecimal() else int(value)
     return value

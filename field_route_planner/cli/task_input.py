@@ -1,8 +1,8 @@
-"""Turns the shared flags into what the planner takes."""
+"""Turns the shared flags into a task for the planner."""
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,44 +10,37 @@ from ..errors import InputError
 from ..formats import places
 from ..formats.read.farm import Farm
 from ..formats.read.files import naming
+from ..formats.read.machine_file import build_machine, read_settings
 from ..formats.read.roles import unique_names
-from ..formats.read.settings import MACHINE_KEYS, OPTION_KEYS, build_machine, read_settings
 from ..formats.read.text import excerpt
 from ..job import Depot, Gate, Job
 from ..machine import Machine
 from ..options import Options
+from ..settings.declaration import given
+from ..task import Task
 
 AUTO = "auto"
-
-
-@dataclass(frozen=True)
-class Request:
-    job: Job
-    machine: Machine
-    options: Options
-    sources: tuple[Path, ...]
-    """Every file that was read."""
 
 
 def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The machine file's settings, with those given as flags on top."""
     settings = read_settings(flags["machine"]) if flags["machine"] else {}
-    settings |= {key: flags[key] for key in (*MACHINE_KEYS, *OPTION_KEYS) if flags.get(key) is not None}
+    settings |= given(Machine, flags) | given(Options, flags)
     return {key: value for key, value in settings.items() if value is not None}
 
 
 def options_for(job: Job | None, settings: Mapping[str, Any]) -> Options:
     """Without a job, `start` and `end` are left out."""
-    given = {key: settings[key] for key in OPTION_KEYS if key in settings}
+    values = given(Options, settings)
     for key in ("start", "end"):
-        if (text := given.pop(key, None)) is not None and job is not None:
+        if (text := values.pop(key, None)) is not None and job is not None:
             with naming(f"--{key}"):
-                given[key] = places.pose_or_name(text, job)
-    return Options(**given)
+                values[key] = places.pose_or_name(text, job)
+    return Options(**values)
 
 
-def read_request(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) -> Request:
-    """Refuses `outputs` that would overwrite any of the input."""
+def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) -> Task:
+    """The task that a field's file and the flags describe. Refuses `outputs` that would overwrite input."""
     farm = Farm(file, flags["crs"])
     entry = farm.pick(flags["field"])
     settings = settings_from(flags)
@@ -71,10 +64,11 @@ def read_request(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = (
     job = with_depots(_with_gates(job, flags["gate"]), flags["depot"])
     if any(text.lower() == AUTO for text in flags["depot"]):
         job = with_best_depot(job, machine, options_for(None, settings))
-    return Request(job, machine, options_for(job, settings), tuple(sources))
+    return Task(job, machine, options_for(job, settings))
 
 
 def protect(sources: Sequence[Path], outputs: Sequence[str | Path]) -> None:
+    """Refuses an output that is one of the files read, or the folder of one."""
     for output in outputs:
         if os.path.exists(output):
             for source in sources:
