@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from .geometry.ground import field_shape, merged, points_at
-from .machine import Machine
-from .plan import STRAIGHT_CHORD, Kind, Plan, Step
+from .plan import Kind, Plan
+from .speeds import refill_seconds, step_times
+from .values import Floats
 
 
 @dataclass(frozen=True)
@@ -48,11 +49,13 @@ class Summary:
     """Idle driving over ground that is already treated."""
     volume: float
     seconds: float
-    """At the machine's speeds, with the refills between trips."""
+    """As the follower drives it with its default settings, with the refills between trips."""
     trips: tuple[Trip, ...]
     depots: tuple[DepotUse, ...]
     saving: float | None
-    """Share of the idle distance of ordinary practice that the plan saves."""
+    """Share of the baseline's idle distance that the plan saves."""
+    seconds_saved: float | None = None
+    """Against the baseline. Negative if the plan takes longer."""
 
     @property
     def coverage(self) -> float:
@@ -66,12 +69,13 @@ def summarise(plan: Plan) -> Summary:
     work = [shapely.LineString(step.points) for step in plan.steps if step.kind == Kind.WORK]
     swaths = shapely.buffer(shapely.simplify(work, 0.005), machine.width / 2, cap_style="flat")
     applied = merged(swaths)
-    trips = tuple(_trip(plan, steps) for steps in plan.trips)
+    times = step_times(plan)
+    trips = tuple(_trip(plan, steps, times) for steps in plan.trips)
     working = sum(trip.working_distance for trip in trips)
     idle = sum(trip.idle_distance for trip in trips)
-    waits = {depot.name: depot.refill_seconds for depot in plan.job.depots}
-    refills = [waits.get(trip.end_depot or "") for trip in trips[:-1]]
-    usual = plan.baseline.idle_distance if plan.baseline else 0.0
+    refilling = sum(refill_seconds(plan, trip.end_depot) for trip in trips[:-1])
+    seconds = float(times[-1]) + refilling
+    baseline_idle = plan.baseline.idle_distance if plan.baseline else 0.0
     return Summary(
         field_area=field.area,
         covered_area=applied.intersection(field).area,
@@ -80,24 +84,15 @@ def summarise(plan: Plan) -> Summary:
         idle_distance=idle,
         distance_on_treated=_distance_on_treated(plan, swaths),
         volume=working * machine.use_per_metre,
-        seconds=sum(trip.seconds for trip in trips)
-        + sum(machine.refill_seconds if wait is None else wait for wait in refills),
+        seconds=seconds,
         trips=trips,
         depots=tuple(_depot_use(depot.name, trips) for depot in plan.job.depots),
-        saving=1 - idle / usual if usual > 0 else None,
+        saving=1 - idle / baseline_idle if baseline_idle > 0 else None,
+        seconds_saved=plan.baseline.seconds - seconds if plan.baseline else None,
     )
 
 
-def driving_seconds(step: Step, machine: Machine) -> float:
-    """Work at working speed, straight travel at travel speed, curves and backing at turning speed."""
-    if step.kind == Kind.WORK:
-        return step.length / machine.work_speed
-    chords = np.hypot(*np.diff(step.points, axis=0).T)
-    straight = 0.0 if step.reverse else float(chords[chords > STRAIGHT_CHORD].sum())
-    return straight / machine.travel_speed + (step.length - straight) / machine.turn_speed
-
-
-def _trip(plan: Plan, numbers: range) -> Trip:
+def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:
     steps = plan.steps[numbers.start : numbers.stop]
     working = sum(step.length for step in steps if step.kind == Kind.WORK)
     return Trip(
@@ -107,7 +102,7 @@ def _trip(plan: Plan, numbers: range) -> Trip:
         working_distance=working,
         idle_distance=sum(step.length for step in steps if step.kind == Kind.TRAVEL),
         volume=working * plan.machine.use_per_metre,
-        seconds=sum(driving_seconds(step, plan.machine) for step in steps),
+        seconds=float(times[numbers.stop] - times[numbers.start]),
     )
 
 

@@ -11,6 +11,7 @@ from .errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
 class Pose(NamedTuple):

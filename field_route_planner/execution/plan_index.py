@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..course import PlanCourse
 from ..errors import InputError
-from ..plan import STRAIGHT_CHORD, Kind, Plan, Step
+from ..plan import Kind, Plan, Step
 from ..remainder import steps_between
 from ..values import Floats, Pose
 
@@ -20,7 +21,7 @@ class Stop(NamedTuple):
     depot: str
 
 
-class PlanIndex:
+class PlanIndex(PlanCourse):
     """Distances are metres along the plan. Segment `i` runs from `starts[i]` to `starts[i + 1]`."""
 
     def __init__(self, plan: Plan, plan_id: str = "") -> None:
@@ -32,43 +33,18 @@ class PlanIndex:
         worked = [step.length * (step.kind == Kind.WORK) for step in plan.steps]
         self._worked: list[float] = np.r_[0.0, np.cumsum(worked)].tolist()
 
-        moving = [number for number, step in enumerate(plan.steps) if step.kind != Kind.STOP]
-        origins = np.vstack([plan.steps[number].points[:-1] for number in moving])
-        chords = np.vstack([np.diff(plan.steps[number].points, axis=0) for number in moving])
-        numbers = np.repeat(moving, [len(plan.steps[number].points) - 1 for number in moving])
-        lengths = np.hypot(*chords.T)
-        real = lengths > 0
-        self.origins, self.lengths, self.step_numbers = origins[real], lengths[real], numbers[real]
-        self.directions = chords[real] / self.lengths[:, None]
-        self.backing = np.array([step.reverse for step in plan.steps])[self.step_numbers]
-        self.starts = np.r_[0.0, self.lengths.cumsum()]
+        super().__init__(plan)
         # Plain lists too: one number at a time, they are several times faster than arrays.
         self._starts: list[float] = self.starts[:-1].tolist()
         self._segments = np.column_stack([self.origins, self.directions, self.starts[:-1], self.lengths])
 
-        self.cusps: list[float] = self.starts[1:-1][self.backing[1:] != self.backing[:-1]].tolist()
         self.stops: list[Stop] = []
         for distance, step in zip(self.step_starts, plan.steps, strict=False):
             if step.kind == Kind.STOP and not (self.stops and distance - self.stops[-1][0] < SAME_PLACE):
                 self.stops.append(Stop(distance, step.depot or ""))
         self.halts = sorted({*self.cusps, *(stop.distance for stop in self.stops), self.length})
         """Where the machine must come to rest."""
-        self._knots, self._yaws = self._yaw_profile()
-
-    def _yaw_profile(self) -> tuple[list[float], list[float]]:
-        """The vehicle's yaw as a continuous function, whose slope is the curvature.
-
-        A chord of an arc has the arc's direction at its middle; a straight has its own throughout.
-        """
-        # The direction of a very short chord is rounding noise.
-        clear = self.lengths >= min(0.02, self.plan.machine.turn_radius / 20, self.lengths.max())
-        dx, dy = self.directions[clear].T
-        yaws = np.unwrap(np.arctan2(dy, dx) + np.pi * self.backing[clear])
-        starts, lengths = self.starts[:-1][clear], self.lengths[clear]
-        inset = np.where(lengths > STRAIGHT_CHORD, SAME_PLACE, lengths / 2)
-        knots = np.column_stack([starts + inset, starts + lengths - inset]).ravel()
-        self.knots, self.knot_yaws = np.maximum.accumulate(knots), np.repeat(yaws, 2)
-        return self.knots.tolist(), self.knot_yaws.tolist()
+        self._knots, self._yaws = self.knots.tolist(), self.knot_yaws.tolist()
 
     def segment_at(self, distance: float) -> int:
         return max(0, bisect_right(self._starts, distance) - 1)

@@ -180,7 +180,7 @@ def test_agopengps_has_a_recorded_path_for_each_trip(tmp_path):
         assert 0 < chords.min() <= chords.max() < 1.01
         assert np.cos(np.arctan2(dx, dy) - heading[:-1]).min() > 0.99
         assert chords @ on[:-1] == pytest.approx(shapely.length(lines_of(part, Kind.WORK)).sum(), abs=1.1)
-        assert set(speed[on]) <= {9.0}
+        assert speed[on].max(initial=9.0) == 9.0
         assert not on[-2:].any()
 
 

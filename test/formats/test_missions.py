@@ -88,7 +88,8 @@ def test_the_parts_of_a_mission_drive_the_whole_plan(tmp_path, max_items):
     assert sum(leg.line.length for leg in worked) == pytest.approx(
         shapely.length(lines_of(plan, Kind.WORK)).sum(), rel=0.001
     )
-    assert {leg.speed for leg in worked} == {plan.machine.work_speed}
+    assert {leg.speed for leg in worked if leg.line.length > 30} == {plan.machine.work_speed}
+    assert {leg.speed for leg in worked} == {plan.machine.work_speed, plan.machine.turn_speed}
     middles = [leg.line.centroid for leg in worked if leg.line.length > 30]
     assert shapely.distance(middles, route_of(plan)).max() < 0.02, "a straight pass is skewed"
 
@@ -125,10 +126,11 @@ def test_the_machine_stands_before_it_changes_direction(tmp_path):
 
 
 def test_travel_slows_down_before_a_turn(tmp_path):
-    """From 4 to 1.5 m/s at 1 m/s2 takes 6.9 m of the 40 m straight."""
+    """From 4 to 1.5 m/s at 0.8 m/s2 takes 8.6 m of the 40 m straight, and of the 20 m one."""
     legs, _, _ = export(two_trips(), tmp_path)
-    [fast] = [number for number, leg in enumerate(legs) if leg.speed == MACHINE.travel_speed]
-    assert [leg.line.length for leg in legs[fast : fast + 2]] == pytest.approx([33.12, 6.88], abs=0.02)
+    fast, short = [number for number, leg in enumerate(legs) if leg.speed == MACHINE.travel_speed]
+    assert legs[short].line.length == pytest.approx(20 - 8.59, abs=0.02)
+    assert [leg.line.length for leg in legs[fast : fast + 2]] == pytest.approx([31.41, 8.59], abs=0.02)
     assert legs[fast + 1].speed == MACHINE.turn_speed
 
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ...speeds import ACCELERATION_M_S2, DECELERATION_M_S2, STEERING_TIME_S, SpeedProfile
 from ...values import Pose
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import BAD_POSITION, State, Status, is_fresh, is_position
 from .heading import HeadingFilter
-from .speeds import DECELERATION, STEERING_TIME, SpeedProfile
 from .steering import Steering
 
 ARRIVED = 0.02  # metres before a halt
@@ -26,11 +26,11 @@ class FollowerSettings:
     """None for the plan's, as with the next two."""
     turn_speed: float | None = None
     travel_speed: float | None = None
-    acceleration: float = 0.5
-    deceleration: float = DECELERATION
+    acceleration: float = ACCELERATION_M_S2
+    deceleration: float = DECELERATION_M_S2
     steering_lag: float = 0.3
     """Time constant of the steering, in seconds."""
-    steering_time: float = STEERING_TIME
+    steering_time: float = STEERING_TIME_S
     """Seconds from straight ahead to full lock."""
     max_cross_track: float = 1.0
     odom_timeout: float = 0.3

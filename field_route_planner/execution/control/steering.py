@@ -2,8 +2,8 @@
 
 import math
 
+from ...speeds import blend_length
 from ..plan_index import SAME_PLACE, PlanIndex
-from .speeds import blend_length
 
 MAX_CRAB = 0.1  # radians
 

@@ -3,7 +3,7 @@
 import math
 import re
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -14,17 +14,18 @@ from shapely.geometry.polygon import orient
 from ...datum import Datum
 from ...errors import InputError
 from ...geometry.ground import field_shape
-from ...plan import Kind, Plan, Step
+from ...plan import Kind, Plan
 from ...report.style import plain
+from ...speeds import schedule_of
 from ...values import Floats
 from .fence import ground_in_use
 from .output import SHORTEST_DRIVE, Output, Request
-from .speeds import chord_speed
 
 # Playback takes the implement's state from the nearest point, and needs five points or more.
 _PATH_SPACING, _FEWEST_POINTS = 1.0, 5
 _BOUNDARY_SPACING = 2.0  # AgOpenGPS offsets its turn lines point by point
 _AB_MODE, _CURVE_MODE = 2, 4
+_KM_H_PER_M_S = 3.6
 
 
 def render(request: Request) -> Output:
@@ -48,9 +49,7 @@ def render(request: Request) -> Output:
 
     trips = len(plan.trips)
     paths = {
-        f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(
-            plan.steps[trip.start : trip.stop], plan, datum
-        )
+        f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(trip, plan, datum)
         for number, trip in enumerate(plan.trips, 1)
         if plan.distances[trip.stop] - plan.distances[trip.start] >= SHORTEST_DRIVE
     }
@@ -105,17 +104,21 @@ def _boundary(outline: shapely.Polygon, datum: Datum) -> str:
     return _text(lines)
 
 
-def _recorded_path(steps: Sequence[Step], plan: Plan, datum: Datum) -> str:
+def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
+    steps = plan.steps[trip.start : trip.stop]
     spacing = min(_PATH_SPACING, sum(step.length for step in steps) / _FEWEST_POINTS)
-    points, speeds, working = [steps[0].points[0]], [], []
-    for step in steps:
-        for end in step.points[1:]:
+    points, stations, working = [steps[0].points[0]], [plan.distances[trip.start]], []
+    for step, start in zip(steps, plan.distances[trip.start :], strict=False):
+        ends = start + np.hypot(*np.diff(step.points, axis=0).T).cumsum()
+        for end, station in zip(step.points[1:], ends, strict=True):
             # Playback does not steer between two points that are the same to the millimetre.
             if (length := math.dist(points[-1], end)) >= 0.01:
                 count = math.ceil(length / spacing)
                 points += list(np.linspace(points[-1], end, count + 1)[1:])
-                speeds += [3.6 * chord_speed(step, length, plan.machine)] * count
+                stations += list(np.linspace(stations[-1], station, count + 1)[1:])
                 working += [step.kind == Kind.WORK] * count
+    middles = np.diff(stations) / 2 + stations[:-1]
+    speeds = (_KM_H_PER_M_S * schedule_of(plan).speeds_at(middles)).tolist()
     # Playback ends on reaching the last point without heeding it, so the one before switches off.
     states = zip([*speeds, speeds[-1]], [*working[:-1], False, False], strict=True)
     rows = _rows(_plane(points, datum))

@@ -12,7 +12,7 @@ from ...datum import Datum
 from ...errors import InputError
 from ...report.style import count
 from .fence import Fence, fence_around
-from .mission import Command, Item, Part, mission_parts
+from .mission import Item, MavCommand, Part, mission_parts
 from .output import Output, Request
 from .thinning import Thinner
 
@@ -41,7 +41,7 @@ def render(request: Request) -> Output:
         if path.suffix.lower() == ".plan":
             files[name] = _ground_control_plan(part, fence, datum, machine.work_speed)
         else:
-            files[name] = _item_list([Item(Command.NAV_WAYPOINT, at=_home(part)), *part.items], datum)
+            files[name] = _item_list([Item(MavCommand.NAV_WAYPOINT, at=_home(part)), *part.items], datum)
     if path.suffix.lower() != ".plan":
         beside = path.with_name(f"{path.stem}_fence.txt")
         files[beside] = _item_list(_fence_items(fence), datum)
@@ -80,7 +80,10 @@ def _item_list(items: list[Item], datum: Datum) -> str:
 
 
 def _fence_items(fence: Fence) -> list[Item]:
-    inside, outside = Command.NAV_FENCE_POLYGON_VERTEX_INCLUSION, Command.NAV_FENCE_POLYGON_VERTEX_EXCLUSION
+    inside, outside = (
+        MavCommand.NAV_FENCE_POLYGON_VERTEX_INCLUSION,
+        MavCommand.NAV_FENCE_POLYGON_VERTEX_EXCLUSION,
+    )
     return [
         Item(outside if number else inside, (len(ring),), (x, y))
         for number, ring in enumerate(fence.rings)
@@ -131,7 +134,7 @@ def _about_mission(request: Request, parts: list[Part], tolerance: float) -> str
         f"{count(len(items), 'item')} within {tolerance:.2g} m of the plan; "
         f"the implement is switched by {request.mission.implement}"
     )
-    if any(item.command == Command.NAV_LOITER_UNLIM for item in items):
+    if any(item.command == MavCommand.NAV_LOITER_UNLIM for item in items):
         note += "; at each refill the machine waits until you set the mission to the next item"
     return note
 

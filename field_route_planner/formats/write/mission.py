@@ -9,20 +9,25 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from itertools import pairwise
+from itertools import groupby, pairwise
 
+import numpy as np
+
+from ...course import PlanCourse
 from ...machine import Machine
 from ...plan import Kind, Plan, Step
+from ...speeds import DECELERATION_M_S2, planned_speeds, refill_seconds
+from ...values import Floats
 from .settings import MissionSettings
 from .thinning import FINEST, Thinner, farthest_from_chord
 
-_BRAKING = 1.0  # m/s2, Rover's default limit
-_LONGEST_TIMED_HOLD = 32_767  # seconds; Rover takes more for none at all
+_SHORTEST_BRAKING_M = 0.25
+_LONGEST_TIMED_HOLD_S = 32_767  # Rover reads a longer time as no wait at all
 
 Point = tuple[float, float]
 
 
-class Command(IntEnum):
+class MavCommand(IntEnum):
     NAV_WAYPOINT = 16
     NAV_LOITER_UNLIM = 17
     NAV_LOITER_TIME = 19
@@ -37,7 +42,7 @@ class Command(IntEnum):
 
 @dataclass(frozen=True)
 class Item:
-    command: Command
+    command: MavCommand
     parameters: tuple[float, ...] = ()
     at: Point | None = None
 
@@ -53,12 +58,20 @@ class Part:
 
 
 @dataclass(frozen=True)
-class _Leg:
+class _Segment:
+    """The straight line from one waypoint to the next."""
+
     start: Point
     end: Point
     speed: float
     work: bool
     reverse: bool
+    straight: bool
+    """Whether the plan is straight here, so that a waypoint put on the segment lies on the plan."""
+
+    @property
+    def length(self) -> float:
+        return math.dist(self.start, self.end)
 
 
 def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> list[Part]:
@@ -66,46 +79,83 @@ def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> li
     backs = any(step.reverse for step in plan.steps)
     room = settings.max_items - 1  # ArduPilot keeps home as item 0
     parts: list[Part] = []
+    speeds = _chord_speeds(plan)
     for number, steps in enumerate(plan.trips, 1):
-        legs = [leg for i in steps for leg in _legs(plan.steps[i], plan.machine, thinner)]
+        segments = [
+            segment for i in steps for segment in _segments(plan.steps[i], speeds[i], plan.machine, thinner)
+        ]
         hold = _hold(plan, plan.steps[steps.start - 1], settings) if steps.start else None
         # Before the first trip there is nothing to wait for, unless the tank is not full.
         opening = [hold] if hold and not parts and plan.levels[0] < plan.levels[steps.start] else []
-        while legs:
-            count = _most_legs(legs, room - len(opening), settings, plan.machine, backs)
-            items = _drive(legs[:count], settings, plan.machine, backs)
-            items[2:2], opening, legs = opening, [], legs[count:]
+        while segments:
+            count = _most_segments(segments, room - len(opening), settings, plan.machine, backs)
+            items = _drive(segments[:count], settings, plan.machine, backs)
+            items[2:2], opening, segments = opening, [], segments[count:]
             last = parts[-1] if parts else None
-            if last and hold and last.ends_trip and not legs and len(last.items) + len(items) <= room:
+            if last and hold and last.ends_trip and not segments and len(last.items) + len(items) <= room:
                 parts[-1] = Part([*last.items[:-1], hold, *items], last.first_trip, number, True)
             else:
-                parts.append(Part(items, number, number, not legs))
+                parts.append(Part(items, number, number, not segments))
     return parts
 
 
-def _legs(step: Step, machine: Machine, thinner: Thinner) -> list[_Leg]:
-    work = step.kind == Kind.WORK
-    slow, fast = machine.turn_speed, machine.travel_speed
-    braking = max(0.0, fast**2 - slow**2) / (2 * _BRAKING)
-    legs = []
+def _segments(step: Step, speeds: Floats, machine: Machine, thinner: Thinner) -> list[_Segment]:
+    """`speeds` holds the planned speed of each of the step's chords."""
+    lengths = np.hypot(*np.diff(step.points, axis=0).T)
+    segments = []
     for first, last in pairwise(thinner.thin(step)):
-        points = step.points[first : last + 1]
-        start, end = tuple(points[0]), tuple(points[-1])
-        length = math.dist(start, end)
-        leg = _Leg(start, end, machine.work_speed if work else min(slow, fast), work, step.reverse)
-        straight = (
-            length > max(machine.planning_radius, 3 * braking, 1) and farthest_from_chord(points) <= FINEST
-        )
-        if straight and not work and not step.reverse and fast > slow:
-            # A new speed holds from its waypoint on, so slowing for a turn needs one before the turn.
-            early = tuple(points[-1] + (points[0] - points[-1]) * max(braking, 0.25) / length)
-            legs += [replace(leg, end=early, speed=fast), replace(leg, start=early)]
-        elif length >= FINEST:
-            legs.append(leg)
-    return legs
+        # A segment has one speed, so it takes the one that is planned for most of its length.
+        planned = speeds[first:last]
+        mostly_fast = 2 * lengths[first:last] @ (planned == planned.max()) > lengths[first:last].sum()
+        speed = float(planned.max() if mostly_fast else planned.min())
+        start, end = tuple(step.points[first]), tuple(step.points[last])
+        if math.dist(start, end) >= FINEST:
+            straight = farthest_from_chord(step.points[first : last + 1]) <= FINEST
+            segments.append(_Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight))
+    if step.kind == Kind.WORK:
+        return segments
+    runs = groupby(segments, key=lambda segment: segment.speed)
+    return [segment for _, run in runs for segment in _slowed_at_end(list(run), machine)]
 
 
-def _drive(legs: Sequence[_Leg], settings: MissionSettings, machine: Machine, backs: bool) -> list[Item]:
+def _slowed_at_end(run: list[_Segment], machine: Machine) -> list[_Segment]:
+    """Travel at one speed, with its last metres at turning speed.
+
+    A new speed holds from its waypoint on, so slowing for a turn needs a waypoint before the turn.
+    """
+    slow, fast = machine.turn_speed, run[0].speed
+    if fast <= slow:
+        return run
+    braking = max((fast**2 - slow**2) / (2 * DECELERATION_M_S2), _SHORTEST_BRAKING_M)
+    to_go = np.cumsum([segment.length for segment in reversed(run)])[::-1]
+    if to_go[0] <= max(machine.planning_radius, 2 * braking, 1):  # too short to be worth a change of speed
+        return [replace(segment, speed=slow) for segment in run]
+    number = int(np.flatnonzero(to_go > braking)[-1])
+    cut, fast_length = run[number], to_go[number] - braking
+    halves = [replace(cut, speed=slow)]
+    if cut.length - fast_length < _SHORTEST_BRAKING_M / 2:  # its end is where braking should begin
+        halves = [cut]
+    elif cut.straight and fast_length > _SHORTEST_BRAKING_M:
+        early = tuple(np.add(cut.start, np.subtract(cut.end, cut.start) * fast_length / cut.length))
+        halves = [replace(cut, end=early), replace(cut, start=early, speed=slow)]
+    return [*run[:number], *halves, *(replace(segment, speed=slow) for segment in run[number + 1 :])]
+
+
+def _chord_speeds(plan: Plan) -> dict[int, Floats]:
+    """For each step that moves, by its number: the planned speed of each chord."""
+    course = PlanCourse(plan)
+    planned = planned_speeds(course, plan.machine)
+    speeds = {}
+    for number in (number for trip in plan.trips for number in trip):
+        lengths = np.hypot(*np.diff(plan.steps[number].points, axis=0).T)
+        middles = plan.distances[number] + lengths.cumsum() - lengths / 2
+        speeds[number] = planned[np.searchsorted(course.starts[1:-1], middles)]
+    return speeds
+
+
+def _drive(
+    segments: Sequence[_Segment], settings: MissionSettings, machine: Machine, backs: bool
+) -> list[Item]:
     """From a standstill to a standstill, whatever state the vehicle was left in.
 
     The first waypoint is where it stands, so that an operator who skips a hold misses no command.
@@ -113,61 +163,66 @@ def _drive(legs: Sequence[_Leg], settings: MissionSettings, machine: Machine, ba
     items = [
         _switch(settings, False),
         _speed(machine.turn_speed),
-        Item(Command.NAV_WAYPOINT, at=legs[0].start),
+        Item(MavCommand.NAV_WAYPOINT, at=segments[0].start),
     ]
-    last: _Leg | None = None
-    for leg in legs:
-        if last and last.work and not leg.work:
+    last: _Segment | None = None
+    for segment in segments:
+        if last and last.work and not segment.work:
             items.append(_switch(settings, False))
-        if last and last.reverse != leg.reverse:
-            _stand(items, Item(Command.NAV_WAYPOINT, (1,), leg.start))
-        if backs and (not last or last.reverse != leg.reverse):
-            items.append(Item(Command.DO_SET_REVERSE, (int(leg.reverse),)))
-        if leg.work and not (last and last.work):
+        if last and last.reverse != segment.reverse:
+            _stand(items, Item(MavCommand.NAV_WAYPOINT, (1,), segment.start))
+        if backs and (not last or last.reverse != segment.reverse):
+            items.append(Item(MavCommand.DO_SET_REVERSE, (int(segment.reverse),)))
+        if segment.work and not (last and last.work):
             items.append(_switch(settings, True))
-        if not last or last.speed != leg.speed:
-            items.append(_speed(leg.speed))
-        items.append(Item(Command.NAV_WAYPOINT, at=leg.end))
-        last = leg
-    if legs[-1].work:
+        if not last or last.speed != segment.speed:
+            items.append(_speed(segment.speed))
+        items.append(Item(MavCommand.NAV_WAYPOINT, at=segment.end))
+        last = segment
+    if segments[-1].work:
         items.append(_switch(settings, False))
-    # The mission must complete: one that is uploaded while this one runs would start at this item's number.
-    _stand(items, Item(Command.NAV_LOITER_TIME, (1,), legs[-1].end))
+    # A timed hold lets the mission complete. Were it still running, the next upload would start mid-way.
+    _stand(items, Item(MavCommand.NAV_LOITER_TIME, (1,), segments[-1].end))
     return items
 
 
-def _most_legs(legs: list[_Leg], room: int, settings: MissionSettings, machine: Machine, backs: bool) -> int:
-    counts = range(1, min(len(legs), room) + 1)
-    most = bisect_right(counts, room, key=lambda count: len(_drive(legs[:count], settings, machine, backs)))
-    if most == len(legs):
+def _most_segments(
+    segments: list[_Segment], room: int, settings: MissionSettings, machine: Machine, backs: bool
+) -> int:
+    counts = range(1, min(len(segments), room) + 1)
+    most = bisect_right(
+        counts, room, key=lambda count: len(_drive(segments[:count], settings, machine, backs))
+    )
+    if most == len(segments):
         return most
-    # Where work begins, a pause leaves no mark in the crop.
-    return next((i for i in range(most, most // 2, -1) if legs[i].work and not legs[i - 1].work), most)
+    # Prefer to cut where work begins, since a pause there leaves no mark in the crop.
+    return next(
+        (i for i in range(most, most // 2, -1) if segments[i].work and not segments[i - 1].work), most
+    )
 
 
 def _stand(items: list[Item], hold: Item) -> None:
-    if items[-1].command == Command.NAV_WAYPOINT:
+    if items[-1].command == MavCommand.NAV_WAYPOINT:
         items.pop()
     items.append(hold)
 
 
 def _hold(plan: Plan, stop: Step, settings: MissionSettings) -> Item:
-    own = next((depot.refill_seconds for depot in plan.job.depots if depot.name == stop.depot), None)
-    seconds = max(1, math.ceil(plan.machine.refill_seconds if own is None else own))
-    if settings.timed_refill and seconds <= _LONGEST_TIMED_HOLD:
-        return Item(Command.NAV_LOITER_TIME, (seconds,), tuple(stop.points[0]))
-    return Item(Command.NAV_LOITER_UNLIM, at=tuple(stop.points[0]))
+    seconds = max(1, math.ceil(refill_seconds(plan, stop.depot)))
+    if settings.timed_refill and seconds <= _LONGEST_TIMED_HOLD_S:
+        return Item(MavCommand.NAV_LOITER_TIME, (seconds,), tuple(stop.points[0]))
+    return Item(MavCommand.NAV_LOITER_UNLIM, at=tuple(stop.points[0]))
 
 
 def _speed(metres_per_second: float) -> Item:
-    return Item(Command.DO_CHANGE_SPEED, (1, metres_per_second, -1))
+    return Item(MavCommand.DO_CHANGE_SPEED, (1, metres_per_second, -1))
 
 
 def _switch(settings: MissionSettings, on: bool) -> Item:
     match settings.implement.split(":"):
         case ["relay", number]:
-            return Item(Command.DO_SET_RELAY, (int(number), int(on)))
+            return Item(MavCommand.DO_SET_RELAY, (int(number), int(on)))
         case ["servo", output, on_pwm, off_pwm]:
-            return Item(Command.DO_SET_SERVO, (int(output), int(on_pwm if on else off_pwm)))
+            return Item(MavCommand.DO_SET_SERVO, (int(output), int(on_pwm if on else off_pwm)))
         case _:
-            return Item(Command.DO_SPRAYER, (int(on),))
+            return Item(MavCommand.DO_SPRAYER, (int(on),))

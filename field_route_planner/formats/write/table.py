@@ -9,12 +9,12 @@ import numpy as np
 
 from ...plan import Kind, Plan
 from ...report.style import plain
+from ...speeds import schedule_of
 from .output import Output, Request
-from .speeds import chord_speed
 
 _COLUMNS = (
     "latitude", "longitude", "east_m", "north_m", "heading_deg", "distance_m",
-    "trip", "step", "kind", "implement", "reverse", "speed_m_s", "tank", "depot",
+    "trip", "step", "kind", "implement", "reverse", "speed_m_s", "tank", "depot", "driving_s",
 )  # fmt: skip
 
 
@@ -36,10 +36,13 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
     trip_of = {number: trip for trip, numbers in enumerate(plan.trips, 1) for number in numbers}
     standing = {"implement": 0, "reverse": 0, "speed_m_s": 0}
     rows: list[dict[str, object]] = []
+    schedule = schedule_of(plan)
+    top_speeds = iter(schedule.top_speeds().tolist())
 
     def add(at: object, metres: float, level: float, **cells: object) -> None:
         tank = "" if math.isnan(level) else f"{max(level, 0):.7g}"
-        rows.append({"at": at, "distance_m": f"{metres:.3f}", "tank": tank, **cells})
+        seconds = f"{schedule.seconds_at(metres):.2f}"
+        rows.append({"at": at, "distance_m": f"{metres:.3f}", "tank": tank, "driving_s": seconds, **cells})
 
     for number, step in enumerate(plan.steps):
         metres, level = plan.distances[number], plan.levels[number]
@@ -53,7 +56,7 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
             length = math.hypot(dx, dy)
             if length > 0:
                 heading = round(math.degrees(math.atan2(dx, dy)) + 180 * step.reverse, 2) % 360
-                speed = f"{chord_speed(step, length, plan.machine):g}"
+                speed = f"{next(top_speeds):.4g}"
                 add(at, metres, level, **about, heading_deg=f"{heading:.2f}", speed_m_s=speed)
             metres += length
             level -= length * plan.machine.use_per_metre * work

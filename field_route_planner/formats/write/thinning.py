@@ -12,7 +12,7 @@ from ...values import Floats
 
 FINEST = 0.01
 """Metres of difference that are accepted anywhere. An autopilot stores positions no finer."""
-_MOST_TURN = math.radians(45)  # from one leg to the next
+_MOST_TURN = math.radians(45)  # from one segment to the next
 
 
 class Thinner:
@@ -30,7 +30,7 @@ class Thinner:
         """The numbers of the points to keep, both ends among them."""
         kept, last = [0], len(step.points) - 1
         while (start := kept[-1]) < last:
-            # Gallop, then bisect, to a far point that one leg can reach.
+            # Gallop, then bisect, to a far point that one segment can reach.
             good, bad = start + 1, last + 1
             while bad - good > 1:
                 end = min(2 * good - start, last) if bad > last else (good + bad) // 2
@@ -48,9 +48,9 @@ class Thinner:
         # A long straight keeps both its ends: skewed by the tolerance, a pass would leave a strip.
         if off > self.tolerance or np.hypot(*np.diff(points, axis=0).T).max() > self._long:
             return False
-        leg = shapely.linestrings(points[[0, -1]])
+        segment = shapely.linestrings(points[[0, -1]])
         return not any(
-            shapely.dwithin(edge, leg, max(reach - FINEST, 0)) for edge, reach in self._keep_off[kind]
+            shapely.dwithin(edge, segment, max(reach - FINEST, 0)) for edge, reach in self._keep_off[kind]
         )
 
 

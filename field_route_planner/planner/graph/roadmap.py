@@ -13,6 +13,7 @@ from ...options import Objective
 from ...values import Floats, Ints
 from ..layout.lanes import Lane, Role, Stretch
 from .network import NO_LANE, REVERSE_FACTOR, Links, Network
+from .shapes import shapes_along
 
 CROP_FACTOR = 3.0  # for a link across the crop, where there is no track to drive on
 TRACK_FACTOR = 1.1  # for travel on a track that may or may not be treated by then
@@ -100,6 +101,22 @@ class Roadmap:
                 parts.append(backwards(part) if kind >= BACK_ALONG else part)
         return np.vstack(parts)
 
+    def edge_shapes(self, edges: Ints) -> tuple[Ints, Floats, Floats]:
+        """As `pieces`, without positions and so many times faster. See `shapes_along`."""
+        kinds, index = self._kinds[edges], self._index[edges]
+        on_lane, links = np.flatnonzero(kinds < LINK), np.flatnonzero(kinds == LINK)
+        kinds, part = kinds[on_lane], index[on_lane]
+        from_end = (kinds == AGAINST) | (kinds == BACK_ALONG)
+        owners, lengths, turns = shapes_along(
+            self._lanes, self._lane[part], self._start[part], self._end[part], from_end
+        )
+        link_lengths, curvatures = self._links.lengths[index[links]], self._links.curvatures[index[links]]
+        return (
+            np.concatenate([on_lane[owners], links.repeat(link_lengths.shape[1])]),
+            np.concatenate([np.where(kinds[owners] >= BACK_ALONG, -lengths, lengths), link_lengths.ravel()]),
+            np.concatenate([turns, (curvatures * np.sign(link_lengths)).ravel()]),
+        )
+
     def _inside(self, side: int) -> Ints:
         """The component that each segment lies in when driven one way, or -1."""
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
@@ -160,9 +177,10 @@ class Roadmap:
         self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(
             np.concatenate, columns
         )
-        self.seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
+        # Only a weight for the search: an edge alone cannot tell how the machine gathers speed and brakes.
+        seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
         by_time = network.site.options.objective == Objective.TIME
-        self._plain = ((self.seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
+        self._plain = ((seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
         on_track = np.array([lane.role == Role.TRACK for lane in self._lanes], bool)[self._lane]
         self._weights = self._plain.copy()
         self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, TRACK_FACTOR, 1.0), 2)

@@ -10,6 +10,7 @@ from ...plan import Baseline, Kind, Step
 from ...values import Floats
 from ..layout.lanes import Role
 from .roadmap import Roadmap
+from .timing import driving_seconds
 from .tour import Visit
 
 SHORTEST_STEP = 0.002  # metres
@@ -37,13 +38,11 @@ def measure(roadmap: Roadmap, visits: list[Visit]) -> Baseline:
     """Idle distance and time of a tour that takes the shortest ways, without drawing it."""
     machine = roadmap.network.site.machine
     roadmap.forget_treated(expect_tracks=False)
-    edges = np.concatenate([np.empty(0, int), *(roadmap.path(a.exit, b.entry) for a, b in pairwise(visits))])
-    working = sum(visit.piece.length for visit in visits if visit.piece) / machine.work_speed
+    paths = [roadmap.path(a.exit, b.entry) for a, b in pairwise(visits)]
     waits = [visit.depot.refill_seconds for visit in visits[1:-1] if visit.depot]
     waiting = sum(machine.refill_seconds if wait is None else wait for wait in waits)
-    return Baseline(
-        float(roadmap.lengths[edges].sum()), float(roadmap.seconds[edges].sum()) + working + waiting
-    )
+    idle = roadmap.lengths[np.concatenate([np.empty(0, int), *paths])].sum()
+    return Baseline(float(idle), driving_seconds(roadmap, visits, paths) + waiting)
 
 
 class _Builder:
