@@ -12,7 +12,7 @@ from .errors import InputError
 from .values import require_between
 
 MAX_VERTICES = 200_000
-MAX_EXTENT = 20_000.0  # metres across one field
+MAX_EXTENT_M = 20_000.0  # across one field
 MAX_DEPOTS = 100
 
 
@@ -107,10 +107,10 @@ class Job:
         if not np.isfinite(points).all():
             raise InputError("a coordinate is NaN or infinite: remove that point from the outline or line")
         extent = float(np.ptp(shapely.get_coordinates(self.field), axis=0).max())
-        if extent > MAX_EXTENT:
+        if extent > MAX_EXTENT_M:
             raise InputError(
-                f"the field is {extent / 1000:,.1f} km across, over the limit of {MAX_EXTENT / 1000:.0f} km: "
-                "check its units and look for a stray point"
+                f"the field is {extent / 1000:,.1f} km across, over the limit of "
+                f"{MAX_EXTENT_M / 1000:.0f} km: check its units and look for a stray point"
             )
         if self.field.convex_hull.area <= 1e-9 * extent**2:
             raise InputError("the field has no area: give three or more corners that are not on one line")

@@ -1,4 +1,4 @@
-"""Small types and checks that all of the data classes share."""
+"""Small types, and the check of a number, that the whole package shares."""
 
 import math
 from numbers import Real

@@ -12,8 +12,8 @@ import shapely
 from ..errors import InputError
 from ..formats import places
 from ..formats.atomic import write_atomically
-from ..formats.read.assemble import NEARBY
-from ..formats.read.farm import Entry, Farm
+from ..formats.read.assemble import NEARBY_M, NO_PATTERN
+from ..formats.read.farm import Farm, ListedField
 from ..formats.read.machine_file import build_machine
 from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
@@ -21,7 +21,7 @@ from ..geometry.ground import field_shape
 from ..job import Job
 from .batch_table import FieldRow, as_csv, as_text
 from .batch_work import (
-    RECORDS,
+    RECORDS_FOLDER,
     BatchTask,
     FieldResult,
     FieldStatus,
@@ -35,7 +35,7 @@ from .parallel import jobs_flag, run_all
 from .progress import progress_bar
 from .task_input import AUTO, options_for, protect, settings_from, with_depots
 
-SUMMARY = "summary.csv"
+SUMMARY_FILE = "summary.csv"
 
 
 @click.command("batch")
@@ -77,7 +77,7 @@ def command(
     }
     tasks = _tasks(farm, rows, flags)
     sources = [*farm.sources, *([Path(flags["machine"])] if flags["machine"] else [])]
-    protect(sources, [folder / SUMMARY, *(path for row in rows.values() for path in row.outputs)])
+    protect(sources, [folder / SUMMARY_FILE, *(path for row in rows.values() for path in row.outputs)])
     _prepare(folder)
 
     for task, row in tasks:
@@ -98,8 +98,8 @@ def command(
     _report(list(rows.values()), folder, farm.notes)
 
 
-def _outputs(entry: Entry, folder: Path, formats: Sequence[str]) -> tuple[Path, ...]:
-    """The number keeps names apart, and nothing of the name can act as a path, a flag or markup."""
+def _outputs(entry: ListedField, folder: Path, formats: Sequence[str]) -> tuple[Path, ...]:
+    """The files for a field. Its number makes them unique, and only letters and digits of its name stay."""
     words = re.sub(r"[\W_]+", "_", entry.name)[:50].strip("_") or "field"
     paths = [folder / f"{entry.number:03d}_{words}.{ending}" for ending in formats]
     # Formats of an earlier run are kept up to date as well, or they would show another route.
@@ -109,7 +109,7 @@ def _outputs(entry: Entry, folder: Path, formats: Sequence[str]) -> tuple[Path, 
 def _tasks(
     farm: Farm, rows: Mapping[int, FieldRow], flags: Mapping[str, Any]
 ) -> list[tuple[BatchTask, FieldRow]]:
-    """A field that cannot be read gets its outcome here, in place of a task."""
+    """A field that cannot be read gets its result here, and no task."""
     settings = settings_from(flags)
     machine = build_machine(settings)
     options_for(None, settings)  # a bad option is refused once, and not for every field
@@ -117,7 +117,7 @@ def _tasks(
     tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}
     for number, row in rows.items():
         try:
-            job = farm.job(farm.entries[number - 1], "" if "bearing" in settings else None)
+            job = farm.job(farm.entries[number - 1], NO_PATTERN if "bearing" in settings else None)
             row.hectares = field_shape(job).area / 10_000
             if flags["depot"]:
                 nearby = [text for text in flags["depot"] if _serves(text, job)]
@@ -130,7 +130,7 @@ def _tasks(
         raise InputError(next(iter(rows.values())).result.reason)
     if unused:
         raise InputError(
-            f"--depot {min(unused)!r} is not a position within {NEARBY:.0f} m of any field, nor a depot "
+            f"--depot {min(unused)!r} is not a position within {NEARBY_M:.0f} m of any field, nor a depot "
             "of the file: give LAT,LON with latitude first, or auto"
         )
     if machine.capacity is not None and not auto and not any(task.job.depots for task, _ in tasks):
@@ -146,24 +146,24 @@ def _serves(text: str, job: Job) -> bool:
     except InputError:
         return False
     ground = [job.field, *(road.line for road in job.roads)]
-    return bool(shapely.distance(shapely.Point(x, y), ground).min() <= NEARBY)
+    return bool(shapely.distance(shapely.Point(x, y), ground).min() <= NEARBY_M)
 
 
 def _prepare(folder: Path) -> None:
     try:
-        (folder / RECORDS).mkdir(parents=True, exist_ok=True)
+        (folder / RECORDS_FOLDER).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot create {folder}: {error.strerror}; give -o with another folder") from error
-    check_output(folder / SUMMARY)
+    check_output(folder / SUMMARY_FILE)
 
 
 def _report(rows: Sequence[FieldRow], folder: Path, notes: Sequence[str]) -> None:
-    write_atomically(folder / SUMMARY, as_csv(list(rows)))
+    write_atomically(folder / SUMMARY_FILE, as_csv(list(rows)))
     click.echo(as_text(list(rows)))
-    click.echo(f"Written: {click.format_filename(folder)}, with this table and all remarks in {SUMMARY}")
+    click.echo(f"Written: {click.format_filename(folder)}, with this table and all remarks in {SUMMARY_FILE}")
     warn(notes)
     if remarked := sum(bool(set(row.result.warnings) - set(notes)) for row in rows):
-        warn([f"{remarked} plan(s) come with warnings: read them in {SUMMARY} before driving"])
+        warn([f"{remarked} plan(s) come with warnings: read them in {SUMMARY_FILE} before driving"])
     statuses = {row.result.status for row in rows}
     for row in rows:
         if row.result.status in (FieldStatus.REFUSED, FieldStatus.FAILED):

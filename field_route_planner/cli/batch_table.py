@@ -6,8 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..formats.summary_text import duration, percent, table, volume
+from ..formats.summary_text import percent, table, volume
 from ..formats.write.table import not_a_formula
+from ..report.wording import duration
 from .batch_work import FieldResult, FieldStatus
 
 _FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "depots")
@@ -15,6 +16,8 @@ _FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "de
 
 @dataclass
 class FieldRow:
+    """One field of a batch. The command fills in its area and outcome as they become known."""
+
     number: int
     name: str
     outputs: tuple[Path, ...]
@@ -25,7 +28,7 @@ class FieldRow:
 
     @property
     def result(self) -> FieldResult:
-        """A field with no outcome took its process down."""
+        """A field has no outcome only if its process died."""
         return self.outcome or FieldResult(
             FieldStatus.FAILED, "its process ended without a result; memory may be short"
         )

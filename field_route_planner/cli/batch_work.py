@@ -19,7 +19,7 @@ from ..formats.write import ENDINGS, save_plan
 from ..identity import stable_text
 from ..task import Task
 
-RECORDS = ".batch"
+RECORDS_FOLDER = ".batch"
 RECORD_VERSION = 1
 
 
@@ -29,7 +29,7 @@ class FieldStatus(StrEnum):
     REFUSED = "refused"
     """The field cannot be read or planned as it is given."""
     FAILED = "failed"
-    """A fault of ours."""
+    """A fault of the program."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class BatchTask(Task):
         """Changes with anything that would change the files."""
         job = self.job
         shapes = [job.field, *job.obstacles, *job.guidance, *(road.line for road in job.roads)]
-        # The text of a shape is cut short, so their coordinates are added in full.
+        # The repr of a shape is abbreviated, so the shapes are hashed as WKB instead.
         counts = (len(job.obstacles), len(job.guidance))
         text = stable_text((job.name, job.datum, job.depots, job.gates, *counts))
         text += stable_text(([road.width for road in job.roads], self.machine, self.options, self.auto_depot))
@@ -116,7 +116,7 @@ def recall(task: BatchTask) -> FieldResult | None:
 
 
 def forget(output: Path) -> None:
-    """Remove what an earlier run wrote for this field, lest it pass for current. Edited files stay."""
+    """Removes what an earlier run wrote for this field, so that none is taken for new. Edited files stay."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         written = json.loads(_record(output).read_bytes())["files"]
         for name, digest in _digests(output, list(written)).items():
@@ -134,7 +134,8 @@ def earlier_endings(output: Path) -> list[str]:
 
 def _remember(task: BatchTask, outcome: FieldResult, started: float) -> None:
     first = task.outputs[0]
-    # Some formats are a folder, and some are numbered parts. A memory stick rounds times to 2 s.
+    # A format may write a folder or numbered parts, so the files are found by name and time. The 2 s
+    # allow for FAT on a memory stick, which rounds times.
     found = [*first.parent.glob(f"{first.stem}*"), *first.parent.glob(f"{first.stem}.*/*")]
     new = [path.relative_to(first.parent).as_posix() for path in found if path.stat().st_mtime > started - 2]
     record = {
@@ -148,7 +149,7 @@ def _remember(task: BatchTask, outcome: FieldResult, started: float) -> None:
 
 
 def _record(output: Path) -> Path:
-    return output.parent / RECORDS / f"{output.stem}.json"
+    return output.parent / RECORDS_FOLDER / f"{output.stem}.json"
 
 
 def _digests(output: Path, names: list[str]) -> dict[str, str]:

@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from ..errors import AuditError, FieldRouteError, InputError, PlanningError
-from ..formats.summary_text import duration, percent, table, volume, warn, whereabouts
+from ..formats.summary_text import percent, table, volume, warn, whereabouts
+from ..report.wording import duration
 from ..task import Task
 from .flags import field_flags, machine_flags, option_flags
 from .parallel import jobs_flag, run_all

@@ -10,12 +10,16 @@ from ..errors import InputError
 from ..formats.plan_file import load_plan
 from ..formats.summary_text import warn
 from ..formats.write import MissionSettings, check_output, save_plan
+from ..formats.write.save import OUTPUT_FORMATS
 from ..settings.declaration import given
 from .setting_flags import flags_of
 from .task_input import protect
 
+# The first line keeps click from rewrapping the table.
+_ENDINGS = "\b\n" + "\n".join(f"{', '.join(kind.endings):<19}{kind.description}" for kind in OUTPUT_FORMATS)
 
-@click.command("export")
+
+@click.command("export", epilog=_ENDINGS)
 @click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
 @click.option(
     "-o",
@@ -28,19 +32,7 @@ from .task_input import protect
 )
 @flags_of(MissionSettings)
 def command(plan_file: Path, outputs: tuple[Path, ...], **flags: Any) -> None:
-    """Write a plan file in other formats.
-
-    \b
-    .png         picture
-    .html        report
-    .kml         Google Earth
-    .csv         waypoints as a table
-    .xml, .zip   ISOXML v4 guidance, such as TASKDATA/TASKDATA.XML
-    .aog         AgOpenGPS field folder
-    .waypoints   ArduPilot Rover mission
-    .plan        the same for QGroundControl
-    .geojson     plan file
-    """
+    """Write a plan file in other formats."""
     settings = MissionSettings(**given(MissionSettings, flags))
     for output in outputs:
         check_output(output)

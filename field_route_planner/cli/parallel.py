@@ -12,8 +12,8 @@ from typing import TypeVar
 
 import click
 
-Task = TypeVar("Task")
-Result = TypeVar("Result")
+Work = TypeVar("Work")
+Answer = TypeVar("Answer")
 
 jobs_flag = click.option(
     "--jobs",
@@ -24,9 +24,9 @@ jobs_flag = click.option(
 
 
 def run_all(
-    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int | None
-) -> Iterator[tuple[Task, Result | None]]:
-    """In the order in which they finish. The result is None for a task that took its process down."""
+    work: Callable[[Work], Answer], tasks: Sequence[Work], jobs: int | None
+) -> Iterator[tuple[Work, Answer | None]]:
+    """Each task with its result, as they finish. The result is None if the task's process died."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     waiting = dict(enumerate(tasks))
     workers = jobs or cores
@@ -34,7 +34,7 @@ def run_all(
         try:
             yield from _run(work, waiting, workers)
         except BrokenProcessPool:
-            # The cause is among the first that are left. Alone in a process, each answers for itself.
+            # One of the tasks under way killed the pool. Each is run again alone, to find out which.
             for number in list(waiting)[: 2 * workers + 1]:
                 task = waiting.pop(number)
                 try:
@@ -44,8 +44,8 @@ def run_all(
 
 
 def _run(
-    work: Callable[[Task], Result], waiting: dict[int, Task], workers: int
-) -> Iterator[tuple[Task, Result]]:
+    work: Callable[[Work], Answer], waiting: dict[int, Work], workers: int
+) -> Iterator[tuple[Work, Answer]]:
     """Takes each task out of `waiting` as it finishes."""
     # A fork starts at once, with everything imported. It is safe here, as the command has no other threads.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")

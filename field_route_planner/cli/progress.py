@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-DELAY = 0.7  # seconds
+DELAY_S = 0.7
 
 
 @contextmanager
@@ -15,9 +15,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
         return
     from tqdm import tqdm
 
-    tqdm.monitor_interval = 0  # no thread, since the work may fork
+    tqdm.monitor_interval = 0  # tqdm must start no thread, since the work may fork
     layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed} so far, {remaining} left"
-    with tqdm(total=1.0, desc=label, bar_format=layout, delay=DELAY, leave=False, miniters=0) as bar:
+    with tqdm(total=1.0, desc=label, bar_format=layout, delay=DELAY_S, leave=False, miniters=0) as bar:
 
         def show(share: float) -> None:
             bar.update(min(share, 1.0) - bar.n)

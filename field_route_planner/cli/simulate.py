@@ -9,7 +9,8 @@ from ..execution.storage.record import record_text, volumes_by_depot
 from ..formats.atomic import write_atomically
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
-from ..formats.summary_text import duration, percent, volume
+from ..formats.summary_text import percent, volume
+from ..report.wording import duration
 from ..simulation.closed_loop import Outcome, Simulation
 from ..simulation.vehicle import VehicleSettings
 from .progress import progress_bar

@@ -4,8 +4,8 @@ import json
 
 import click
 
-# With no geometry to wait for, the search may take this many times the planner's budget.
-EFFORT = 5
+# This command spends no time on geometry, so its search gets this many times the planner's iterations.
+ITERATIONS_FACTOR = 5
 
 
 @click.command("solve")
@@ -36,7 +36,7 @@ def command(file: str, method: str, time_limit: float | None, seed: int) -> None
             method=method,
             seed=seed,
             time_limit=time_limit,
-            iterations=EFFORT * default_iterations(instance.tracks) if counted else None,
+            iterations=ITERATIONS_FACTOR * default_iterations(instance.tracks) if counted else None,
             progress=show,
         )
     result = {"route": solution.route, "cost": solution.cost, "seconds": round(solution.seconds, 4)}

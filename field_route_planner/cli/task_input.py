@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats import places
+from ..formats.read.assemble import NO_PATTERN
 from ..formats.read.farm import Farm
 from ..formats.read.files import naming
 from ..formats.read.machine_file import build_machine, read_settings
@@ -53,7 +54,7 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     if line in farm.patterns(entry):
         job = farm.job(entry, line)
     else:
-        job = farm.job(entry, "" if line is not None or "bearing" in settings else None)
+        job = farm.job(entry, NO_PATTERN if line is not None or "bearing" in settings else None)
     if line is not None and line.lower() != "none":
         settings.pop("bearing", None)
         if not job.guidance:

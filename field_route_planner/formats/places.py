@@ -16,13 +16,13 @@ from ..values import Pose
 from .read import crs
 from .read.coordinates import east_north, latitude_longitude
 from .read.detect import read_features
-from .read.farm import Entry, Farm
+from .read.farm import Farm, ListedField
 from .read.features import Role
 from .read.files import naming
-from .read.frame import Frame
+from .read.local_frame import LocalFrame
 from .read.text import excerpt, is_number, number, one_line
 
-MIN_AB_LENGTH = 0.5  # metres
+MIN_AB_LENGTH_M = 0.5
 
 
 def position(text: str, job: Job) -> tuple[float, float]:
@@ -36,7 +36,7 @@ def position(text: str, job: Job) -> tuple[float, float]:
 
 
 def named_position(text: str, job: Job, names: Sequence[str] = ()) -> tuple[str, float, float]:
-    """The name is "" unless it stands before an equals sign. `names` would have served as well."""
+    """Reads NAME=POSITION, or a position alone with the name "". `names` are offered if it is neither."""
     name, _, place = text.rpartition("=")
     if names and not name and len(re.findall(r"\d+", place)) < 2:
         raise InputError(f"{excerpt(text)} is no position, and the file's depots are {_listed(names)}")
@@ -57,8 +57,8 @@ def pose_or_name(text: str, job: Job) -> Pose | str:
     return Pose(*position(match[1], job), math.remainder(math.radians(90 - number(match[2])), math.tau))
 
 
-def ab_line(text: str, job: Job, farm: Farm, entry: Entry, sources: list[Path]) -> LineString:
-    """Two positions, or a file, which is then added to `sources`."""
+def ab_line(text: str, job: Job, farm: Farm, entry: ListedField, sources: list[Path]) -> LineString:
+    """The line given as two positions or as a file. A file that is read is added to `sources`."""
     if os.path.exists(text):
         with naming(text):
             line = _line_in_file(Path(text), farm, entry, sources)
@@ -71,12 +71,12 @@ def ab_line(text: str, job: Job, farm: Farm, entry: Entry, sources: list[Path]) 
                 f"field's guidance lines (here: {_listed(farm.patterns(entry))})"
             )
         line = LineString([position(half, job) for half in pairs[0]])
-    if line.length < MIN_AB_LENGTH:
+    if line.length < MIN_AB_LENGTH_M:
         raise InputError("its points are too close together to give a direction: set them further apart")
     return line
 
 
-def _line_in_file(path: Path, farm: Farm, entry: Entry, sources: list[Path]) -> LineString:
+def _line_in_file(path: Path, farm: Farm, entry: ListedField, sources: list[Path]) -> LineString:
     found, used = read_features(path, [])
     sources += used
     usable = [feature for feature in found if feature.role in (None, Role.GUIDANCE)]
@@ -84,7 +84,7 @@ def _line_in_file(path: Path, farm: Farm, entry: Entry, sources: list[Path]) -> 
     if len(lines) != 1:
         problem = next((f"; {feature.problem}" for feature in usable if feature.problem), "")
         raise InputError(f"it holds {len(lines)} lines: give a file with exactly one{problem}")
-    return LineString(shapely.get_coordinates(Frame(entry.feature, farm.crs, []).shape(lines[0])))
+    return LineString(shapely.get_coordinates(LocalFrame(entry.feature, farm.crs, []).shape(lines[0])))
 
 
 def _is_position(text: str, job: Job) -> bool:

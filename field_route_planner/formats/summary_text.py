@@ -7,6 +7,7 @@ import click
 
 from ..job import Job, Place
 from ..plan import Plan
+from ..report.wording import count, duration, time_saved
 from ..summary import Summary, summarise
 from .read.text import one_line
 
@@ -28,7 +29,7 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
     applied = f", volume {volume(summary.volume)}" if plan.machine.rate else ""
     rows.append(("Trips", f"{sum(trip.working_distance > 0 for trip in summary.trips)}{applied}"))
     for depot, use in zip(plan.job.depots, summary.depots, strict=True):
-        trips = f"{use.trips} trip{'' if use.trips == 1 else 's'}"
+        trips = count(use.trips, "trip")
         applied = f", volume {volume(use.volume)}" if plan.machine.rate else ""
         rows.append(("", f"from {one_line(depot.name)} at {whereabouts(depot, plan.job)}: {trips}{applied}"))
     rows += [
@@ -41,8 +42,10 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
     ]
     if plan.baseline and summary.saving is not None:
         change = f"{percent(abs(summary.saving))} {'less' if summary.saving >= 0 else 'more'}"
-        usual = f"{plan.baseline.idle_distance:,.0f} m, {duration(plan.baseline.seconds)}"
-        rows.append(("Saving", f"{change} idle distance than ordinary practice ({usual})"))
+        baseline = f"{plan.baseline.idle_distance:,.0f} m, {duration(plan.baseline.seconds)}"
+        rows.append(("Saving", f"{change} idle distance than ordinary practice ({baseline})"))
+        if summary.seconds_saved is not None:
+            rows.append(("", time_saved(summary.seconds_saved, plan.baseline.seconds)))
     return "\n".join(f"{label:<18}{value}" for label, value in rows)
 
 
@@ -52,7 +55,7 @@ def warn(messages: Iterable[str]) -> None:
 
 
 def whereabouts(place: Place, job: Job) -> str:
-    """As --depot takes it."""
+    """The position in the form that --depot takes."""
     if job.datum is None:
         return f"{place.x:.2f},{place.y:.2f}"
     longitude, latitude = job.datum.to_lonlat([place.x, place.y])
@@ -68,15 +71,8 @@ def percent(share: float) -> str:
 
 
 def volume(amount: float) -> str:
-    """The unit is the user's own."""
+    """Without a unit, since that is whichever the user gave the tank in."""
     return f"{amount:,.1f}" if amount >= 10 else f"{amount:.3g}"
-
-
-def duration(seconds: float) -> str:
-    hours, minutes = divmod(round(seconds / 60), 60)
-    return (
-        f"{hours} h {minutes:02d} min" if hours else f"{minutes} min" if seconds >= 60 else f"{seconds:.0f} s"
-    )
 
 
 def table(rows: Sequence[Sequence[str]], align: str) -> str:

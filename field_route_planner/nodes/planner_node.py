@@ -55,6 +55,16 @@ class Publication:
     figures: dict[str, object]
 
 
+@dataclass
+class Solve:
+    """The progress of one solve. Each has its own, so that a superseded one cannot disturb the next."""
+
+    share_done: float = 0.0
+
+    def advance(self, share: float) -> None:
+        self.share_done = share
+
+
 class PlannerNode(Node):
     """Keeps the published plan in step with the input.
 
@@ -79,7 +89,7 @@ class PlannerNode(Node):
         self._datum: tuple[Datum, str] | None = None
         self._task_id = ""
         self._spacing = 0.0
-        self._progress: list[float] | None = None  # one number, the share done, while a solve runs
+        self._solve: Solve | None = None  # the one under way
         self._shown: msg.Plan | None = None  # the last message on `plan`
         self._active: msg.Plan | None = None  # the plan that the tracker has in force
 
@@ -110,7 +120,7 @@ class PlannerNode(Node):
         except Incomplete as missing:
             self._frame = values["frame_id"] or self._frame
             self._publish_datum(datum_of(values["datum"]))
-            # A planner that has only been restarted must not stop the job that is being driven.
+            # After a restart nothing is withdrawn, since that would stop a machine that is still driving.
             self._give_up(WARN, f"Waiting for {missing}", withdraw=self._shown is not None)
         except Exception as error:
             self._give_up(ERROR, self._explain(error), withdraw=True)
@@ -128,18 +138,18 @@ class PlannerNode(Node):
         if self._shown and self._shown.steps:
             self._withdraw("the input has changed, and a new plan is being made")
         self._publish_datum(task.job.datum)
-        progress = self._progress = [0.0]
+        under_way = self._solve = Solve()
         self._report_progress()
 
         def solve(cancel: threading.Event) -> Publication:
             job, machine, options = task.job, task.machine, task.options
-            plan = plan_route(job, machine, options, progress=partial(progress.__setitem__, 0), cancel=cancel)
+            plan = plan_route(job, machine, options, progress=under_way.advance, cancel=cancel)
             return self._publication(plan, plan_to_msg(plan, self._header()), cancel)
 
         self._background.start(solve, self._on_solved)
 
     def _on_solved(self, future: Future[Publication]) -> None:
-        self._progress = None
+        self._solve = None
         try:
             publication = future.result()
         except Exception as error:
@@ -211,7 +221,7 @@ class PlannerNode(Node):
 
     def _give_up(self, level: bytes, reason: str, withdraw: bool) -> None:
         self._background.cancel()
-        self._task_id, self._progress = "", None
+        self._task_id, self._solve = "", None
         if withdraw:
             self._withdraw(reason)
         self._diagnostics.report(level, reason)
@@ -236,8 +246,8 @@ class PlannerNode(Node):
         self._datum_out.publish(fix)
 
     def _report_progress(self) -> None:
-        if self._progress:
-            self._diagnostics.report(OK, "Planning", progress=round(self._progress[0], 2))
+        if self._solve:
+            self._diagnostics.report(OK, "Planning", progress=round(self._solve.share_done, 2))
 
     def _explain(self, error: Exception) -> str:
         if isinstance(error, FieldRouteError):

@@ -3,24 +3,24 @@
 from ..machine import Machine
 from ..plan import Plan
 from ..summary import Summary, Trip
-from . import style
+from . import wording
 
 
 def headline(plan: Plan, summary: Summary) -> list[tuple[str, str]]:
     """Pairs of a figure and what it is."""
     figures = [
-        (style.area(summary.field_area), "field"),
+        (wording.area(summary.field_area), "field"),
         (f"{summary.coverage:.1%}", "covered"),
-        (style.duration(summary.seconds), "with refills" if len(summary.trips) > 1 else "driving"),
-        (style.distance(summary.working_distance), "working"),
-        (style.distance(summary.idle_distance), "idle"),
+        (wording.duration(summary.seconds), "with refills" if len(summary.trips) > 1 else "driving"),
+        (wording.distance(summary.working_distance), "working"),
+        (wording.distance(summary.idle_distance), "idle"),
     ]
     if summary.saving is not None:
         figures.append(
             (f"{abs(summary.saving):.0%}", f"{'less' if summary.saving >= 0 else 'more'} idle than usual")
         )
     elif plan.machine.rate:
-        figures.append((style.volume(summary.volume, plan.machine.capacity), "applied"))
+        figures.append((wording.volume(summary.volume, plan.machine.capacity), "applied"))
     return figures
 
 
@@ -34,4 +34,4 @@ def machine_in_words(machine: Machine) -> str:
 
 
 def trip_ends(trip: Trip) -> tuple[str, str]:
-    return style.plain(trip.start_depot or "start"), style.plain(trip.end_depot or "end")
+    return wording.plain(trip.start_depot or "start"), wording.plain(trip.end_depot or "end")

@@ -9,7 +9,7 @@ from . import style
 from .map import DEPOT, GATE
 from .marks import Area, Line, Mark, Pin, arrowhead
 
-SAMPLE_SIZE = (34, 20)
+SAMPLE_SIZE_PX = (34, 20)
 
 
 def legend(plan: Plan) -> list[str]:

@@ -13,15 +13,15 @@ from ..geometry.ground import field_shape, polygons
 from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan
 from ..values import Floats
-from . import style, trip_marks
+from . import style, trip_marks, wording
 from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
 
 DEPOT, GATE, END = regular(4, 10, math.pi / 4), regular(4, 8), regular(20, 6)
-LABEL_SIZE = 16
+LABEL_SIZE_PX = 16
 
 
 @dataclass(frozen=True)
-class Frame:
+class Viewport:
     """Places metres on a map of `width` by `height` pixels."""
 
     width: int
@@ -33,8 +33,8 @@ class Frame:
     """How many times smaller the map may be shown, while its labels keep their size."""
 
     @classmethod
-    def around(cls, plan: Plan, least: tuple[int, int], most: tuple[int, int], margin: int) -> "Frame":
-        """The largest view of the field, the route and the depots. Roads may run off it."""
+    def around(cls, plan: Plan, least: tuple[int, int], most: tuple[int, int], margin: int) -> "Viewport":
+        """The closest view that shows the field, the route and the depots. Roads may run off it."""
         places = [(place.x, place.y) for place in (*plan.job.depots, *plan.job.gates)]
         points = np.vstack(
             [shapely.get_coordinates(plan.job.field), *places, *(s.points for s in plan.steps)]
@@ -51,16 +51,16 @@ class Frame:
         return shapely.transform(shape, self.pixels).simplify(0.02, preserve_topology=False)
 
 
-def map_layers(plan: Plan, frame: Frame, *, apart: bool = False) -> list[Layer]:
+def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[Layer]:
     """From the bottom up. With `apart`, each trip has all its arrows, so that it can be shown alone."""
-    swath, cells = plan.machine.width * frame.scale, set[tuple[int, int]]()
-    field = frame.shape(field_shape(plan.job))
+    swath, cells = plan.machine.width * viewport.scale, set[tuple[int, int]]()
+    field = viewport.shape(field_shape(plan.job))
     swaths, routes, badges = [], [], []
-    taken = [frame.pixels((place.x, place.y)) for place in (*plan.job.depots, *plan.job.gates)]
+    taken = [viewport.pixels((place.x, place.y)) for place in (*plan.job.depots, *plan.job.gates)]
     for number, steps in enumerate(plan.trips, 1):
         colour = style.trip_colour(number)
         driven = [
-            (step, frame.shape(shapely.LineString(step.points)))
+            (step, viewport.shape(shapely.LineString(step.points)))
             for step in plan.steps[steps.start : steps.stop]
         ]
         work = [line for step, line in driven if step.kind == Kind.WORK]
@@ -70,25 +70,25 @@ def map_layers(plan: Plan, frame: Frame, *, apart: bool = False) -> list[Layer]:
         badges.append(
             Layer("badge", number, trip_marks.badge(work or [line for _, line in driven], number, taken))
         )
-    unworked = [Area(frame.shape(patch.shape), style.UNWORKED, hatched=True) for patch in plan.uncovered]
+    unworked = [Area(viewport.shape(patch.shape), style.UNWORKED, hatched=True) for patch in plan.uncovered]
     edges = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons(field))]
     return [
-        Layer("ground", marks=_ground(plan, frame, field)),
+        Layer("ground", marks=_ground(plan, viewport, field)),
         *swaths,
         Layer("unworked", marks=[*unworked]),
         Layer("edge", marks=[Line(edge, style.INK, 1.6) for edge in edges]),
         *routes,
         *badges,
-        Layer("places", marks=_places(plan, frame)),
+        Layer("places", marks=_places(plan, viewport)),
     ]
 
 
-def scale_bar(frame: Frame) -> Layer:
+def scale_bar(viewport: Viewport) -> Layer:
     """With the north arrow, in the bottom left corner."""
-    room = 130 / frame.scale
+    room = 130 / viewport.scale
     power = 10 ** math.floor(math.log10(room))
     metres = max(step * power for step in (1, 2, 5) if step * power <= room)
-    left, right, y = 52, 52 + metres * frame.scale, frame.height - 18
+    left, right, y = 52, 52 + metres * viewport.scale, viewport.height - 18
     bar = np.array([[left, y - 5], [left, y], [right, y], [right, y - 5]])
     north = Text((0, -19), "N", 13, style.MUTED, "middle", bold=True)
     marks: list[Mark] = [
@@ -99,35 +99,37 @@ def scale_bar(frame: Frame) -> Layer:
     return Layer("scale", marks=marks)
 
 
-def _ground(plan: Plan, frame: Frame, field: BaseGeometry) -> list[Mark]:
+def _ground(plan: Plan, viewport: Viewport, field: BaseGeometry) -> list[Mark]:
     marks: list[Mark] = []
-    view = shapely.box(-frame.width, -frame.height, 2 * frame.width, 2 * frame.height)
+    view = shapely.box(-viewport.width, -viewport.height, 2 * viewport.width, 2 * viewport.height)
     for road in plan.job.roads:
-        width = max(5, road_width(road, plan.machine) * frame.scale)
-        marks.append(Area(frame.shape(road.line).buffer(width / 2).intersection(view), style.ROAD))
+        width = max(5, road_width(road, plan.machine) * viewport.scale)
+        marks.append(Area(viewport.shape(road.line).buffer(width / 2).intersection(view), style.ROAD))
     if plan.job.roads:  # with their gateways and the yards where the machine turns
         marks.append(
-            Area(frame.shape(drivable_ground(plan.job, plan.machine)).intersection(view), style.ROAD)
+            Area(viewport.shape(drivable_ground(plan.job, plan.machine)).intersection(view), style.ROAD)
         )
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
-    given = [shapely.make_valid(frame.shape(shape)).intersection(view) for shape in plan.job.obstacles]
+    given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.obstacles]
     return [*marks, *(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
 
 
-def _places(plan: Plan, frame: Frame) -> list[Mark]:
+def _places(plan: Plan, viewport: Viewport) -> list[Mark]:
     marks: list[Mark] = []
     labels: list[BaseGeometry] = []
 
     def pin(xy: ArrayLike, outline: Floats, fill: str, name: str) -> None:
-        x, y = frame.pixels(xy)
+        x, y = viewport.pixels(xy)
         edge = style.INK if fill == style.PAPER else style.PAPER
-        marks.append(Pin((x, y), outline, fill, edge, _label(x, y, style.plain(name, 24), frame, labels)))
+        marks.append(
+            Pin((x, y), outline, fill, edge, _label(x, y, wording.plain(name, 24), viewport, labels))
+        )
 
     # A depot may stand well off the lane on which the machine stops for it.
     for depot in plan.job.depots:
         for x, y in {tuple(step.points[0].round(1)) for step in plan.steps if step.depot == depot.name}:
-            marks.append(Line(frame.pixels([(depot.x, depot.y), (x, y)]), style.INK, 1.2))
-            marks.append(Pin(tuple(frame.pixels((x, y))), regular(12, 3.5), style.INK))
+            marks.append(Line(viewport.pixels([(depot.x, depot.y), (x, y)]), style.INK, 1.2))
+            marks.append(Pin(tuple(viewport.pixels((x, y))), regular(12, 3.5), style.INK))
     for depot in plan.job.depots:
         pin((depot.x, depot.y), DEPOT, style.INK, depot.name)
     for gate in plan.job.gates:
@@ -141,10 +143,10 @@ def _places(plan: Plan, frame: Frame) -> list[Mark]:
     return marks
 
 
-def _label(x: float, y: float, name: str, frame: Frame, taken: list[BaseGeometry]) -> Text:
+def _label(x: float, y: float, name: str, viewport: Viewport, taken: list[BaseGeometry]) -> Text:
     """On the side away from the middle if there is room, and clear of other labels."""
-    length = 0.68 * LABEL_SIZE * len(name)
-    outward = 1 if x > frame.width / 2 else -1
+    length = 0.68 * LABEL_SIZE_PX * len(name)
+    outward = 1 if x > viewport.width / 2 else -1
     for side, dy in (
         (outward, 0),
         (-outward, 0),
@@ -154,9 +156,9 @@ def _label(x: float, y: float, name: str, frame: Frame, taken: list[BaseGeometry
         (-outward, 19),
     ):
         box = shapely.box(x + 13 * side, y + dy - 8, x + (13 + length) * side, y + dy + 8)
-        fits = 0 < x + (13 + length) * side * frame.shrink < frame.width
+        fits = 0 < x + (13 + length) * side * viewport.shrink < viewport.width
         if fits and not shapely.intersects(box, taken).any():
             break
     taken.append(box)
     anchor: Literal["start", "end"] = "start" if side > 0 else "end"
-    return Text((13 * side, dy), name, LABEL_SIZE, anchor=anchor, bold=True, halo=True)
+    return Text((13 * side, dy), name, LABEL_SIZE_PX, anchor=anchor, bold=True, halo=True)

@@ -29,7 +29,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Text:
-    """Centred on `at` from top to bottom."""
+    """Centred vertically on `at`."""
 
     at: tuple[float, float]
     text: str

@@ -12,10 +12,10 @@ import shapely
 
 from ..plan import Plan
 from ..summary import Summary, summarise
-from . import style, tables
+from . import tables, wording
 from .facts import headline, machine_in_words, trip_ends
-from .legend import SAMPLE_SIZE, legend, sample
-from .map import Frame, map_layers, scale_bar
+from .legend import SAMPLE_SIZE_PX, legend, sample
+from .map import Viewport, map_layers, scale_bar
 from .marks import Layer
 from .svg import HATCH, layer_id, layer_svg, marks_svg
 from .tank_chart import tank_chart
@@ -23,9 +23,9 @@ from .tank_chart import tank_chart
 
 def write_page(plan: Plan) -> str:
     summary = summarise(plan)
-    frame = replace(Frame.around(plan, least=(600, 440), most=(720, 760), margin=44), shrink=2.4)
-    layers = map_layers(plan, frame, apart=True)
-    routes = [layer.name for layer in layers].index("route")  # the replay shades the ground under these
+    viewport = replace(Viewport.around(plan, least=(600, 440), most=(720, 760), margin=44), shrink=2.4)
+    layers = map_layers(plan, viewport, apart=True)
+    routes = [layer.name for layer in layers].index("route")  # the replay paints below the routes
     script = _asset("page.js")
     choices = (
         f'<option value="{number}">Trip {number}: {" → ".join(map(tables.text, trip_ends(trip)))}</option>'
@@ -37,21 +37,21 @@ def write_page(plan: Plan) -> str:
         machine=machine_in_words(plan.machine),
         figures="".join(f"<li><b>{figure}</b>{meaning}</li>" for figure, meaning in headline(plan, summary)),
         warnings=tables.warnings(plan),
-        width=frame.width,
-        height=frame.height,
+        width=viewport.width,
+        height=viewport.height,
         hatch=HATCH,
         ground="".join(map(layer_svg, layers[:routes])),
-        routes="".join(map(layer_svg, [*layers[routes:], scale_bar(frame)])),
-        legend="".join(entry.format(*SAMPLE_SIZE, marks_svg(sample(name)), name) for name in legend(plan)),
+        routes="".join(map(layer_svg, [*layers[routes:], scale_bar(viewport)])),
+        legend="".join(entry.format(*SAMPLE_SIZE_PX, marks_svg(sample(name)), name) for name in legend(plan)),
         choices="".join(choices),
         tank=tank_chart(plan),
         trips=tables.trips(plan, summary),
         depots=tables.depots(plan, summary),
         saving=tables.saving(plan, summary),
         unworked=tables.unworked(plan, summary),
-        cards=_cards(summary, frame, layers),
+        cards=_cards(summary, viewport, layers),
         # With no "<" in it, no name can end the script element that holds this.
-        replay=json.dumps(_replay(plan, frame), separators=(",", ":")).replace("<", "\\u003c"),
+        replay=json.dumps(_replay(plan, viewport), separators=(",", ":")).replace("<", "\\u003c"),
         css=_asset("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -62,8 +62,8 @@ def _asset(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
 
 
-def _cards(summary: Summary, frame: Frame, layers: list[Layer]) -> str:
-    """A small map of each trip, so that paper shows them one at a time too."""
+def _cards(summary: Summary, viewport: Viewport, layers: list[Layer]) -> str:
+    """A small map of each trip, for print, where the control that picks a trip does not work."""
     if len(summary.trips) < 2:
         return ""
     cards = []
@@ -73,20 +73,20 @@ def _cards(summary: Summary, frame: Frame, layers: list[Layer]) -> str:
         ]
         uses = "".join(f'<use href="#{layer_id(layer)}"/>' for layer in shown)
         cards.append(
-            f'<figure><svg viewBox="0 0 {frame.width} {frame.height}" aria-hidden="true">{uses}</svg>'
+            f'<figure><svg viewBox="0 0 {viewport.width} {viewport.height}" aria-hidden="true">{uses}</svg>'
             f"<figcaption>{tables.badge(number)} {' → '.join(map(tables.text, trip_ends(trip)))}"
             "</figcaption></figure>"
         )
     return f'<section id="cards"><h2>Trip by trip</h2><div>{"".join(cards)}</div></section>'
 
 
-def _replay(plan: Plan, frame: Frame) -> dict[str, object]:
+def _replay(plan: Plan, viewport: Viewport) -> dict[str, object]:
     trip_of = {step: trip for trip, steps in enumerate(plan.trips, 1) for step in steps}
     tank = plan.machine.capacity
     steps = []
     for number, step in enumerate(plan.steps):
         if number in trip_of:
-            points = shapely.get_coordinates(frame.shape(shapely.LineString(step.points)))
+            points = shapely.get_coordinates(viewport.shape(shapely.LineString(step.points)))
             steps.append(
                 {
                     "trip": trip_of[number],
@@ -98,7 +98,7 @@ def _replay(plan: Plan, frame: Frame) -> dict[str, object]:
             )
     return {
         "steps": steps,
-        "scale": frame.scale,
-        "swath": plan.machine.width * frame.scale,
-        "decimals": len(style.volume(0, tank).partition(".")[2]),
+        "scale": viewport.scale,
+        "swath": plan.machine.width * viewport.scale,
+        "decimals": len(wording.volume(0, tank).partition(".")[2]),
     }

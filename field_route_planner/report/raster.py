@@ -10,11 +10,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 from ..geometry.ground import polygons
 from ..values import Floats
-from . import style
+from . import style, wording
 from .marks import Area, Line, Mark, Pin, Text, points_along
 
 # Pillow draws shapes with hard edges, so they are drawn larger and scaled down.
-_FINE = 3
+_OVERSAMPLING = 3
 _FONTS = {
     False: ("DejaVuSans.ttf", "segoeui.ttf", "Arial.ttf", "LiberationSans-Regular.ttf"),
     True: ("DejaVuSans-Bold.ttf", "segoeuib.ttf", "Arial Bold.ttf", "LiberationSans-Bold.ttf"),
@@ -24,7 +24,7 @@ _ANCHORS = {"start": "lm", "middle": "mm", "end": "rm"}
 
 def rasterise(marks: Iterable[Mark], size: tuple[int, int], background: str) -> Image.Image:
     """Text lies on top of all shapes."""
-    fine = Image.new("RGB", (size[0] * _FINE, size[1] * _FINE), background)
+    fine = Image.new("RGB", (size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING), background)
     pen = ImageDraw.Draw(fine)
     texts = []
     for mark in marks:
@@ -42,7 +42,7 @@ def rasterise(marks: Iterable[Mark], size: tuple[int, int], background: str) -> 
                     texts.append(replace(mark.label, at=tuple(np.add(mark.at, mark.label.at))))
             case Text():
                 texts.append(mark)
-    image = fine.reduce(_FINE)
+    image = fine.reduce(_OVERSAMPLING)
     pen = ImageDraw.Draw(image)
     for text in texts:
         pen.text(
@@ -59,9 +59,9 @@ def rasterise(marks: Iterable[Mark], size: tuple[int, int], background: str) -> 
 
 def shortened(text: str, size: int, width: float, bold: bool = False) -> str:
     """As much of a user's text as fits in `width` pixels."""
-    line = style.plain(text)
+    line = wording.plain(text)
     while len(line) > 4 and _font(size, bold).getlength(line) > width:
-        line = style.plain(line, len(line) - 1)
+        line = wording.plain(line, len(line) - 1)
     return line
 
 
@@ -77,7 +77,7 @@ def _font(size: int, bold: bool) -> ImageFont.FreeTypeFont | ImageFont.ImageFont
 
 
 def _fine(points: Floats, origin: tuple[int, int] = (0, 0)) -> list[float]:
-    return (points * _FINE - origin).ravel().tolist()
+    return (points * _OVERSAMPLING - origin).ravel().tolist()
 
 
 def _area(image: Image.Image, pen: ImageDraw.ImageDraw, area: Area) -> None:
@@ -86,17 +86,19 @@ def _area(image: Image.Image, pen: ImageDraw.ImageDraw, area: Area) -> None:
         if len(rings) == 1 and not area.hatched:
             pen.polygon(_fine(rings[0]), area.colour)
             continue
-        left, top, right, bottom = (int(edge * _FINE) for edge in polygon.bounds)
+        left, top, right, bottom = (int(edge * _OVERSAMPLING) for edge in polygon.bounds)
         mask = Image.new("L", (right - left + 2, bottom - top + 2))
         stencil = ImageDraw.Draw(mask)
         for number, ring in enumerate(rings):
             stencil.polygon(_fine(ring, (left, top)), 0 if number else 255)
         if area.hatched:
             image.paste(style.blend(area.colour, style.PAPER, 0.75), (left, top), mask)
-            pitch = 5 * _FINE
+            pitch = 5 * _OVERSAMPLING
             for x in range(-(left + top) % pitch, mask.width + mask.height + pitch, pitch):
                 stencil.line(
-                    (x + pitch, -pitch, x - mask.height - pitch, mask.height + pitch), 0, 2 * _FINE + 1
+                    (x + pitch, -pitch, x - mask.height - pitch, mask.height + pitch),
+                    0,
+                    2 * _OVERSAMPLING + 1,
                 )
         image.paste(area.colour, (left, top), mask)
 
@@ -109,4 +111,4 @@ def _line(pen: ImageDraw.ImageDraw, line: Line) -> None:
             pen.ellipse(_fine(centre + np.array([[-0.5], [0.5]]) * line.width), line.colour)
     else:
         points = shapely.get_coordinates(path.simplify(0.1, preserve_topology=False))
-        pen.line(_fine(points), line.colour, round(line.width * _FINE), joint="curve")
+        pen.line(_fine(points), line.colour, round(line.width * _OVERSAMPLING), joint="curve")

@@ -6,12 +6,12 @@ from html import escape
 
 from ..plan import Plan
 from ..summary import Summary
-from . import style
+from . import style, wording
 from .facts import trip_ends
 
 
-def text(users: str, limit: int = 200) -> str:
-    return escape(style.plain(users, limit))
+def text(raw: str, limit: int = 200) -> str:
+    return escape(wording.plain(raw, limit))
 
 
 def badge(number: int) -> str:
@@ -34,20 +34,20 @@ def trips(plan: Plan, summary: Summary) -> str:
         cells = [
             f'<button data-show="{number}" aria-label="Show trip {number}">{badge(number)}</button>',
             " → ".join(map(text, trip_ends(trip))),
-            style.distance(trip.working_distance),
-            style.distance(trip.idle_distance),
-            style.duration(trip.seconds),
-            style.volume(trip.volume, tank),
-            style.volume(plan.levels[trip.steps.stop], tank) if tank else "",
+            wording.distance(trip.working_distance),
+            wording.distance(trip.idle_distance),
+            wording.duration(trip.seconds),
+            wording.volume(trip.volume, tank),
+            wording.volume(plan.levels[trip.steps.stop], tank) if tank else "",
         ]
         rows.append(cells[:columns])
     total = [
         "All",
         "",
-        style.distance(summary.working_distance),
-        style.distance(summary.idle_distance),
-        style.duration(sum(trip.seconds for trip in summary.trips)),
-        style.volume(summary.volume, tank),
+        wording.distance(summary.working_distance),
+        wording.distance(summary.idle_distance),
+        wording.duration(sum(trip.seconds for trip in summary.trips)),
+        wording.volume(summary.volume, tank),
         "",
     ]
     note = "<p>The last two columns are volumes: applied, and left in the tank.</p>" if tank else ""
@@ -60,7 +60,7 @@ def depots(plan: Plan, summary: Summary) -> str:
     tank = plan.machine.capacity
     most = max(use.volume for use in summary.depots)
     rows = [
-        [text(use.name), _bar(use.volume, most), str(use.trips), style.volume(use.volume, tank)]
+        [text(use.name), _bar(use.volume, most), str(use.trips), wording.volume(use.volume, tank)]
         for use in summary.depots
     ]
     note = "<p>What the trips that start at each depot apply, in the unit of the tank.</p>"
@@ -68,22 +68,25 @@ def depots(plan: Plan, summary: Summary) -> str:
 
 
 def saving(plan: Plan, summary: Summary) -> str:
-    usual = plan.baseline
-    if usual is None:
+    baseline = plan.baseline
+    if baseline is None:
         return ""
-    most = max(usual.idle_distance, summary.idle_distance)
+    most = max(baseline.idle_distance, summary.idle_distance)
     rows = [
-        [name, _bar(idle, most), style.distance(idle), style.duration(seconds)]
+        [name, _bar(idle, most), wording.distance(idle), wording.duration(seconds)]
         for name, idle, seconds in (
-            ("Ordinary practice", usual.idle_distance, usual.seconds),
+            ("Ordinary practice", baseline.idle_distance, baseline.seconds),
             ("This plan", summary.idle_distance, summary.seconds),
         )
     ]
-    saved = usual.idle_distance - summary.idle_distance
+    saved = baseline.idle_distance - summary.idle_distance
     share = "" if summary.saving is None else f" ({abs(summary.saving):.0%})"
+    time = ""
+    if summary.seconds_saved is not None:
+        time = f" and <b>{wording.time_saved(summary.seconds_saved, baseline.seconds)}</b>"
     note = (
-        f"<p><b>{style.distance(abs(saved))}{share} {'less' if saved >= 0 else 'more'} idle driving</b> "
-        "than working the same tracks in sequence"
+        f"<p><b>{wording.distance(abs(saved))}{share} {'less' if saved >= 0 else 'more'} idle driving</b>"
+        f"{time} than working the same tracks in a driver's usual order"
         f"{' and refilling at the nearest depot' if plan.machine.capacity else ''}.</p>"
     )
     return _section("saving", "Saving over ordinary practice", _table(["", "", "Idle", "Time"], rows) + note)
@@ -94,15 +97,15 @@ def unworked(plan: Plan, summary: Summary) -> str:
     for patch in plan.uncovered:
         areas[patch.reason].append(patch.shape.area)
     rows = [
-        [text(reason), str(len(sizes)), style.area(sum(sizes))]
+        [text(reason), str(len(sizes)), wording.area(sum(sizes))]
         for reason, sizes in sorted(areas.items(), key=lambda item: -sum(item[1]))
     ]
     missed = max(0.0, summary.field_area - summary.covered_area)
     if (rest := missed - sum(map(sum, areas.values()))) > 0.01 * missed + 0.5:
-        rows.append(["the rest, not marked on the map", "", style.area(rest)])
+        rows.append(["the rest, not marked on the map", "", wording.area(rest)])
     note = (
-        f"<p><b>{style.area(missed)} ({missed / summary.field_area:.1%}) is not worked.</b> "
-        f"Passes overlap on {style.area(summary.twice_area)}.</p>"
+        f"<p><b>{wording.area(missed)} ({missed / summary.field_area:.1%}) is not worked.</b> "
+        f"Passes overlap on {wording.area(summary.twice_area)}.</p>"
     )
     table = _table(["Reason", "Patches", "Area"], rows) if rows else ""
     return _section("unworked", "Unworked ground", table + note)

@@ -11,8 +11,8 @@ from ..values import Floats
 from . import style
 from .marks import Area, Line, Mark, Pin, Text, arrowhead, points_along, regular
 
-_BADGE_RADIUS = 11
-_ARROW_CELL = 28
+_BADGE_RADIUS_PX = 11
+_ARROW_CELL_PX = 28
 
 
 def swaths(work: list[BaseGeometry], width: float, colour: str) -> list[Mark]:
@@ -24,7 +24,7 @@ def swaths(work: list[BaseGeometry], width: float, colour: str) -> list[Mark]:
 def lines(driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str) -> list[Mark]:
     weight = float(np.clip(swath / 7, 0.7, 2.2))
     marks: list[Mark] = []
-    for step, line in sorted(driven, key=lambda pair: pair[0].reverse):  # backing often retraces a line
+    for step, line in sorted(driven, key=lambda pair: pair[0].reverse):  # backing is drawn on top
         points = shapely.get_coordinates(line)
         if step.reverse:
             marks.append(Line(points, style.INK, 2.6, dotted=True))
@@ -38,7 +38,7 @@ def lines(driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str) ->
 def arrows(
     driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str, cells: set[tuple[int, int]]
 ) -> list[Mark]:
-    """Where arrows would pile up, on close tracks and shared lanes, each of `cells` takes only one."""
+    """Arrows along the trip. `cells` holds the grid squares that have one, to thin them where crowded."""
     size = float(np.clip(swath * 0.38, 4, 6.5))
     marks: list[Mark] = []
     for step, line in driven:
@@ -47,10 +47,11 @@ def arrows(
             continue
         crowded = swath < 2 * size or not work
         number = 1 + int(line.length / (640 if crowded else 320))
+        # Steps of the golden ratio keep the arrows of neighbouring lines from lining up.
         phase = 0.1 + 0.8 * (len(cells) * 0.618 % 1) if crowded else 0.5
         for along in (np.arange(number) + phase) * line.length / number:
             at, ahead = points_along(line, [along, along + 1])
-            cell = int(at[0] // _ARROW_CELL), int(at[1] // _ARROW_CELL)
+            cell = int(at[0] // _ARROW_CELL_PX), int(at[1] // _ARROW_CELL_PX)
             if not crowded or cell not in cells:
                 cells.add(cell)
                 outline = arrowhead(
@@ -66,11 +67,11 @@ def badge(stretches: list[BaseGeometry], number: int, taken: list[Floats]) -> li
     shares = np.array([0.36, 0.64, 0.12, 0.88, 0.42, 0.58, 0.3, 0.7, 0.2, 0.8])
     spots = np.vstack([points_along(line, shares * line.length) for line in longest])
     room = np.linalg.norm(spots[:, None] - np.reshape(taken, (-1, 2)), axis=2).min(axis=1, initial=np.inf)
-    taken.append(spots[np.argmax(np.minimum(room, 3 * _BADGE_RADIUS))])
+    taken.append(spots[np.argmax(np.minimum(room, 3 * _BADGE_RADIUS_PX))])
     return [trip_pin(tuple(taken[-1]), number)]
 
 
 def trip_pin(at: tuple[float, float], number: int) -> Pin:
     label = Text((0, 0), str(number), 12 if number < 100 else 9, style.PAPER, "middle", bold=True)
     colour = style.blend(style.trip_colour(number), style.INK, 0.15)
-    return Pin(at, regular(24, _BADGE_RADIUS), colour, label=label)
+    return Pin(at, regular(24, _BADGE_RADIUS_PX), colour, label=label)

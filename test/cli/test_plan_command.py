@@ -56,6 +56,7 @@ def test_the_default_outputs_and_the_summary(folder):
         f"from south at 56.6011500,10.2263000: {summary.depots[0].trips} trip",
         "Treated twice",
         "ordinary practice",
+        "less time",
     ):
         assert figure in result.out
 
@@ -185,7 +186,7 @@ def test_progress_shows_on_a_terminal_only():
     pty = pytest.importorskip("pty")
     import termios
 
-    eager = "import field_route_planner.cli.progress as p; p.DELAY = 0"
+    eager = "import field_route_planner.cli.progress as p; p.DELAY_S = 0"
     line = command_line("plan", "field.wkt", *ROBOT, "-o", "out.geojson", before=eager)
     assert subprocess.run(line, capture_output=True, check=True).stderr == b""
     ours, theirs = pty.openpty()

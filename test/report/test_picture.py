@@ -7,14 +7,14 @@ from sample_plans import AWKWARD_NAMES, case_study, round_a_pond, two_trips
 
 from field_route_planner.report import raster, style
 from field_route_planner.report.legend import legend
-from field_route_planner.report.map import Frame, map_layers
-from field_route_planner.report.picture import draw_picture, picture_frame
+from field_route_planner.report.map import Viewport, map_layers
+from field_route_planner.report.picture import draw_picture, picture_viewport
 
 
 def colours_near(plan, *places):
     """For each place in metres, the colours within three pixels of it in the plan's picture."""
     pixels = np.asarray(Image.open(io.BytesIO(draw_picture(plan))))
-    spots = picture_frame(plan).pixels(places).astype(int)
+    spots = picture_viewport(plan).pixels(places).astype(int)
     return [set(map(tuple, pixels[y - 3 : y + 4, x - 3 : x + 4].reshape(-1, 3).tolist())) for x, y in spots]
 
 
@@ -39,7 +39,7 @@ def test_the_picture_shows_each_thing_in_its_place():
 def test_north_is_up_and_arrows_point_the_way_of_travel():
     """The first track runs east and the second, north of it, west."""
     plan = two_trips()
-    layers = map_layers(plan, Frame.around(plan, (300, 300), (300, 300), 10))
+    layers = map_layers(plan, Viewport.around(plan, (300, 300), (300, 300), 10))
     route = next(layer for layer in layers if layer.name == "route")
     first, second = [mark for mark in route.marks if hasattr(mark, "outline")]
     assert first.outline[0, 0] > 0 > second.outline[0, 0]

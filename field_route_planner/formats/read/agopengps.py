@@ -11,13 +11,14 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...values import Floats
+from ..agopengps_plane import from_plane
 from .features import WGS84, Feature, Role, features, line, pairs, polygon
 from .files import File, naming
 from .text import excerpt, number
 
 AB_LINE, CURVE = "2", "4"  # the other modes follow the boundary or a pivot
-_HALF_A_PASS = "a track is centred on the line, whereas AgOpenGPS 6 runs the implement's edge along it"
-_FLAGS = ("true", "false")
+_CENTRED_REMARK = "a track is centred on the line, whereas AgOpenGPS 6 runs the implement's edge along it"
+_TRUTH_VALUES = ("true", "false")
 
 
 def read(file: File) -> list[Feature]:
@@ -26,16 +27,16 @@ def read(file: File) -> list[Feature]:
         origin = _origin(_lines(field))
     with naming("Boundary.txt"):
         rings = list(_rings(_lines(boundary)))
-    # The name inside Field.txt is the same for every field that some versions create.
+    # Some versions write one name into every Field.txt, so the folder's name is preferred.
     name = file.path.parent.name or file.folder.name or _after(_lines(field), "$fielddir")
     add = partial(features, crs=WGS84, group=object())
-    outline = [_lonlat(ring, origin) for ring in rings]
+    outline = [from_plane(ring, origin) for ring in rings]
     found = add(lambda: [polygon(outline)], {"role": Role.FIELD, "name": name})
     try:
         for track, points in _tracks(file):
             build = partial(_line, points, origin)
             (guidance,) = add(build, {"role": Role.GUIDANCE, "name": track}, alternative=True)
-            found.append(replace(guidance, remark=_HALF_A_PASS))
+            found.append(replace(guidance, remark=_CENTRED_REMARK))
     except InputError as error:
         file.notes.append(
             f"guidance lines of {excerpt(name)} were left out, as TrackLines.txt is damaged: {error}"
@@ -60,7 +61,7 @@ def _after(lines: list[str], heading: str) -> str:
 
 
 def _values(text: str, count: int) -> list[float]:
-    """Some languages' settings put decimal commas between the separating ones."""
+    """The numbers on a line. Some locales write decimal commas, although commas also separate them."""
     parts = [part.strip() for part in re.split(";" if ";" in text else ",", text)]
     if len(parts) == 2 * count and "." not in text:
         parts = [f"{whole}.{fraction}" for whole, fraction in zip(parts[::2], parts[1::2], strict=True)]
@@ -90,9 +91,9 @@ def _points(lines: Iterator[str], count: str) -> list[list[float]]:
 
 
 def _rings(texts: list[str]) -> Iterator[Floats]:
-    """The outer ring, then the holes. One that may be driven through is still not to be worked."""
+    """The outer ring, then the holes. A hole marked "drive through" counts too, as it gets no work."""
     start = next((at for at, text in enumerate(texts, 1) if text.lower() == "$boundary"), 0)
-    lines = (text for text in texts[start:] if text.lower() not in _FLAGS)
+    lines = (text for text in texts[start:] if text.lower() not in _TRUTH_VALUES)
     for count in lines:
         if points := _points(lines, count):
             yield pairs(points, 3)
@@ -115,20 +116,10 @@ def _tracks(file: File) -> Iterator[tuple[str, list[list[float]]]]:
 
 
 def _nudged(points: Floats, distance: float) -> Floats:
-    """Moved to the right, to where the driver has pushed the line."""
+    """The line shifted to the right by `distance`, as the driver has nudged it on the terminal."""
     along = np.gradient(points, axis=0)
     return points + distance * along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
 
 
 def _line(points: list[list[float]], origin: list[float]) -> list[BaseGeometry]:
-    return [line(_lonlat(pairs(points, 2), origin))]
-
-
-def _lonlat(points: Floats, origin: list[float]) -> Floats:
-    """AgOpenGPS scales degrees to metres by series for their length, the eastward one at each point."""
-    p = np.radians(origin[0])
-    north = 111132.92 - 559.82 * np.cos(2 * p) + 1.175 * np.cos(4 * p) - 0.0023 * np.cos(6 * p)
-    latitude = origin[0] + points[:, 1] / north
-    p = np.radians(latitude)
-    east = 111412.84 * np.cos(p) - 93.5 * np.cos(3 * p) + 0.118 * np.cos(5 * p)
-    return np.column_stack([origin[1] + points[:, 0] / east, latitude])
+    return [line(from_plane(pairs(points, 2), origin))]

@@ -12,25 +12,29 @@ from ...job import Depot, Gate, Job, Road
 from ...values import require_between
 from .features import Feature, Role, plain_key
 from .files import naming
-from .frame import Frame
+from .local_frame import LocalFrame
 from .roles import label, unique_names
 from .text import excerpt, number
 
-NEARBY = 30.0  # metres within which a depot or road of a file with many fields serves this one
-ON_EDGE = 5.0  # the same for a gate
-OBSTACLE_REACH = 1000.0  # and for an obstacle, which the widest margin may have to keep clear of
-OBSTACLE_WIDTH = 2.0  # metres, for a point or line that states no width
+# In a file with many fields, a feature belongs to those fields that lie within its reach.
+NEARBY_M = 30.0  # the reach of a depot or road
+GATE_REACH_M = 5.0
+OBSTACLE_REACH_M = 1000.0  # the widest margin that a plan may have to keep from it
+
+OBSTACLE_WIDTH_M = 2.0  # for a point or line that states no width
+NO_PATTERN = ""  # in place of the name of a guidance line: follow none
 
 Placed = list[tuple[Feature, BaseGeometry]]
 
 
 def assemble(
     name: str,
-    frame: Frame,
+    frame: LocalFrame,
     around: list[Feature],
-    shared: bool,
     notes: list[str],
-    pattern: str | None,
+    *,
+    shared: bool,
+    pattern: str | None = None,
 ) -> Job:
     """`shared` says that the file has other fields, to which some of `around` may belong."""
     placed = _placed(frame, around, shared, notes)
@@ -57,29 +61,29 @@ def assemble(
     return replace(job, warnings=tuple(dict.fromkeys(notes)))
 
 
-def _placed(frame: Frame, around: list[Feature], shared: bool, notes: list[str]) -> Placed:
+def _placed(frame: LocalFrame, around: list[Feature], shared: bool, notes: list[str]) -> Placed:
     placed = []
     for feature in around:
         try:
             with naming(label(feature)):
                 placed.append((feature, frame.shape(feature)))
         except InputError as error:
-            anyones = shared and feature.group is None
-            if anyones and feature.shape is not None:
-                continue  # it lies far away, by another field
+            unassigned = shared and feature.group is None
+            if unassigned and feature.shape is not None:
+                continue  # it is sound but too far away to project, so it belongs to another field
             harmless = feature.role in (Role.DEPOT, Role.GATE, Role.ROAD, Role.GUIDANCE)
-            if not (feature.alternative or (anyones and harmless)):
+            if not (feature.alternative or (unassigned and harmless)):
                 raise
             notes.append(f"left out {error}")
     return placed
 
 
 def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
-    """What lies by the field, or by a road that leads to it."""
+    """Keeps the features that lie by the field, or by a road that leads to it."""
     roads = np.array([shape for feature, shape in placed if feature.role == Role.ROAD], dtype=object)
     reached = [field]
     for shape in reached:
-        near = shapely.distance(shape, roads) <= NEARBY
+        near = shapely.distance(shape, roads) <= NEARBY_M
         reached += list(roads[near])
         roads = roads[~near]
 
@@ -87,13 +91,13 @@ def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
         if feature.role == Role.GUIDANCE:
             return field.distance(shape) == 0
         if feature.role == Role.GATE:
-            return field.distance(shape) <= ON_EDGE
-        reach = OBSTACLE_REACH if feature.role == Role.OBSTACLE else NEARBY
+            return field.distance(shape) <= GATE_REACH_M
+        reach = OBSTACLE_REACH_M if feature.role == Role.OBSTACLE else NEARBY_M
         return bool(shapely.distance(shape, reached).min() <= reach)
 
     kept = [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
     if any(f.role == Role.DEPOT for f, _ in placed) and not any(f.role == Role.DEPOT for f, _ in kept):
-        notes.append(f"no depot of the file is within {NEARBY:.0f} m of this field or of a road to it")
+        notes.append(f"no depot of the file is within {NEARBY_M:.0f} m of this field or of a road to it")
     return kept
 
 
@@ -108,7 +112,7 @@ def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[P
         return list(shapely.get_parts(shape))
     width = _amount(feature, "width")
     if not width:
-        width = OBSTACLE_WIDTH
+        width = OBSTACLE_WIDTH_M
         notes.append(f"obstacles given as a point or a line with no width are taken as {width:g} m wide")
     require_between(f"the width of {label(feature)}", width, 0.01, 1000, "give metres")
     return [shape.buffer(width / 2, quad_segs=8)]
@@ -117,7 +121,7 @@ def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[P
 def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> Placed:
     names = unique_names((feature.name for feature, _ in lines), "line")
     listed = ", ".join(map(excerpt, names[:10])) or "none"
-    if pattern == "":
+    if pattern == NO_PATTERN:
         return []
     if pattern is not None:
         if pattern not in names:

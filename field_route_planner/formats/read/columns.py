@@ -33,6 +33,8 @@ class Row(NamedTuple):
 
 @dataclass
 class Columns:
+    """Where a table's data begins, and which of its columns hold x and y, or else WKT."""
+
     first_row: int
     x: int = 0
     y: int = 0
@@ -80,7 +82,7 @@ class Columns:
                 yield kept | {"role": role, "name": name}, shape
 
     def _groups(self, rows: list[Row], key: str) -> bool:
-        """Whether a column names shapes, as against each point."""
+        """Whether a column gives a name to whole shapes, and not one to each point."""
         if key not in self.headings:
             return False
         values = {self.cell(row, self.headings.index(key)) for row in rows} - {""}
@@ -162,6 +164,6 @@ def _counts(rows: list[Row]) -> bool:
 
 
 def _span(rows: list[Row]) -> float:
-    """Of the second column, or of the first unless it jumps at the 180th meridian."""
+    """The larger spread of the first two columns. Signs are ignored, as they flip at the 180th meridian."""
     columns = ([abs(number(c)) for row in rows for c in row.cells[i : i + 1] if is_number(c)] for i in (0, 1))
     return max(max(values, default=0) - min(values, default=0) for values in columns)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...datum import Datum
 from ...errors import InputError
-from ...job import MAX_EXTENT
+from ...job import MAX_EXTENT_M
 from ...values import Floats
 from .features import WGS84
 from .text import excerpt
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pyproj
 
 LOCAL = "local"
-MAX_DISTANCE = 100_000.0  # metres from the field's centre to anything that belongs to its job
+MAX_DISTANCE_M = 100_000.0  # from the field's centre to anything that belongs to its job
 _METRES_PER_DEGREE = 111_000
 _GIVE_CRS = "give the coordinate system, such as --crs EPSG:25832, or --crs local for plain metres"
 
@@ -35,7 +35,7 @@ def parse(crs: str) -> "pyproj.CRS":
 
 
 def choose(stated: str | None, given: str | None, points: Floats) -> str:
-    """The system to read `points` in. The user's word wins, except over degrees that are marked as such."""
+    """The system to read `points` in. `given` wins, unless the file states degrees and holds degrees."""
     if stated and given and _are_degrees(points):
         try:
             if parse(stated).is_geographic:
@@ -94,10 +94,10 @@ def check_outline(points: Floats, crs: str) -> None:
     _require_degrees(points)
     width, height = np.ptp(_unwrapped(points, points[0, 0]), axis=0)
     across = max(height, width * np.cos(np.radians(points[0, 1]))) * _METRES_PER_DEGREE
-    if across > 1.1 * MAX_EXTENT:
+    if across > 1.1 * MAX_EXTENT_M:
         raise InputError(
             f"read as degrees, the field is {across / 1000:,.0f} km across, over the limit of "
-            f"{MAX_EXTENT / 1000:.0f} km: look for a stray point, or {_GIVE_CRS}"
+            f"{MAX_EXTENT_M / 1000:.0f} km: look for a stray point, or {_GIVE_CRS}"
         )
 
 
@@ -134,11 +134,11 @@ def to_local(lonlat: Floats, datum: Datum) -> Floats:
 
 
 def is_near(lonlat: Floats, datum: Datum) -> bool:
-    return bool((_distances(lonlat, datum) < MAX_DISTANCE).all() and (np.abs(lonlat[:, 1]) <= 90).all())
+    return bool((_distances(lonlat, datum) < MAX_DISTANCE_M).all() and (np.abs(lonlat[:, 1]) <= 90).all())
 
 
 def _distances(lonlat: Floats, datum: Datum) -> Floats:
-    """Roughly, on a sphere."""
+    """Metres from the datum, roughly, on a sphere."""
     east, latitude = np.radians(lonlat - (datum.longitude, 0)).T
     origin = np.radians(datum.latitude)
     cosine = np.sin(origin) * np.sin(latitude) + np.cos(origin) * np.cos(latitude) * np.cos(east)
@@ -146,6 +146,6 @@ def _distances(lonlat: Floats, datum: Datum) -> Floats:
 
 
 def _unwrapped(lonlat: Floats, longitude: float) -> Floats:
-    """With no jump at the 180th meridian."""
+    """Longitudes within 180 degrees of `longitude`, so that none jumps at the 180th meridian."""
     turns = np.round((lonlat[:, 0] - longitude) / 360)
     return np.column_stack([lonlat[:, 0] - 360 * turns, lonlat[:, 1]])

@@ -62,7 +62,7 @@ def _base(name: str) -> str:
 
 
 def _read_one_of_several(folder: Folder, name: str, notes: list[str]) -> list[Feature]:
-    """The file's name stands in for a role, and for the name of its only feature."""
+    """Features with no role take one from the file's name, and a lone feature takes that name too."""
     try:
         with naming(one_line(name)):
             found = _read_file(File(folder, name, folder.read(name), notes))
@@ -94,7 +94,7 @@ def _read_file(file: File) -> list[Feature]:
 
 
 def _reader(file: File) -> str:
-    """The name of its module. Only that one is imported, which keeps start-up short."""
+    """The name of the module that reads the file. Importing only that one keeps start-up short."""
     if file.data.startswith(_SHAPEFILE):
         return "shapefile"
     if file.data.startswith(b"SQLite format 3\0"):
@@ -103,7 +103,7 @@ def _reader(file: File) -> str:
     if re.search(r"[\0-\x08\x0e-\x19]", head) or head.startswith("%PDF"):
         raise InputError(f"it is not a kind of file that holds a boundary: give one of {FORMATS}")
     if head.lstrip()[:1] not in "<[{" and (start := _DOCUMENT.search(head)):
-        # A title, a remark or a Markdown fence stands above it. Its lines stay, for the numbers in messages.
+        # A title or a Markdown fence stands above the document. Blank lines keep the line numbers right.
         file.text = "\n" * head.count("\n", 0, start.start()) + file.text[start.start() :].rstrip("`\n ")
     text = file.text.lstrip()
     if not text:

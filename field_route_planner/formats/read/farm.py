@@ -18,13 +18,13 @@ from .assemble import assemble
 from .detect import read_features
 from .features import MAX_FEATURES, Feature, Role
 from .files import naming
-from .frame import Frame
+from .local_frame import LocalFrame
 from .roles import assign, label, unique_names
 from .text import excerpt, one_line
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedField:
     """One field of a file, which may be broken."""
 
     number: int
@@ -33,6 +33,12 @@ class Entry:
 
 
 class Farm:
+    """The content of one file, archive or folder, read once and still in its own coordinates.
+
+    `entries` lists its fields, `sources` the files that were read, and `notes` the warnings for the user. A
+    field is projected and checked only when `job` asks for it, so one broken field does not hide the others.
+    """
+
     def __init__(self, path: str | os.PathLike[str], crs: str | None = None) -> None:
         self.path = Path(path)
         self.crs = _given_system(crs)
@@ -53,9 +59,9 @@ class Farm:
         if names == [""]:
             names = [one_line(self.path.absolute().stem)]
         named = zip(unique_names(names, "field"), fields, strict=True)
-        self.entries = [Entry(number, name, feature) for number, (name, feature) in enumerate(named, 1)]
+        self.entries = [ListedField(number, name, feature) for number, (name, feature) in enumerate(named, 1)]
 
-    def pick(self, wanted: str | int | None) -> Entry:
+    def pick(self, wanted: str | int | None) -> ListedField:
         """By name, or else by number. "#3" is a number even where a field is named "3"."""
         if wanted is None:
             sound = [entry for entry in self.entries if not entry.feature.problem]
@@ -74,17 +80,17 @@ class Farm:
         likely = [entry for entry in self.entries if entry.name in close] or self.entries
         raise InputError(f"{self.path} has no field {excerpt(text)}: {self._how_to_pick(likely)}")
 
-    def _how_to_pick(self, examples: list[Entry]) -> str:
+    def _how_to_pick(self, examples: list[ListedField]) -> str:
         names = ", ".join(excerpt(entry.name) for entry in examples[:5])
         return (
             f"give --field with a number from 1 to {len(self.entries)} or a name, such as {names}; "
             "`field-route fields` lists them all"
         )
 
-    def hectares(self, entry: Entry) -> float:
-        """Less holes and obstacles. Raises InputError for a broken field."""
+    def hectares(self, entry: ListedField) -> float:
+        """The area less holes and obstacles. Raises InputError for a broken field."""
         field = entry.feature
-        frame = Frame(field, self.crs, [])
+        frame = LocalFrame(field, self.crs, [])
         obstacles = [
             other
             for other in self._around(entry)
@@ -92,26 +98,26 @@ class Farm:
             and other.shape
             and (other.crs != field.crs or _overlap(other, field))
         ]
-        return field_shape(assemble(entry.name, frame, obstacles, True, [], None)).area / 10_000
+        return field_shape(assemble(entry.name, frame, obstacles, [], shared=True)).area / 10_000
 
-    def job(self, entry: Entry, pattern: str | None = None) -> Job:
-        """`pattern` names one of the field's guidance lines, and is "" for none of them."""
+    def job(self, entry: ListedField, pattern: str | None = None) -> Job:
+        """`pattern` names a guidance line of the field, or is `NO_PATTERN`. By default the file decides."""
         notes = self.notes + self._notes_on_other_fields(entry)
         shared = len(self.entries) > 1
         with naming(f"{self.path}, field {excerpt(entry.name)}" if shared else self.path):
-            frame = Frame(entry.feature, self.crs, notes)
-            return assemble(entry.name, frame, self._around(entry), shared, notes, pattern)
+            frame = LocalFrame(entry.feature, self.crs, notes)
+            return assemble(entry.name, frame, self._around(entry), notes, shared=shared, pattern=pattern)
 
-    def patterns(self, entry: Entry) -> list[str]:
+    def patterns(self, entry: ListedField) -> list[str]:
         """The names that `job` takes as its `pattern`."""
         lines = [f for f in self._around(entry) if f.role == Role.GUIDANCE and f.shape]
         return unique_names((line.name for line in lines), "line")
 
-    def _around(self, entry: Entry) -> list[Feature]:
+    def _around(self, entry: ListedField) -> list[Feature]:
         group = entry.feature.group
         return self._groups[None] + ([] if group is None else self._groups[group])
 
-    def _notes_on_other_fields(self, entry: Entry) -> list[str]:
+    def _notes_on_other_fields(self, entry: ListedField) -> list[str]:
         notes = []
         others = [other for other in self.entries if other is not entry]
         if broken := sum(other.feature.shape is None for other in others):
@@ -133,7 +139,7 @@ class Farm:
 
 
 def _overlap(first: Feature, second: Feature) -> bool:
-    """Whether their bounding boxes do."""
+    """Whether their bounding boxes overlap."""
     one, two = shapely.bounds([first.shape, second.shape])
     return bool((one[:2] <= two[2:]).all() and (two[:2] <= one[2:]).all())
 

@@ -40,18 +40,18 @@ class Feature:
     shape: BaseGeometry | None
     """East or longitude first. None where there is a `problem`."""
     role: str | None = None
-    """As the file spells it, if it does."""
+    """As the file spells it. None if it gives no role."""
     name: str = ""
     properties: Mapping[str, object] = field(default_factory=dict)
     """With keys as `plain_key` gives them."""
     crs: str | None = None
     problem: str | None = None
     group: object = None
-    """Where the format says which field a feature belongs to, they share this."""
+    """Shared by a field and its features, where the format says which belong together."""
     alternative: bool = False
     """A guidance pattern among which the driver chooses, and so not one of a set of tracks."""
     remark: str | None = None
-    """For the user, if the feature is used."""
+    """A warning for the user, shown only if the feature is used."""
 
 
 def plain_key(key: object) -> str:
@@ -66,7 +66,7 @@ def features(
     group: object = None,
     alternative: bool = False,
 ) -> list[Feature]:
-    """One record of a file. If `build` refuses its shapes, that becomes the record's `problem`."""
+    """The features of one record of a file. An InputError from `build` becomes their `problem`."""
     plain = {plain_key(key): value for key, value in (properties or {}).items() if _filled(value)}
     name = next((plain[key] for key in _NAME_KEYS if isinstance(plain.get(key), str | int | float)), "")
     role = one_line(str(plain.get("role", ""))).lower() or None
@@ -83,7 +83,7 @@ def features(
     others = [shape for shape in shapes if not isinstance(shape, Polygon)]
     if not areas:
         return [replace(blank, shape=shape) for shape in others]
-    # Beside an area, a point is where its label goes and a line is its border.
+    # Points and lines in a record with an area are only its label and its border, so they are dropped.
     return [replace(blank, shape=areas[0] if len(areas) == 1 else MultiPolygon(areas))]
 
 

@@ -14,9 +14,9 @@ from .text import decode, excerpt
 
 MAX_BYTES = 256 * 2**20
 MAX_MEMBERS = 20_000
-MAX_RATIO = 200  # boundary files pack 3 to 30 times, and a bomb about 1,000 times
+MAX_PACKING_RATIO = 200  # boundary files pack 3 to 30 times, and a zip bomb about 1,000 times
 FOLDER_DEPTH = 3
-_SPLIT = "export only the fields that you need"
+_TOO_LARGE_REMEDY = "export only the fields that you need"
 
 
 class Folder(Protocol):
@@ -36,7 +36,7 @@ class File:
     name: str
     data: bytes
     notes: list[str] = field(default_factory=list)
-    """For the user. One list is shared by all the files that are read together."""
+    """Warnings for the user. One list is shared by all the files that are read together."""
     guessed_encoding: bool = False
 
     @property
@@ -68,7 +68,7 @@ def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
     except OSError as error:
         raise InputError(f"{error.strerror}: check the file's name and permissions") from error
     if max(size, len(data)) > limit:
-        raise InputError(f"the file is over the limit of {limit // 2**20} MB: {_SPLIT}")
+        raise InputError(f"the file is over the limit of {limit // 2**20} MB: {_TOO_LARGE_REMEDY}")
     return data
 
 
@@ -82,6 +82,8 @@ def naming(name: object) -> Iterator[None]:
 
 
 class DiskFolder:
+    """A folder, listed down to `depth`. `used` collects the files read, to protect them from outputs."""
+
     def __init__(self, root: Path, depth: int) -> None:
         self.root, self.depth = root, depth
         self.name = root.resolve().name
@@ -110,7 +112,10 @@ class DiskFolder:
 
 
 class ZipFolder:
-    """Members are unpacked into memory, and only when they are asked for."""
+    """A zip archive, whose members are unpacked into memory when they are asked for.
+
+    All reads draw on one allowance of bytes, which stops a zip bomb.
+    """
 
     name = ""
 
@@ -121,7 +126,7 @@ class ZipFolder:
             self._archive = zipfile.ZipFile(io.BytesIO(data))
         members = self._archive.infolist()
         if len(members) > MAX_MEMBERS:
-            raise InputError(f"the archive holds over {MAX_MEMBERS:,} files: {_SPLIT}")
+            raise InputError(f"the archive holds over {MAX_MEMBERS:,} files: {_TOO_LARGE_REMEDY}")
         self._members = {}
         for member in members:
             path = PurePosixPath(member.filename.replace("\\", "/"))
@@ -130,7 +135,7 @@ class ZipFolder:
             if not member.is_dir() and "__MACOSX" not in path.parts:
                 self._members[str(path)] = member
         self.names = sorted(self._members)
-        self._allowance = min(MAX_BYTES, max(8 * 2**20, MAX_RATIO * len(data)))
+        self._allowance = min(MAX_BYTES, max(8 * 2**20, MAX_PACKING_RATIO * len(data)))
 
     def read(self, name: str) -> bytes:
         import zipfile

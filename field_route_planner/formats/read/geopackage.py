@@ -16,7 +16,7 @@ from .files import File
 from .text import decode, excerpt
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
-_MAX_STEPS = 20_000_000  # of SQLite's engine: a layer may be a view, and a view may never end
+_MAX_SQLITE_STEPS = 20_000_000  # a layer may be a view, whose query may never end
 _LAYERS = """
     SELECT table_name, column_name, srs_id, organization, organization_coordsys_id, definition
     FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)
@@ -31,7 +31,7 @@ def read(file: File) -> list[Feature]:
             # Bytes 18 and 19 may ask for a write-ahead log, which a database in memory cannot have.
             database.deserialize(file.data[:18] + b"\1\1" + file.data[20:])
             database.text_factory = lambda raw: decode(raw)[0]
-            database.set_progress_handler(lambda: 1, _MAX_STEPS)
+            database.set_progress_handler(lambda: 1, _MAX_SQLITE_STEPS)
             return list(islice(_features(database), MAX_FEATURES + 1))
     except sqlite3.Error as error:
         raise InputError(
@@ -42,7 +42,7 @@ def read(file: File) -> list[Feature]:
 def _features(database: sqlite3.Connection) -> Iterator[Feature]:
     for table, column, number, authority, code, definition in database.execute(_LAYERS).fetchmany(1000):
         crs = f"EPSG:{code}" if str(authority).upper() == "EPSG" else str(definition)
-        stated = None if number in (0, -1, 99999) or definition is None else crs  # the three for "undefined"
+        stated = None if number in (0, -1, 99999) or definition is None else crs  # ids for "undefined"
         rows = database.execute('SELECT * FROM "{}"'.format(str(table).replace('"', '""')))
         names = [description[0].lower() for description in rows.description]
         for row in rows:

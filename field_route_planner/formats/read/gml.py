@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache, partial
+from xml.etree.ElementTree import Element
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -12,7 +13,7 @@ from ...values import Floats
 from . import crs as systems
 from .features import Feature, features, line, pairs, point, polygon
 from .text import number
-from .xml_tree import Element, children, tuples
+from .xml_tree import children, tuples
 
 _AREAS = ("polygon", "polygonpatch")
 _LINES = ("linestring", "curve")
@@ -41,7 +42,7 @@ def read(root: Element) -> list[Feature]:
 
 
 def _is_geometry(element: Element) -> bool:
-    # A layer may be named "polygon" as well; but a geometry holds no other of its own kind.
+    # A layer may also be named "polygon". Unlike a geometry, it then holds elements of that same name.
     return (
         element.tag in (*_AREAS, *_LINES, *_COLLECTIONS, "point")
         and element.find(f"*/{element.tag}") is None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from xml.etree.ElementTree import Element
 
 from shapely.geometry.base import BaseGeometry
 
@@ -9,7 +10,7 @@ from ...errors import InputError
 from .features import WGS84, Feature, Role, features, line, point, polygon
 from .files import File, naming
 from .text import excerpt, number
-from .xml_tree import Element, children, parse
+from .xml_tree import children, parse
 
 BOUNDARY = "1"  # kinds of polygon
 KEEP_OUT = ("3", "4", "6")  # water, building, obstacle

@@ -1,12 +1,13 @@
 """KML, as Google Earth and ground stations save it."""
 
 from functools import partial
+from xml.etree.ElementTree import Element
 
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from .features import WGS84, Feature, features, line, point, polygon
-from .xml_tree import Element, child_text, children, tuples
+from .xml_tree import child_text, children, tuples
 
 _GEOMETRIES = ("polygon", "linestring", "linearring", "point", "multigeometry")
 

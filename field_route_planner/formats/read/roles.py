@@ -21,14 +21,14 @@ _SHAPES: dict[str, tuple[tuple[type, ...], str]] = {
     Role.GUIDANCE: ((LineString,), "line"),
 }
 _ROLE_IN_NAME = re.compile(rf"({'|'.join(Role)})\s*(\d*|:.*)", re.IGNORECASE)
-_MAX_GAP = 0.1  # of its length, between the ends of a line that is meant as an outline
+_MAX_GAP_SHARE = 0.1  # a line counts as an outline if its ends are this share of its length apart
 
 
 def assign(found: list[Feature], notes: list[str]) -> list[Feature]:
     """Each feature with a `Role`, or with a problem. Lines that have no use are left out."""
     spelt = {feature.role for feature in found if feature.role}
     if not any(get_close_matches(role, list(Role), cutoff=0.75) for role in spelt):
-        found = [replace(feature, role=None) for feature in found]  # someone else's attribute
+        found = [replace(feature, role=None) for feature in found]  # that attribute means something else
     found = [replace(feature, role=feature.role or _implied_role(feature)) for feature in found]
     if not any(feature.role == Role.FIELD and feature.shape for feature in found):
         found = [f if f.role else _as_outline(f, Role.FIELD, notes) for f in found]
@@ -49,12 +49,12 @@ def _implied_role(feature: Feature) -> Role | None:
 
 
 def _as_outline(feature: Feature, role: Role, notes: list[str]) -> Feature:
-    """A line that comes back to its start, as a drive round the field leaves it."""
+    """Makes a polygon of a line that comes back to its start, such as a recorded drive round a field."""
     if not isinstance(feature.shape, LineString):
         return feature
     points = shapely.get_coordinates(feature.shape)
     gap = float(np.hypot(*(points[0] - points[-1])))
-    if len(points) < 4 or gap > _MAX_GAP * feature.shape.length:
+    if len(points) < 4 or gap > _MAX_GAP_SHARE * feature.shape.length:
         return feature
     if gap:
         notes.append("an outline is a line whose ends do not meet: they were joined with a straight edge")
@@ -88,6 +88,6 @@ def unique_names(names: Iterable[str], kind: str) -> list[str]:
 
 
 def label(feature: Feature) -> str:
-    """For messages."""
+    """How a message refers to the feature."""
     kind = feature.role if feature.role in _SHAPES else "feature"
     return f"{kind} {excerpt(feature.name)}" if feature.name else f"an unnamed {kind}"

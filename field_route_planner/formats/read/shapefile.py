@@ -18,7 +18,7 @@ from .files import File
 from .text import decode
 
 NULL, POINT, LINES, POLYGONS, POINTS = 0, 1, 3, 5, 8  # with heights these are 10 more, with measures 20
-_HEADER = 100
+_HEADER_BYTES = 100
 # The .dbf's own mark of its code page. 0x57 is left out: it stands for whatever the writer's system used.
 _CODE_PAGES = {1: "cp437", 2: "cp850", 3: "cp1252", 0x64: "cp852", 0x65: "cp866", 0xC8: "cp1250"}
 _CODE_PAGES |= {0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257"}
@@ -44,9 +44,9 @@ def read(file: File) -> list[Feature]:
 def _records(data: bytes) -> Iterator[bytes]:
     cut_short = InputError("the shapefile is cut short or damaged: copy or export it again")
     end = 2 * int.from_bytes(data[24:28], "big")
-    if not _HEADER <= end <= len(data):
+    if not _HEADER_BYTES <= end <= len(data):
         raise cut_short
-    at = _HEADER
+    at = _HEADER_BYTES
     while at < end:
         size = 2 * int.from_bytes(data[at + 4 : at + 8], "big")
         if size < 4 or at + 8 + size > end:
@@ -81,7 +81,7 @@ def _shapes(record: bytes) -> list[BaseGeometry]:
 def _polygons(rings: list[Floats]) -> list[BaseGeometry]:
     """A ring within another is its hole. The winding should say so too, but many writers ignore it."""
     shapes = sorted((polygon([points]) for points in rings), key=lambda ring: -ring.area)
-    # Judged by one inner point, since a hole may touch or overhang the edge.
+    # One inner point decides whether a ring lies in another, since a hole may touch or overhang the edge.
     outer, inner = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, predicate="contains")
     smallest_round = {
         int(ring): int(other) for other, ring in sorted(zip(outer, inner, strict=True)) if other < ring

@@ -61,7 +61,7 @@ def _rows(text: str, separator: str) -> list[Row]:
 
 
 def _is_comment(row: Row) -> bool:
-    """A header may start with # as well, and so may a point's number or a spreadsheet's #REF!."""
+    """Not every row that starts with # is one: a header, a point's number or a #REF! may do so too."""
     first = row.cells[0]
     return (
         first.startswith(("#", "//"))

@@ -37,7 +37,7 @@ def _decode(data: bytes) -> tuple[str, bool]:
     for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
         if head[zeros::2].count(0) > len(head) // 4 and not head[others::2].count(0):
             return data.decode(encoding, errors="replace"), False
-    # Other encodings are valid UTF-8 only by rare chance, whereas editors often leave a stale declaration.
+    # UTF-8 is tried first: other text rarely passes for it, and editors often leave a stale declaration.
     encodings = ["utf-8"]
     if (declared := _DECLARED.match(head)) and not declared[1].lower().startswith(b"utf"):
         encodings.append(declared[1].decode())
@@ -62,7 +62,7 @@ def is_number(text: str) -> bool:
 
 
 def could_be_thousands(text: str) -> bool:
-    """25,000 is 25 in Berlin and 25000 in London."""
+    """Whether the comma is ambiguous: 25,000 means 25 in German and 25000 in English."""
     return bool(re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()))
 
 

@@ -11,12 +11,10 @@ from ...errors import InputError
 from .files import File
 from .text import number
 
-__all__ = ["Element", "child_text", "children", "parse", "tuples"]
-
 
 def parse(file: File) -> Element:
     """Tags and attribute names come in lower case, without their namespace."""
-    # The declaration has served its purpose, and is often wrong by now.
+    # The text is decoded already, and the encoding that the declaration names is often stale.
     text = re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", file.text, flags=re.IGNORECASE)
     try:
         root: Element = fromstring(text.replace(" XMLNS:", " xmlns:"))

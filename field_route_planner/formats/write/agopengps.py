@@ -15,21 +15,22 @@ from ...datum import Datum
 from ...errors import InputError
 from ...geometry.ground import field_shape
 from ...plan import Kind, Plan
-from ...report.style import plain
+from ...report.wording import plain
 from ...speeds import schedule_of
 from ...values import Floats
+from ..agopengps_plane import to_plane
+from .export import SHORTEST_DRIVE_M, Export, Output
 from .fence import ground_in_use
-from .output import SHORTEST_DRIVE, Output, Request
 
 # Playback takes the implement's state from the nearest point, and needs five points or more.
-_PATH_SPACING, _FEWEST_POINTS = 1.0, 5
-_BOUNDARY_SPACING = 2.0  # AgOpenGPS offsets its turn lines point by point
+_PATH_SPACING_M, _FEWEST_POINTS = 1.0, 5
+_BOUNDARY_SPACING_M = 2.0  # AgOpenGPS offsets its turn lines point by point
 _AB_MODE, _CURVE_MODE = 2, 4
 _KM_H_PER_M_S = 3.6
 
 
-def render(request: Request) -> Output:
-    plan, folder, datum = request.plan, request.path, request.datum
+def render(export: Export) -> Output:
+    plan, folder, datum = export.plan, export.path, export.datum
     if any(step.reverse for step in plan.steps):
         raise InputError(
             f"cannot write {folder}: the plan has reversing, which a recorded path of AgOpenGPS cannot hold; "
@@ -51,7 +52,7 @@ def render(request: Request) -> Output:
     paths = {
         f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(trip, plan, datum)
         for number, trip in enumerate(plan.trips, 1)
-        if plan.distances[trip.stop] - plan.distances[trip.start] >= SHORTEST_DRIVE
+        if plan.distances[trip.stop] - plan.distances[trip.start] >= SHORTEST_DRIVE_M
     }
     files: dict[Path, bytes | str] = {
         folder / "Field.txt": _field(datum),
@@ -70,12 +71,7 @@ def render(request: Request) -> Output:
 
 
 def _plane(xy: ArrayLike, datum: Datum) -> Floats:
-    """AgOpenGPS's own easting and northing, which part from ours by decimetres over a large field."""
-    lon, lat = datum.to_lonlat(xy).T
-    origin, here = math.radians(datum.latitude), np.radians(lat)
-    north = np.dot([111132.92, -559.82, 1.175, -0.0023], np.cos(origin * np.array([0, 2, 4, 6])))
-    east = 111412.84 * np.cos(here) - 93.5 * np.cos(3 * here) + 0.118 * np.cos(5 * here)
-    return np.column_stack([(lon - datum.longitude) * east, (lat - datum.latitude) * north])
+    return to_plane(datum.to_lonlat(xy), (datum.latitude, datum.longitude))
 
 
 def _rows(points: Floats, closed: bool = False) -> list[str]:
@@ -99,14 +95,14 @@ def _field(datum: Datum) -> str:
 def _boundary(outline: shapely.Polygon, datum: Datum) -> str:
     lines: list[object] = ["$Boundary"]
     for ring in shapely.get_rings(orient(outline)):
-        points = shapely.get_coordinates(ring.simplify(0.001).segmentize(_BOUNDARY_SPACING))[:-1]
+        points = shapely.get_coordinates(ring.simplify(0.001).segmentize(_BOUNDARY_SPACING_M))[:-1]
         lines += [False, len(points), *_rows(_plane(points, datum), closed=True)]
     return _text(lines)
 
 
 def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
     steps = plan.steps[trip.start : trip.stop]
-    spacing = min(_PATH_SPACING, sum(step.length for step in steps) / _FEWEST_POINTS)
+    spacing = min(_PATH_SPACING_M, sum(step.length for step in steps) / _FEWEST_POINTS)
     points, stations, working = [steps[0].points[0]], [plan.distances[trip.start]], []
     for step, start in zip(steps, plan.distances[trip.start :], strict=False):
         ends = start + np.hypot(*np.diff(step.points, axis=0).T).cumsum()
@@ -119,7 +115,7 @@ def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
                 working += [step.kind == Kind.WORK] * count
     middles = np.diff(stations) / 2 + stations[:-1]
     speeds = (_KM_H_PER_M_S * schedule_of(plan).speeds_at(middles)).tolist()
-    # Playback ends on reaching the last point without heeding it, so the one before switches off.
+    # Playback ignores the state of the last point, so the one before it must switch the implement off.
     states = zip([*speeds, speeds[-1]], [*working[:-1], False, False], strict=True)
     rows = _rows(_plane(points, datum))
     return _text(
@@ -138,10 +134,10 @@ def _track_line(plan: Plan, datum: Datum) -> str:
         return _text(["$TrackLines"])
     line = shapely.LineString(max(tracks, key=lambda step: step.length).points).simplify(0.001)
     straight = len(line.coords) == 2
-    # It takes the line for the edge of a pass, and steers half a width to its right.
+    # AgOpenGPS treats the line as the edge of a pass, and steers half a width to its right.
     beside = shapely.offset_curve([line], (plan.machine.width - plan.options.overlap) / 2)
     line = max(shapely.get_parts(beside), key=lambda part: part.length)
-    points = _plane(shapely.get_coordinates(line.segmentize(_PATH_SPACING)), datum)
+    points = _plane(shapely.get_coordinates(line.segmentize(_PATH_SPACING_M)), datum)
     heading = math.atan2(*(points[-1] - points[0])) % math.tau
     ends = (f"{x:z.3f},{y:z.3f}" for x, y in points[[0, -1]])
     curve = [] if straight else _rows(points)

@@ -10,33 +10,33 @@ import shapely
 
 from ...datum import Datum
 from ...errors import InputError
-from ...report.style import count
+from ...report.wording import count
+from .export import Export, Output
 from .fence import Fence, fence_around
 from .mission import Item, MavCommand, Part, mission_parts
-from .output import Output, Request
 from .thinning import Thinner
 
 _GLOBAL, _NO_POSITION, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 _ARDUPILOT, _ROVER = 3, 10  # MAV_AUTOPILOT, MAV_TYPE
-_DEFAULT_MARGIN = 2.0  # metres that Rover keeps from a fence
-_SLOWEST = 0.05  # m/s; Rover ignores a lower speed
+_FENCE_MARGIN_M = 2.0  # what Rover keeps from a fence by default
+_SLOWEST_M_S = 0.05  # Rover ignores a lower speed
 
 
-def render(request: Request) -> Output:
-    plan, path, datum, machine = request.plan, request.path, request.datum, request.plan.machine
-    if min(machine.work_speed, machine.turn_speed, machine.travel_speed) < _SLOWEST:
+def render(export: Export) -> Output:
+    plan, path, datum, machine = export.plan, export.path, export.datum, export.plan.machine
+    if min(machine.work_speed, machine.turn_speed, machine.travel_speed) < _SLOWEST_M_S:
         raise InputError(
-            f"cannot write {path}: ArduPilot ignores speeds below {_SLOWEST} m/s; plan with higher ones"
+            f"cannot write {path}: ArduPilot ignores speeds below {_SLOWEST_M_S} m/s; plan with higher ones"
         )
-    thinner = Thinner(plan, request.mission.tolerance)
-    parts = mission_parts(plan, request.mission, thinner)
+    thinner = Thinner(plan, export.mission.tolerance)
+    parts = mission_parts(plan, export.mission, thinner)
     waypoints = (item.at for part in parts for item in part.items if item.at)
     route = shapely.LineString([at for at, _ in groupby(waypoints)])  # older GEOS warns of repeated points
-    fence = fence_around(plan, route, request.mission.max_fence_points)
+    fence = fence_around(plan, route, export.mission.max_fence_points)
     # The first part takes the name as given, so that an older mission is never left under that name.
     names = [path, *(_part_name(path, number, len(parts)) for number in range(2, len(parts) + 1))]
     files: dict[Path, bytes | str] = {}
-    notes = [_about_mission(request, parts, thinner.tolerance), *_about_parts(names, parts)]
+    notes = [_about_mission(export, parts, thinner.tolerance), *_about_parts(names, parts)]
     for name, part in zip(names, parts, strict=True):
         if path.suffix.lower() == ".plan":
             files[name] = _ground_control_plan(part, fence, datum, machine.work_speed)
@@ -46,7 +46,7 @@ def render(request: Request) -> Output:
         beside = path.with_name(f"{path.stem}_fence.txt")
         files[beside] = _item_list(_fence_items(fence), datum)
         notes.append(f"this format holds no fence: load {beside.name} as the fence")
-    notes += _about_fence(fence, request.mission.max_fence_points)
+    notes += _about_fence(fence, export.mission.max_fence_points)
     pattern = re.compile(rf"{re.escape(path.stem)}_\d+of\d+{re.escape(path.suffix)}")
     return Output(files, notes, supersedes=(path.parent, pattern))
 
@@ -128,11 +128,11 @@ def _ground_control_plan(part: Part, fence: Fence, datum: Datum, speed: float) -
     return json.dumps(document, indent=1, default=float) + "\n"
 
 
-def _about_mission(request: Request, parts: list[Part], tolerance: float) -> str:
+def _about_mission(export: Export, parts: list[Part], tolerance: float) -> str:
     items = [item for part in parts for item in part.items]
     note = (
         f"{count(len(items), 'item')} within {tolerance:.2g} m of the plan; "
-        f"the implement is switched by {request.mission.implement}"
+        f"the implement is switched by {export.mission.implement}"
     )
     if any(item.command == MavCommand.NAV_LOITER_UNLIM for item in items):
         note += "; at each refill the machine waits until you set the mission to the next item"
@@ -162,7 +162,7 @@ def _about_parts(names: list[Path], parts: list[Part]) -> list[str]:
 def _about_fence(fence: Fence, most: int) -> list[str]:
     corners = sum(map(len, fence.rings))
     notes = []
-    if fence.clearance < _DEFAULT_MARGIN + 0.5:
+    if fence.clearance < _FENCE_MARGIN_M + 0.5:
         notes.append(
             f"the route comes within {math.floor(fence.clearance * 100) / 100:g} m of the fence: "
             "set FENCE_MARGIN and AVOID_MARGIN well below that"

@@ -13,7 +13,7 @@ from ...geometry.ground import field_shape, polygons
 from ...geometry.ways import drivable_ground
 from ...plan import Plan
 from ...values import Floats
-from .thinning import FINEST, farthest_from_chord
+from .thinning import FINEST_M, farthest_from_chord
 
 _OUTWARD_WEIGHT = 3  # giving up a strip of field is safer than fencing in a strip of ditch
 
@@ -31,7 +31,7 @@ class Fence:
 def ground_in_use(plan: Plan) -> Polygon:
     """The connected piece of field and road that the route lies on."""
     start, job, machine = shapely.Point(plan.steps[0].points[0]), plan.job, plan.machine
-    # The margin lengthens the gateways, but is itself no place for the fence.
+    # The margin decides how long the gateways are. The fence still follows the field's own edge.
     ground = field_shape(job).union(drivable_ground(job, machine, plan.options.margin))
     return min(polygons(ground), key=start.distance)
 
@@ -40,7 +40,7 @@ def fence_around(plan: Plan, route: BaseGeometry, most_corners: int) -> Fence:
     """It has more than `most_corners` only where the obstacles and the route leave no other way."""
     ground = ground_in_use(plan)
     body = plan.machine.body_width
-    outline = ground.simplify(FINEST)
+    outline = ground.simplify(FINEST_M)
     if shapely.get_num_coordinates(outline) > 2000:
         outline = ground.simplify(body / 16)
     assert isinstance(outline, Polygon)
@@ -53,7 +53,7 @@ def fence_around(plan: Plan, route: BaseGeometry, most_corners: int) -> Fence:
 
 
 def _drop_corners(outline: Polygon, route: BaseGeometry, gap: float, most: int) -> list[Floats]:
-    """Drop the corner whose loss moves the edge least, again and again. The ground is to each ring's left."""
+    """Keeps dropping the corner whose loss moves the edge least. The ground lies left of each ring."""
     rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(outline)]
     points = np.vstack(rings)
     numbers = np.split(np.arange(len(points)), np.cumsum([len(ring) for ring in rings])[:-1])

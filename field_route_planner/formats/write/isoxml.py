@@ -10,12 +10,12 @@ from ... import __version__
 from ...datum import Datum
 from ...geometry.ground import field_shape
 from ...plan import Kind, Plan, Step
-from ...report.style import plain
+from ...report.wording import plain
 from ...values import Floats
-from .output import Output, Request
+from .export import Export, Output
 from .xml_tree import add, to_bytes
 
-_NAME_LENGTH = 32
+_MAX_NAME_CHARACTERS = 32
 # The standard's code lists, by the element that they belong to.
 _BOUNDARY, _OBSTACLE = 1, 6  # PLN
 _OUTER, _INNER, _GUIDANCE = 1, 2, 5  # LSG
@@ -24,9 +24,9 @@ _AB, _CURVE, _NONE, _DESKTOP = 1, 3, 4, 16  # GPN
 _PLANNED = 1  # TSK
 
 
-def render(request: Request) -> Output:
-    plan, path = request.plan, request.path
-    content = to_bytes(_task_data(plan, request.datum))
+def render(export: Export) -> Output:
+    plan, path = export.plan, export.path
+    content = to_bytes(_task_data(plan, export.datum))
     left_out = ["turns and travel"]
     left_out += ["refill stops"] * any(step.kind == Kind.STOP for step in plan.steps)
     left_out += ["reversing"] * any(step.reverse for step in plan.steps)
@@ -49,7 +49,7 @@ def render(request: Request) -> Output:
 
 def _task_data(plan: Plan, datum: Datum) -> Element:
     job, field = plan.job, field_shape(plan.job)
-    name = plain(job.name, _NAME_LENGTH) or "field"
+    name = plain(job.name, _MAX_NAME_CHARACTERS) or "field"
     root = Element(
         "ISO11783_TaskData",
         VersionMajor="4",
@@ -68,7 +68,12 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
         _ring(add(add(partfield, "PLN", A=_OBSTACLE), "LSG", A=_OUTER), hole, datum)
     for kind, places in ((_STORAGE, job.depots), (_ACCESS, job.gates)):
         for place in places:
-            _point(partfield, kind, datum.to_lonlat((place.x, place.y)), B=plain(place.name, _NAME_LENGTH))
+            _point(
+                partfield,
+                kind,
+                datum.to_lonlat((place.x, place.y)),
+                B=plain(place.name, _MAX_NAME_CHARACTERS),
+            )
 
     work = [
         (trip, plan.steps[number])
@@ -86,7 +91,7 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
 
 
 def _pattern(group: Element, number: int, label: str, step: Step, plan: Plan, datum: Datum) -> None:
-    """Neither repeated sideways nor extended, as either could lead out of the field."""
+    """A guidance line, marked as neither repeated nor extended, as either could leave the field."""
     points = datum.to_lonlat(shapely.get_coordinates(shapely.LineString(step.points).simplify(0.001)))
     kind = _AB if len(points) == 2 else _CURVE
     pattern = add(group, "GPN", A=f"GPN{number}", B=label, C=kind, E=_NONE, F=_NONE, I=_DESKTOP)

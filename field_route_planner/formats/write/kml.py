@@ -9,16 +9,16 @@ from shapely.geometry.polygon import orient
 from ...datum import Datum
 from ...geometry.ground import field_shape
 from ...plan import Kind, Plan
-from ...report import style
-from .output import Output, Request
+from ...report import style, wording
+from .export import Export, Output
 from .xml_tree import add, to_bytes
 
 
-def render(request: Request) -> Output:
-    plan, job, datum = request.plan, request.plan.job, request.datum
+def render(export: Export) -> Output:
+    plan, job, datum = export.plan, export.plan.job, export.datum
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = add(root, "Document")
-    add(document, "name", style.plain(job.name))
+    add(document, "name", wording.plain(job.name))
     _styles(document, len(plan.trips))
 
     folder = _folder(document, "Field")
@@ -35,7 +35,7 @@ def render(request: Request) -> Output:
         folder = _folder(document, "Unworked")
         for patch in plan.uncovered:
             _placemark(folder, patch.reason, "unworked", patch.shape, datum)
-    return Output({request.path: to_bytes(root)})
+    return Output({export.path: to_bytes(root)})
 
 
 def _trip(folder: Element, plan: Plan, number: int, datum: Datum) -> None:
@@ -84,14 +84,14 @@ def _folder(document: Element, name: str) -> Element:
 
 
 def _placemark(folder: Element, name: str, look: str, shape: BaseGeometry, datum: Datum) -> None:
-    """A user's text goes only in names: viewers take a description for HTML."""
+    """A user's text goes only in names, because viewers render a description as HTML."""
 
     def coordinates(parent: Element, part: BaseGeometry) -> None:
         pairs = datum.to_lonlat(shapely.get_coordinates(part))
         add(parent, "coordinates", " ".join(f"{lon:.9f},{lat:.9f}" for lon, lat in pairs))
 
     placemark = add(folder, "Placemark")
-    add(placemark, "name", style.plain(name))
+    add(placemark, "name", wording.plain(name))
     add(placemark, "styleUrl", f"#{look}")
     geometry = add(placemark, shape.geom_type)
     if isinstance(shape, shapely.Polygon):
@@ -101,5 +101,5 @@ def _placemark(folder: Element, name: str, look: str, shape: BaseGeometry, datum
             )
         return
     if isinstance(shape, shapely.LineString):
-        add(geometry, "tessellate", "1")  # or long tracks sink into hills
+        add(geometry, "tessellate", "1")  # without it, long tracks are drawn through hills
     coordinates(geometry, shape)

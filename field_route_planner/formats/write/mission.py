@@ -1,7 +1,7 @@
 """A plan as ArduPilot Rover mission items, in parts that fit the autopilot.
 
 Rover runs DO items on leaving the waypoint before them, the first at once and the others in later
-cycles, and skips any that follow the last waypoint. The order of the items here rests on that.
+cycles, and skips any that follow the last waypoint. The items here are ordered to suit that.
 """
 
 import math
@@ -19,7 +19,7 @@ from ...plan import Kind, Plan, Step
 from ...speeds import DECELERATION_M_S2, planned_speeds, refill_seconds
 from ...values import Floats
 from .settings import MissionSettings
-from .thinning import FINEST, Thinner, farthest_from_chord
+from .thinning import FINEST_M, Thinner, farthest_from_chord
 
 _SHORTEST_BRAKING_M = 0.25
 _LONGEST_TIMED_HOLD_S = 32_767  # Rover reads a longer time as no wait at all
@@ -109,8 +109,8 @@ def _segments(step: Step, speeds: Floats, machine: Machine, thinner: Thinner) ->
         mostly_fast = 2 * lengths[first:last] @ (planned == planned.max()) > lengths[first:last].sum()
         speed = float(planned.max() if mostly_fast else planned.min())
         start, end = tuple(step.points[first]), tuple(step.points[last])
-        if math.dist(start, end) >= FINEST:
-            straight = farthest_from_chord(step.points[first : last + 1]) <= FINEST
+        if math.dist(start, end) >= FINEST_M:
+            straight = farthest_from_chord(step.points[first : last + 1]) <= FINEST_M
             segments.append(_Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight))
     if step.kind == Kind.WORK:
         return segments

@@ -1,8 +1,8 @@
 """The report."""
 
 from ...report.page import write_page
-from .output import Output, Request
+from .export import Export, Output
 
 
-def render(request: Request) -> Output:
-    return Output({request.path: write_page(request.plan)})
+def render(export: Export) -> Output:
+    return Output({export.path: write_page(export.plan)})

@@ -1,8 +1,8 @@
 """The picture."""
 
 from ...report.picture import draw_picture
-from .output import Output, Request
+from .export import Export, Output
 
 
-def render(request: Request) -> Output:
-    return Output({request.path: draw_picture(request.plan)})
+def render(export: Export) -> Output:
+    return Output({export.path: draw_picture(export.plan)})

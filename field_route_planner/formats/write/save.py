@@ -4,33 +4,35 @@ import os
 from collections.abc import Container, Iterator
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from ...errors import InputError
 from ...plan import Plan
 from ..atomic import write_atomically
-from .output import SHORTEST_DRIVE, Output, Request
+from .export import SHORTEST_DRIVE_M, Export, Output
 from .settings import MissionSettings
 
-# Each module has `render(Request) -> Output`. Importing only those in use keeps start-up short.
-_WRITERS = {
-    ".geojson": "geojson",
-    ".json": "geojson",
-    ".png": "png",
-    ".html": "page",
-    ".htm": "page",
-    ".kml": "kml",
-    ".csv": "table",
-    ".xml": "isoxml",
-    ".zip": "isoxml",
-    ".aog": "agopengps",
-    ".waypoints": "ardupilot",
-    ".plan": "ardupilot",
-}
-ENDINGS = tuple(_WRITERS)
-_CHOICES = (
-    ".geojson (plan file), .png (picture), .html (report), .kml, .csv, .xml or .zip (ISOXML), "
-    ".aog (AgOpenGPS folder), .waypoints or .plan (ArduPilot)"
+
+class OutputFormat(NamedTuple):
+    endings: tuple[str, ...]
+    module: str
+    """In this folder, with `render(Export) -> Output`. Importing only those in use keeps start-up short."""
+    description: str
+
+
+OUTPUT_FORMATS = (
+    OutputFormat((".geojson", ".json"), "geojson", "plan file"),
+    OutputFormat((".png",), "png", "picture"),
+    OutputFormat((".html", ".htm"), "page", "report"),
+    OutputFormat((".kml",), "kml", "Google Earth"),
+    OutputFormat((".csv",), "table", "waypoints as a table"),
+    OutputFormat((".xml", ".zip"), "isoxml", "ISOXML v4 guidance"),
+    OutputFormat((".aog",), "agopengps", "AgOpenGPS field folder"),
+    OutputFormat((".waypoints", ".plan"), "ardupilot", "ArduPilot Rover mission"),
 )
+_WRITERS = {ending: kind.module for kind in OUTPUT_FORMATS for ending in kind.endings}
+ENDINGS = tuple(_WRITERS)
+_CHOICES = ", ".join(f"{' or '.join(kind.endings)} ({kind.description})" for kind in OUTPUT_FORMATS)
 
 
 def check_output(path: str | os.PathLike[str]) -> None:
@@ -97,16 +99,16 @@ def _remove_superseded(output: Output, written: Container[Path]) -> Iterator[str
 
 def _render(plan: Plan, path: Path, mission: MissionSettings) -> Output:
     name = _WRITERS[path.suffix.lower()]
-    if name != "geojson" and all(step.length < SHORTEST_DRIVE for step in plan.steps):
+    if name != "geojson" and all(step.length < SHORTEST_DRIVE_M for step in plan.steps):
         raise InputError(f"cannot write {path}: the plan has nothing to drive; give one with work left in it")
     writer = import_module(f".{name}", __package__)
-    return writer.render(Request(plan, path, mission))
+    return writer.render(Export(plan, path, mission))
 
 
 def _check_place(file: Path) -> None:
     try:
         folder = Path(os.path.realpath(file)).parent
-        # These two folders are part of their formats, so we make them.
+        # These two folders are part of their formats, so they are created if they are missing.
         if not folder.exists() and (folder.name.upper() == "TASKDATA" or folder.suffix.lower() == ".aog"):
             folder = folder.parent
         if not folder.is_dir():

@@ -8,9 +8,9 @@ import re
 import numpy as np
 
 from ...plan import Kind, Plan
-from ...report.style import plain
+from ...report.wording import plain
 from ...speeds import schedule_of
-from .output import Output, Request
+from .export import Export, Output
 
 _COLUMNS = (
     "latitude", "longitude", "east_m", "north_m", "heading_deg", "distance_m",
@@ -18,8 +18,8 @@ _COLUMNS = (
 )  # fmt: skip
 
 
-def render(request: Request) -> Output:
-    plan, datum = request.plan, request.plan.job.datum
+def render(export: Export) -> Output:
+    plan, datum = export.plan, export.plan.job.datum
     rows = _rows(plan)
     xy = np.array([row["at"] for row in rows])
     file = io.StringIO()
@@ -29,7 +29,7 @@ def render(request: Request) -> Output:
         degrees = {"latitude": f"{lat:.9f}", "longitude": f"{lon:.9f}"} if datum else {}
         writer.writerow({**row, **degrees, "east_m": f"{east:z.4f}", "north_m": f"{north:z.4f}"})
     notes = [] if datum else ["latitude and longitude are empty, as the field has no known place on Earth"]
-    return Output({request.path: file.getvalue()}, notes)
+    return Output({export.path: file.getvalue()}, notes)
 
 
 def _rows(plan: Plan) -> list[dict[str, object]]:

@@ -10,16 +10,23 @@ from ...geometry.ways import drivable_ground
 from ...plan import STRAIGHT_CHORD, Kind, Plan, Step
 from ...values import Floats
 
-FINEST = 0.01
-"""Metres of difference that are accepted anywhere. An autopilot stores positions no finer."""
-_MOST_TURN = math.radians(45)  # from one segment to the next
+FINEST_M = 0.01
+"""A difference this small is accepted anywhere, since an autopilot stores positions no finer."""
+_MOST_TURN_RAD = math.radians(45)  # from one segment to the next
 
 
 class Thinner:
+    """Replaces stretches of a step by straight segments that lie within `tolerance` of it.
+
+    Near the edge of the field or an obstacle the tolerance goes unused, so that a short cut never touches it.
+    """
+
     def __init__(self, plan: Plan, tolerance: float) -> None:
         machine, margin = plan.machine, plan.options.margin
         # However wide the tolerance, a turn must still look like one that the machine can drive.
-        self.tolerance = max(FINEST, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN / 2))))
+        self.tolerance = max(
+            FINEST_M, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN_RAD / 2)))
+        )
         self._long = max(STRAIGHT_CHORD, machine.planning_radius)
         vehicle = drivable_ground(plan.job, machine, margin).boundary, machine.body_width / 2
         implement = field_shape(plan.job).boundary, margin + machine.width / 2
@@ -30,7 +37,7 @@ class Thinner:
         """The numbers of the points to keep, both ends among them."""
         kept, last = [0], len(step.points) - 1
         while (start := kept[-1]) < last:
-            # Gallop, then bisect, to a far point that one segment can reach.
+            # Find a far point that one segment can reach: double the reach until it fails, then bisect.
             good, bad = start + 1, last + 1
             while bad - good > 1:
                 end = min(2 * good - start, last) if bad > last else (good + bad) // 2
@@ -43,14 +50,14 @@ class Thinner:
 
     def _can_cut(self, points: Floats, kind: Kind) -> bool:
         off = farthest_from_chord(points)
-        if off <= FINEST:
+        if off <= FINEST_M:
             return True
-        # A long straight keeps both its ends: skewed by the tolerance, a pass would leave a strip.
+        # A long straight keeps both its ends, because a skewed pass would leave an unworked strip.
         if off > self.tolerance or np.hypot(*np.diff(points, axis=0).T).max() > self._long:
             return False
         segment = shapely.linestrings(points[[0, -1]])
         return not any(
-            shapely.dwithin(edge, segment, max(reach - FINEST, 0)) for edge, reach in self._keep_off[kind]
+            shapely.dwithin(edge, segment, max(reach - FINEST_M, 0)) for edge, reach in self._keep_off[kind]
         )
 
 

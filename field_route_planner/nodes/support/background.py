@@ -9,33 +9,36 @@ from rclpy.node import Node
 
 
 class Background:
-    """Runs one task at a time on a thread. A new one supersedes the last, whose result is dropped."""
+    """Runs one piece of work at a time on a thread, and hands its result back to the node's own thread.
+
+    New work supersedes what is under way: that is told to stop, and its result is dropped.
+    """
 
     def __init__(self, node: Node) -> None:
         self._thread = ThreadPoolExecutor(max_workers=1)
         self._wake = node.create_guard_condition(self._deliver)
         self._cancel = threading.Event()
-        self._task: tuple[Future[Any], Callable[[Future[Any]], None]] | None = None
+        self._pending: tuple[Future[Any], Callable[[Future[Any]], None]] | None = None
 
     def start(self, work: Callable[[threading.Event], Any], done: Callable[[Future[Any]], None]) -> None:
         """`work` should end soon after its event is set. `done` runs as one of the node's callbacks."""
         self.cancel()
         self._cancel = threading.Event()
         future = self._thread.submit(work, self._cancel)
-        self._task = (future, done)
+        self._pending = (future, done)
         future.add_done_callback(lambda _: self._wake.trigger())
 
     def cancel(self) -> None:
         self._cancel.set()
-        if self._task:
-            self._task[0].cancel()
-            self._task = None
+        if self._pending:
+            self._pending[0].cancel()
+            self._pending = None
 
     def close(self) -> None:
         self.cancel()
         self._thread.shutdown()
 
     def _deliver(self) -> None:
-        if self._task and self._task[0].done():
-            (future, done), self._task = self._task, None
+        if self._pending and self._pending[0].done():
+            (future, done), self._pending = self._pending, None
             done(future)

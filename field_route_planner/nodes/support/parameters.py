@@ -61,7 +61,8 @@ class Parameters:
     def refuse_misspelt(self, names: Iterable[str]) -> None:
         """ROS ignores a key that no node declares, and a machine with a "capasity" would have no tank.
 
-        Keys for other nodes share the file, so only one that is close to a missing one of `names` counts.
+        The file also holds keys for other nodes. So a key is a fault only if it is close to one of `names`
+        that is not given.
         """
         given = self._node._parameter_overrides  # rclpy has no public way to list them
         missing = [name for name in names if name not in given]

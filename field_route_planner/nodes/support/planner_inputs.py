@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Callable
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ from geometry_msgs.msg import PolygonStamped, PoseArray
 from ...datum import Datum
 from ...errors import InputError
 from ...formats.places import pose_or_name
+from ...formats.read.assemble import NO_PATTERN
 from ...formats.read.farm import Farm
-from ...job import MAX_EXTENT, Depot, Job
+from ...job import MAX_EXTENT_M, Depot, Job
 from ...machine import Machine
 from ...msg import Field
 from ...options import Options
@@ -32,6 +34,15 @@ class Incomplete(Exception):
     """Nothing is wrong, but something has yet to arrive."""
 
 
+class FieldSource(StrEnum):
+    """Where the present field came from, by the name that the user knows."""
+
+    NONE = ""
+    FILE = "job_file"
+    BOUNDARY_TOPIC = "field_boundary"
+    FIELD_TOPIC = "field"
+
+
 class Inputs:
     """The latest of each of the planner's inputs.
 
@@ -41,22 +52,22 @@ class Inputs:
     """
 
     def __init__(self) -> None:
-        self._source = ""
+        self._source = FieldSource.NONE
         self._job: Job | InputError | None = None
         self._frame = ""
         self._depots: PoseArray | None = None
 
     def set_file(self, path: str | None, field: str | None, crs: str | None, ab_line: str | None) -> None:
         if path:
-            self._set("job_file", "", lambda: _file_job(path, field, crs, ab_line))
-        elif self._source == "job_file":
-            self._source, self._job = "", None
+            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, crs, ab_line))
+        elif self._source == FieldSource.FILE:
+            self._source, self._job = FieldSource.NONE, None
 
     def set_boundary(self, message: PolygonStamped) -> None:
-        self._set("field_boundary", message.header.frame_id, lambda: _boundary_job(message))
+        self._set(FieldSource.BOUNDARY_TOPIC, message.header.frame_id, lambda: _boundary_job(message))
 
     def set_field(self, message: Field) -> None:
-        self._set("field", message.header.frame_id, lambda: _field_job(message))
+        self._set(FieldSource.FIELD_TOPIC, message.header.frame_id, lambda: _field_job(message))
 
     def set_depots(self, message: PoseArray) -> None:
         self._depots = message
@@ -76,7 +87,7 @@ class Inputs:
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
         return Task(job, machine, Options(**given(Options, values))), frame
 
-    def _set(self, source: str, frame: str, read: Callable[[], Job]) -> None:
+    def _set(self, source: FieldSource, frame: str, read: Callable[[], Job]) -> None:
         previous = self._job
         self._source, self._frame = source, frame
         try:
@@ -85,12 +96,14 @@ class Inputs:
             self._job = InputError(f"{source}: {error}")
         else:
             if self._job.depots and self._job != previous:
-                self._depots = None  # those were for the field before
+                self._depots = None  # they were sent for the previous field
 
     def _agreed_frame(self, parameter: str | None) -> str:
         frames = {
             "the parameter frame_id": parameter,
-            self._source: DEFAULT_FRAME if self._source == "job_file" and not parameter else self._frame,
+            self._source: DEFAULT_FRAME
+            if self._source == FieldSource.FILE and not parameter
+            else self._frame,
             "depots": self._depots.header.frame_id if self._depots and self._depots.poses else "",
         }
         named = [(source, frame) for source, frame in frames.items() if frame]
@@ -104,7 +117,7 @@ class Inputs:
             return job
         if job.datum is None:
             return dataclasses.replace(job, datum=datum)
-        if self._source == "job_file":
+        if self._source == FieldSource.FILE:
             return _moved(job, job.datum, datum)
         raise InputError(
             f"field has the datum {job.datum.latitude}, {job.datum.longitude}, which is not the parameter "
@@ -114,7 +127,7 @@ class Inputs:
     def _with_depots(self, job: Job, machine: Machine) -> Job:
         if self._depots is not None:
             job = dataclasses.replace(job, depots=_depots(self._depots, job.datum))
-        elif machine.capacity is not None and self._source == "field_boundary":
+        elif machine.capacity is not None and self._source == FieldSource.BOUNDARY_TOPIC:
             raise Incomplete("depots, since the machine has a tank: publish them, or unset capacity")
         if machine.capacity is not None and not job.depots:
             raise InputError(
@@ -143,7 +156,7 @@ def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None
             raise InputError(
                 f"there is no guidance line {ab_line!r}: set ab_line to one of {', '.join(choices)}"
             )
-        job = farm.job(entry, "" if ab_line == "none" else ab_line)
+        job = farm.job(entry, NO_PATTERN if ab_line == "none" else ab_line)
     except InputError as error:
         raise InputError(_without_flags(str(error))) from error
     return dataclasses.replace(job, warnings=tuple(map(_without_flags, job.warnings)))
@@ -218,9 +231,9 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         x, y = move(np.array([place.x, place.y])).tolist()
         return dataclasses.replace(place, x=x, y=y)
 
-    if not np.hypot(*move(np.zeros(2))) <= MAX_EXTENT:
+    if not np.hypot(*move(np.zeros(2))) <= MAX_EXTENT_M:
         raise InputError(
-            f"the parameter datum is over {MAX_EXTENT / 1000:.0f} km from the field, which lies at "
+            f"the parameter datum is over {MAX_EXTENT_M / 1000:.0f} km from the field, which lies at "
             f"{old.latitude:.5f}, {old.longitude:.5f}: give a point near it, latitude first"
         )
     return dataclasses.replace(

@@ -41,6 +41,6 @@ def route_poses(plan: Plan, spacing: float) -> Floats:
 
     facing = chords * signs[:, None]
     noses = facing[np.r_[chord, -1]]
-    # Where two chords meet, their sum is the tangent of a curve, and a long straight outweighs the curve.
+    # Where two chords meet, their sum gives the tangent. Next to a long straight it is near that straight's.
     noses[first[1:]] += facing[:-1]
     return np.column_stack([points, np.arctan2(noses[:, 1], noses[:, 0])])

@@ -10,7 +10,7 @@ from . import crs
 from .features import Feature
 
 
-class Frame:
+class LocalFrame:
     """Metres east and north of a field's centre, or the file's own where they are local."""
 
     def __init__(self, field: Feature, given: str | None, notes: list[str]) -> None:
@@ -18,7 +18,7 @@ class Frame:
             raise InputError(str(field.problem))
         self._given = given
         points = shapely.get_coordinates(field.shape)
-        if len(points) > MAX_VERTICES:  # Job would say so too, but only after they had all been projected
+        if len(points) > MAX_VERTICES:  # Job checks this too, but only after the slow projection
             raise InputError(
                 f"the field has {len(points):,} vertices, over the limit of {MAX_VERTICES:,}: "
                 "simplify the outline"

@@ -9,18 +9,20 @@ from ...errors import InputError
 from ...plan import Plan
 from .settings import MissionSettings
 
-SHORTEST_DRIVE = 0.05  # metres; a shorter trip is a machine that stays where it is
+SHORTEST_DRIVE_M = 0.05  # a shorter trip counts as standing still
 
 
 @dataclass(frozen=True)
-class Request:
+class Export:
+    """One plan on its way to one file."""
+
     plan: Plan
     path: Path
     mission: MissionSettings
 
     @property
     def datum(self) -> Datum:
-        """For the formats that hold only places on Earth."""
+        """For formats that need latitude and longitude. Raises InputError for a plan in local metres."""
         if self.plan.job.datum is None:
             raise InputError(
                 f"cannot write {self.path}: the plan is in local metres, and this format needs latitude and "
@@ -31,6 +33,8 @@ class Request:
 
 @dataclass(frozen=True)
 class Output:
+    """The files that a writer has made, still in memory."""
+
     files: dict[Path, bytes | str]
     notes: list[str] = field(default_factory=list)
     """What the user must know, above all what the format cannot carry."""
