@@ -157,6 +157,10 @@ def record(cls: type[Record]) -> type[Record]:
     return cls
 
 
+def is_record(thing: object) -> bool:
+    return isinstance(thing, type) and hasattr(thing, "__settings__")
+
+
 def settings_of(*records: type) -> dict[str, Setting]:
     """The settings of these records by name, in the order of their declaration."""
     return {name: found for cls in records for name, found in cls.__settings__.items()}  # type: ignore[attr-defined]

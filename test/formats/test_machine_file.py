@@ -7,7 +7,8 @@ import pytest
 from boundary_samples import ROOT, save
 
 from field_route_planner import InputError, Machine, Options, load_machine
-from field_route_planner.formats.read.node_keys import OTHERS, PLANNER
+from field_route_planner.formats.read.node_keys import OTHERS
+from field_route_planner.settings.catalogue import node_keys
 from field_route_planner.settings.declaration import settings_of
 
 FLAT = "# Güllefass\nwidth: 12.5\nturn_radius: 9\ncapacity: 2.5e4\nrate: 17000\nreverse: true\n"
@@ -73,11 +74,11 @@ def test_the_shipped_tanker():
 
 
 def test_one_file_can_serve_the_command_and_every_node():
-    """Each parameter of a node is known to the reader: a new one belongs in formats/read/node_keys.py."""
+    """Each parameter of a node is known to the reader: a new one belongs in a record in settings/."""
     from ros_harness import require_ros
 
     require_ros()
     nodes = import_module("field_route_planner.nodes")
     names = [module.name for module in pkgutil.iter_modules(nodes.__path__) if module.name.endswith("_node")]
     declared = {key for name in names for key in import_module(f"{nodes.__name__}.{name}").SETTINGS}
-    assert declared - {*settings_of(Machine, Options), *PLANNER, *OTHERS} == set()
+    assert declared - {*settings_of(Machine, Options), *node_keys(), *OTHERS} == set()

@@ -7,22 +7,13 @@ from ros_harness import require_ros
 
 require_ros()
 
-from field_route_planner import Machine, Options
-from field_route_planner.formats.read import node_keys
 from field_route_planner.nodes import follower_node, planner_node, simulator_node, tracker_node
-from field_route_planner.settings.declaration import settings_of
 
 NODES = {
     node.__name__.rpartition(".")[2]: node.SETTINGS
     for node in (planner_node, tracker_node, follower_node, simulator_node)
 }
 PAGE = (Path(__file__).parents[2] / "docs" / "ros.md").read_text(encoding="utf-8")
-
-
-def test_a_machine_file_may_hold_any_nodes_parameters():
-    """`field-route --machine` refuses the keys that it does not know."""
-    known = set(settings_of(Machine, Options)) | node_keys.PLANNER | node_keys.OTHERS
-    assert {name for settings in NODES.values() for name in settings} <= known
 
 
 def test_each_parameter_is_in_its_nodes_section():

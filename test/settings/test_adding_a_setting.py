@@ -68,6 +68,18 @@ def test_it_is_a_key_of_the_machine_file(copy):
     assert stored_height(copy) == 1.25
 
 
+def test_a_new_record_of_a_node_is_known_to_the_machine_file(copy):
+    """Its keys are refused as misspelt until the record stands in settings/, and passed over from then on."""
+    (copy / "all.yaml").write_text("/**:\n  ros__parameters:\n    horn: true\n")
+    assert "'horn' is not a setting" in field_route(copy, *PLAN, "--machine", "all.yaml").stderr
+    (copy / "field_route_planner/settings/horn_node.py").write_text(
+        "from .declaration import record, setting\n"
+        "@record\nclass HornSettings:\n    horn: bool = setting('Sound the horn.', default=False)\n"
+    )
+    (copy / "all.yaml").write_text("/**:\n  ros__parameters:\n    horn: true\n    margin: 1\n")
+    assert field_route(copy, *PLAN, "--machine", "all.yaml").returncode == 0
+
+
 def test_it_is_in_the_manual(copy):
     """Both as a flag and as a parameter, once the script has run."""
     assert python(copy, "scripts/update-docs").returncode == 0

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ...errors import InputError
 from ...machine import Machine
 from ...options import Options
+from ...settings.catalogue import PLANNER_KEYS, node_keys
 from ...settings.declaration import Setting, given, missing_from, settings_of
 from ...settings.spelling import flag_name
 from .files import naming, read_bytes
-from .node_keys import OTHERS, PLANNER
+from .node_keys import OTHERS
 from .text import could_be_thousands, decode, excerpt, is_number, number
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         # The section for all nodes comes first, so that the planner's own overrides it.
         for name, section in sorted(sections, key=lambda pair: not pair[0].endswith("*")):
             if name.endswith("*") or "planner" in name or len(sections) == 1:
-                settings |= _section(section, PLANNER | OTHERS if name.endswith("*") else PLANNER)
+                settings |= _section(section, node_keys() | OTHERS if name.endswith("*") else PLANNER_KEYS)
         if not settings:
             raise InputError("it sets nothing for the planner: put the machine under /** or planner_node")
         return settings

@@ -1,11 +1,5 @@
-"""The nodes' own parameters. A machine file may hold them, though they say nothing about a plan."""
+"""Parameters of the driving nodes that no record in settings/ declares. A machine file may hold them."""
 
-from ...settings.declaration import settings_of
-from ...settings.planner_node import PlannerNodeSettings
-
-PLANNER = frozenset({*settings_of(PlannerNodeSettings), "use_sim_time"})
-
-# The section for all nodes may hold these as well.
 OTHERS = frozenset(
     name
     for names in (

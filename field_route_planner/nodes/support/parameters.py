@@ -13,7 +13,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ...errors import InputError
-from ...formats.read import node_keys
+from ...formats.read.node_keys import OTHERS
+from ...settings.catalogue import node_keys
 from ...settings.declaration import Record, Setting, settings_of
 from ...settings.spelling import range_text
 
@@ -66,7 +67,7 @@ class Parameters:
         """
         given = self._node._parameter_overrides  # rclpy has no public way to list them
         missing = [name for name in names if name not in given]
-        for key in given.keys() - self._settings.keys() - node_keys.PLANNER - node_keys.OTHERS:
+        for key in given.keys() - self._settings.keys() - node_keys() - OTHERS:
             for name in get_close_matches(key.lower(), missing, 1, cutoff=0.8):
                 self._faults[name] = InputError(f"{key} is not a parameter: did you mean {name}?")
 
