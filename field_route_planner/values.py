@@ -1,4 +1,4 @@
-"""Small types and checks that all of the data classes share."""
+"""Small types, and the check of a number, that the whole package shares."""
 
 import math
 from numbers import Real
@@ -11,6 +11,7 @@ from .errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
 class Pose(NamedTuple):

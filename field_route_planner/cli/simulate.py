@@ -9,13 +9,14 @@ from ..execution.storage.record import record_text, volumes_by_depot
 from ..formats.atomic import write_atomically
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
-from ..formats.summary_text import duration, percent, volume
+from ..formats.summary_text import percent, volume
+from ..report.wording import duration
 from ..settings.simulation import VehicleSettings
 from ..simulation.closed_loop import Simulation
 from ..simulation.faults import FaultKind
 from ..simulation.outcome import DriveOutcome
 from .progress import progress_bar
-from .request import protect
+from .task_input import protect
 from .setting_flags import flags_of, given
 
 FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate_error", "seed")

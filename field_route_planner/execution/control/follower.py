@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...settings.driving import FollowerSettings
+from ...speeds import SpeedProfile
 from ...values import Pose
 from ..advice import way_back
 from ..outliers import OutlierFilter, Sample
@@ -23,7 +24,7 @@ from ..status import (
 )
 from .heading import HeadingFilter
 from .hold import FINISHED, HoldRule
-from .speeds import SpeedProfile
+
 from .steering import Steering
 
 ARRIVED_METRES = 0.02  # before a halt

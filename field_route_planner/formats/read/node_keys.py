@@ -1,10 +1,5 @@
-"""The nodes' own parameters. A machine file may hold them, though they say nothing about a plan."""
+"""Parameters of the driving nodes that no record in settings/ declares. A machine file may hold them."""
 
-PLANNER = frozenset(
-    {"job_file", "field", "crs", "ab_line", "datum", "frame_id", "path_spacing", "use_sim_time"}
-)
-
-# The section for all nodes may hold these as well.
 OTHERS = frozenset(
     name
     for names in (

@@ -1,9 +1,9 @@
-"""Turns the planner node's topics and parameters into one checked request."""
+"""Turns the planner node's topics and parameters into one checked task."""
 
 import dataclasses
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -14,72 +14,80 @@ from geometry_msgs.msg import PolygonStamped, PoseArray
 from ...datum import Datum
 from ...errors import InputError
 from ...formats.places import pose_or_name
+from ...formats.read.assemble import NO_PATTERN
 from ...formats.read.farm import Farm
-from ...job import MAX_EXTENT, Depot, Job
+from ...job import MAX_EXTENT_M, Depot, Job
 from ...machine import Machine
 from ...msg import Field
 from ...options import Options
+from ...settings.declaration import given, missing_from
+from ...task import Task
 from ...values import Floats, Pose
 from .convert import job_from_msg
-from .planner_settings import MACHINE, OPTIONS
 
 DEFAULT_FRAME = "map"
-FLOAT32_LIMIT = 2**17  # metres; beyond it, float32 values are over a centimetre apart
-DEGREE_SPAN = 0.5  # a field in degrees is smaller than this, and one in metres is larger
+FLOAT32_LIMIT_M = 2**17  # beyond it, float32 values are over a centimetre apart
+MOST_SPAN_IN_DEGREES = 0.5  # a field in degrees is smaller than this, and one in metres is larger
 
 
 class Incomplete(Exception):
     """Nothing is wrong, but something has yet to arrive."""
 
 
-@dataclass(frozen=True)
-class Request:
-    job: Job
-    machine: Machine
-    options: Options
-    frame: str
+class FieldSource(StrEnum):
+    """Where the present field came from, by the name that the user knows."""
+
+    NONE = ""
+    FILE = "job_file"
+    BOUNDARY_TOPIC = "field_boundary"
+    FIELD_TOPIC = "field"
 
 
 class Inputs:
-    """The field is whichever came last of `job_file`, `field_boundary` and `field`."""
+    """The latest of each of the planner's inputs.
+
+    The field is whichever came last of `job_file`, `field_boundary` and `field`. A field that cannot be used
+    is kept as its error, so that the cause is reported again until a new field arrives. Depots from their own
+    topic replace the field's, and are dropped when a new field brings its own.
+    """
 
     def __init__(self) -> None:
-        self._source = ""
+        self._source = FieldSource.NONE
         self._job: Job | InputError | None = None
         self._frame = ""
         self._depots: PoseArray | None = None
 
     def set_file(self, path: str | None, field: str | None, crs: str | None, ab_line: str | None) -> None:
         if path:
-            self._set("job_file", "", lambda: _file_job(path, field, crs, ab_line))
-        elif self._source == "job_file":
-            self._source, self._job = "", None
+            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, crs, ab_line))
+        elif self._source == FieldSource.FILE:
+            self._source, self._job = FieldSource.NONE, None
 
     def set_boundary(self, message: PolygonStamped) -> None:
-        self._set("field_boundary", message.header.frame_id, lambda: _boundary_job(message))
+        self._set(FieldSource.BOUNDARY_TOPIC, message.header.frame_id, lambda: _boundary_job(message))
 
     def set_field(self, message: Field) -> None:
-        self._set("field", message.header.frame_id, lambda: _field_job(message))
+        self._set(FieldSource.FIELD_TOPIC, message.header.frame_id, lambda: _field_job(message))
 
     def set_depots(self, message: PoseArray) -> None:
         self._depots = message
 
-    def request(self, values: dict[str, Any]) -> Request:
-        """Raises Incomplete or InputError."""
+    def task(self, values: dict[str, Any]) -> tuple[Task, str]:
+        """The task and its frame, given the parameters' `values`. Raises Incomplete or InputError."""
         if isinstance(self._job, InputError):
             raise self._job.with_traceback(None)
         datum = datum_of(values["datum"])
-        unset = [f"the parameter {name}" for name in ("width", "turn_radius") if values[name] is None]
-        machine = None if unset else Machine(**{name: values[name] for name in MACHINE})
+        unset = [f"the parameter {name}" for name in missing_from(Machine, values)]
+        machine = None if unset else Machine(**given(Machine, values))
         if self._job is None or machine is None:
             field = [] if self._job else ["a field (on field_boundary or field, or the parameter job_file)"]
             raise Incomplete(" and ".join(field + unset))
         frame = self._agreed_frame(values["frame_id"])
         job = self._with_depots(self._with_datum(self._job, datum), machine)
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
-        return Request(job, machine, Options(**{name: values[name] for name in OPTIONS}), frame)
+        return Task(job, machine, Options(**given(Options, values))), frame
 
-    def _set(self, source: str, frame: str, read: Callable[[], Job]) -> None:
+    def _set(self, source: FieldSource, frame: str, read: Callable[[], Job]) -> None:
         previous = self._job
         self._source, self._frame = source, frame
         try:
@@ -88,12 +96,14 @@ class Inputs:
             self._job = InputError(f"{source}: {error}")
         else:
             if self._job.depots and self._job != previous:
-                self._depots = None  # those were for the field before
+                self._depots = None  # they were sent for the previous field
 
     def _agreed_frame(self, parameter: str | None) -> str:
         frames = {
             "the parameter frame_id": parameter,
-            self._source: DEFAULT_FRAME if self._source == "job_file" and not parameter else self._frame,
+            self._source: DEFAULT_FRAME
+            if self._source == FieldSource.FILE and not parameter
+            else self._frame,
             "depots": self._depots.header.frame_id if self._depots and self._depots.poses else "",
         }
         named = [(source, frame) for source, frame in frames.items() if frame]
@@ -107,7 +117,7 @@ class Inputs:
             return job
         if job.datum is None:
             return dataclasses.replace(job, datum=datum)
-        if self._source == "job_file":
+        if self._source == FieldSource.FILE:
             return _moved(job, job.datum, datum)
         raise InputError(
             f"field has the datum {job.datum.latitude}, {job.datum.longitude}, which is not the parameter "
@@ -117,7 +127,7 @@ class Inputs:
     def _with_depots(self, job: Job, machine: Machine) -> Job:
         if self._depots is not None:
             job = dataclasses.replace(job, depots=_depots(self._depots, job.datum))
-        elif machine.capacity is not None and self._source == "field_boundary":
+        elif machine.capacity is not None and self._source == FieldSource.BOUNDARY_TOPIC:
             raise Incomplete("depots, since the machine has a tank: publish them, or unset capacity")
         if machine.capacity is not None and not job.depots:
             raise InputError(
@@ -127,13 +137,13 @@ class Inputs:
         return job
 
 
-def datum_of(numbers: list[float] | None) -> Datum | None:
+def datum_of(numbers: tuple[float, ...] | None) -> Datum | None:
     """Also takes robot_localization's form, whose third number is the yaw of the frame."""
     if numbers is None:
         return None
-    if len(numbers) < 2 or numbers[2:] not in ([], [0.0]):
+    if len(numbers) < 2 or numbers[2:] not in ((), (0.0,)):
         raise InputError(
-            f"datum is {numbers}: give [latitude, longitude] in degrees, with a yaw of 0 or none"
+            f"datum is {list(numbers)}: give [latitude, longitude] in degrees, with a yaw of 0 or none"
         )
     return Datum(*numbers[:2])
 
@@ -146,14 +156,14 @@ def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None
             raise InputError(
                 f"there is no guidance line {ab_line!r}: set ab_line to one of {', '.join(choices)}"
             )
-        job = farm.job(entry, "" if ab_line == "none" else ab_line)
+        job = farm.job(entry, NO_PATTERN if ab_line == "none" else ab_line)
     except InputError as error:
         raise InputError(_without_flags(str(error))) from error
     return dataclasses.replace(job, warnings=tuple(map(_without_flags, job.warnings)))
 
 
 def _without_flags(text: str) -> str:
-    """The readers' remedies name the command line's flags."""
+    """Rewords a reader's message, which names command-line flags, to name the node's parameters."""
     return re.sub(r"--(field|crs|ab-line)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text)
 
 
@@ -163,7 +173,7 @@ def _boundary_job(message: PolygonStamped) -> Job:
         raise InputError(f"the polygon is empty or has too few points ({len(points)}): give three or more")
     if not np.isfinite(points).all():
         raise InputError("a coordinate is NaN or infinite: remove that point")
-    if (largest := np.abs(points).max()) >= FLOAT32_LIMIT:
+    if (largest := np.abs(points).max()) >= FLOAT32_LIMIT_M:
         step = np.spacing(np.float32(largest))
         raise InputError(
             f"a coordinate is {largest:,.0f} m, where float32 values are {step:.2g} m apart: "
@@ -178,7 +188,7 @@ def _field_job(message: Field) -> Job:
 
 def _in_metres(job: Job) -> Job:
     points = shapely.get_coordinates(job.field)
-    if np.abs(points).max() <= 180 and (span := np.ptp(points, axis=0).max()) < DEGREE_SPAN:
+    if np.abs(points).max() <= 180 and (span := np.ptp(points, axis=0).max()) < MOST_SPAN_IN_DEGREES:
         raise InputError(
             f"the field is {span:.2g} across, so its coordinates look like degrees: give metres in a local "
             "frame, or put longitude and latitude in a job_file"
@@ -194,7 +204,7 @@ def _depots(message: PoseArray, datum: Datum | None) -> tuple[Depot, ...]:
 
 
 def _like_degrees(points: Floats, datum: Datum | None) -> bool:
-    """Read as metres, a longitude and latitude often lie in the field, and would be driven to."""
+    """Whether the points look like degrees. Taken for metres, such numbers often lie inside the field."""
     if datum and max(abs(datum.latitude), abs(datum.longitude)) > 1:
         lonlat = np.array([datum.longitude, datum.latitude])
         if min(np.abs(points - lonlat).max(), np.abs(points - lonlat[::-1]).max()) < 0.1:
@@ -207,7 +217,7 @@ def _end(name: str, values: dict[str, Any], job: Job) -> Pose | str | None:
     if text and numbers:
         raise InputError(f"both {name} and {name}_pose are set: unset one of them")
     if numbers and len(numbers) != 3:
-        raise InputError(f"{name}_pose is {numbers}: give [x, y, yaw] in metres and radians")
+        raise InputError(f"{name}_pose is {list(numbers)}: give [x, y, yaw] in metres and radians")
     return Pose(*numbers) if numbers else pose_or_name(text, job) if text else None
 
 
@@ -221,9 +231,9 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         x, y = move(np.array([place.x, place.y])).tolist()
         return dataclasses.replace(place, x=x, y=y)
 
-    if not np.hypot(*move(np.zeros(2))) <= MAX_EXTENT:
+    if not np.hypot(*move(np.zeros(2))) <= MAX_EXTENT_M:
         raise InputError(
-            f"the parameter datum is over {MAX_EXTENT / 1000:.0f} km from the field, which lies at "
+            f"the parameter datum is over {MAX_EXTENT_M / 1000:.0f} km from the field, which lies at "
             f"{old.latitude:.5f}, {old.longitude:.5f}: give a point near it, latitude first"
         )
     return dataclasses.replace(
