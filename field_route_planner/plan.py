@@ -1,6 +1,6 @@
 """The answer: a route as labelled steps. Path, progress, exports and report all derive from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import cached_property
 
@@ -42,9 +42,11 @@ class Step:
             raise InputError(f"a {self.kind} step needs finite (x, y) points")
         if len(points) == 0 or (len(points) == 1) != (self.kind == Kind.STOP):
             raise InputError(f"a {self.kind} step cannot have {len(points)} points")
-        points.flags.writeable = False
-        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "points", _frozen(points))
         object.__setattr__(self, "kind", Kind(self.kind))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return _made_afresh(self)
 
     @cached_property
     def length(self) -> float:
@@ -79,22 +81,30 @@ class Plan:
     """Both ends (x, y, x, y) of every straight track, worked or not. Replanning drives on the same ones."""
     warnings: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        # A list would let its owner change the plan after the audit.
+        for name in ("steps", "uncovered", "tracks", "warnings"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return _made_afresh(self)
+
     @cached_property
     def distances(self) -> Floats:
         """Metres along the route at the start of each step, and lastly at its end."""
-        return np.r_[0.0, np.cumsum([step.length for step in self.steps])]
+        return _frozen(np.r_[0.0, np.cumsum([step.length for step in self.steps])])
 
     @cached_property
     def levels(self) -> Floats:
         """Volume in the tank at the start of each step, and lastly at the end. All NaN with no tank."""
         capacity = self.machine.capacity
         if capacity is None:
-            return np.full(len(self.steps) + 1, np.nan)
+            return _frozen(np.full(len(self.steps) + 1, np.nan))
         levels = [capacity if self.options.start_level is None else self.options.start_level]
         for step in self.steps:
             used = step.length * self.machine.use_per_metre if step.kind == Kind.WORK else 0.0
             levels.append(capacity if step.kind == Kind.STOP else levels[-1] - used)
-        return np.array(levels)
+        return _frozen(np.array(levels, float))
 
     @cached_property
     def trips(self) -> tuple[range, ...]:
@@ -102,3 +112,13 @@ class Plan:
         stops = [i for i, step in enumerate(self.steps) if step.kind == Kind.STOP]
         bounds = zip([-1, *stops], [*stops, len(self.steps)], strict=True)
         return tuple(range(before + 1, after) for before, after in bounds if after > before + 1)
+
+
+def _frozen(array: Floats) -> Floats:
+    """A copy that cannot be made writeable again, since its memory belongs to a `bytes`."""
+    return np.frombuffer(array.tobytes()).reshape(array.shape)
+
+
+def _made_afresh(record: Step | Plan) -> tuple[type, tuple[object, ...]]:
+    """Copies and pickles go through the constructor. Numpy would else hand back writeable arrays."""
+    return type(record), tuple(getattr(record, field.name) for field in fields(record))
