@@ -14,7 +14,7 @@ GATE_TOLERANCE = 10.0  # metres that a gate may be drawn off the boundary, and o
 
 
 def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeometry:
-    """All the ground that the vehicle's body may be on."""
+    """All the ground that the vehicle's body may be on. The margin is kept from obstacles everywhere."""
     whole = field_shape(job)
     field = whole.buffer(-margin) if margin else whole
     if not (job.roads and job.gates):
@@ -27,6 +27,8 @@ def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeom
     )
     gateways = shapely.union_all([_gateway(gate, job, machine, whole, margin) for gate in job.gates])
     blocked = shapely.union_all([enclosed.difference(whole), *shapely.make_valid(job.obstacles)])
+    if margin:
+        blocked = blocked.buffer(margin)
     ways = outside.difference(enclosed.buffer(FENCE)).union(gateways).difference(blocked)
     return shapely.MultiPolygon(polygons(field.union(ways)))
 
