@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 from shapely import Point
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError, PlanningError
 from ...geometry._geometry import Graph, Walls, pairs_within
@@ -55,7 +56,7 @@ def lay_roads(site: Site) -> Roads:
             continue
         if distance_to(walls, np.array(yard.coords))[0] < site.size.radius + site.size.travel_clearance:
             raise PlanningError(f"an obstacle leaves no room to turn round at depot {depot.name!r}: move it")
-        lanes += [lane for line in lines for lane in _road_lanes(line, site, walls)]
+        lanes += [lane for line in lines for lane in _road_lanes(line, site, ground, walls)]
         lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), Role.LOOP))
         circle = 2 * yard_radius(site.machine)
         warnings.append(
@@ -66,7 +67,7 @@ def lay_roads(site: Site) -> Roads:
     part_of = {gate: int(shapely.distance(parts, Point(gate.x, gate.y)).argmin()) for gate in gates}
     for a, b in combinations(gates, 2):
         if part_of[a] != part_of[b] and (line := network.between(a, b)) is not None:
-            lanes += _road_lanes(line, site, walls)
+            lanes += _road_lanes(line, site, ground, walls)
     return Roads(lanes, walls, tuple(warnings))
 
 
@@ -91,18 +92,36 @@ def _refuse_distant(site: Site, depots: tuple[Depot, ...], network: "_RoadMap | 
         )
 
 
-def _road_lanes(line: Floats, site: Site, walls: Walls) -> list[Lane]:
+def _road_lanes(line: Floats, site: Site, ground: BaseGeometry, walls: Walls) -> list[Lane]:
     if len(line) < 2:
         return []
-    guide = Guide(line, walls, site.size.radius, site.size.travel_clearance, site.size.width)
-    curves = guide.stretches(0, len(guide.poses) - 1)
+    curves = _curves_along(line, site, walls)
+    if len(curves) != 1 and len(swerving := _curves_along(_moved_over(line, site, ground), site, walls)) == 1:
+        curves = swerving
     if len(curves) != 1:
         where = curves[0].points()[-1] if curves else line[0]
         raise PlanningError(
             f"the machine cannot follow the road near {site.describe(where)}: it bends too tightly, is too "
-            "narrow, or touches the field away from a gate; give the road a larger width or redraw it"
+            "narrow, passes within the margin of an obstacle, or touches the field away from a gate; give "
+            "the road a larger width or redraw it"
         )
     return [Lane(curves[0], Role.ROAD)]
+
+
+def _curves_along(line: Floats, site: Site, walls: Walls) -> list[Curve]:
+    guide = Guide(line, walls, site.size.radius, site.size.travel_clearance, site.size.width)
+    return guide.stretches(0, len(guide.poses) - 1)
+
+
+def _moved_over(line: Floats, site: Site, ground: BaseGeometry) -> Floats:
+    """The centre line, pushed aside wherever the vehicle does not fit on it, as beside an obstacle."""
+    size = site.size
+    room = ground.buffer(-size.travel_clearance - 2 * size.slack)
+    points = shapely.points(shapely.get_coordinates(shapely.LineString(line).segmentize(size.radius / 8)))
+    moved = shapely.get_coordinates(shapely.shortest_line(room, points))[::2]
+    if len(np.unique(moved, axis=0)) < 2:
+        return line
+    return shapely.get_coordinates(shapely.LineString(moved).simplify(size.slack / 4))
 
 
 class _RoadMap:
