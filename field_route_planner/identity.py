@@ -51,11 +51,11 @@ def stable_text(value: object) -> str:
         return f"({', '.join(map(stable_text, value))}{',' * (len(value) == 1)})"
     if not dataclasses.is_dataclass(value):
         return repr(value)
-    members = ", ".join(f"{name}={member!r}" for name, member in _identifying_fields(value).items())
+    members = ", ".join(f"{name}={member!r}" for name, member in fields_in_use(value).items())
     return f"{type(value).__name__}({members})"
 
 
-def _identifying_fields(record: Any) -> dict[str, Any]:
+def fields_in_use(record: Any) -> dict[str, Any]:
     """The first release's fields of a data class, then by name those later ones that are in use."""
     first = next((names.split() for kind, names in _FIRST_FIELDS.items() if isinstance(record, kind)), [])
     later = [
@@ -73,5 +73,5 @@ def _default(field: dataclasses.Field[Any]) -> object:
 def _plain(value: Any) -> object:
     """What JSON has no form for: data classes, geometries and numpy's numbers."""
     if dataclasses.is_dataclass(value):
-        return _identifying_fields(value)
+        return fields_in_use(value)
     return shapely.to_wkb(value, hex=True) if isinstance(value, shapely.Geometry) else value.tolist()
