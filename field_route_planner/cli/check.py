@@ -6,7 +6,7 @@ import click
 @click.command("check")
 @click.argument("file", metavar="PLAN")
 def command(file: str) -> None:
-    """Audit the saved PLAN: turning radius, containment, continuity and tank.
+    """Audit the saved PLAN: continuity, poses, turning radius, containment, tank and stops.
 
     Exits with 0 for a plan that is safe to drive, 1 for one that is not, and 2 for one that cannot be read.
     """

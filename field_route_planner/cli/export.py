@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..formats.plan_file import load_plan
 from ..formats.summary_text import warn
 from ..formats.write import MissionSettings, check_output, save_plan
+from ..formats.write.save import only_for_looking
 from .request import protect
 
 _DEFAULT = MissionSettings()
@@ -69,10 +70,10 @@ def command(plan_file: Path, outputs: tuple[Path, ...], **mission: Any) -> None:
         check_output(output)
     plan = load_plan(plan_file)
     protect([plan_file], outputs)
-    if faults := audit(plan):
+    if not only_for_looking(*outputs) and (faults := audit(plan)):
         raise InputError(
             f"{plan_file} is not safe to drive ({faults[0]}): "
-            "if it was edited, write it again with `field-route plan`"
+            "plan the field again with `field-route plan`; a .png or .html can still be made of it"
         )
     notes = save_plan(plan, *outputs, mission=settings)
     for output in dict.fromkeys(outputs):

@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Container, Iterator
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import AuditError, InputError
 from ...plan import Plan
 from ..atomic import write_atomically
 from .output import SHORTEST_DRIVE, Output, Request
@@ -27,6 +28,7 @@ _WRITERS = {
     ".plan": "ardupilot",
 }
 ENDINGS = tuple(_WRITERS)
+_FOR_LOOKING = ("png", "page")  # no machine can follow these, and they help to find what is wrong with a plan
 _CHOICES = (
     ".geojson (plan file), .png (picture), .html (report), .kml, .csv, .xml or .zip (ISOXML), "
     ".aog (AgOpenGPS folder), .waypoints or .plan (ArduPilot)"
@@ -44,19 +46,31 @@ def check_output(path: str | os.PathLike[str]) -> None:
         _check_place(target)
 
 
+def only_for_looking(*paths: str | os.PathLike[str]) -> bool:
+    """Whether all are pictures or reports, which are also made of a plan that is not safe to drive."""
+    return bool(paths) and all(_WRITERS.get(Path(path).suffix.lower()) in _FOR_LOOKING for path in paths)
+
+
 def save_plan(
     plan: Plan, *paths: str | os.PathLike[str], mission: MissionSettings | None = None
 ) -> list[str]:
     """Audit the plan and write it to each path. Returns notes that the user should see.
 
-    Raises AuditError for an unsafe plan and InputError for a path or format that cannot take it,
-    in both cases before any file is touched.
+    Raises AuditError for an unsafe plan, unless only pictures and reports are asked for, and InputError for
+    a path or format that cannot take it. In both cases no file is touched.
     """
     from ...audit import require_safe
 
     for path in paths:
         check_output(path)
-    require_safe(plan)
+    alarms = []
+    try:
+        require_safe(plan)
+    except AuditError as error:
+        if not only_for_looking(*paths):
+            raise
+        alarms = [f"DO NOT DRIVE: {error}"]
+        plan = replace(plan, warnings=(*alarms, *plan.warnings))
     outputs = {target: _render(plan, target, mission or MissionSettings()) for target in map(Path, paths)}
     files: dict[Path, bytes | str] = {}
     for output in outputs.values():
@@ -72,7 +86,7 @@ def save_plan(
                 f"cannot create {file.parent}: {error.strerror}; choose another place"
             ) from error
         write_atomically(file, content)
-    return [
+    return alarms + [
         f"{target}: {note}"
         for target, output in outputs.items()
         for note in (*output.notes, *_remove_superseded(output, files))
