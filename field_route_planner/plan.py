@@ -69,8 +69,39 @@ class Baseline:
     seconds: float
 
 
+@dataclass(frozen=True)
+class StoredLane:
+    """A line that the machine may drive along, both ways."""
+
+    kind: str
+    """`headland`, `track`, `road` or `loop`."""
+    level: int
+    """Which headland pass, counted from 0 at the boundary."""
+    closed: bool
+    segments: tuple[tuple[float, ...], ...]
+    """Straights and arcs: x, y and yaw at the start of each, its length and its curvature to the left."""
+
+
+@dataclass(frozen=True)
+class StoredLanes:
+    """What a replan drives on. With these, a plan does not depend on how a later release lays lanes."""
+
+    field: tuple[StoredLane, ...]
+    """The headland passes, and the loops by depots in corners."""
+    roads: tuple[StoredLane, ...]
+    """With the loops in their yards."""
+    tracks: tuple[StoredLane, ...]
+    """Tracks that follow guidance curves. Straight parallel ones are in `Plan.tracks`."""
+    passages: tuple[tuple[float, ...], ...]
+    """Poses (x, y, yaw) in gaps that the vehicle fits through, though no lane does."""
+    depots: tuple[tuple[float, ...], ...]
+    """The places (x, y) of the depots that these lanes were laid for."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A job's route. It cannot be changed: `dataclasses.replace` makes another."""
+
     job: Job
     machine: Machine
     options: Options
@@ -80,10 +111,14 @@ class Plan:
     tracks: tuple[tuple[float, float, float, float], ...] = ()
     """Both ends (x, y, x, y) of every straight track, worked or not. Replanning drives on the same ones."""
     warnings: tuple[str, ...] = ()
+    lanes: StoredLanes | None = None
+    """None in a plan from the first release or from another program. Replanning then lays them afresh."""
+    closed_depots: tuple[str, ...] = ()
+    """The names of the depots that replans have taken out of the job."""
 
     def __post_init__(self) -> None:
         # A list would let its owner change the plan after the audit.
-        for name in ("steps", "uncovered", "tracks", "warnings"):
+        for name in ("steps", "uncovered", "tracks", "warnings", "closed_depots"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:

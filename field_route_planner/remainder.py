@@ -1,4 +1,4 @@
-"""What is left of a plan at some distance along it."""
+"""Cuts a plan at a station, which is a distance in metres along it. Every cut is made by `steps_between`."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,28 +7,30 @@ from dataclasses import replace
 import numpy as np
 
 from .plan import Kind, Plan, Step
-from .values import Pose
+from .values import Floats, Pose
 
-LEAST = 0.005  # metres
+LEAST_METRES = 0.005  # a shorter part of a step would have no heading once a file has rounded its ends
 
 
 def steps_between(plan: Plan, start: float, end: float) -> Iterator[Step]:
-    """The steps from one distance to another, the first and last cut to fit."""
-    for step, low in zip(plan.steps, plan.distances.tolist(), strict=False):
+    """The steps from one station to another, the first and last cut to fit. A stop at either is included."""
+    stations = plan.distances
+    first_step = max(int(stations.searchsorted(start - LEAST_METRES)) - 1, 0)
+    for number in range(first_step, min(int(stations.searchsorted(end, side="right")), len(plan.steps))):
+        step, low = plan.steps[number], float(stations[number])
         first, last = max(start - low, 0.0), min(end - low, step.length)
         if step.kind == Kind.STOP:
-            if start - LEAST <= low <= end:
+            if low >= start - LEAST_METRES:
                 yield step
         elif last - first >= step.length:
             yield step
-        elif last - first > LEAST:
-            yield part_of(step, first, last)
+        elif last - first > LEAST_METRES:
+            yield _part_of(step, first, last)
 
 
-def part_of(step: Step, first: float, last: float) -> Step:
-    along = np.concatenate([[0.0], np.hypot(*np.diff(step.points, axis=0).T).cumsum()])
-    marks = np.concatenate([[first], along[(along > first + LEAST) & (along < last - LEAST)], [last]])
-    return replace(step, points=np.column_stack([np.interp(marks, along, axis) for axis in step.points.T]))
+def stations_of(step: Step) -> Floats:
+    """Metres from the start of a step to each of its points."""
+    return np.concatenate([[0.0], np.hypot(*np.diff(step.points, axis=0).T).cumsum()])
 
 
 def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> list[Step]:
@@ -41,16 +43,19 @@ def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> l
 
 
 def pose_at(plan: Plan, at: float) -> Pose:
-    """With the heading of the chord there."""
-    near = [step for step in steps_between(plan, at, at + 1) if step.kind != Kind.STOP]
-    if near:
-        return pose_on(near[0], 0)
-    return pose_on([step for step in plan.steps if step.kind != Kind.STOP][-1], -1)
+    """With the heading of the chord that is driven next, or at the plan's end of the last one."""
+    ahead = [step for step in steps_between(plan, at, at + 1) if step.length > 0]
+    if ahead:
+        return pose_on(ahead[0], 0)
+    return pose_on([step for step in plan.steps if step.length > 0][-1], -1)
 
 
 def pose_on(step: Step, vertex: int) -> Pose:
-    east, north = np.diff(step.points, axis=0)[vertex]
+    """At a point of a step, with the heading of the chord that leaves it, or for -1 that ends there."""
     x, y = step.points[vertex].tolist()
+    chords = np.diff(step.points, axis=0)
+    onward = chords[::-1] if vertex == -1 else chords[vertex:]
+    east, north = onward[onward.any(axis=1).argmax()]  # a repeated point makes a chord with no heading
     return Pose(x, y, math.atan2(north, east) + math.pi * step.reverse)
 
 
@@ -58,3 +63,10 @@ def level_at(plan: Plan, at: float) -> float:
     """The planned volume in the tank; at a stop, before the refill."""
     number = max(int(plan.distances.searchsorted(at)) - 1, 0)
     return float(np.interp(at, plan.distances[number : number + 2], plan.levels[number : number + 2]))
+
+
+def _part_of(step: Step, first: float, last: float) -> Step:
+    stations = stations_of(step)
+    within = stations[(stations > first + LEAST_METRES) & (stations < last - LEAST_METRES)]
+    kept = np.concatenate([[first], within, [last]])
+    return replace(step, points=np.column_stack([np.interp(kept, stations, axis) for axis in step.points.T]))

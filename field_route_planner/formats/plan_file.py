@@ -2,12 +2,11 @@
 
 import dataclasses
 import json
-import math
 import os
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,19 +15,29 @@ from shapely.geometry.base import BaseGeometry
 from ..datum import Datum
 from ..errors import InputError
 from ..job import Depot, Gate, Job, Road
-from ..machine import Machine
-from ..options import Options
-from ..plan import Baseline, Kind, Plan, Step, Uncovered
-from ..values import Floats, Pose
+from ..plan import Kind, Plan, Step, Uncovered
+from ..values import Floats
+from .plan_details import (
+    DAMAGE,
+    Json,
+    NewerPlanError,
+    as_json,
+    details_of,
+    members_of,
+    plan_with,
+    record_from,
+    require_on_earth,
+    whole,
+)
 
-__all__ = ["FORMAT_VERSION", "load_plan", "plan_from_json", "plan_to_json"]
+__all__ = ["FORMAT_VERSION", "LOCAL_CRS", "load_plan", "plan_from_json", "plan_to_json"]
 
 FORMAT_VERSION = 1
 MAX_BYTES = 256 * 2**20
 
 _DEGREES, _METRES = "longitude, latitude", "local metres"
 # GeoJSON is taken for degrees unless it has this member, which GDAL and so QGIS honour.
-_LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
+LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
 _SHAPES = {
     "field": ("Polygon", "MultiPolygon"),
     **dict.fromkeys(("obstacle", "uncovered"), ("Polygon",)),
@@ -36,9 +45,6 @@ _SHAPES = {
     **dict.fromkeys(("road", "guidance", "work", "travel"), ("LineString",)),
 }
 _REMEDY = "write it again with `field-route plan`"
-
-Json = dict[str, Any]
-T = TypeVar("T")
 
 
 def plan_to_json(plan: Plan) -> str:
@@ -48,14 +54,9 @@ def plan_to_json(plan: Plan) -> str:
         "type": "FeatureCollection",
         "format_version": FORMAT_VERSION,
         "coordinates_in": _DEGREES if datum else _METRES,
-        **({} if datum else {"crs": _LOCAL_CRS}),
-        "datum": _members(datum) if datum else None,
-        "machine": _members(plan.machine),
-        "options": _members(plan.options),
-        "baseline": _members(plan.baseline) if plan.baseline else None,
-        "tracks": np.array(plan.tracks, float).tolist(),
-        "warnings": plan.warnings,
-        "job_warnings": plan.job.warnings,
+        **({} if datum else {"crs": LOCAL_CRS}),
+        "datum": members_of(datum) if datum else None,
+        **details_of(plan),
     }
 
     def outward(xy: Floats) -> Floats:
@@ -63,10 +64,10 @@ def plan_to_json(plan: Plan) -> str:
 
     properties, shapes = zip(*_features(plan), strict=True)
     features = (
-        _dump({"type": "Feature", "properties": members, "geometry": shape.__geo_interface__})
+        as_json({"type": "Feature", "properties": members, "geometry": shape.__geo_interface__})
         for members, shape in zip(properties, shapely.transform(list(shapes), outward), strict=True)
     )
-    lines = [f"{_dump(key)}: {_dump(value)}" for key, value in head.items()]
+    lines = [f"{as_json(key)}: {as_json(value)}" for key, value in head.items()]
     return "{\n" + ",\n".join(lines) + ',\n"features": [\n' + ",\n".join(features) + "\n]}\n"
 
 
@@ -83,7 +84,7 @@ def plan_from_json(text: str | bytes) -> Plan:
             "this is not a plan file, as it has no format_version: "
             "make one from a field with `field-route plan FIELD -o plan.geojson`"
         )
-    version = _whole(document["format_version"])
+    version = whole(document["format_version"])
     if type(version) is int and version > FORMAT_VERSION:
         raise InputError(
             f"the plan has format_version {version}, but this release reads up to {FORMAT_VERSION}: "
@@ -93,18 +94,11 @@ def plan_from_json(text: str | bytes) -> Plan:
         if type(version) is not int or version < 1:
             raise ValueError(f"format_version is {version!r}")
         return _plan(document)
-    except _NewerError:
+    except NewerPlanError:
         raise
     except KeyError as error:
         raise InputError(f"the plan file is damaged ({error} is missing): {_REMEDY}") from error
-    except (
-        ValueError,
-        TypeError,
-        LookupError,
-        AttributeError,
-        OverflowError,
-        shapely.GEOSException,
-    ) as error:
+    except DAMAGE as error:
         raise InputError(f"the plan file is damaged ({error}): {_REMEDY}") from error
 
 
@@ -123,19 +117,6 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
         raise InputError(f"{path}: {error}") from error
 
 
-class _NewerError(InputError):
-    """The file is sound, but comes from a later release."""
-
-
-def _dump(value: object) -> str:
-    return json.dumps(value, allow_nan=False, default=lambda number: number.item())
-
-
-def _members(record: Any, *but: str) -> Json:
-    values = {f.name: getattr(record, f.name) for f in dataclasses.fields(record) if f.name not in but}
-    return {name: value._asdict() if isinstance(value, Pose) else value for name, value in values.items()}
-
-
 def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
     def of_job(kind: str, **members: object) -> Json:
         return {"kind": kind, "role": kind, **members}
@@ -143,18 +124,20 @@ def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
     job = plan.job
     yield of_job("field", name=job.name), job.field
     yield from ((of_job("obstacle"), obstacle) for obstacle in job.obstacles)
-    yield from ((of_job("road", **_members(road, "line")), road.line) for road in job.roads)
+    yield from ((of_job("road", **members_of(road, "line")), road.line) for road in job.roads)
     yield from ((of_job("guidance"), line) for line in job.guidance)
     for kind, places in (("gate", job.gates), ("depot", job.depots)):
         for place in places:
-            yield of_job(kind, **_members(place, "x", "y")), shapely.Point(place.x, place.y)
+            yield of_job(kind, **members_of(place, "x", "y")), shapely.Point(place.x, place.y)
     for patch in plan.uncovered:
-        yield {"kind": "uncovered", **_members(patch, "shape")}, patch.shape
+        yield {"kind": "uncovered", **members_of(patch, "shape")}, patch.shape
 
     defaults = {field.name: field.default for field in dataclasses.fields(Step)}
     trip_of = {number: trip for trip, numbers in enumerate(plan.trips, 1) for number in numbers}
     for number, step in enumerate(plan.steps):
-        members = {name: value for name, value in _members(step, "points").items() if value != defaults[name]}
+        members = {
+            name: value for name, value in members_of(step, "points").items() if value != defaults[name]
+        }
         # For people who style the file in a GIS. Reloading works these out afresh.
         if number in trip_of:
             members["trip"] = trip_of[number]
@@ -163,7 +146,7 @@ def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
 
 
 def _plan(document: Json) -> Plan:
-    datum = None if document["datum"] is None else _record(Datum, document["datum"])
+    datum = None if document["datum"] is None else record_from(Datum, document["datum"])
     if document["coordinates_in"] != (_DEGREES if datum else _METRES):
         raise ValueError("coordinates_in does not agree with datum")
     found = _read_features(document["features"], datum)
@@ -172,27 +155,17 @@ def _plan(document: Json) -> Plan:
     [(about, outline)] = found["field"]
     job = Job(
         field=outline,
-        depots=tuple(_record(Depot, members, x=at.x, y=at.y) for members, at in found["depot"]),
+        depots=tuple(record_from(Depot, members, x=at.x, y=at.y) for members, at in found["depot"]),
         obstacles=tuple(shape for _, shape in found["obstacle"]),
-        gates=tuple(_record(Gate, members, x=at.x, y=at.y) for members, at in found["gate"]),
-        roads=tuple(_record(Road, members, line=line) for members, line in found["road"]),
+        gates=tuple(record_from(Gate, members, x=at.x, y=at.y) for members, at in found["gate"]),
+        roads=tuple(record_from(Road, members, line=line) for members, line in found["road"]),
         guidance=tuple(line for _, line in found["guidance"]),
         name=str(about["name"]),
         datum=datum,
-        warnings=tuple(map(str, document["job_warnings"])),
     )
-    return Plan(
-        job=job,
-        machine=_settings(Machine, document["machine"]),
-        options=_settings(Options, document["options"]),
-        steps=tuple(
-            _record(Step, members, points=shapely.get_coordinates(shape)) for members, shape in found["step"]
-        ),
-        uncovered=tuple(_record(Uncovered, members, shape=shape) for members, shape in found["uncovered"]),
-        baseline=None if document["baseline"] is None else _record(Baseline, document["baseline"]),
-        tracks=tuple(_track(*ends) for ends in document["tracks"]),
-        warnings=tuple(map(str, document["warnings"])),
-    )
+    steps = [record_from(Step, members, points=shapely.get_coordinates(at)) for members, at in found["step"]]
+    uncovered = [record_from(Uncovered, members, shape=shape) for members, shape in found["uncovered"]]
+    return plan_with(document, job, steps, uncovered)
 
 
 def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[tuple[Json, Any]]]:
@@ -205,8 +178,7 @@ def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[
 
     def inward(pairs: Floats) -> Floats:
         xy = datum.to_local(pairs) if datum else pairs
-        if not (np.abs(xy) < 1e8).all():
-            raise ValueError("a position is not on Earth")
+        require_on_earth(xy)
         return xy
 
     with np.errstate(invalid="ignore"):
@@ -218,44 +190,3 @@ def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[
         kind = feature["properties"]["kind"]
         found["step" if kind in list(Kind) else kind].append((feature["properties"], shape))
     return found
-
-
-def _record(cls: type[T], members: Json, **given: object) -> T:
-    """A data class from those of `members` that it knows."""
-    types = {name: kind for name, kind in _field_types(cls).items() if name in members and name not in given}
-    for name, kind in types.items():
-        value = members[name]
-        if kind is float:
-            sound = type(value) in (int, float) and math.isfinite(value)
-        else:  # the classes check their other members themselves
-            sound = kind not in (bool, str, str | None) or isinstance(value, kind)
-        if not sound:
-            raise ValueError(f"{name} is {value!r:.40}")
-    values = {name: members[name] for name in types}
-    whole = {name: _whole(values[name]) for name, kind in types.items() if kind in (int, int | None)}
-    return cls(**values | whole, **given)
-
-
-def _whole(value: object) -> object:
-    """JSON does not tell 1 from 1.0, and some tools write the latter."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _field_types(cls: Any) -> dict[str, Any]:
-    return {field.name: field.type for field in dataclasses.fields(cls)}
-
-
-def _settings(cls: type[T], members: Json) -> T:
-    # A setting that this release does not know may be one that the plan's safety rests on.
-    if unknown := sorted(members.keys() - _field_types(cls).keys()):
-        raise _NewerError(
-            f"the plan has the setting {unknown[0]!r}, which this release does not know: "
-            "upgrade field_route_planner"
-        )
-    return _record(cls, {name: Pose(**v) if isinstance(v, dict) else v for name, v in members.items()})
-
-
-def _track(x0: float, y0: float, x1: float, y1: float) -> tuple[float, float, float, float]:
-    if not np.isfinite([x0, y0, x1, y1]).all():
-        raise ValueError("a track is not finite")
-    return x0, y0, x1, y1

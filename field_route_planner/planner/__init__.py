@@ -15,6 +15,7 @@ from .graph.steps import measure, route_steps
 from .layout.direction import layouts
 from .layout.site import survey
 from .layout.uncovered import shortfall, uncovered
+from .stored_lanes import store_lanes
 
 
 def plan_route(
@@ -51,6 +52,7 @@ def plan_route(
         baseline=measure(roadmap, tour.visits(usual)),
         tracks=layout.straight_ends(),
         warnings=sum(notes, ()) + shortfall(site, left_out),
+        lanes=store_lanes(frame, layout),
     )
     require_safe(plan)
     effort.reached(1.0)

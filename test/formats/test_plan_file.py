@@ -11,6 +11,7 @@ from field_route_planner.audit import audit
 from field_route_planner.errors import InputError
 from field_route_planner.formats import plan_file
 from field_route_planner.formats.plan_file import load_plan, plan_from_json, plan_to_json
+from field_route_planner.machine import Machine
 from field_route_planner.options import Options
 from field_route_planner.summary import summarise
 
@@ -178,3 +179,31 @@ def test_a_missing_or_huge_file_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(plan_file, "MAX_BYTES", 100)
     with pytest.raises(InputError, match="over the limit"):
         load_plan(STORED)
+
+
+def test_a_setting_added_later_is_written_only_while_it_is_in_use():
+    """The first release refuses a setting that it does not know, and rightly so only if it matters."""
+    later = dataclasses.make_dataclass("Later", [("trailer", float, 0.0)], bases=(Machine,), frozen=True)
+
+    def written(**settings):
+        plan = dataclasses.replace(two_trips(), machine=later(**vars(MACHINE), **settings))
+        return json.loads(plan_to_json(plan))["machine"]
+
+    assert written() == json.loads(STORED.read_text())["machine"]
+    assert written(trailer=8.0) == written() | {"trailer": 8.0}
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"segments": [[', '"segments": [[1, '),
+        ('"level": 0', '"level": "0"'),
+        ('"closed": true', '"closed": 1'),
+        ('"depots": [[', '"depots": [[NaN, 0], ['),
+        ('"passages"', '"gaps"'),
+    ],
+)
+def test_damaged_lanes_are_refused(old, new):
+    """Like any other part of the file."""
+    with pytest.raises(InputError, match="damaged"):
+        plan_from_json(plan_to_json(case_study()).replace(old, new))

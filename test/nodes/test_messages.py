@@ -1,6 +1,7 @@
 """Plans as Plan, Path and marker messages."""
 
 import dataclasses
+import json
 import math
 
 import numpy as np
@@ -16,13 +17,14 @@ from std_msgs.msg import Header
 from field_route_planner import msg
 from field_route_planner.datum import Datum
 from field_route_planner.errors import InputError
+from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
 from field_route_planner.job import Depot, Gate, Job, Road
 from field_route_planner.machine import Machine
 from field_route_planner.nodes.support.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_plan
 from field_route_planner.nodes.support.markers import plan_to_markers
 from field_route_planner.nodes.support.route_path import MAX_STRAIGHT_POSES, plan_to_path, route_poses
 from field_route_planner.options import Options
-from field_route_planner.plan import Baseline, Kind, Plan, Step, Uncovered
+from field_route_planner.plan import Baseline, Kind, Plan, Step, StoredLane, StoredLanes, Uncovered
 
 # 10 m east, a left half circle of radius 5, and 4 m backwards, which is east with the nose to the west.
 ANGLES = np.linspace(0, math.pi, 33)
@@ -122,3 +124,54 @@ def test_markers_replace_the_old_ones_and_are_valid():
     assert all(marker.points and len(marker.points) % 2 == 0 for marker in lines)
     (work,) = (marker for marker in lines if marker.ns == "work")
     assert [(point.x, point.y) for point in work.points] == [(0, 0), (10, 0)]
+
+
+# What the first release put in the message for PLAN.
+FIRST_ID = "d98e9428ac4a-e569a4ea75f6"
+FIRST_DETAILS = """{"version": 1, "machine": {"width": 4, "turn_radius": 4, "vehicle_width": null,
+"capacity": 1, "rate": 100, "reverse": true, "steering_reserve": 0.05, "work_speed": 2.5, "turn_speed": 1.5,
+"travel_speed": 4.0, "refill_seconds": 300.0}, "options": {"headlands": null, "headland_order": "last",
+"bearing": 90, "overlap": 0.0, "margin": 0.0, "start": "süd", "end": [14.0, 10.0, 3.141592653589793],
+"start_level": null, "objective": "time", "seed": 1152921504606846976, "time_limit": null},
+"uncovered": [["WKB", "out of reach"]], "baseline": {"idle_distance": 12.5, "seconds": 60.0},
+"tracks": [[0.0, 0.0, 10.0, 0.0]], "warnings": ["from the planner"], "job_warnings": ["from the reader"]}
+""".replace(
+    "WKB",
+    "01030000000100000005000000CDCCCCCCCC0C49400000000000000000CDCCCCCCCC0C4940000000000000244000000000000044"
+    "40000000000000244000000000000044400000000000000000CDCCCCCCCC0C49400000000000000000",
+)
+
+
+def test_details_and_id_are_those_of_the_first_release():
+    """So each release reads the other's. Lanes and closed depots only add members, and come back exactly."""
+    lane = StoredLane("loop", 0, True, ((1 / 3, 0.0, 0.0, 10 * math.pi, 0.2),))
+    lanes = StoredLanes((lane,), (), (), ((1.0, 2.0, 3.0),), ((0.0, -4.0),))
+    message = plan_to_msg(dataclasses.replace(PLAN, lanes=lanes, closed_depots=("west",)))
+    details, back = json.loads(message.details), plan_from_msg(message)
+    del details["lanes"], details["closed_depots"]
+    assert (message.id, details) == (FIRST_ID, json.loads(FIRST_DETAILS))
+    assert (back.lanes, back.closed_depots) == (lanes, ("west",))
+    message.details = FIRST_DETAILS
+    assert plan_to_msg(plan_from_msg(message)).details == plan_to_msg(PLAN).details
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ('"idle_distance": 12.5', '"idle_distance": NaN'),
+        ('"seconds": 60.0', '"seconds": "60"'),
+        ("[[0.0, 0.0, 10.0, 0.0]]", "[[0.0, 0.0, 10.0]]"),
+        ("[[0.0, 0.0, 10.0, 0.0]]", "[[0.0, 0.0, 10.0, Infinity]]"),
+        ('["from the planner"]', '"from the planner"'),
+        ('"out of reach"', "7"),
+        ('version": 1', 'version": true'),
+    ],
+)
+def test_the_message_and_the_file_refuse_the_same_damage(old, new):
+    """Both are read by the same code."""
+    message = plan_to_msg(PLAN)
+    message.details = message.details.replace(old, new)
+    with pytest.raises(InputError, match="plan message cannot be used"):
+        plan_from_msg(message)
+    with pytest.raises(InputError, match="damaged"):
+        plan_from_json(plan_to_json(PLAN).replace(old, new))

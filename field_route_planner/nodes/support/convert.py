@@ -1,10 +1,8 @@
 """Jobs and plans to and from ROS messages, with nothing lost."""
 
-import dataclasses
 import json
 from array import array
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import shapely
@@ -16,11 +14,10 @@ import field_route_planner.msg as msg
 
 from ...datum import Datum
 from ...errors import InputError
+from ...formats.plan_details import DAMAGE, as_json, details_of, plan_with, record_from, whole
 from ...identity import digest, task_id
 from ...job import Depot, Gate, Job, Road
-from ...machine import Machine
-from ...options import Options
-from ...plan import Baseline, Kind, Plan, Step, Uncovered
+from ...plan import Kind, Plan, Step, Uncovered
 from ...values import Floats
 
 DETAILS_VERSION = 1
@@ -95,22 +92,18 @@ def plan_from_msg(message: msg.Plan) -> Plan | None:
         return None
     try:
         details = json.loads(message.details)
-        if details["version"] != DETAILS_VERSION:
-            raise InputError(f"its details are of version {details['version']!r}, not {DETAILS_VERSION}")
-        return Plan(
-            job=dataclasses.replace(job_from_msg(message.field), warnings=details["job_warnings"]),
-            machine=Machine(**details["machine"]),
-            options=Options(**details["options"]),
-            steps=tuple(
-                Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland)
-                for s in message.steps
-            ),
-            uncovered=tuple(Uncovered(shapely.from_wkb(wkb), why) for wkb, why in details["uncovered"]),
-            baseline=Baseline(**details["baseline"]) if details["baseline"] else None,
-            tracks=tuple(tuple(track) for track in details["tracks"]),
-            warnings=tuple(details["warnings"]),
-        )
-    except (ValueError, KeyError, TypeError, RecursionError, shapely.errors.ShapelyError) as error:
+        if type(version := whole(details["version"])) is not int or version != DETAILS_VERSION:
+            raise InputError(f"its details are of version {version!r}, not {DETAILS_VERSION}")
+        steps = [
+            Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland)
+            for s in message.steps
+        ]
+        uncovered = [
+            record_from(Uncovered, {"reason": reason}, shape=shapely.from_wkb(wkb))
+            for wkb, reason in details["uncovered"]
+        ]
+        return plan_with(details, job_from_msg(message.field), steps, uncovered)
+    except (*DAMAGE, RecursionError) as error:
         raise InputError(
             f"the plan message cannot be used ({error}): send it as a planner_node of this version made it"
         ) from error
@@ -125,23 +118,12 @@ def same_job(first: msg.Plan, second: msg.Plan) -> bool:
     return first.origin_id.partition("-")[0] == second.origin_id.partition("-")[0]
 
 
-def _plain(value: Any) -> object:
-    """What JSON has no form for: geometries and numpy's numbers."""
-    return shapely.to_wkb(value, hex=True) if isinstance(value, shapely.Geometry) else value.tolist()
-
-
 def _details(plan: Plan) -> str:
-    details = {
-        "version": DETAILS_VERSION,
-        "machine": dataclasses.asdict(plan.machine),
-        "options": dataclasses.asdict(plan.options),
-        "uncovered": [(patch.shape, patch.reason) for patch in plan.uncovered],
-        "baseline": dataclasses.asdict(plan.baseline) if plan.baseline else None,
-        "tracks": plan.tracks,
-        "warnings": plan.warnings,
-        "job_warnings": plan.job.warnings,
-    }
-    return json.dumps(details, default=_plain)
+    details = details_of(plan)
+    for name in ("start", "end"):  # nodes of the first release take a pose only as a list
+        details["options"][name] = getattr(plan.options, name)
+    uncovered = [(shapely.to_wkb(patch.shape, hex=True), patch.reason) for patch in plan.uncovered]
+    return as_json({"version": DETAILS_VERSION, **details, "uncovered": uncovered})
 
 
 def _columns(points: ArrayLike) -> dict[str, Sequence[float]]:

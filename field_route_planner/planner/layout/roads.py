@@ -40,11 +40,10 @@ def lay_roads(site: Site) -> Roads:
             raise InputError(
                 f"gate {gate.name!r} is {gap:,.0f} m from the boundary: move it onto the boundary"
             )
-    if not (job.roads and job.gates):
+    if (ground := road_ground(site)) is None:
         _refuse_distant(site, job.depots, None)
         return Roads([], site.walls)
 
-    ground = drivable_ground(job, site.machine, 1.002 * site.options.margin)
     walls, network = walls_along(rings_of(ground)), _RoadMap(site)
     gates = [gate for gate in job.gates if network.serves(gate)]
     lanes, warnings, unserved = [], [], []
@@ -69,6 +68,13 @@ def lay_roads(site: Site) -> Roads:
         if part_of[a] != part_of[b] and (line := network.between(a, b)) is not None:
             lanes += _road_lanes(line, site, ground, walls)
     return Roads(lanes, walls, tuple(warnings))
+
+
+def road_ground(site: Site) -> BaseGeometry | None:
+    """Field, roads, gateways and yards together, or None for a job that gives no way out of the field."""
+    if not (site.job.roads and site.job.gates):
+        return None
+    return drivable_ground(site.job, site.machine, 1.002 * site.options.margin)  # arcs are drawn as polygons
 
 
 def _refuse_distant(site: Site, depots: tuple[Depot, ...], network: "_RoadMap | None") -> None:

@@ -1,0 +1,152 @@
+"""All of a plan but its shapes, as one dictionary for JSON.
+
+The plan file has it as its top-level members, and the Plan message as its `details`. Each of them stores
+the job and the steps in its own way, and both read and write the rest here.
+"""
+
+import dataclasses
+import json
+import math
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+import shapely
+
+from ..errors import InputError
+from ..identity import fields_in_use
+from ..job import Job
+from ..machine import Machine
+from ..options import Options
+from ..plan import Baseline, Plan, Step, StoredLane, StoredLanes, Uncovered
+from ..values import Pose
+
+Json = dict[str, Any]
+T = TypeVar("T")
+
+DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, shapely.errors.ShapelyError)
+"""What reading a damaged plan may raise."""
+FURTHEST_METRES = 1e8
+
+
+class NewerPlanError(InputError):
+    """The plan is sound, but comes from a later release."""
+
+
+def details_of(plan: Plan) -> Json:
+    """A setting that the first release lacks is left out while at its default, since that release refuses a
+    setting that it does not know. It ignores other members that it does not know."""
+    details = {
+        "machine": _settings_of(plan.machine),
+        "options": _settings_of(plan.options),
+        "baseline": members_of(plan.baseline) if plan.baseline else None,
+        "tracks": np.array(plan.tracks, float).tolist(),
+        "warnings": plan.warnings,
+        "job_warnings": plan.job.warnings,
+    }
+    if plan.closed_depots:
+        details["closed_depots"] = plan.closed_depots
+    if lanes := plan.lanes:
+        groups = {name: list(map(members_of, getattr(lanes, name))) for name in ("field", "roads", "tracks")}
+        details["lanes"] = members_of(lanes) | groups
+    return details
+
+
+def plan_with(details: Json, job: Job, steps: Iterable[Step], uncovered: Iterable[Uncovered]) -> Plan:
+    """Raises NewerPlanError, or one of `DAMAGE`."""
+    plan = Plan(
+        job=dataclasses.replace(job, warnings=_texts("job_warnings", details["job_warnings"])),
+        machine=_settings(Machine, details["machine"]),
+        options=_settings(Options, details["options"]),
+        steps=tuple(steps),
+        uncovered=tuple(uncovered),
+        baseline=None if details["baseline"] is None else record_from(Baseline, details["baseline"]),
+        tracks=_rows("tracks", details["tracks"], 4),
+        warnings=_texts("warnings", details["warnings"]),
+        lanes=None if details.get("lanes") is None else _lanes(details["lanes"]),
+        closed_depots=_texts("closed_depots", details.get("closed_depots", [])),
+    )
+    if not all(isinstance(patch.shape, shapely.Polygon) for patch in plan.uncovered):
+        raise ValueError("a piece of unworked ground is not a polygon")
+    require_on_earth(shapely.get_coordinates([patch.shape for patch in plan.uncovered]))
+    require_on_earth(np.vstack([step.points for step in plan.steps]))
+    return plan
+
+
+def require_on_earth(points: np.ndarray) -> None:
+    if not (np.abs(points) < FURTHEST_METRES).all():
+        raise ValueError("a position is not on Earth")
+
+
+def as_json(value: object) -> str:
+    """With numpy's numbers as plain ones."""
+    return json.dumps(value, allow_nan=False, default=lambda number: number.item())
+
+
+def members_of(record: Any, *but: str) -> Json:
+    return {f.name: getattr(record, f.name) for f in dataclasses.fields(record) if f.name not in but}
+
+
+def record_from(cls: type[T], members: Json, **given: object) -> T:
+    """A data class from those of `members` that it knows."""
+    types = {name: kind for name, kind in _field_types(cls).items() if name in members and name not in given}
+    values: Json = {
+        name: whole(members[name]) if kind in (int, int | None) else members[name]
+        for name, kind in types.items()
+    }
+    for name, kind in types.items():
+        value = values[name]
+        if kind is float:
+            sound = type(value) in (int, float) and math.isfinite(value)
+        else:  # the classes check their other members themselves
+            sound = kind not in (bool, int, str, str | None) or isinstance(value, kind)
+        if not sound:
+            raise ValueError(f"{name} is {value!r:.40}")
+    return cls(**values, **given)
+
+
+def whole(value: object) -> object:
+    """JSON does not tell 1 from 1.0, and some tools write the latter."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _field_types(cls: Any) -> dict[str, Any]:
+    return {field.name: field.type for field in dataclasses.fields(cls)}
+
+
+def _settings_of(record: Machine | Options) -> Json:
+    return {name: v._asdict() if isinstance(v, Pose) else v for name, v in fields_in_use(record).items()}
+
+
+def _settings(cls: type[T], members: Json) -> T:
+    # A setting that this release does not know may be one that the plan's safety rests on.
+    if unknown := sorted(members.keys() - _field_types(cls).keys()):
+        raise NewerPlanError(
+            f"the plan has the setting {unknown[0]!r}, which this release does not know: "
+            "upgrade field_route_planner"
+        )
+    return record_from(cls, {name: Pose(**v) if isinstance(v, dict) else v for name, v in members.items()})
+
+
+def _texts(name: str, values: object) -> tuple[str, ...]:
+    if not isinstance(values, list | tuple):
+        raise ValueError(f"{name} is {values!r:.40}")
+    return tuple(map(str, values))
+
+
+def _rows(name: str, rows: Any, width: int) -> tuple[Any, ...]:
+    for row in rows:
+        if len(row) != width or not all(type(n) in (int, float) and abs(n) < FURTHEST_METRES for n in row):
+            raise ValueError(f"{name} has {row!r:.60} in place of {width} numbers")
+    return tuple(map(tuple, rows))
+
+
+def _lanes(members: Json) -> StoredLanes:
+    def lanes(name: str) -> tuple[StoredLane, ...]:
+        return tuple(
+            record_from(StoredLane, lane, segments=_rows("a lane", lane["segments"], 5))
+            for lane in members[name]
+        )
+
+    passages, depots = _rows("passages", members["passages"], 3), _rows("depots", members["depots"], 2)
+    return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots)
