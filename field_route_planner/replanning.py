@@ -9,12 +9,12 @@ import numpy as np
 import shapely
 
 from .audit import require_safe
-from .errors import PlanningError
+from .errors import InputError, PlanningError
 from .geometry.curves.curve import Curve
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
 from .options import Options
-from .plan import STRAIGHT_CHORD, Kind, Plan, Step
+from .plan import STRAIGHT_CHORD, Kind, Plan, Step, StoredLanes
 from .planner.effort import Effort
 from .planner.graph.circuit import close_circuit
 from .planner.graph.frame import Frame
@@ -26,10 +26,15 @@ from .planner.layout.guidance import follows_lines
 from .planner.layout.lanes import Lane, Role, Stretch
 from .planner.layout.recover import LaneFinder
 from .planner.layout.site import Site, survey
-from .remainder import level_at, pose_at, pose_on, steps_between, work_left
+from .planner.left_out import not_in_pieces, not_on_lanes, reported
+from .planner.stored_lanes import lanes_from, restore_lanes, store_lanes
+from .remainder import level_at, pose_at, pose_on, stations_of, steps_between, work_left
 from .values import Pose, require_between
 
-Spot = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
+DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
+
+ASKEW_AT_A_STOP_RADIANS = 0.2  # a stop may lie in a curve, where the plan's chord is off the lane's heading
+ASKEW_ON_A_STRAIGHT_RADIANS = 0.001
 
 
 def replan(
@@ -46,20 +51,24 @@ def replan(
     """An audited plan for the work beyond `at` metres along `plan`, and the `missed` (from, to) stretches.
 
     It starts at that point of the old plan, or at `pose` for a machine that is off the route, with `level`
-    in the tank (by default, as planned). `closed` depots are left out of its job, and `rate` replaces the
-    machine's rate with the measured one.
+    in the tank (by default, as planned). `closed` depots are left out of its job: a name that the job has
+    never had raises InputError. `rate` replaces the machine's rate with the measured one.
+
+    Work that the new plan leaves out is listed in its `uncovered` and `warnings`. If no way leads to more
+    than one working width of it, PlanningError is raised.
     """
     require_between("at", at, -1, plan.distances[-1] + 1, "give metres along the plan")
     at = min(max(at, 0.0), float(plan.distances[-1]))
+    closed, doubts = _checked_names(plan, closed)
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
-    # The lanes are laid with every depot: the machine may be on the road to a closed one.
-    frame = Frame.build(site := survey(plan.job, machine, options))
-    tracks = _tracks(plan, frame)
-    finders = {True: LaneFinder(site, list(frame.network.lanes)), False: LaneFinder(site, tracks)}
-    work = [spot for s in work_left(plan, at, missed) for spot in finders[s.headland].stretches(s.points)]
+    # The site has every depot: the machine may be on the road to a closed one.
+    site = survey(plan.job, machine, options)
+    base, lanes = (plan.lanes and restore_lanes(site, plan.lanes)) or _laid_afresh(site)
+    tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), Role.TRACK) for ends in plan.tracks]
+    work, lost = _on_lanes(work_left(plan, at, missed), site, list(base.network.lanes), tracks)
 
-    network = frame.network.copy()
+    network = base.network.copy()
     network.site = replace(site, job=_without(site.job, closed, site))
     known = {*network.lanes, *tracks}
     wire_tracks(network, tracks + [stretch.lane for stretch, _ in work if stretch.lane not in known])
@@ -73,19 +82,50 @@ def replan(
         node += against
     elif lead_in:
         network.site = replace(network.site, options=replace(options, start=pose_on(lead_in[-1], -1)))
-    circuit = close_circuit(network, frame.roads, _until_empty(work, site), on_lane=node)
-    if circuit.dropped > site.size.width:
-        raise PlanningError(f"{circuit.dropped:.0f} m of the work left cannot be reached from here")
+    stretches = _until_empty(work, site)
+    work_graph = close_circuit(network, base.roads, stretches, on_lane=node)
+    if work_graph.dropped > site.size.width:
+        raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
-    tour = Tour(circuit)
-    visits = tour.visits(Effort(options, cancel=cancel).thorough(tour)[0])
-    steps = (*lead_in, *route_steps(circuit.roadmap, visits, lead_in[-1].points[-1] if lead_in else None))
+    builder = Tour(work_graph)
+    visits = builder.visits(Effort(options, cancel=cancel).thorough(builder)[0])
+    steps = (*lead_in, *route_steps(work_graph.roadmap, visits, lead_in[-1].points[-1] if lead_in else None))
+    unworked, unreached = reported(lost + not_in_pieces(stretches, builder.pieces), site)
     if not steps:
-        raise PlanningError("nothing is left to plan: the job is finished")
+        raise PlanningError(unreached[0] if unreached else "nothing is left to plan: the job is finished")
     job = _without(plan.job, closed, site)
-    new = Plan(job, machine, options, steps, plan.uncovered, None, plan.tracks, circuit.warnings)
+    new = Plan(
+        job,
+        machine,
+        options,
+        steps,
+        uncovered=(*plan.uncovered, *unworked),
+        tracks=plan.tracks,
+        warnings=(*work_graph.warnings, *unreached, *doubts),
+        lanes=lanes,
+        closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
+    )
     require_safe(new)
     return new
+
+
+def _checked_names(plan: Plan, closed: Collection[str]) -> tuple[frozenset[str], tuple[str, ...]]:
+    """The names of the depots to close, and a warning for each that could not be checked."""
+    if isinstance(closed, str):  # one name, not its letters
+        closed = [closed] if closed else []
+    names = frozenset(closed)
+    known = dict.fromkeys((*(depot.name for depot in plan.job.depots), *plan.closed_depots))
+    unknown = sorted(map(repr, names - known.keys()))
+    listed = ", ".join(map(repr, known)) or "none"
+    # The first release's replans do not say which depots they took out, so any name may have been one.
+    if plan.lanes is None and plan.baseline is None and isinstance(plan.options.start, Pose):
+        return names, tuple(
+            f"no depot is named {name}: it is taken as closed earlier; the job has {listed}"
+            for name in unknown
+        )
+    if unknown:
+        raise InputError(f"cannot close {unknown[0]}, as no depot has that name: the job has {listed}")
+    return names, ()
 
 
 def _options(
@@ -115,16 +155,28 @@ def _without(job: Job, closed: Collection[str], site: Site) -> Job:
     return replace(job, depots=tuple(d for d in job.depots if d not in gone), roads=(*job.roads, *roads))
 
 
-def _tracks(plan: Plan, frame: Frame) -> list[Lane]:
-    site = frame.network.site
-    if follows_lines(site):
-        curves = layouts(site, frame.divide()[1])[0].tracks
-    else:
-        curves = [Curve.straight(*ends) for ends in plan.tracks]
-    return [Lane(curve, Role.TRACK) for curve in curves]
+def _laid_afresh(site: Site) -> tuple[Frame, StoredLanes]:
+    """For a plan that carries no lanes, or none that still fit its job."""
+    base = Frame.build(site)
+    return base, store_lanes(base, layouts(site, base.divide()[1])[0] if follows_lines(site) else None)
 
 
-def _lead_in(plan: Plan, at: float, finder: LaneFinder, work: list[Spot]) -> tuple[list[Step], Spot | None]:
+def _on_lanes(
+    steps: list[Step], site: Site, headlands: list[Lane], tracks: list[Lane]
+) -> tuple[list[DirectedStretch], list[shapely.LineString]]:
+    """The steps' work as stretches of lanes, and the lines of any that no lane can follow."""
+    finders = {True: LaneFinder(site, headlands), False: LaneFinder(site, tracks)}
+    work, lost = [], []
+    for step in steps:
+        found = list(finders[step.headland].stretches(step.points))
+        work += found
+        lost += not_on_lanes(step, [stretch for stretch, _ in found], site)
+    return work, lost
+
+
+def _lead_in(
+    plan: Plan, at: float, finder: LaneFinder, work: list[DirectedStretch]
+) -> tuple[list[Step], DirectedStretch | None]:
     """The old plan is kept until it is exactly on a lane, so that a turn under way is finished."""
     kept: list[Step] = []
     for step in steps_between(plan, at, math.inf):
@@ -132,18 +184,18 @@ def _lead_in(plan: Plan, at: float, finder: LaneFinder, work: list[Spot]) -> tup
             return kept, work[0]
         if step.kind == Kind.STOP:
             here = pose_on(kept[-1], -1) if kept else pose_at(plan, at)
-            if spot := finder.spot(here, askew=0.2):
+            if spot := finder.spot(here, ASKEW_AT_A_STOP_RADIANS):
                 return kept, spot
             continue
-        chords = np.hypot(*np.diff(step.points, axis=0).T)
-        for vertex in np.flatnonzero((chords > STRAIGHT_CHORD) & (not step.reverse)).tolist():
-            if spot := finder.spot(pose_on(step, vertex), askew=0.001):
+        straights = np.flatnonzero((np.diff(stations_of(step)) > STRAIGHT_CHORD) & (not step.reverse))
+        for vertex in straights.tolist():
+            if spot := finder.spot(pose_on(step, vertex), ASKEW_ON_A_STRAIGHT_RADIANS):
                 return kept + ([replace(step, points=step.points[: vertex + 1])] if vertex else []), spot
         kept.append(step)
     return kept, None
 
 
-def _until_empty(work: list[Spot], site: Site) -> list[Stretch]:
+def _until_empty(work: list[DirectedStretch], site: Site) -> list[Stretch]:
     """Cuts the stretch under way where the tank runs dry, so that the machine can work up to there."""
     stretches = [stretch for stretch, _ in work]
     if not work or site.options.start_level is None:

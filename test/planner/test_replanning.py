@@ -6,7 +6,20 @@ import pytest
 from plan_measures import TANKER, applied, lines, metres, stops, work
 from shapely import LineString, MultiLineString, box
 
-from field_route_planner import Depot, Gate, Job, Kind, Options, PlanningError, Pose, Road, plan_route, replan
+from field_route_planner import (
+    Depot,
+    Gate,
+    InputError,
+    Job,
+    Kind,
+    Options,
+    PlanningError,
+    Pose,
+    Road,
+    Step,
+    plan_route,
+    replan,
+)
 from field_route_planner.audit import audit
 from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
 from field_route_planner.remainder import pose_at, steps_between
@@ -107,3 +120,57 @@ def test_work_that_lies_on_no_lane_is_still_done(plan):
     new = replan(moved, 1000)
     assert metres(done(plan, 1000) + work(new)) == pytest.approx(metres(work(plan)), rel=0.002)
     assert applied(plan).difference(applied(plan, done(plan, 1000) + work(new))).area < 0.002 * FIELD.area
+
+
+def test_a_misspelt_depot_is_refused_and_one_closed_earlier_is_not(plan):
+    """So a program may pass all that it has ever closed, also to a replan that it has stored."""
+    with pytest.raises(InputError, match=r"cannot close 'A'.*'a', 'b'"):
+        replan(plan, 300, closed=["A"])
+    first = plan_from_json(plan_to_json(replan(plan, 300, closed=["a"])))
+    second = replan(replan(first, 100), 100, closed={"a"})
+    assert (set(stops(second)), second.closed_depots, second.warnings) == ({"b"}, ("a",), ())
+    with pytest.raises(InputError, match="cannot close 'B'"):
+        replan(second, 100, closed={"a", "B"})
+    assert replan(replace(second, job=plan.job), 100).closed_depots == ()
+
+
+def test_a_bare_string_closes_the_one_depot_of_that_name(plan):
+    """Not those whose names are part of it."""
+    depots = [replace(depot, name=name) for depot, name in zip(JOB.depots, ("d1", "d12"), strict=True)]
+    new = replan(replace(plan, job=replace(JOB, depots=depots)), plan.distances[-1] - 900, closed="d12")
+    assert set(stops(new)) == {"d1"}
+
+
+def with_work_in_a_dead_end(plan, length):
+    """The field gains a spur that is wide enough to work, but not to turn round in."""
+    job = replace(JOB, field=FIELD.union(box(123, 160, 137, 260)))
+    return replace(plan, job=job, steps=(*plan.steps, Step(Kind.WORK, [(130, 230), (130, 230 + length)])))
+
+
+def test_work_that_cannot_be_reached_is_reported(plan):
+    """Eight metres are listed with their ground, and stay listed. More than a width is refused."""
+    new = replan(with_work_in_a_dead_end(plan, 8), 2000)
+    [patch] = new.uncovered[len(plan.uncovered) :]
+    assert patch.shape.symmetric_difference(box(124, 230, 136, 238)).area < 0.01
+    assert "8.00 m of the work left cannot be reached, near x 130.0, y 230.0" in new.warnings[-1]
+    assert replan(new, 100).uncovered == new.uncovered
+    with pytest.raises(PlanningError, match="20 m of the work left cannot be reached"):
+        replan(with_work_in_a_dead_end(plan, 20), 2000)
+    sound = replan(plan, 2000)
+    assert (sound.uncovered, sound.warnings) == (plan.uncovered, ())
+
+
+def test_work_that_no_lane_can_follow_is_reported(plan):
+    """A pole now stands on the outer pass that is still to be worked, and what lies by it is left out."""
+    new = replan(replace(plan, job=replace(JOB, obstacles=[box(130, 164, 130.2, 164.2)])), 100)
+    lost = metres(work(plan)) - metres(done(plan, 100)) - metres(work(new))
+    assert lost > 12
+    assert float(new.warnings[-1].split()[0]) == pytest.approx(lost, abs=1)
+    assert new.uncovered[-1].shape.intersects(box(130, 164, 130.2, 164.2))
+
+
+def test_a_repeated_point_does_not_turn_the_start_pose(plan):
+    """A plan from another program may have one."""
+    north = Step(Kind.TRAVEL, [(50, 50), (50, 50), (50, 60), (50, 60)])
+    repeated = replace(plan, steps=(north,))
+    assert [pose_at(repeated, at).yaw for at in (0, 10)] == [math.pi / 2] * 2
