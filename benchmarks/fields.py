@@ -42,7 +42,7 @@ class Result:
     overlap: float
     idle: float
     idle_share: float
-    ordinary_idle: float
+    baseline_idle: float
 
 
 def with_depots(job: Job, machine: Machine) -> Job:
@@ -85,7 +85,7 @@ def sweep(files: list[Path], pictures: Path | None) -> None:
             print(
                 f"| {name}{', reversing' * reverse} | {len(results)} of {len(files)} | {median:.3f} "
                 f"| {tenth:.3f} | {np.median([result.overlap for result in results]):.3f} "
-                f"| {idle / 1000:,.0f} km | {1 - idle / sum(r.ordinary_idle for r in results):.0%} |",
+                f"| {idle / 1000:,.0f} km | {1 - idle / sum(r.baseline_idle for r in results):.0%} |",
                 flush=True,
             )
             if pictures:

@@ -14,7 +14,7 @@ import shapely
 
 from field_route_planner import Job, Kind, Machine, Options, Plan, Step, load_job
 from field_route_planner.geometry.ground import field_shape
-from field_route_planner.planner.layout.dimensions import Dimensions
+from field_route_planner.planner.layout.dimensions import LayoutDimensions
 
 INSTALLED = find_spec("fields2cover") is not None
 CURVE_STEP = 0.25  # metres; its default of 0.01 would only slow it down
@@ -33,7 +33,7 @@ def plan_with_fields2cover(job: Job, machine: Machine) -> tuple[Plan | None, flo
     robot.setMinTurningRadius(machine.turn_radius)
     turns = f2c.PP_DubinsCurves()
     turns.setDiscretization(CURVE_STEP)
-    headland = Dimensions.of(machine, Options()).headlands * machine.width
+    headland = LayoutDimensions.of(machine, Options()).headlands * machine.width
 
     start = time.perf_counter()
     mainland = f2c.HG_Const_gen().generateHeadlands(cells, headland)

@@ -20,7 +20,7 @@ from routing_peers import ortools_route, pyvrp_route
 from routing_plot import Curves, plot
 
 from field_route_planner.routing import solve
-from field_route_planner.routing.solution import route_cost, route_fault
+from field_route_planner.routing.solution import order_cost, order_fault
 
 ROOT = Path(__file__).resolve().parents[1]
 PARTS = ("targets", "peers", "arcs", "exact")
@@ -54,12 +54,12 @@ def run(case: Case, solver: str, seconds: float, seed: int = 0, threads: int | N
             note(cost)
 
     if solver in PEERS:
-        route = PEERS[solver](case.instance, seconds, seed, improved)
+        order = PEERS[solver](case.instance, seconds, seed, improved)
     else:
-        route = solve(case.instance, method=solver, time_limit=seconds, seed=seed, threads=threads).route
-    if route is not None and (fault := route_fault(case.instance, route)):
+        order = solve(case.instance, method=solver, time_limit=seconds, seed=seed, threads=threads).order
+    if order is not None and (fault := order_fault(case.instance, order)):
         sys.exit(f"On {case.name}, the route of {solver} {fault}")
-    note(math.inf if route is None else route_cost(case.instance, route))
+    note(math.inf if order is None else order_cost(case.instance, order))
     return result
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from field_route_planner.routing import Instance
-from field_route_planner.routing.sequence import Driver
+from field_route_planner.routing.sequence import SequenceDriver
 
 SCALE = 10  # both need whole numbers, and the costs are given to a tenth
 SPARE_TRIPS = 3
@@ -112,7 +112,7 @@ def _whole_costs(instance: Instance) -> np.ndarray:
 def _first_routes(instance: Instance) -> list[list[int]]:
     """One for each vehicle, without its first and last depot."""
     routes: list[list[int]] = [[]]
-    for node in Driver(instance).drive(range(instance.tracks))[0][1:-1]:
+    for node in SequenceDriver(instance).drive(range(instance.tracks))[0][1:-1]:
         if instance.depots == 1 and node in instance.depot_nodes:
             routes.append([])
         else:

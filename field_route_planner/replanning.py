@@ -16,20 +16,20 @@ from .job import Job, Road
 from .options import Options
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
 from .planner.effort import Effort
-from .planner.graph.circuit import close_circuit
-from .planner.graph.frame import Frame
+from .planner.graph.base_network import BaseNetwork
+from .planner.graph.instance_builder import InstanceBuilder
 from .planner.graph.steps import route_steps
-from .planner.graph.tour import Tour
 from .planner.graph.wiring import wire_tracks
+from .planner.graph.work_graph import place_work
 from .planner.layout.direction import layouts
 from .planner.layout.guidance import follows_lines
-from .planner.layout.lanes import Lane, Role, Stretch
+from .planner.layout.lanes import Lane, LaneKind, Stretch
 from .planner.layout.recover import LaneFinder
 from .planner.layout.site import Site, survey
 from .remainder import level_at, pose_at, pose_on, steps_between, work_left
 from .values import Pose, require_between
 
-Spot = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
+DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
 
 
 def replan(
@@ -54,12 +54,12 @@ def replan(
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
     # The lanes are laid with every depot: the machine may be on the road to a closed one.
-    frame = Frame.build(site := survey(plan.job, machine, options))
-    tracks = _tracks(plan, frame)
-    finders = {True: LaneFinder(site, list(frame.network.lanes)), False: LaneFinder(site, tracks)}
+    base = BaseNetwork.build(site := survey(plan.job, machine, options))
+    tracks = _tracks(plan, base)
+    finders = {True: LaneFinder(site, list(base.network.lanes)), False: LaneFinder(site, tracks)}
     work = [spot for s in work_left(plan, at, missed) for spot in finders[s.headland].stretches(s.points)]
 
-    network = frame.network.copy()
+    network = base.network.copy()
     network.site = replace(site, job=_without(site.job, closed, site))
     known = {*network.lanes, *tracks}
     wire_tracks(network, tracks + [stretch.lane for stretch, _ in work if stretch.lane not in known])
@@ -73,17 +73,17 @@ def replan(
         node += against
     elif lead_in:
         network.site = replace(network.site, options=replace(options, start=pose_on(lead_in[-1], -1)))
-    circuit = close_circuit(network, frame.roads, _until_empty(work, site), on_lane=node)
-    if circuit.dropped > site.size.width:
-        raise PlanningError(f"{circuit.dropped:.0f} m of the work left cannot be reached from here")
+    work_graph = place_work(network, base.roads, _until_empty(work, site), on_lane=node)
+    if work_graph.dropped > site.size.width:
+        raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
-    tour = Tour(circuit)
-    visits = tour.visits(Effort(options, cancel=cancel).thorough(tour)[0])
-    steps = (*lead_in, *route_steps(circuit.roadmap, visits, lead_in[-1].points[-1] if lead_in else None))
+    builder = InstanceBuilder(work_graph)
+    visits = builder.visits(Effort(options, cancel=cancel).thorough(builder)[0])
+    steps = (*lead_in, *route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None))
     if not steps:
         raise PlanningError("nothing is left to plan: the job is finished")
     job = _without(plan.job, closed, site)
-    new = Plan(job, machine, options, steps, plan.uncovered, None, plan.tracks, circuit.warnings)
+    new = Plan(job, machine, options, steps, plan.uncovered, None, plan.tracks, work_graph.warnings)
     require_safe(new)
     return new
 
@@ -115,16 +115,18 @@ def _without(job: Job, closed: Collection[str], site: Site) -> Job:
     return replace(job, depots=tuple(d for d in job.depots if d not in gone), roads=(*job.roads, *roads))
 
 
-def _tracks(plan: Plan, frame: Frame) -> list[Lane]:
-    site = frame.network.site
+def _tracks(plan: Plan, base: BaseNetwork) -> list[Lane]:
+    site = base.network.site
     if follows_lines(site):
-        curves = layouts(site, frame.divide()[1])[0].tracks
+        curves = layouts(site, base.divide()[1])[0].tracks
     else:
         curves = [Curve.straight(*ends) for ends in plan.tracks]
-    return [Lane(curve, Role.TRACK) for curve in curves]
+    return [Lane(curve, LaneKind.TRACK) for curve in curves]
 
 
-def _lead_in(plan: Plan, at: float, finder: LaneFinder, work: list[Spot]) -> tuple[list[Step], Spot | None]:
+def _lead_in(
+    plan: Plan, at: float, finder: LaneFinder, work: list[DirectedStretch]
+) -> tuple[list[Step], DirectedStretch | None]:
     """The old plan is kept until it is exactly on a lane, so that a turn under way is finished."""
     kept: list[Step] = []
     for step in steps_between(plan, at, math.inf):
@@ -143,7 +145,7 @@ def _lead_in(plan: Plan, at: float, finder: LaneFinder, work: list[Spot]) -> tup
     return kept, None
 
 
-def _until_empty(work: list[Spot], site: Site) -> list[Stretch]:
+def _until_empty(work: list[DirectedStretch], site: Site) -> list[Stretch]:
     """Cuts the stretch under way where the tank runs dry, so that the machine can work up to there."""
     stretches = [stretch for stretch, _ in work]
     if not work or site.options.start_level is None:

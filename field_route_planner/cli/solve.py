@@ -39,7 +39,7 @@ def command(file: str, method: str, time_limit: float | None, seed: int) -> None
             iterations=EFFORT * default_iterations(instance.tracks) if counted else None,
             progress=show,
         )
-    result = {"route": solution.route, "cost": solution.cost, "seconds": round(solution.seconds, 4)}
+    result = {"route": solution.order, "cost": solution.cost, "seconds": round(solution.seconds, 4)}
     if method == Method.EXACT:
         result |= {"lower_bound": solution.lower_bound, "optimal": solution.optimal}
     click.echo(json.dumps(result))

@@ -15,7 +15,7 @@ class Walls:
     def first_near(self, points: ArrayLike, distance: float) -> Ints:
         """For each point, the first segment within `distance`, or -1."""
 
-class Rules:
+class TurnRules:
     def __init__(
         self,
         radius: float,
@@ -36,13 +36,18 @@ class Graph:
 
 def pairs_within(poses: ArrayLike, reach: float) -> tuple[Ints, Ints]: ...
 def connect(
-    walls: Walls, rules: Rules, poses: ArrayLike, sources: ArrayLike, targets: ArrayLike, limits: ArrayLike
+    walls: Walls,
+    rules: TurnRules,
+    poses: ArrayLike,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    limits: ArrayLike,
 ) -> _Found:
     """The cheapest clear turn for each pair of poses that has one below its limit."""
 
 def link_locally(
     walls: Walls,
-    rules: Rules,
+    rules: TurnRules,
     sources: ArrayLike,
     source_groups: ArrayLike,
     targets: ArrayLike,

@@ -10,7 +10,7 @@ from ..options import Options
 from ..plan import Plan
 from .choice import cheapest
 from .effort import Effort
-from .graph.frame import Frame
+from .graph.base_network import BaseNetwork
 from .graph.steps import measure, route_steps
 from .layout.direction import layouts
 from .layout.site import survey
@@ -33,22 +33,22 @@ def plan_route(
     options = options or Options()
     effort = Effort(options, progress, cancel)
     site = survey(job, machine, options)
-    frame = Frame.build(site)
+    base = BaseNetwork.build(site)
     effort.reached(0.05)
-    headlands, mainland = frame.divide()
-    layout, tour = cheapest(layouts(site, mainland), frame, headlands, effort)
-    route, usual = effort.thorough(tour)
-    roadmap = tour.circuit.roadmap
-    steps = route_steps(roadmap, tour.visits(route))
+    headlands, mainland = base.divide()
+    layout, builder = cheapest(layouts(site, mainland), base, headlands, effort)
+    order, baseline = effort.thorough(builder)
+    graph = builder.work_graph.graph
+    steps = route_steps(graph, builder.visits(order))
     left_out = uncovered(site, steps, mainland)
-    notes = (job.warnings, site.warnings, frame.roads.warnings, layout.warnings, tour.circuit.warnings)
+    notes = (job.warnings, site.warnings, base.roads.warnings, layout.warnings, builder.work_graph.warnings)
     plan = Plan(
         job,
         machine,
         options,
         steps,
         left_out,
-        baseline=measure(roadmap, tour.visits(usual)),
+        baseline=measure(graph, builder.visits(baseline)),
         tracks=layout.straight_ends(),
         warnings=sum(notes, ()) + shortfall(site, left_out),
     )

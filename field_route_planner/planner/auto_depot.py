@@ -10,11 +10,11 @@ from ..job import MAX_DEPOTS, Depot, Job
 from ..machine import Machine
 from ..options import Options
 from .effort import Effort
-from .graph.circuit import Circuit, close_circuit
-from .graph.frame import Frame
-from .graph.tour import Tour
+from .graph.base_network import BaseNetwork
+from .graph.instance_builder import InstanceBuilder
+from .graph.work_graph import WorkGraph, place_work
 from .layout.direction import layouts
-from .layout.lanes import Role
+from .layout.lanes import LaneKind
 from .layout.site import survey
 
 SPOTS = 32  # round the field
@@ -30,33 +30,33 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
         start=None if isinstance(options.start, str) and options.start not in names else options.start,
         end=None if isinstance(options.end, str) and options.end not in names else options.end,
     )
-    frame = Frame.build(survey(job, replace(machine, capacity=None), options))
-    site, effort = frame.network.site, Effort(options)
-    headlands, mainland = frame.divide()
-    spots = _spots(frame, names)
+    base = BaseNetwork.build(survey(job, replace(machine, capacity=None), options))
+    site, effort = base.network.site, Effort(options)
+    headlands, mainland = base.divide()
+    spots = _spots(base, names)
     results = []
     for layout in layouts(replace(site, machine=machine), mainland, spots)[:3]:
-        network, tracks = frame.with_tracks(layout.tracks)
+        network, tracks = base.with_tracks(layout.tracks)
         network.site = replace(
             site, machine=machine, job=replace(site.job, depots=(*site.job.depots, *spots))
         )
-        circuit = close_circuit(network, frame.roads, tracks + headlands)
-        if not circuit.phases:
+        work_graph = place_work(network, base.roads, tracks + headlands)
+        if not work_graph.phases:
             raise site.too_small()
-        tour = Tour(circuit)
-        working = sum(piece.length for piece in tour.pieces)
-        for spot in _most_central(circuit, spots):
-            results.append((effort.quick(tour, set(spots) - {spot}).cost + working + layout.penalty, spot))
+        builder = InstanceBuilder(work_graph)
+        working = sum(piece.length for piece in builder.pieces)
+        for spot in _most_central(work_graph, spots):
+            results.append((effort.quick(builder, set(spots) - {spot}).cost + working + layout.penalty, spot))
     if not results:
         raise site.too_small()
     best = min(results, key=lambda result: result[0])[1]
     return replace(best, name=next(n for n in ("auto", *(spot.name for spot in spots)) if n not in names))
 
 
-def _spots(frame: Frame, taken: set[str]) -> list[Depot]:
+def _spots(base: BaseNetwork, taken: set[str]) -> list[Depot]:
     """Points of the outer boundary that the first headland pass comes close to."""
-    site = frame.network.site
-    lanes = [lane for lane in frame.network.lanes if lane.role == Role.HEADLAND and lane.level == 0]
+    site = base.network.site
+    lanes = [lane for lane in base.network.lanes if lane.kind == LaneKind.HEADLAND and lane.level == 0]
     count = min(SPOTS, MAX_DEPOTS - len(site.job.depots))
     apart = sum(lane.curve.length for lane in lanes) / max(count, 1)
     points = points_at(np.vstack([lane.curve.poses(lane.curve.spaced(apart))[:, :2] for lane in lanes]))
@@ -69,15 +69,15 @@ def _spots(frame: Frame, taken: set[str]) -> list[Depot]:
     return [Depot(next(names), x, y) for x, y in chosen.tolist()]
 
 
-def _most_central(circuit: Circuit, spots: list[Depot]) -> list[Depot]:
+def _most_central(work_graph: WorkGraph, spots: list[Depot]) -> list[Depot]:
     """Ranked by the way from the nearest depot to each piece of work, weighted by its material."""
-    nodes = list(circuit.depots)
-    entries = np.concatenate([phase.entries for phase in circuit.phases])
-    lengths = np.array([piece.length for phase in circuit.phases for piece in phase.pieces])
-    costs = circuit.roadmap.costs(np.array(nodes, np.int64), entries).reshape(len(nodes), -1, 2).min(axis=2)
+    nodes = list(work_graph.depots)
+    entries = np.concatenate([phase.entries for phase in work_graph.phases])
+    lengths = np.array([piece.length for phase in work_graph.phases for piece in phase.pieces])
+    costs = work_graph.graph.costs(np.array(nodes, np.int64), entries).reshape(len(nodes), -1, 2).min(axis=2)
     scores = {}
     for spot in spots:
-        if spot in circuit.depots.values():
-            rows = [depot == spot or depot not in spots for depot in circuit.depots.values()]
+        if spot in work_graph.depots.values():
+            rows = [depot == spot or depot not in spots for depot in work_graph.depots.values()]
             scores[spot] = costs[rows].min(axis=0) @ lengths
     return sorted(scores, key=lambda spot: scores[spot])[:ROUTED]

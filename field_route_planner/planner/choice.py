@@ -7,10 +7,10 @@ from ..errors import FieldTooSmallError, PlanningError
 from ..machine import Machine
 from ..options import Objective
 from .effort import Effort
-from .graph.circuit import close_circuit
-from .graph.frame import Frame
+from .graph.base_network import BaseNetwork
+from .graph.instance_builder import InstanceBuilder
 from .graph.pieces import LONG_TRACK, tank_length
-from .graph.tour import Tour
+from .graph.work_graph import place_work
 from .layout.direction import Layout
 from .layout.lanes import Stretch
 from .layout.tracks import LOST_GROUND
@@ -20,30 +20,34 @@ SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest t
 
 
 def cheapest(
-    layouts: list[Layout], frame: Frame, headlands: list[Stretch], effort: Effort
-) -> tuple[Layout, Tour]:
+    layouts: list[Layout], base: BaseNetwork, headlands: list[Stretch], effort: Effort
+) -> tuple[Layout, InstanceBuilder]:
     """Overlap counts as driving, and lost ground as much more."""
-    site = frame.network.site
+    site = base.network.site
     machine = site.machine
     per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
     candidates = list(_variants(layouts, machine))
-    best: tuple[float, Layout, Tour] | None = None
+    best: tuple[float, Layout, InstanceBuilder] | None = None
     refusal: PlanningError = site.too_small() if headlands else _all_headland()
     for number, layout in enumerate(candidates):
         progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
-        network, tracks = frame.with_tracks(layout.tracks)
+        network, tracks = base.with_tracks(layout.tracks)
         try:
-            tour = Tour(close_circuit(network, frame.roads, tracks + headlands, split=layout.split), progress)
+            builder = InstanceBuilder(
+                place_work(network, base.roads, tracks + headlands, split=layout.split), progress
+            )
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
             continue
-        if not tour.pieces:
+        if not builder.pieces:
             continue
-        cost = effort.quick(tour).cost * (SPLIT_HANDICAP if layout.split else 1) if len(candidates) > 1 else 0
-        cost += per_metre * sum(piece.length for piece in tour.pieces)
-        cost += layout.penalty + LOST_GROUND * tour.circuit.dropped
+        cost = (
+            effort.quick(builder).cost * (SPLIT_HANDICAP if layout.split else 1) if len(candidates) > 1 else 0
+        )
+        cost += per_metre * sum(piece.length for piece in builder.pieces)
+        cost += layout.penalty + LOST_GROUND * builder.work_graph.dropped
         if best is None or cost < best[0]:
-            best = cost, layout, tour
+            best = cost, layout, builder
     if best is None:
         raise refusal
     return best[1:]

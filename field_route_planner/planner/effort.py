@@ -8,8 +8,8 @@ from ..errors import CancelledError
 from ..job import Depot
 from ..options import Options
 from ..routing import Solution, default_iterations, solve
-from .graph.baseline import ordinary_route
-from .graph.tour import Tour
+from .graph.baseline import order_in_sequence
+from .graph.instance_builder import InstanceBuilder
 
 QUICK = 15  # times fewer iterations are enough to compare one layout with another
 
@@ -30,27 +30,27 @@ class Effort:
         """Progress for a stage that runs over part of the whole."""
         return lambda fraction: self.reached(start + fraction * (end - start))
 
-    def quick(self, tour: Tour, without: Collection[Depot] = ()) -> Solution:
-        instance = tour.instance(without)
+    def quick(self, builder: InstanceBuilder, without: Collection[Depot] = ()) -> Solution:
+        instance = builder.instance(without)
         return solve(
             instance,
             seed=self.options.seed,
-            iterations=default_iterations(len(tour.pieces)) // QUICK,
-            initial=ordinary_route(tour, instance),
+            iterations=default_iterations(len(builder.pieces)) // QUICK,
+            initial=order_in_sequence(builder, instance),
             cancel=self.cancel,
         )
 
-    def thorough(self, tour: Tour) -> tuple[list[int], list[int]]:
+    def thorough(self, builder: InstanceBuilder) -> tuple[list[int], list[int]]:
         """The best route found, and ordinary practice, which is granted as good a way round the headland."""
-        if not tour.pieces:
+        if not builder.pieces:
             return [], []
-        instance = tour.instance()
+        instance = builder.instance()
         best = solve(
             instance,
             seed=self.options.seed,
             time_limit=self.options.time_limit,
-            initial=ordinary_route(tour, instance),
+            initial=order_in_sequence(builder, instance),
             progress=self.between(0.5, 0.95) if self.progress else None,
             cancel=self.cancel,
         )
-        return best.route, ordinary_route(tour, instance, best.route)
+        return best.order, order_in_sequence(builder, instance, best.order)

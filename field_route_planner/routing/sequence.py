@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from .instance import Instance, with_rounding
 
 
-class Driver:
+class SequenceDriver:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._demands = instance.demands.tolist()
@@ -16,24 +16,24 @@ class Driver:
         self._end = instance.end_cost.data
         self._depots_from: dict[int, list[int]] = {}
 
-    def drive(self, order: Iterable[int]) -> tuple[list[int], float]:
+    def drive(self, sequence: Iterable[int]) -> tuple[list[int], float]:
         """The route and its cost, which is infinite if this order has no way."""
         instance, rows, end = self._instance, self._rows, self._end
         full, level = with_rounding(instance.capacity), with_rounding(instance.start_level)
-        route, cost, at = [], 0.0, -1
-        for track in order:
+        order, cost, at = [], 0.0, -1
+        for track in sequence:
             arc, onward = 2 * track, rows[at]
             if instance.depots and (
                 self._demands[track] > level or onward[arc] == onward[arc + 1] == math.inf
             ):
-                route.append(depot := self._nearest_depot(at, arc))
+                order.append(depot := self._nearest_depot(at, arc))
                 cost, onward, level = cost + onward[depot], rows[depot], full
-            route.append(at := arc + (onward[arc + 1] < onward[arc]))
+            order.append(at := arc + (onward[arc + 1] < onward[arc]))
             cost, level = cost + onward[at], level - self._demands[track]
         home = min(instance.depot_nodes, key=lambda depot: rows[at][depot] + end[depot], default=None)
-        if home is not None and rows[at][home] + end[home] < (end[at] if route else math.inf):
-            return [*route, home], cost + rows[at][home] + end[home]
-        return route, cost + end[at] if route else 0.0
+        if home is not None and rows[at][home] + end[home] < (end[at] if order else math.inf):
+            return [*order, home], cost + rows[at][home] + end[home]
+        return order, cost + end[at] if order else 0.0
 
     def _nearest_depot(self, at: int, arc: int) -> int:
         """Of the depots with a way on to the track, the nearest; of those equally near, the best placed."""

@@ -11,7 +11,7 @@ from .instance import Instance, with_rounding
 
 @dataclass(frozen=True)
 class Solution:
-    route: list[int]
+    order: list[int]
     """Nodes in driving order: one per track, and a depot for each refill."""
     cost: float
     """Includes the instance's start and end costs."""
@@ -22,15 +22,15 @@ class Solution:
     """Whether the route is proven to be the best."""
 
 
-def route_cost(instance: Instance, route: Sequence[int]) -> float:
-    if len(route) == 0:
+def order_cost(instance: Instance, order: Sequence[int]) -> float:
+    if len(order) == 0:
         return 0.0
-    nodes = np.asarray(route)
+    nodes = np.asarray(order)
     between = instance.cost[nodes[:-1], nodes[1:]].sum()
     return float(instance.start_cost[nodes[0]] + between + instance.end_cost[nodes[-1]])
 
 
-def route_fault(instance: Instance, route: Sequence[int]) -> str | None:
+def order_fault(instance: Instance, order: Sequence[int]) -> str | None:
     """Why the route does not do the job, or None if it does."""
     arcs = 2 * instance.tracks
     demands = instance.demands.tolist()
@@ -38,7 +38,7 @@ def route_fault(instance: Instance, route: Sequence[int]) -> str | None:
     # The searches add the same demands in other orders, so their rounding is allowed for once more.
     spare = 2 * (with_rounding(instance.capacity) - instance.capacity) if instance.capacity < np.inf else 0
     level, at_depot = instance.start_level, False
-    for node in route:
+    for node in order:
         if not isinstance(node, int | Integral) or not 0 <= node < arcs + instance.depots:
             return f"has {node!r}, which is not a node"
         if node >= arcs:

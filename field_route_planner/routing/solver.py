@@ -10,10 +10,10 @@ from numbers import Integral
 from ..errors import InputError, PlanningError
 from ..values import require_between
 from . import _kernel, paper
+from .clock import SearchClock
 from .instance import Instance, with_rounding
-from .sequence import Driver
-from .solution import Solution, route_cost, route_fault
-from .watch import Watch
+from .sequence import SequenceDriver
+from .solution import Solution, order_cost, order_fault
 
 MAX_SECONDS = 86_400
 MAX_THREADS = 1_024
@@ -54,42 +54,44 @@ def solve(
     method = _method(method)
     _require_budget(seed, time_limit, iterations, threads)
     unlimited = EXACT_SECONDS if method == Method.EXACT else math.inf
-    watch = Watch(time_limit or unlimited, progress, cancel)
-    if initial is not None and (fault := route_fault(instance, initial)):
+    clock = SearchClock(time_limit or unlimited, progress, cancel)
+    if initial is not None and (fault := order_fault(instance, initial)):
         raise InputError(f"the initial route {fault}: give a route that does the whole job, or none")
     given = [] if initial is None else [int(node) for node in initial]
-    watch.report(0.0)
+    clock.report(0.0)
 
     if instance.tracks == 0:
-        route = Driver(instance).drive(())[0]
+        order = SequenceDriver(instance).drive(())[0]
     elif method == Method.PAPER:
         if iterations is None and time_limit is None:
             iterations = paper.ITERATIONS
-        route = paper.paper_route(instance, given, int(seed), iterations, watch)
+        order = paper.paper_order(instance, given, int(seed), iterations, clock)
     elif method == Method.ANNEAL:
         if iterations is None and time_limit is None:
             iterations = default_iterations(instance.tracks)
-        route = _anneal(instance, given, seed, iterations, threads, watch)
+        order = _anneal(instance, given, seed, iterations, threads, clock)
     else:
         if iterations is None:
             iterations = 10 * default_iterations(instance.tracks)
-        first = Watch(EXACT_SEARCH_SHARE * watch.limit, lambda _: watch.report(watch.spent() / watch.limit))
-        route = _anneal(instance, given, seed, iterations, threads, first)
-    if given and route_cost(instance, given) < route_cost(instance, route):
-        route = given
+        first = SearchClock(
+            EXACT_SEARCH_SHARE * clock.limit, lambda _: clock.report(clock.spent() / clock.limit)
+        )
+        order = _anneal(instance, given, seed, iterations, threads, first)
+    if given and order_cost(instance, given) < order_cost(instance, order):
+        order = given
 
     bound, optimal = None, False
     if method == Method.EXACT:
         from .exact import prove  # scipy is slow to import
 
-        proof = prove(instance, route, watch)
-        route, bound, optimal = proof.route, proof.cost if proof.closed else proof.bound, proof.closed
-    if (cost := route_cost(instance, route)) == math.inf:
+        proof = prove(instance, order, clock)
+        order, bound, optimal = proof.order, proof.cost if proof.closed else proof.bound, proof.closed
+    if (cost := order_cost(instance, order)) == math.inf:
         raise PlanningError("no route was found that reaches every track: check the infinite costs")
-    if fault := route_fault(instance, route):
+    if fault := order_fault(instance, order):
         raise AssertionError(f"the route of the {method} method {fault}")
-    watch.report(1.0)
-    return Solution(route, cost, watch.spent(), bound, optimal)
+    clock.report(1.0)
+    return Solution(order, cost, clock.spent(), bound, optimal)
 
 
 def _anneal(
@@ -98,7 +100,7 @@ def _anneal(
     seed: int,
     iterations: int | None,
     threads: int | None,
-    watch: Watch,
+    clock: SearchClock,
 ) -> list[int]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return _kernel.anneal(
@@ -111,9 +113,9 @@ def _anneal(
         initial,
         seed,
         math.inf if iterations is None else iterations,
-        watch.left(),
+        clock.left(),
         threads or cores,
-        watch.report,
+        clock.report,
     )
 
 

@@ -101,7 +101,7 @@ py::tuple pairsWithin(Floats const &array, double reach) {
     return py::make_tuple(asArray(from), asArray(to));
 }
 
-py::tuple connect(Walls const &walls, Rules const &rules, Floats const &array, Ints const &sources,
+py::tuple connect(Walls const &walls, TurnRules const &rules, Floats const &array, Ints const &sources,
                   Ints const &targets, Floats const &limits) {
     auto const given = poses(array);
     auto const from = indices(sources, given.size()), to = indices(targets, given.size());
@@ -117,7 +117,7 @@ py::tuple connect(Walls const &walls, Rules const &rules, Floats const &array, I
     return asArrays(links);
 }
 
-py::tuple linkLocally(Walls const &walls, Rules const &rules, Floats const &sources, Ints const &sourceGroups,
+py::tuple linkLocally(Walls const &walls, TurnRules const &rules, Floats const &sources, Ints const &sourceGroups,
                       Floats const &targets, Ints const &targetGroups, double reach, double limit) {
     auto const from = poses(sources), to = poses(targets);
     require(size_t(sourceGroups.size()) == from.size() && size_t(targetGroups.size()) == to.size(),
@@ -172,7 +172,7 @@ PYBIND11_MODULE(_geometry, module) {
         }))
         .def("nearest", &nearest)
         .def("first_near", &firstNear);
-    py::class_<Rules>(module, "Rules")
+    py::class_<TurnRules>(module, "TurnRules")
         .def(py::init<double, double, bool, double, double>(), py::arg("radius"), py::arg("clearance"),
              py::arg("reverse") = false, py::arg("reverse_factor") = 1.0, py::arg("cusp_cost") = 0.0);
     py::class_<Graph>(module, "Graph")

@@ -7,7 +7,7 @@
 
 #include "walls.hpp"
 
-struct Rules {
+struct TurnRules {
     double radius;
     double clearance;
     bool reverse;
@@ -23,7 +23,7 @@ struct Turn {
 
 class TurnFinder {
 public:
-    TurnFinder(Walls const &walls, Rules const &rules) : walls(walls), rules(rules) {}
+    TurnFinder(Walls const &walls, TurnRules const &rules) : walls(walls), rules(rules) {}
 
     // The cost stays infinite if no curve costs less than `limit`.
     Turn best(Pose const &start, Pose const &end, double limit) {
@@ -45,7 +45,7 @@ public:
 private:
     static constexpr double TINY = 1e-7;
     Walls const &walls;
-    Rules const rules;
+    TurnRules const rules;
     std::array<Turn, 64> found;
     size_t count = 0;
     double limit = INF;

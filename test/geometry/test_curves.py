@@ -6,7 +6,7 @@ import shapely
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from field_route_planner.geometry._geometry import Graph, Rules, Walls, connect
+from field_route_planner.geometry._geometry import Graph, TurnRules, Walls, connect
 from field_route_planner.geometry.curves.curve import Curve
 from field_route_planner.geometry.curves.segments import chain, end_poses, wrapped
 from field_route_planner.geometry.curves.walls import rings_of, walls_along
@@ -17,7 +17,7 @@ OPEN = Walls(np.empty((0, 4)))
 
 def turns(starts, ends, radius, walls=OPEN, clearance=0.0, reverse=False):
     count = len(starts)
-    rules = Rules(radius, clearance, reverse)
+    rules = TurnRules(radius, clearance, reverse)
     pairs = np.arange(count), np.arange(count) + count
     found, _, lengths, sides, _ = connect(
         walls, rules, np.vstack([starts, ends]), *pairs, np.full(count, 1e9)
@@ -34,27 +34,27 @@ def test_turns_between_tracks_have_the_published_length(gap):
     """A flat turn from two radii apart, and a bulb turn closer in."""
     r = 9
     flat, bulb = gap + (math.pi - 2) * r, r * (3 * math.pi - 4 * math.asin(min((2 * r + gap) / (4 * r), 1)))
-    _, pieces = turns([(0, 0, math.pi / 2)], [(gap, 0, -math.pi / 2)], r)
-    assert pieces[0, :, 3].sum() == pytest.approx(flat if gap >= 2 * r else bulb)
+    _, segments = turns([(0, 0, math.pi / 2)], [(gap, 0, -math.pi / 2)], r)
+    assert segments[0, :, 3].sum() == pytest.approx(flat if gap >= 2 * r else bulb)
 
 
 def test_a_three_point_turn_is_half_a_circle_long():
     """Turning round on the spot with reversing takes pi radii, against 7/3 pi without."""
-    _, pieces = turns([(0, 0, 0)], [(0, 0, math.pi)], 6, reverse=True)
-    assert np.abs(pieces[0, :, 3]).sum() == pytest.approx(6 * math.pi)
-    assert (pieces[0, :, 3] < 0).any()
+    _, segments = turns([(0, 0, 0)], [(0, 0, math.pi)], 6, reverse=True)
+    assert np.abs(segments[0, :, 3]).sum() == pytest.approx(6 * math.pi)
+    assert (segments[0, :, 3] < 0).any()
 
 
 @pytest.mark.parametrize("reverse", [False, True])
 def test_every_turn_ends_at_its_pose(reverse):
     """For any two poses in the open."""
     starts, ends = random_poses(1, 3000, 15), random_poses(2, 3000, 15)
-    found, pieces = turns(starts, ends, 5, reverse=reverse)
-    reached = end_poses(pieces[:, -1])
+    found, segments = turns(starts, ends, 5, reverse=reverse)
+    reached = end_poses(segments[:, -1])
     assert len(found) == 3000
     assert np.abs(reached[:, :2] - ends[:, :2]).max() < 1e-5
     assert np.abs(wrapped(reached[:, 2] - ends[:, 2])).max() < 1e-5
-    assert (pieces[..., 3] < 0).any() == reverse
+    assert (segments[..., 3] < 0).any() == reverse
 
 
 def test_clearance_agrees_with_shapely():
@@ -63,7 +63,7 @@ def test_clearance_agrees_with_shapely():
     starts, ends = random_poses(3, 500, 25), random_poses(4, 500, 25)
 
     def gaps(turns):
-        curves = [Curve(pieces) for pieces in turns]
+        curves = [Curve(segments) for segments in turns]
         return np.array(
             [obstacle.exterior.distance(shapely.LineString(c.poses(c.spaced(0.1))[:, :2])) for c in curves]
         )
@@ -78,8 +78,8 @@ def test_clearance_agrees_with_shapely():
 
 def test_curves_are_sampled_every_half_metre_and_straights_only_at_their_ends():
     """As the plan file promises."""
-    pieces = chain(np.zeros((1, 3)), np.array([[20, 9 * math.pi, 30.0]]), np.array([[0, 1 / 9, 0]]))[0]
-    points = Curve(pieces).points()
+    segments = chain(np.zeros((1, 3)), np.array([[20, 9 * math.pi, 30.0]]), np.array([[0, 1 / 9, 0]]))[0]
+    points = Curve(segments).points()
     chords = np.hypot(*np.diff(points, axis=0).T)
     assert chords[[0, -1]] == pytest.approx([20, 30])
     assert chords[1:-1].max() < 0.5

@@ -60,15 +60,15 @@ def tiny(seed):
     return Instance(capacity, demands, depots, scale * cost, **extras)
 
 
-def checked_cost(instance, route):
+def checked_cost(instance, order):
     """The route's cost, after asserting that it does the job."""
     arcs, level = 2 * instance.tracks, instance.start_level
-    assert sorted(node // 2 for node in route if node < arcs) == list(range(instance.tracks))
-    for node in route:
+    assert sorted(node // 2 for node in order if node < arcs) == list(range(instance.tracks))
+    for node in order:
         level = instance.capacity if node >= arcs else level - instance.demands[node // 2]
         assert level >= -1e-9
-    between = sum(instance.cost[a, b] for a, b in pairwise(route))
-    return instance.start_cost[route[0]] + between + instance.end_cost[route[-1]]
+    between = sum(instance.cost[a, b] for a, b in pairwise(order))
+    return instance.start_cost[order[0]] + between + instance.end_cost[order[-1]]
 
 
 def brute_force(instance):

@@ -32,7 +32,7 @@ def test_it_agrees_with_brute_force():
                 solve(instance, iterations=100)
             continue
         solution = solve(instance, seed=seed, iterations=3000)
-        assert checked_cost(instance, solution.route) == pytest.approx(solution.cost), seed
+        assert checked_cost(instance, solution.order) == pytest.approx(solution.cost), seed
         assert solution.cost == pytest.approx(best), seed
 
 
@@ -63,16 +63,16 @@ def test_larger_random_instances_get_valid_routes(seed):
     capacity = int(rng.choice([3, 10, 100, 1000]))
     instance = Instance(capacity, demands, depots, cost, cost[0], rng.integers(0, capacity + 1))
     solution = solve(instance, seed=seed, iterations=int(rng.choice([0, 50, 200 * tracks])))
-    assert checked_cost(instance, solution.route) == pytest.approx(solution.cost)
+    assert checked_cost(instance, solution.order) == pytest.approx(solution.cost)
 
 
 @pytest.mark.parametrize("per_tank", [5, 1000])
 def test_a_seed_gives_one_route_on_any_number_of_threads(per_tank):
     """And another seed searches elsewhere."""
     instance = scattered(150, 3, per_tank)
-    routes = [solve(instance, seed=7, iterations=30_000, threads=count).route for count in (1, 2, 3, 16)]
-    assert all(route == routes[0] for route in routes)
-    assert solve(instance, seed=8, iterations=30_000).route != routes[0]
+    orders = [solve(instance, seed=7, iterations=30_000, threads=count).order for count in (1, 2, 3, 16)]
+    assert all(order == orders[0] for order in orders)
+    assert solve(instance, seed=8, iterations=30_000).order != orders[0]
 
 
 def test_it_starts_where_the_machine_is_and_ends_where_it_is_told():
@@ -82,10 +82,10 @@ def test_it_starts_where_the_machine_is_and_ends_where_it_is_told():
     for level, refills_first in ((0.1, True), (6, False)):
         start_cost = np.where(np.arange(63) < 60, base.cost[4], 5000)
         instance = Instance(6, base.demands, 3, base.cost, start_cost, level, end_cost)
-        route = solve(instance).route
-        assert checked_cost(instance, route) < math.inf
-        assert (route[0] >= 60) == refills_first
-        assert route[-1] == 61
+        order = solve(instance).order
+        assert checked_cost(instance, order) < math.inf
+        assert (order[0] >= 60) == refills_first
+        assert order[-1] == 61
 
 
 @pytest.mark.parametrize("iterations", [0, 10, 100])
@@ -93,7 +93,7 @@ def test_a_given_route_is_never_made_worse(iterations):
     """However short the search."""
     instance = scattered(80, 2, 7)
     good = solve(instance, iterations=20_000)
-    resumed = solve(instance, iterations=iterations, initial=good.route)
+    resumed = solve(instance, iterations=iterations, initial=good.order)
     assert resumed.cost <= good.cost < solve(instance, iterations=iterations).cost
 
 
@@ -102,9 +102,9 @@ def test_infinite_costs_keep_phases_in_order():
     base = scattered(40, 2, 6)
     phase = np.r_[np.repeat([1, 0], 40), 0, 1]
     instance = Instance(6, base.demands, 2, np.where(phase[:, None] > phase, np.inf, base.cost))
-    route = solve(instance).route
-    assert checked_cost(instance, route) < math.inf
-    assert (np.diff(phase[route]) >= 0).all()
+    order = solve(instance).order
+    assert checked_cost(instance, order) < math.inf
+    assert (np.diff(phase[order]) >= 0).all()
 
 
 def test_demands_that_fill_the_tank_exactly_need_no_extra_refill():

@@ -16,21 +16,21 @@ from routing_cases import (
 
 from field_route_planner import PlanningError
 from field_route_planner.routing import solve
-from field_route_planner.routing.exact import Links, Proof, links, partition, trips
-from field_route_planner.routing.sequence import Driver
-from field_route_planner.routing.watch import Watch
+from field_route_planner.routing.clock import SearchClock
+from field_route_planner.routing.exact import LinkModel, Proof, links, partition, trips
+from field_route_planner.routing.sequence import SequenceDriver
 
 
 def by_trips(instance, proof):
-    partition.prove_by_trips(trips.enumerate_trips(instance, Watch(600)), proof, Watch(600))
+    partition.prove_by_trips(trips.enumerate_trips(instance, SearchClock(600)), proof, SearchClock(600))
 
 
 def by_links(instance, proof):
-    links.prove_by_links(Links(instance), proof, Watch(600))
+    links.prove_by_links(LinkModel(instance), proof, SearchClock(600))
 
 
 def from_a_poor_route(instance):
-    return Proof(instance, Driver(instance).drive(range(instance.tracks))[0])
+    return Proof(instance, SequenceDriver(instance).drive(range(instance.tracks))[0])
 
 
 @pytest.mark.parametrize("model", [by_trips, by_links])
@@ -40,7 +40,7 @@ def test_each_model_finds_and_proves_the_optimum_alone(model):
         instance = tiny(seed)
         if (best := brute_force(instance)) < math.inf:
             model(instance, proof := from_a_poor_route(instance))
-            assert checked_cost(instance, proof.route) == pytest.approx(best), seed
+            assert checked_cost(instance, proof.order) == pytest.approx(best), seed
             assert proof.closed, seed
 
 
@@ -64,7 +64,7 @@ def test_the_quick_bound_is_true(monkeypatch, assigned):
     shares = []
     for seed in range(120):
         instance = tiny(seed)
-        bound, best = links.bound_by_assignment(instance, Watch(600)), brute_force(instance)
+        bound, best = links.bound_by_assignment(instance, SearchClock(600)), brute_force(instance)
         assert bound <= best * (1 + 1e-9), seed
         shares += [bound / best] if 0 < best < math.inf else []
     assert sum(shares) / len(shares) > 0.5
@@ -104,6 +104,6 @@ def test_out_of_time_it_gives_a_route_and_a_bound(tracks, seconds):
     """It does not claim a proof, and the bound is below the best route that a longer search finds."""
     instance = scattered(tracks, 2, 9)
     solution = solve(instance, method="exact", time_limit=seconds)
-    assert checked_cost(instance, solution.route) == pytest.approx(solution.cost)
+    assert checked_cost(instance, solution.order) == pytest.approx(solution.cost)
     assert not solution.optimal
     assert 0 <= solution.lower_bound < solve(instance).cost

@@ -16,10 +16,10 @@ SAMPLE_TURN = 0.15  # radians: keeps the chords of a tight arc close to it
 class Curve:
     """Pieces in one gear. A position on it is a `station`: metres from its start."""
 
-    def __init__(self, pieces: Floats, closed: bool = False) -> None:
-        self.pieces = pieces
+    def __init__(self, segments: Floats, closed: bool = False) -> None:
+        self.segments = segments
         self.closed = closed
-        self.joints = np.concatenate([[0.0], np.abs(pieces[:, LENGTH]).cumsum()])
+        self.joints = np.concatenate([[0.0], np.abs(segments[:, LENGTH]).cumsum()])
         self.length = float(self.joints[-1])
 
     @classmethod
@@ -33,14 +33,14 @@ class Curve:
     @property
     def turning(self) -> float:
         """Net change of heading: 2 pi round a field, -2 pi round an obstacle."""
-        return float(self.pieces[:, LENGTH] @ self.pieces[:, CURVATURE])
+        return float(self.segments[:, LENGTH] @ self.segments[:, CURVATURE])
 
     def poses(self, stations: ArrayLike) -> Floats:
         stations = np.asarray(stations, dtype=float)
         index = self.joints[1:-1].searchsorted(stations, side="right")
-        pieces = self.pieces[index]
-        lengths = np.copysign(stations - self.joints[index], pieces[:, LENGTH])
-        return advance(pieces, lengths, pieces[:, CURVATURE])
+        segments = self.segments[index]
+        lengths = np.copysign(stations - self.joints[index], segments[:, LENGTH])
+        return advance(segments, lengths, segments[:, CURVATURE])
 
     def spaced(self, step: float) -> Floats:
         """Stations at most `step` apart, from the start to the end."""
@@ -52,26 +52,26 @@ class Curve:
         if end > self.length + 1e-9:
             return np.vstack([self.cut(start, self.length), self.cut(0, end - self.length)])
         first, last = self.joints[1:-1].searchsorted([start, end], side="right")
-        pieces = self.pieces[first : last + 1].copy()
+        segments = self.segments[first : last + 1].copy()
         if start > self.joints[first]:
-            pieces[0, :3] = self.poses([start])[0]
-        pieces[:, LENGTH] = np.diff(self.joints[first : last + 2].clip(start, end))
-        return pieces
+            segments[0, :3] = self.poses([start])[0]
+        segments[:, LENGTH] = np.diff(self.joints[first : last + 2].clip(start, end))
+        return segments
 
     def turning_length(self, stations: Floats) -> Floats:
         """Metres of arc up to each station, which may lie in a second lap."""
-        arcs = np.diff(self.joints) * (self.pieces[:, CURVATURE] != 0)
+        arcs = np.diff(self.joints) * (self.segments[:, CURVATURE] != 0)
         totals = np.concatenate([[0.0], arcs.cumsum()])
         laps, rest = np.divmod(stations, self.length)
         return laps * totals[-1] + np.interp(rest, self.joints, totals)
 
     def vertices(self) -> Floats:
         """The stations of a polyline: the ends of straights, and even steps along all in between."""
-        tightest = float(np.abs(self.pieces[:, CURVATURE]).max())
+        tightest = float(np.abs(self.segments[:, CURVATURE]).max())
         if tightest == 0:
             return np.array([0.0, self.length])
         step = min(SAMPLE_STEP, SAMPLE_TURN / tightest)
-        straights = np.flatnonzero((self.pieces[:, CURVATURE] == 0) & (np.diff(self.joints) > SAMPLE_STEP))
+        straights = np.flatnonzero((self.segments[:, CURVATURE] == 0) & (np.diff(self.joints) > SAMPLE_STEP))
         starts = np.concatenate([[0.0], self.joints[straights + 1]])
         bends = np.concatenate([self.joints[straights], [self.length]]) - starts
         counts = np.ceil(bends / step).astype(int)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...values import Floats, Ints
-from .._geometry import Graph, Rules, Walls, connect, pairs_within
+from .._geometry import Graph, TurnRules, Walls, connect, pairs_within
 from .curve import Curve
 from .segments import CURVATURE, LENGTH, YAW, chain, merged
 
@@ -26,7 +26,7 @@ class Guide:
         self.step = max(radius / 4, width / 16)
         self._seed(line - line[0])
         self.poses: Floats = self._local + np.append(line[0], 0)
-        self._join(walls, Rules(radius, clearance))
+        self._join(walls, TurnRules(radius, clearance))
 
     def cycle(self, anchor: int, usable: NDArray[np.bool_]) -> tuple[Curve, Ints] | None:
         """The best closed curve through the seed `anchor`, and the seeds that it passes."""
@@ -63,8 +63,8 @@ class Guide:
         return [self._curve(edges[path[a:b]]) for a, b in runs(path < len(edges))]
 
     def _curve(self, edges: Ints, closed: bool = False) -> Curve:
-        pieces = chain(self.poses[self._tails[edges]], self._lengths[edges], self._curvatures[edges])
-        return Curve(merged(pieces.reshape(-1, 5)), closed)
+        segments = chain(self.poses[self._tails[edges]], self._lengths[edges], self._curvatures[edges])
+        return Curve(merged(segments.reshape(-1, 5)), closed)
 
     def _seed(self, line: Floats) -> None:
         """A short edge gets a seed in its middle, where it touches the arc that it stands for."""
@@ -96,7 +96,7 @@ class Guide:
         self._edge, self._areas = edge, areas[edge] + _swept(line[edge], points)
         self._length, self._area, self._turning = starts[-1], areas[-1], yaws[-1] - yaws[0]
 
-    def _join(self, walls: Walls, rules: Rules) -> None:
+    def _join(self, walls: Walls, rules: TurnRules) -> None:
         tails, heads = pairs_within(self.poses, max(2.7 * self.radius, 3 * self.step))
         lap = heads < tails
         along = self.stations[heads] - self.stations[tails] + lap * self._length
@@ -110,9 +110,9 @@ class Guide:
             walls, rules, self.poses, tails[needed], heads[needed], limits[needed]
         )
         lap = heads < tails
-        pieces = chain(self._local[tails], lengths, sides / self.radius)
-        angles = pieces[..., LENGTH] * pieces[..., CURVATURE]
-        corners = np.concatenate([pieces[..., :2], self._local[heads, None, :2]], axis=1)
+        segments = chain(self._local[tails], lengths, sides / self.radius)
+        angles = segments[..., LENGTH] * segments[..., CURVATURE]
+        corners = np.concatenate([segments[..., :2], self._local[heads, None, :2]], axis=1)
         area = (_swept(corners[:, :-1], corners[:, 1:]) + self.radius**2 * (angles - np.sin(angles)) / 2).sum(
             1
         )

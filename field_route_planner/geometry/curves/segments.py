@@ -23,44 +23,44 @@ def advance(poses: Floats, lengths: Floats, curvatures: Floats) -> Floats:
     return result
 
 
-def end_poses(pieces: Floats) -> Floats:
-    return advance(pieces, pieces[..., LENGTH], pieces[..., CURVATURE])
+def end_poses(segments: Floats) -> Floats:
+    return advance(segments, segments[..., LENGTH], segments[..., CURVATURE])
 
 
 def chain(starts: Floats, lengths: Floats, curvatures: Floats) -> Floats:
     """(n, k, 5) pieces from n start poses and (n, k) lengths and curvatures."""
-    pieces = np.empty((*lengths.shape, 5))
-    pieces[..., LENGTH], pieces[..., CURVATURE] = lengths, curvatures
-    pieces[:, 0, :3] = starts
+    segments = np.empty((*lengths.shape, 5))
+    segments[..., LENGTH], segments[..., CURVATURE] = lengths, curvatures
+    segments[:, 0, :3] = starts
     for k in range(1, lengths.shape[1]):
-        pieces[:, k, :3] = end_poses(pieces[:, k - 1])
-    return pieces
+        segments[:, k, :3] = end_poses(segments[:, k - 1])
+    return segments
 
 
-def opposite(pieces: Floats) -> Floats:
+def opposite(segments: Floats) -> Floats:
     """The same line from its other end, with the machine turned round."""
-    turned = pieces * (1, 1, 1, 1, -1)
-    turned[:, :3] = end_poses(pieces)
+    turned = segments * (1, 1, 1, 1, -1)
+    turned[:, :3] = end_poses(segments)
     turned[:, YAW] += np.pi
     return turned[::-1]
 
 
-def backwards(pieces: Floats) -> Floats:
+def backwards(segments: Floats) -> Floats:
     """The same line from its other end, with the machine backing."""
-    backed = pieces * (1, 1, 1, -1, 1)
-    backed[:, :3] = end_poses(pieces)
+    backed = segments * (1, 1, 1, -1, 1)
+    backed[:, :3] = end_poses(segments)
     return backed[::-1]
 
 
-def merged(pieces: Floats) -> Floats:
+def merged(segments: Floats) -> Floats:
     """Without empty pieces, and with one piece for each run of the same curvature and gear."""
-    pieces = pieces[np.abs(pieces[:, LENGTH]) > NOTHING]
-    if len(pieces) < 2:
-        return pieces
-    lengths, curvatures = pieces[:, LENGTH], pieces[:, CURVATURE]
+    segments = segments[np.abs(segments[:, LENGTH]) > NOTHING]
+    if len(segments) < 2:
+        return segments
+    lengths, curvatures = segments[:, LENGTH], segments[:, CURVATURE]
     changes = (curvatures[1:] != curvatures[:-1]) | (lengths[1:] * lengths[:-1] < 0)
     firsts = np.flatnonzero(np.concatenate([[True], changes]))
-    result = pieces[firsts]
+    result = segments[firsts]
     result[:, LENGTH] = np.add.reduceat(lengths, firsts)
     return result
 

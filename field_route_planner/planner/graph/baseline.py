@@ -7,30 +7,32 @@ import numpy as np
 
 from ...routing import Instance
 from ...values import Ints
-from ..layout.lanes import Role
-from .tour import Tour
+from ..layout.lanes import LaneKind
+from .instance_builder import InstanceBuilder
 
 
-def ordinary_route(tour: Tour, instance: Instance, headlands_as_in: Sequence[int] = ()) -> list[int]:
+def order_in_sequence(
+    builder: InstanceBuilder, instance: Instance, headlands_as_in: Sequence[int] = ()
+) -> list[int]:
     """Tracks in sequence, each from its nearer end, and the nearest depot when the next does not fit the
     tank. On the headland the driver copies another route, or else goes to the nearest piece left."""
-    driver = _Driver(tour, instance)
-    for phase, members in groupby(range(len(tour.pieces)), key=lambda piece: tour.phase_of[2 * piece]):
+    driver = _Driver(builder, instance)
+    for phase, members in groupby(range(len(builder.pieces)), key=lambda piece: builder.phase_of[2 * piece]):
         pieces = list(members)
-        if tour.pieces[pieces[0]].lane.role == Role.TRACK:
-            for _, track in groupby(pieces, key=lambda piece: tour.pieces[piece].lane):
+        if builder.pieces[pieces[0]].lane.kind == LaneKind.TRACK:
+            for _, track in groupby(pieces, key=lambda piece: builder.pieces[piece].lane):
                 driver.work_track(list(track))
         elif headlands_as_in:
-            driver.follow([node for node in headlands_as_in if tour.phase_of[node] == phase])
+            driver.follow([node for node in headlands_as_in if builder.phase_of[node] == phase])
         else:
             driver.work_nearest_first(pieces)
-    return driver.route
+    return driver.order
 
 
 class _Driver:
-    def __init__(self, tour: Tour, instance: Instance) -> None:
-        self.route: list[int] = []
-        self._instance, self._phase_of = instance, tour.phase_of
+    def __init__(self, builder: InstanceBuilder, instance: Instance) -> None:
+        self.order: list[int] = []
+        self._instance, self._phase_of = instance, builder.phase_of
         self._onward, self._level = instance.start_cost, instance.start_level
 
     def work_track(self, pieces: list[int]) -> None:
@@ -74,5 +76,5 @@ class _Driver:
         self._go(int(depots[np.lexsort((back, self._onward[depots]))[0]]), instance.capacity)
 
     def _go(self, node: int, level: float) -> None:
-        self.route.append(node)
+        self.order.append(node)
         self._onward, self._level = self._instance.cost[node], level

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry._geometry import Rules, Walls, link_locally
+from ...geometry._geometry import TurnRules, Walls, link_locally
 from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
 from ...geometry.curves.walls import distance_to
 from ...values import Floats, Ints
@@ -94,7 +94,7 @@ class Network:
         """Link source nodes to the target nodes near them. Each link is also added the other way round."""
         site, size = self.site, self.site.size
         reach = reach or size.reach
-        rules = Rules(
+        rules = TurnRules(
             size.radius,
             clearance or size.travel_clearance,
             site.machine.reverse,
@@ -131,11 +131,11 @@ class Network:
         lanes = self.lane_numbers[nodes // 2]
         return np.where(lanes == NO_LANE, 2 * len(self.lanes) + nodes, 2 * lanes + nodes % 2)
 
-    def _over_crop(self, pieces: Floats) -> Floats:
-        middles = advance(pieces, pieces[..., LENGTH] / 2, pieces[..., CURVATURE])[..., :2]
+    def _over_crop(self, segments: Floats) -> Floats:
+        middles = advance(segments, segments[..., LENGTH] / 2, segments[..., CURVATURE])[..., :2]
         size = self.site.size
         depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
-        return (np.abs(pieces[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
+        return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
 
 
 def both_ways(spots: Ints) -> Ints:

@@ -11,7 +11,7 @@ from ...geometry.ground import points_at, polygons
 from ...machine import Machine
 from ...options import HeadlandOrder
 from ...values import Floats
-from ..layout.lanes import Role, Stretch
+from ..layout.lanes import LaneKind, Stretch
 from ..layout.site import Site
 
 MAX_PIECES = 1500  # finer cuts stop paying once the search has this many
@@ -30,7 +30,7 @@ def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: boo
     coarsest = min(tank, sum(stretch.length for stretch in work) / MAX_PIECES)
     pieces = []
     for stretch in work:
-        if stretch.lane.role == Role.TRACK:
+        if stretch.lane.kind == LaneKind.TRACK:
             longest = (
                 tank if stretch.length <= tank * (LONG_TRACK if split else 1) else max(tank / 5, coarsest)
             )
@@ -52,7 +52,7 @@ def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[
     first = site.options.headland_order == HeadlandOrder.FIRST
     for piece, part in zip(pieces, _part_ranks(site, pieces, origin), strict=True):
         lane = piece.lane
-        if lane.role == Role.TRACK:
+        if lane.kind == LaneKind.TRACK:
             rank = 0
         elif first:
             rank = -1

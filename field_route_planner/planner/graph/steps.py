@@ -8,42 +8,42 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import LENGTH, merged, opposite
 from ...plan import Baseline, Kind, Step
 from ...values import Floats
-from ..layout.lanes import Role
-from .roadmap import Roadmap
-from .tour import Visit
+from ..layout.lanes import LaneKind
+from .cost_graph import CostGraph
+from .instance_builder import Visit
 
 SHORTEST_STEP = 0.002  # metres
 
 
-def route_steps(roadmap: Roadmap, visits: list[Visit], origin: Floats | None = None) -> tuple[Step, ...]:
+def route_steps(graph: CostGraph, visits: list[Visit], origin: Floats | None = None) -> tuple[Step, ...]:
     """Each drive between visits is found with the ground treated up to then. `origin` is where the route
     must begin, within millimetres of the first visit."""
-    roadmap.forget_treated(expect_tracks=False)
+    graph.forget_treated(expect_tracks=False)
     builder = _Builder(origin)
     for previous, visit in pairwise([None, *visits]):
         assert visit is not None
         if previous is not None and previous.exit != visit.entry:
-            builder.travel(roadmap.pieces(roadmap.path(previous.exit, visit.entry)))
+            builder.travel(graph.segments(graph.path(previous.exit, visit.entry)))
         if piece := visit.piece:
-            pieces = piece.lane.curve.cut(piece.start, piece.end)
-            builder.work(opposite(pieces) if visit.entry % 2 else pieces, piece.lane.role == Role.HEADLAND)
-            roadmap.treat(piece)
+            segments = piece.lane.curve.cut(piece.start, piece.end)
+            builder.work(
+                opposite(segments) if visit.entry % 2 else segments, piece.lane.kind == LaneKind.HEADLAND
+            )
+            graph.treat(piece)
         elif visit.depot:
-            builder.stop(roadmap.network.poses[visit.entry // 2, :2], visit.depot.name)
+            builder.stop(graph.network.poses[visit.entry // 2, :2], visit.depot.name)
     return builder.finish()
 
 
-def measure(roadmap: Roadmap, visits: list[Visit]) -> Baseline:
+def measure(graph: CostGraph, visits: list[Visit]) -> Baseline:
     """Idle distance and time of a tour that takes the shortest ways, without drawing it."""
-    machine = roadmap.network.site.machine
-    roadmap.forget_treated(expect_tracks=False)
-    edges = np.concatenate([np.empty(0, int), *(roadmap.path(a.exit, b.entry) for a, b in pairwise(visits))])
+    machine = graph.network.site.machine
+    graph.forget_treated(expect_tracks=False)
+    edges = np.concatenate([np.empty(0, int), *(graph.path(a.exit, b.entry) for a, b in pairwise(visits))])
     working = sum(visit.piece.length for visit in visits if visit.piece) / machine.work_speed
     waits = [visit.depot.refill_seconds for visit in visits[1:-1] if visit.depot]
     waiting = sum(machine.refill_seconds if wait is None else wait for wait in waits)
-    return Baseline(
-        float(roadmap.lengths[edges].sum()), float(roadmap.seconds[edges].sum()) + working + waiting
-    )
+    return Baseline(float(graph.lengths[edges].sum()), float(graph.seconds[edges].sum()) + working + waiting)
 
 
 class _Builder:
@@ -55,18 +55,18 @@ class _Builder:
         self._working: list[Floats] = []
         self._headland = False
 
-    def travel(self, pieces: Floats) -> None:
-        pieces = merged(pieces)
-        if np.abs(pieces[:, LENGTH]).sum() < SHORTEST_STEP:
+    def travel(self, segments: Floats) -> None:
+        segments = merged(segments)
+        if np.abs(segments[:, LENGTH]).sum() < SHORTEST_STEP:
             return
         self._end_work()
-        for part in np.split(pieces, np.flatnonzero(np.diff(pieces[:, LENGTH] < 0)) + 1):
+        for part in np.split(segments, np.flatnonzero(np.diff(segments[:, LENGTH] < 0)) + 1):
             self._add(Kind.TRAVEL, part)
 
-    def work(self, pieces: Floats, headland: bool) -> None:
+    def work(self, segments: Floats, headland: bool) -> None:
         if headland != self._headland:
             self._end_work()
-        self._working.append(pieces)
+        self._working.append(segments)
         self._headland = headland
 
     def stop(self, point: Floats, depot: str) -> None:
@@ -84,14 +84,14 @@ class _Builder:
             self._add(Kind.WORK, merged(np.vstack(self._working)))
             self._working = []
 
-    def _add(self, kind: Kind, pieces: Floats) -> None:
-        curve = Curve(pieces)
+    def _add(self, kind: Kind, segments: Floats) -> None:
+        curve = Curve(segments)
         if curve.length < SHORTEST_STEP:
             return
         points = curve.points()
         if self._here is not None:
             assert np.hypot(*(points[0] - self._here)) < 0.03, "steps follow on by construction"
             points[0] = self._here
-        reverse, headland = bool(pieces[0, LENGTH] < 0), self._headland and kind == Kind.WORK
+        reverse, headland = bool(segments[0, LENGTH] < 0), self._headland and kind == Kind.WORK
         self._steps.append(Step(kind, points, reverse=reverse, headland=headland))
         self._here = points[-1]

@@ -9,7 +9,7 @@ from ...geometry.curves.walls import distance_to, walls_along
 from ...geometry.ground import points_at
 from ...job import Depot
 from ...values import Floats
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.site import Site
 
 
@@ -25,7 +25,7 @@ def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
     room = site.inset(size.radius + size.travel_clearance + 2 * size.slack)
     places = places[shapely.distance(room, places) < size.depot_reach + size.radius]
     centres = shapely.get_coordinates(shapely.shortest_line(room, places))[::2]
-    return [Lane(Curve.circle(x, y, size.radius), Role.LOOP) for x, y in centres.tolist()]
+    return [Lane(Curve.circle(x, y, size.radius), LaneKind.LOOP) for x, y in centres.tolist()]
 
 
 def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stretch], tuple[str, ...]]:
@@ -36,12 +36,12 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
     gaps = np.full(len(depots), np.inf)
     # A track serves only where no other lane does, since trips would run over the crop.
     for on_tracks in (False, True):
-        lanes = [stretch for stretch in reachable if (stretch.lane.role == Role.TRACK) == on_tracks]
+        lanes = [stretch for stretch in reachable if (stretch.lane.kind == LaneKind.TRACK) == on_tracks]
         if not lanes or len(stops) == len(depots):
             continue
         stations, distances = np.stack([_project(stretch, places) for stretch in lanes], axis=1)
         gaps = np.minimum(gaps, distances.min(axis=0))
-        awkward = np.array([s.lane.role == Role.HEADLAND and not s.lane.curve.closed for s in lanes])
+        awkward = np.array([s.lane.kind == LaneKind.HEADLAND and not s.lane.curve.closed for s in lanes])
         scores = np.where(distances <= reach, distances + awkward[:, None] * reach, np.inf)
         for number, (depot, best) in enumerate(zip(depots, scores.argmin(axis=0).tolist(), strict=True)):
             if depot not in stops and np.isfinite(scores[best, number]):

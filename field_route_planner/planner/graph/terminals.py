@@ -9,7 +9,7 @@ from ...geometry.curves.walls import distance_to
 from ...geometry.ways import drivable_ground
 from ...job import Gate, Place
 from ...values import Floats, Ints, Pose
-from ..layout.lanes import Lane, Role
+from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
 from ..layout.site import Site
 from .network import Network, both_ways
@@ -46,7 +46,7 @@ def attach(network: Network, roads: Roads, where: Pose | Gate, *, arriving: bool
             )
     nodes = 2 * network.add_free_spots(poses)
     reach = 1.5 * size.reach
-    sparse = [lane for lane in network.lanes if lane.role in (Role.TRACK, Role.ROAD)]
+    sparse = [lane for lane in network.lanes if lane.kind in (LaneKind.TRACK, LaneKind.ROAD)]
     network.add_spots(_stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
     targets = both_ways(network.spots_on(list(network.lanes)))
     if not len(network.link(nodes, targets, walls=roads.walls, clearance=clearance, reach=reach).tails):

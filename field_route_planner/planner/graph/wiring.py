@@ -4,8 +4,8 @@ from roads and depots to the headland (D2H)."""
 import numpy as np
 
 from ...values import Floats, Ints
-from ..layout.dimensions import Dimensions
-from ..layout.lanes import Lane, Role
+from ..layout.dimensions import LayoutDimensions
+from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
 from .network import NO_LANE, Links, Network, both_ways
 
@@ -17,7 +17,7 @@ def wire_headlands(network: Network, lanes: list[Lane], passages: Floats) -> Non
     ports = []
     for lane in lanes:
         own = spots[network.lane_numbers[spots] == network.lanes[lane]]
-        roomy = lane.curve.closed and lane.role == Role.HEADLAND
+        roomy = lane.curve.closed and lane.kind == LaneKind.HEADLAND
         apart = max(2 * size.radius, size.width, lane.curve.length / 150) if roomy else 0.7 * size.radius
         ports.append(np.append(own[: -1 : max(1, round(apart / size.step))], own[-1:]))
     free = network.add_free_spots(passages)
@@ -77,10 +77,10 @@ def wire_roads(network: Network, roads: Roads) -> None:
 
 
 def _field_lanes(network: Network) -> list[Lane]:
-    return [lane for lane in network.lanes if lane.role in (Role.HEADLAND, Role.LOOP)]
+    return [lane for lane in network.lanes if lane.kind in (LaneKind.HEADLAND, LaneKind.LOOP)]
 
 
-def _is_main(lane: Lane, size: Dimensions) -> bool:
+def _is_main(lane: Lane, size: LayoutDimensions) -> bool:
     """Where passes are much closer than a turning radius, only some of them are worth turning onto."""
     return lane.level % max(1, int(size.radius / size.spacing / 1.5)) == 0
 

@@ -10,7 +10,7 @@ from ...options import MAX_HEADLANDS, Options
 
 
 @dataclass(frozen=True)
-class Dimensions:
+class LayoutDimensions:
     radius: float
     width: float
     spacing: float
@@ -26,7 +26,7 @@ class Dimensions:
     """The furthest that a machine stands from the depot that fills it."""
 
     @classmethod
-    def of(cls, machine: Machine, options: Options) -> "Dimensions":
+    def of(cls, machine: Machine, options: Options) -> "LayoutDimensions":
         radius, width, spacing = machine.planning_radius, machine.width, machine.width - options.overlap
         if spacing < 0.1 * width:
             raise InputError(

@@ -11,8 +11,8 @@ from ...geometry.curves.segments import YAW, ahead, left
 from ...geometry.curves.walls import distance_to, edges_of, rings_of, walls_along
 from ...geometry.ground import polygons
 from ...values import Floats
-from .dimensions import Dimensions
-from .lanes import Lane, Role
+from .dimensions import LayoutDimensions
+from .lanes import Lane, LaneKind
 from .site import Site
 
 SMALL_RING = 16  # radii round: a smaller inner pass would only chop the middle of the field into scraps
@@ -42,7 +42,7 @@ def headland_lanes(site: Site) -> list[Lane]:
             ]
         if not curves:
             break
-        lanes += [Lane(curve, Role.HEADLAND, level) for curve in curves]
+        lanes += [Lane(curve, LaneKind.HEADLAND, level) for curve in curves]
     return lanes
 
 
@@ -76,7 +76,7 @@ def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float)
     return centres[distinct]
 
 
-def _cycles(guide: Guide, walls: Walls, clearance: float, size: Dimensions) -> list[Curve]:
+def _cycles(guide: Guide, walls: Walls, clearance: float, size: LayoutDimensions) -> list[Curve]:
     """Closed curves along one ring: several where it has necks that the implement cannot take."""
     count, points = len(guide.poses), guide.poses[:, :2]
     centres = points + size.radius * left(guide.poses[:, YAW])
@@ -105,7 +105,7 @@ def _any_circle(site: Site, clearance: float) -> list[Curve]:
     return [Curve.circle(centre.x, centre.y, site.size.radius) for centre in centres]
 
 
-def _leftovers(guide: Guide, closed: Walls, size: Dimensions) -> list[Curve]:
+def _leftovers(guide: Guide, closed: Walls, size: LayoutDimensions) -> list[Curve]:
     """Open pieces along those parts of a ring that the closed lanes leave out."""
     count = len(guide.poses)
     gaps = distance_to(closed, guide.poses[:, :2])

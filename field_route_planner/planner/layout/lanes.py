@@ -12,7 +12,7 @@ from ...geometry.ground import merged
 from ...values import Floats
 
 
-class Role(Enum):
+class LaneKind(Enum):
     HEADLAND = auto()
     TRACK = auto()
     ROAD = auto()
@@ -25,7 +25,7 @@ class Lane:
     """A drivable curve that keeps the machine inside the field, or on a road. It runs both ways."""
 
     curve: Curve
-    role: Role
+    kind: LaneKind
     level: int = 0
     """Which headland pass, counted from 0 at the boundary."""
 

@@ -5,7 +5,7 @@ import shapely
 from ...errors import InputError
 from ...geometry.ground import polygons
 from ...machine import Machine
-from .dimensions import Dimensions
+from .dimensions import LayoutDimensions
 
 MAX_TRACKS = 3000
 MAX_TANKS = 1000
@@ -13,7 +13,7 @@ MAX_LANE_SPOTS = 400_000
 MAX_OBSTACLES = 2000
 
 
-def check_size(field: shapely.MultiPolygon, machine: Machine, size: Dimensions) -> None:
+def check_size(field: shapely.MultiPolygon, machine: Machine, size: LayoutDimensions) -> None:
     parts = polygons(field)
     rings = sum(1 + len(part.interiors) for part in parts)
     if rings > MAX_OBSTACLES:

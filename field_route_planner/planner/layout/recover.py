@@ -10,7 +10,7 @@ from ...geometry.curves.fitting import Guide
 from ...geometry.curves.segments import YAW, wrapped
 from ...geometry.curves.walls import walls_along
 from ...values import Floats, Pose
-from .lanes import Lane, Role, Stretch
+from .lanes import Lane, LaneKind, Stretch
 from .site import Site
 
 ON_LANE = 0.015  # metres: more than a chord strays from its arc
@@ -79,4 +79,4 @@ class LaneFinder:
             raise PlanningError(
                 f"the work near {site.describe(line[0])} cannot be driven: plan the job afresh"
             )
-        yield from ((Stretch.whole(Lane(curve, Role.TRACK)), False) for curve in curves)
+        yield from ((Stretch.whole(Lane(curve, LaneKind.TRACK)), False) for curve in curves)

@@ -16,7 +16,7 @@ from ...geometry.ground import polygons
 from ...geometry.ways import GATE_TOLERANCE, drivable_ground, road_width, yard_centre, yard_radius
 from ...job import Depot, Gate, Place
 from ...values import Floats
-from .lanes import Lane, Role
+from .lanes import Lane, LaneKind
 from .site import Site
 
 NODE_SPACING = 2.0  # metres; roads that come this close to each other are joined
@@ -56,7 +56,7 @@ def lay_roads(site: Site) -> Roads:
         if distance_to(walls, np.array(yard.coords))[0] < site.size.radius + site.size.travel_clearance:
             raise PlanningError(f"an obstacle leaves no room to turn round at depot {depot.name!r}: move it")
         lanes += [lane for line in lines for lane in _road_lanes(line, site, walls)]
-        lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), Role.LOOP))
+        lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), LaneKind.LOOP))
         circle = 2 * yard_radius(site.machine)
         warnings.append(
             f"the machine turns round at depot {depot.name!r}: keep a circle {circle:.0f} m wide free"
@@ -102,7 +102,7 @@ def _road_lanes(line: Floats, site: Site, walls: Walls) -> list[Lane]:
             f"the machine cannot follow the road near {site.describe(where)}: it bends too tightly, is too "
             "narrow, or touches the field away from a gate; give the road a larger width or redraw it"
         )
-    return [Lane(curves[0], Role.ROAD)]
+    return [Lane(curves[0], LaneKind.ROAD)]
 
 
 class _RoadMap:

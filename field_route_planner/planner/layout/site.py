@@ -16,7 +16,7 @@ from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
 from ...values import Floats
-from .dimensions import Dimensions
+from .dimensions import LayoutDimensions
 from .limits import check_size
 
 MANY_VERTICES = 500
@@ -28,7 +28,7 @@ class Site:
     job: Job
     machine: Machine
     options: Options
-    size: Dimensions
+    size: LayoutDimensions
     whole: shapely.MultiPolygon
     """The field less its obstacles."""
     field: shapely.MultiPolygon
@@ -63,7 +63,7 @@ class Site:
 
 
 def survey(job: Job, machine: Machine, options: Options) -> Site:
-    size = Dimensions.of(machine, options)
+    size = LayoutDimensions.of(machine, options)
     if machine.capacity is not None and not job.depots:
         raise InputError(
             "the machine has a tank but the job has no depot: add one, or leave out the capacity"

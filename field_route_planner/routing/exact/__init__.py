@@ -1,21 +1,21 @@
 """Proves that a route is the best, finds a better one, or says how much better one could be."""
 
+from ..clock import SearchClock
 from ..instance import Instance
-from ..watch import Watch
-from .links import MAX_TRACKS, Links, bound_by_assignment, prove_by_links
+from .links import MAX_TRACKS, LinkModel, bound_by_assignment, prove_by_links
 from .partition import prove_by_trips
 from .proof import Proof
 from .trips import enumerate_trips
 
 
-def prove(instance: Instance, route: list[int], watch: Watch) -> Proof:
+def prove(instance: Instance, order: list[int], clock: SearchClock) -> Proof:
     """Narrows the gap below `route` until it closes or the time is up."""
-    proof = Proof(instance, route)
-    proof.raise_bound(bound_by_assignment(instance, watch) if instance.tracks else proof.cost)
+    proof = Proof(instance, order)
+    proof.raise_bound(bound_by_assignment(instance, clock) if instance.tracks else proof.cost)
     if proof.closed:
         return proof
-    if trips := enumerate_trips(instance, watch):
-        prove_by_trips(trips, proof, watch)
-    if not proof.closed and instance.tracks <= MAX_TRACKS and watch.running():
-        prove_by_links(Links(instance), proof, watch)
+    if trips := enumerate_trips(instance, clock):
+        prove_by_trips(trips, proof, clock)
+    if not proof.closed and instance.tracks <= MAX_TRACKS and clock.running():
+        prove_by_links(LinkModel(instance), proof, clock)
     return proof

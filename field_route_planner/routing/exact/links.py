@@ -7,8 +7,8 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment, linprog
 
 from ...values import Floats, Ints
+from ..clock import SearchClock
 from ..instance import Instance
-from ..watch import Watch
 from .proof import Proof, choose, fewest_refills, narrow, tanks
 
 MAX_TRACKS = 200  # for the programme, which has up to 8 columns per pair of tracks
@@ -34,14 +34,14 @@ def link_costs(instance: Instance, arcs: Ints) -> tuple[Floats, Floats]:
     return straight, by_depot
 
 
-def bound_by_assignment(instance: Instance, watch: Watch) -> float:
+def bound_by_assignment(instance: Instance, clock: SearchClock) -> float:
     """Each track needs a successor, and enough of those links must pass a depot. Directions are free."""
     count, refills = instance.tracks + 1, fewest_refills(instance)
     small = instance.tracks <= MAX_ASSIGNED
     # Without the assignment, the cheapest link out of each track is all that counts.
     straight, by_depot = np.zeros((2, count, count if small else 1))
     for track in range(count):
-        if track % 64 == 63 and not watch.running():
+        if track % 64 == 63 and not clock.running():
             break
         arcs = np.arange(2 * track, min(2 * track + 2, 2 * count - 1))
         for table, costs in zip((straight, by_depot), link_costs(instance, arcs), strict=True):
@@ -54,7 +54,7 @@ def bound_by_assignment(instance: Instance, watch: Watch) -> float:
     # A reward for each refill, taken back for the fewest that a route has, leaves a bound (Lagrange).
     low, high = 0.0, float(by_depot[by_depot < np.inf].max(initial=0))
     for _ in range(12 if refills else 1):
-        if not small or bound == math.inf or not watch.running():
+        if not small or bound == math.inf or not clock.running():
             break
         reward = (low + high) / 2 if refills else 0.0
         costs = np.minimum(straight, by_depot - reward)
@@ -67,7 +67,7 @@ def bound_by_assignment(instance: Instance, watch: Watch) -> float:
     return bound
 
 
-class Links:
+class LinkModel:
     """One column per link. Each arc is left as often as it is entered, and each track is entered once."""
 
     def __init__(self, instance: Instance) -> None:
@@ -100,19 +100,19 @@ class Links:
         self.cut_limits = np.r_[self.cut_limits, [limit for _, (_, limit) in found]]
         return bool(found)
 
-    def route(self, chosen: Ints) -> list[int]:
+    def order(self, chosen: Ints) -> list[int]:
         instance, arcs = self.instance, 2 * self.instance.tracks
         leaving = dict(zip(self.tail[chosen].tolist(), chosen.tolist(), strict=True))
-        route: list[int] = []
+        order: list[int] = []
         at = arcs
         while at in leaving:
             link = leaving.pop(at)
             row, at = instance.cost[at] if at < arcs else instance.start_cost, int(self.head[link])
-            if self.refill[link] or (at == arcs and self.cost[link] < instance.end_cost[route[-1]]):
+            if self.refill[link] or (at == arcs and self.cost[link] < instance.end_cost[order[-1]]):
                 onward = instance.cost[arcs:, at] if at < arcs else instance.end_cost[arcs:]
-                route.append(arcs + int((row[arcs:] + onward).argmin()))
-            route.append(at)
-        return route[:-1]
+                order.append(arcs + int((row[arcs:] + onward).argmin()))
+            order.append(at)
+        return order[:-1]
 
     def _crowded(self, used: Ints, amounts: Floats) -> dict[tuple[frozenset[int], bool], tuple[float, int]]:
         """Sets of tracks with too many links inside them: by how many, and how many are allowed.
@@ -148,17 +148,17 @@ class Links:
         return found
 
 
-def prove_by_links(links: Links, proof: Proof, watch: Watch) -> None:
+def prove_by_links(links: LinkModel, proof: Proof, clock: SearchClock) -> None:
     """Cuts the linear programme until no cut is found, and then the integer one."""
     floor, reduced = 0.0, links.cost
-    while not proof.closed and watch.running():
+    while not proof.closed and clock.running():
         result = linprog(
             links.cost / proof.unit,
             A_eq=narrow(links.flow),
             b_eq=links.flow_wanted,
             A_ub=narrow(links.cuts),
             b_ub=links.cut_limits,
-            options={"time_limit": watch.left(), "presolve": False},
+            options={"time_limit": clock.left(), "presolve": False},
         )
         if result.status != 0:
             break
@@ -167,16 +167,18 @@ def prove_by_links(links: Links, proof: Proof, watch: Watch) -> None:
         used = np.flatnonzero(result.x > 1e-9)
         if not links.cut_off(used, result.x[used]):
             break
-    while not proof.closed and watch.running():
+    while not proof.closed and clock.running():
         useful = np.flatnonzero(floor + reduced < proof.cost)
         if len(useful) > MAX_INTEGER_LINKS:
             return
         rows = sparse.vstack([links.flow[:, useful], links.cuts[:, useful]])
         low = np.r_[links.flow_wanted, np.full(len(links.cut_limits), -np.inf)]
         high = np.r_[links.flow_wanted, links.cut_limits]
-        outcome = choose(links.cost[useful], rows, low, high, proof.unit, watch)
-        if outcome.chosen is not None:
-            proof.offer(links.route(useful[outcome.chosen]))
-        proof.raise_bound(outcome.bound)
-        if outcome.chosen is None or not links.cut_off(useful[outcome.chosen], np.ones(len(outcome.chosen))):
+        selection = choose(links.cost[useful], rows, low, high, proof.unit, clock)
+        if selection.chosen is not None:
+            proof.offer(links.order(useful[selection.chosen]))
+        proof.raise_bound(selection.bound)
+        if selection.chosen is None or not links.cut_off(
+            useful[selection.chosen], np.ones(len(selection.chosen))
+        ):
             return

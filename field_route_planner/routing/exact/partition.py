@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from scipy.sparse.csgraph import connected_components
 
 from ...values import Floats, Ints
-from ..watch import Watch
+from ..clock import SearchClock
 from .proof import ROUTE_UNITS, TOLERANCE, Proof, choose, fewest_refills, narrow
 from .trips import Trips
 
@@ -18,7 +18,7 @@ FIRST_SHORTLIST = 2_000
 MAX_SHORTLIST = 128_000
 
 
-class _Model:
+class _TripModel:
     """`rows @ x = wanted` in the first `equalities` rows, and `>=` in the others."""
 
     def __init__(self, trips: Trips) -> None:
@@ -58,7 +58,7 @@ class _Model:
             self.wanted = np.r_[self.wanted, np.zeros(len(cuts))]
         return bool(cuts)
 
-    def route(self, chosen: Ints) -> list[int]:
+    def order(self, chosen: Ints) -> list[int]:
         """Hierholzer's walk through the trips."""
         trips, waiting = self.trips, defaultdict(list)
         for trip in chosen.tolist():
@@ -76,34 +76,34 @@ class _Model:
         ]
 
 
-def prove_by_trips(trips: Trips, proof: Proof, watch: Watch) -> None:
+def prove_by_trips(trips: Trips, proof: Proof, clock: SearchClock) -> None:
     """A route costs at least the linear bound plus the reduced costs of its trips, so the integer
     programme needs only the trips whose reduced cost is below the gap. It starts with the best of them."""
-    model = _Model(trips)
-    floor, reduced = _relax(model, proof, watch)
+    model = _TripModel(trips)
+    floor, reduced = _relax(model, proof, clock)
     ranked, size = np.argsort(reduced, kind="stable"), FIRST_SHORTLIST
-    while not proof.closed and size <= MAX_SHORTLIST and watch.running():
+    while not proof.closed and size <= MAX_SHORTLIST and clock.running():
         count = min(size, int((floor + reduced < proof.cost).sum()))
         shortlist = ranked[:count]
         with_others = floor + reduced[ranked[count]] if count < len(ranked) else math.inf
         high = np.where(np.arange(len(model.wanted)) < model.equalities, model.wanted, np.inf)
-        outcome = choose(
-            trips.cost[shortlist], model.rows[:, shortlist], model.wanted, high, proof.unit, watch
+        selection = choose(
+            trips.cost[shortlist], model.rows[:, shortlist], model.wanted, high, proof.unit, clock
         )
-        chosen = None if outcome.chosen is None else shortlist[outcome.chosen]
+        chosen = None if selection.chosen is None else shortlist[selection.chosen]
         stranded = chosen is not None and model.join_up(chosen, np.ones(len(chosen)))
         if chosen is not None and not stranded:
-            proof.offer(model.route(chosen))
-        proof.raise_bound(min(outcome.bound, with_others))
+            proof.offer(model.order(chosen))
+        proof.raise_bound(min(selection.bound, with_others))
         size *= 1 if stranded else 4
 
 
-def _relax(model: _Model, proof: Proof, watch: Watch) -> tuple[float, Floats]:
+def _relax(model: _TripModel, proof: Proof, clock: SearchClock) -> tuple[float, Floats]:
     """The linear bound and the reduced costs, by column generation. Both hold after any round."""
     costs, longest = model.trips.cost / proof.unit, 2 * model.trips.instance.tracks + 2
     floor, best = 0.0, costs
     active = np.zeros(0, np.int64)
-    while watch.running():
+    while clock.running():
         # Dear artificial columns keep the programme feasible whatever is active.
         rows = sparse.hstack([model.rows[:, active], sparse.identity(len(model.wanted))], format="csr")
         split = model.equalities
@@ -113,7 +113,7 @@ def _relax(model: _Model, proof: Proof, watch: Watch) -> tuple[float, Floats]:
             b_eq=model.wanted[:split],
             A_ub=narrow(-rows[split:]),
             b_ub=-model.wanted[split:],
-            options={"time_limit": watch.left()},
+            options={"time_limit": clock.left()},
         )
         if result.status != 0:
             break

@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from ...values import Floats, Ints
+from ..clock import SearchClock
 from ..instance import Instance, with_rounding
-from ..solution import route_cost, route_fault
-from ..watch import Watch
+from ..solution import order_cost, order_fault
 
 TOLERANCE = 1e-7  # of the cost: what the linear solver's arithmetic can tell apart
 # HiGHS's tolerances are absolute, so costs are given to it in units that make a route about this long.
@@ -18,9 +18,9 @@ ROUTE_UNITS = 1e4
 
 
 class Proof:
-    def __init__(self, instance: Instance, route: list[int]) -> None:
+    def __init__(self, instance: Instance, order: list[int]) -> None:
         self.instance = instance
-        self.route, self.cost = route, route_cost(instance, route)
+        self.order, self.cost = order, order_cost(instance, order)
         self.bound = 0.0
         self.unit = self.cost / ROUTE_UNITS if 0 < self.cost < math.inf else 1.0
 
@@ -28,12 +28,12 @@ class Proof:
     def closed(self) -> bool:
         return self.bound >= self.cost * (1 - TOLERANCE)
 
-    def offer(self, route: list[int]) -> None:
+    def offer(self, order: list[int]) -> None:
         if (
-            route_fault(self.instance, route) is None
-            and (cost := route_cost(self.instance, route)) < self.cost
+            order_fault(self.instance, order) is None
+            and (cost := order_cost(self.instance, order)) < self.cost
         ):
-            self.route, self.cost = route, cost
+            self.order, self.cost = order, cost
             self.bound = min(self.bound, cost)
 
     def raise_bound(self, bound: float) -> None:
@@ -41,31 +41,31 @@ class Proof:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Selection:
     bound: float
     """Infinite if nothing meets the constraints."""
     chosen: Ints | None
 
 
 def choose(
-    costs: Floats, rows: sparse.sparray, low: Floats, high: Floats, unit: float, watch: Watch
-) -> Outcome:
+    costs: Floats, rows: sparse.sparray, low: Floats, high: Floats, unit: float, clock: SearchClock
+) -> Selection:
     """The cheapest set of columns with `low <= rows @ x <= high`, as far as the time allows."""
     if len(costs) == 0:
-        return Outcome(math.inf, None)
+        return Selection(math.inf, None)
     result = milp(
         costs / unit,
         constraints=LinearConstraint(narrow(rows), low, high),
         integrality=np.ones(len(costs)),
         bounds=Bounds(0, 1),
         # Presolve does not look at the clock, and gains little on these models.
-        options={"time_limit": watch.left(), "mip_rel_gap": TOLERANCE / 10, "presolve": False},
+        options={"time_limit": clock.left(), "mip_rel_gap": TOLERANCE / 10, "presolve": False},
     )
     if result.status == 2:
-        return Outcome(math.inf, None)
+        return Selection(math.inf, None)
     if result.x is None or result.status > 1:
-        return Outcome(0.0, None)
-    return Outcome(result.mip_dual_bound * unit, np.flatnonzero(result.x > 0.5))
+        return Selection(0.0, None)
+    return Selection(result.mip_dual_bound * unit, np.flatnonzero(result.x > 0.5))
 
 
 def narrow(rows: sparse.sparray) -> sparse.csc_array:

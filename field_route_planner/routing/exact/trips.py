@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...values import Floats, Ints
+from ..clock import SearchClock
 from ..instance import Instance, with_rounding
-from ..watch import Watch
 
 MAX_STATES = 6_000_000  # of the recursion, over all sizes
 MAX_TRIPS = 1_000_000
@@ -70,7 +70,7 @@ class Trips:
         return table
 
 
-def enumerate_trips(instance: Instance, watch: Watch) -> Trips | None:
+def enumerate_trips(instance: Instance, clock: SearchClock) -> Trips | None:
     """None if there are too many, or if the time runs out."""
     sources = instance.depots + 1
     sets = _sets(instance, sources)
@@ -82,7 +82,7 @@ def enumerate_trips(instance: Instance, watch: Watch) -> Trips | None:
     for tracks, without, load in sets:
         level = Level(tracks, without, load, np.empty((*tracks.shape, 2, sources)))
         for member, direction in np.ndindex(tracks.shape[1], 2):
-            if not watch.running():
+            if not clock.running():
                 return None
             arc, rest = 2 * tracks[:, member] + direction, without[:, member]
             if levels:

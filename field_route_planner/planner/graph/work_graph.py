@@ -7,12 +7,12 @@ import numpy as np
 from ...errors import PlanningError
 from ...job import Depot, Gate
 from ...values import Floats, Ints, Pose
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.roads import Roads
 from ..layout.site import Site
+from .cost_graph import CostGraph
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
-from .roadmap import Roadmap
 from .stops import place_stops
 from .terminals import attach, named_place, no_way
 from .wiring import link_ports
@@ -28,8 +28,8 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Circuit:
-    roadmap: Roadmap
+class WorkGraph:
+    graph: CostGraph
     phases: list[Phase]
     depots: dict[int, Depot]
     """By node. A machine leaves with the heading that it came with, so each heading is a node."""
@@ -41,22 +41,22 @@ class Circuit:
     warnings: tuple[str, ...]
 
 
-def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None = None) -> int:
+def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
     """The component with the most work, among those that the start, the end and the depots have a way to."""
-    network, site = roadmap.network, roadmap.network.site
-    lengths = roadmap.lane_lengths()
+    network, site = graph.network, graph.network.site
+    lengths = graph.lane_lengths()
     labels = np.flatnonzero(lengths > 0)
     if not len(labels):
         raise site.too_small()
-    members = [np.flatnonzero(roadmap.labels[: 2 * len(network.poses)] == label) for label in labels]
+    members = [np.flatnonzero(graph.labels[: 2 * len(network.poses)] == label) for label in labels]
     samples = np.array([nodes[0] for nodes in members])
     allowed = np.ones(len(labels), bool)
     if starts is not None:
-        allowed &= np.isfinite(roadmap.costs(starts, samples)).any(axis=0)
+        allowed &= np.isfinite(graph.costs(starts, samples)).any(axis=0)
         if not allowed.any():
             raise no_way("start")
     if ends is not None:
-        allowed &= np.isfinite(roadmap.costs(samples, ends)).any(axis=1)
+        allowed &= np.isfinite(graph.costs(samples, ends)).any(axis=1)
         if not allowed.any():
             raise no_way("end")
     served = np.zeros(len(labels), bool)
@@ -66,9 +66,9 @@ def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None =
     return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
 
 
-def close_circuit(
+def place_work(
     network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
-) -> Circuit:
+) -> WorkGraph:
     """`on_lane` is a node to start from in place of the options' start."""
     site, options = network.site, network.site.options
     start = named_place(site, options.start) if isinstance(options.start, str) else options.start
@@ -81,7 +81,7 @@ def close_circuit(
     if isinstance(end, Pose | Gate):
         ends = attach(network, roads, end, arriving=True)
 
-    survey = Roadmap(network)
+    survey = CostGraph(network)
     label = main_label(survey, starts, ends)
     reachable = survey.reachable(label)
     stops, warnings = place_stops(site, list(reachable.values()))
@@ -92,8 +92,8 @@ def close_circuit(
     marks = [*stops.values(), *(piece for group in groups for piece in group)]
     spots = _mark(network, marks)
 
-    roadmap = Roadmap(network)
-    inside = roadmap.labels == roadmap.labels[np.flatnonzero(survey.labels[: 2 * survey.spots] == label)[0]]
+    graph = CostGraph(network)
+    inside = graph.labels == graph.labels[np.flatnonzero(survey.labels[: 2 * survey.spots] == label)[0]]
     depots = {
         int(node): depot
         for depot, spot in zip(stops, spots[:, 0], strict=False)
@@ -101,8 +101,8 @@ def close_circuit(
         if inside[node]
     }
     bounds = np.cumsum([len(stops), *map(len, groups)])
-    return Circuit(
-        roadmap,
+    return WorkGraph(
+        graph,
         [_phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)],
         depots,
         _terminal(starts, start, depots),
@@ -137,7 +137,7 @@ def _mark(network: Network, stretches: list[Stretch]) -> Ints:
         stations.setdefault(stretch.lane, {}).update({stretch.start: 0, stretch.end: 0})
     spots = iter(network.add_spots([(lane, list(at)) for lane, at in stations.items()]).tolist())
     stations = {lane: dict(zip(at, spots, strict=False)) for lane, at in stations.items()}
-    ports = [spot for lane, at in stations.items() if lane.role == Role.HEADLAND for spot in at.values()]
+    ports = [spot for lane, at in stations.items() if lane.kind == LaneKind.HEADLAND for spot in at.values()]
     link_ports(network, np.array(ports, np.int64))
     pairs = [(stations[s.lane][s.start], stations[s.lane][s.end]) for s in stretches]
     return np.array(pairs, np.int64).reshape(-1, 2)

@@ -10,7 +10,7 @@ from ..errors import CancelledError
 
 
 @dataclass
-class Watch:
+class SearchClock:
     limit: float = math.inf
     progress: Callable[[float], None] | None = None
     cancel: threading.Event | None = None

@@ -10,7 +10,7 @@ from ...job import Depot
 from ...options import Objective
 from ...routing import Instance
 from ..layout.lanes import Stretch
-from .circuit import Circuit
+from .work_graph import WorkGraph
 
 STOP_COST = 2.0  # metres, so that a machine that passes a depot stops only for a reason
 CHUNK = 200  # searches between two reports of progress
@@ -26,20 +26,20 @@ class Visit:
     depot: Depot | None = None
 
 
-class Tour:
+class InstanceBuilder:
     """All phases are in one instance, in which no way leads back to an earlier phase.
 
     Each phase has its own copy of the depots, since a refill must not lead back either.
     """
 
-    def __init__(self, circuit: Circuit, progress: Callable[[float], None] = lambda _: None) -> None:
-        self.circuit = circuit
-        site = circuit.roadmap.network.site
+    def __init__(self, work_graph: WorkGraph, progress: Callable[[float], None] = lambda _: None) -> None:
+        self.work_graph = work_graph
+        site = work_graph.graph.network.site
         self._machine, self._options = site.machine, site.options
         self._capacity = site.machine.capacity or math.inf
         self._level = self._capacity if site.options.start_level is None else site.options.start_level
-        phases = circuit.phases
-        depots = np.array(list(circuit.depots) if site.machine.capacity else [], np.int64)
+        phases = work_graph.phases
+        depots = np.array(list(work_graph.depots) if site.machine.capacity else [], np.int64)
         self.pieces = [piece for phase in phases for piece in phase.pieces]
         self._depots = np.tile(depots, len(phases))
         self._entries = np.concatenate([*(phase.entries for phase in phases), self._depots])
@@ -51,14 +51,14 @@ class Tour:
 
     def instance(self, without: Collection[Depot] = ()) -> Instance:
         """The same nodes in every case: a depot that is left out has no way to it."""
-        circuit, tank = self.circuit, self._machine.capacity is not None
+        work_graph, tank = self.work_graph, self._machine.capacity is not None
         refills = [
-            math.inf if (depot := circuit.depots[node]) in without else self._refill_cost(depot)
+            math.inf if (depot := work_graph.depots[node]) in without else self._refill_cost(depot)
             for node in self._depots.tolist()
         ]
         entering = np.concatenate([np.zeros(2 * len(self.pieces)), refills])
-        starts = self._from_starts[[depot not in without for depot in circuit.starts.values()]]
-        ends = self._to_ends[[depot not in without for depot in circuit.ends.values()]]
+        starts = self._from_starts[[depot not in without for depot in work_graph.starts.values()]]
+        ends = self._to_ends[[depot not in without for depot in work_graph.ends.values()]]
         return Instance(
             capacity=self._capacity,
             demands=[piece.length * self._machine.use_per_metre * tank for piece in self.pieces],
@@ -69,23 +69,23 @@ class Tour:
             end_cost=ends.min(axis=0) if len(ends) else None,
         )
 
-    def visits(self, route: list[int]) -> list[Visit]:
-        circuit, arcs = self.circuit, 2 * len(self.pieces)
+    def visits(self, order: list[int]) -> list[Visit]:
+        work_graph, arcs = self.work_graph, 2 * len(self.pieces)
         visits = [
             Visit(int(self._entries[node]), int(self._exits[node]), self.pieces[node // 2])
             if node < arcs
-            else Visit(stop := int(self._entries[node]), stop, depot=circuit.depots[stop])
-            for node in route
+            else Visit(stop := int(self._entries[node]), stop, depot=work_graph.depots[stop])
+            for node in order
         ]
-        if circuit.starts:
-            first = list(circuit.starts)[self._from_starts[:, route[0]].argmin() if route else 0]
+        if work_graph.starts:
+            first = list(work_graph.starts)[self._from_starts[:, order[0]].argmin() if order else 0]
             # A stop would fill the tank, so with a given level the search decides on it.
-            depot = circuit.starts[first] if self._level >= self._capacity else None
+            depot = work_graph.starts[first] if self._level >= self._capacity else None
             visits.insert(0, Visit(first, first, depot=depot))
-        if circuit.ends:
-            ends = np.array(list(circuit.ends))
-            last = int(ends[circuit.roadmap.costs(np.array([visits[-1].exit]), ends).argmin()])
-            visits.append(Visit(last, last, depot=circuit.ends[last]))
+        if work_graph.ends:
+            ends = np.array(list(work_graph.ends))
+            last = int(ends[work_graph.graph.costs(np.array([visits[-1].exit]), ends).argmin()])
+            visits.append(Visit(last, last, depot=work_graph.ends[last]))
         return visits
 
     def _measure(self, progress: Callable[[float], None]) -> None:
@@ -94,25 +94,25 @@ class Tour:
         Any path can be driven the other way round at the same cost, so searching from each flipped entry
         fills its column.
         """
-        circuit, roadmap, count = self.circuit, self.circuit.roadmap, len(self._entries)
-        starts, ends = (np.array(list(nodes), np.int64) for nodes in (circuit.starts, circuit.ends))
+        work_graph, graph, count = self.work_graph, self.work_graph.graph, len(self._entries)
+        starts, ends = (np.array(list(nodes), np.int64) for nodes in (work_graph.starts, work_graph.ends))
         self._cost = np.full((count, count), np.inf)
         self._from_starts = np.empty((len(starts), count))
-        roadmap.forget_treated(expect_tracks=True)
+        graph.forget_treated(expect_tracks=True)
         done = 0
-        for number in range(len(circuit.phases)):
-            for piece in circuit.phases[number - 1].pieces if number else ():
-                roadmap.treat(piece)
+        for number in range(len(work_graph.phases)):
+            for piece in work_graph.phases[number - 1].pieces if number else ():
+                graph.treat(piece)
             rows, own = np.flatnonzero(self.phase_of <= number), np.flatnonzero(self.phase_of == number)
             targets = np.concatenate([self._exits[rows], starts]) ^ 1
             for columns in np.array_split(own, math.ceil(len(own) / CHUNK)):
                 sources, column = np.unique(self._entries[columns] ^ 1, return_inverse=True)
-                costs = roadmap.costs(sources, targets)[column].T
+                costs = graph.costs(sources, targets)[column].T
                 self._cost[np.ix_(rows, columns)], self._from_starts[:, columns] = np.split(
                     costs, [len(rows)]
                 )
                 progress((done := done + len(columns)) / count)
-        self._to_ends = roadmap.costs(ends ^ 1, self._exits ^ 1)
+        self._to_ends = graph.costs(ends ^ 1, self._exits ^ 1)
 
     def _refill_cost(self, depot: Depot) -> float:
         """The graph counts time in metres at travel speed."""

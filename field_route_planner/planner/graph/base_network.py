@@ -9,25 +9,25 @@ from shapely import Polygon
 from ...geometry.curves.curve import Curve
 from ...geometry.ground import polygons
 from ..layout.headlands import headland_lanes
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.mainland import headland_work, mainland
 from ..layout.passages import passage_poses
 from ..layout.roads import Roads, lay_roads
 from ..layout.site import Site
-from .circuit import main_label
+from .cost_graph import CostGraph
 from .network import Network
-from .roadmap import Roadmap
 from .stops import corner_loops
 from .wiring import wire_headlands, wire_roads, wire_tracks
+from .work_graph import main_label
 
 
 @dataclass(frozen=True)
-class Frame:
+class BaseNetwork:
     network: Network
     roads: Roads
 
     @classmethod
-    def build(cls, site: Site) -> "Frame":
+    def build(cls, site: Site) -> "BaseNetwork":
         if site.inset(site.size.work_clearance).is_empty:
             raise site.too_small()
         roads = lay_roads(site)
@@ -45,20 +45,20 @@ class Frame:
         Lanes with no link to the main ones count too if they share a room with them, a connected piece of
         the ground that the vehicle fits on: tracks will join them, as they do round an obstacle.
         """
-        site, roadmap = self.network.site, Roadmap(self.network)
-        main, labels = main_label(roadmap), roadmap.labels[: 2 * roadmap.spots]
-        joined, within = np.flatnonzero(roadmap.lane_lengths() > 0), None
+        site, graph = self.network.site, CostGraph(self.network)
+        main, labels = main_label(graph), graph.labels[: 2 * graph.spots]
+        joined, within = np.flatnonzero(graph.lane_lengths() > 0), None
         rooms = np.array(polygons(site.inset(site.size.travel_clearance - site.size.slack)))
         if len(rooms) > 1:
             room_of = shapely.STRtree(rooms).nearest(shapely.points(self.network.poses[:, :2])).repeat(2)
             ours = np.unique(room_of[labels == main])
             joined = np.intersect1d(joined, labels[np.isin(room_of, ours)])
             within = shapely.MultiPolygon(list(rooms[ours])).buffer(2 * site.size.travel_clearance)
-        found = {lane: part for label in (*joined, main) for lane, part in roadmap.reachable(label).items()}
-        work = headland_work(site, [part for lane, part in found.items() if lane.role == Role.HEADLAND])
+        found = {lane: part for label in (*joined, main) for lane, part in graph.reachable(label).items()}
+        work = headland_work(site, [part for lane, part in found.items() if lane.kind == LaneKind.HEADLAND])
         return work, mainland(site, work, within)
 
     def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
-        network, tracks = self.network.copy(), [Lane(curve, Role.TRACK) for curve in curves]
+        network, tracks = self.network.copy(), [Lane(curve, LaneKind.TRACK) for curve in curves]
         wire_tracks(network, tracks)
         return network, [Stretch.whole(track) for track in tracks]

@@ -11,7 +11,7 @@ from ...geometry._geometry import Graph
 from ...geometry.curves.segments import NOTHING, backwards, chain, opposite
 from ...options import Objective
 from ...values import Floats, Ints
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from .network import NO_LANE, REVERSE_FACTOR, Links, Network
 
 CROP_FACTOR = 3.0  # for a link across the crop, where there is no track to drive on
@@ -20,7 +20,7 @@ TREATED_FACTOR = 1.5
 ALONG, AGAINST, BACK_ALONG, BACK_AGAINST, LINK, SWITCH = range(6)
 
 
-class Roadmap:
+class CostGraph:
     """Edges are numbered by kind: lane segments four ways, links, then switches of no length.
 
     Backing along a lane uses a second set of nodes, so that changing gear has a price.
@@ -33,7 +33,7 @@ class Roadmap:
         self._links = Links(
             *(np.concatenate([getattr(links, f.name) for links in network.links]) for f in fields(Links))
         )
-        self._find_segments()
+        self._find_stretches()
         self._list_edges()
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
 
@@ -57,7 +57,7 @@ class Roadmap:
 
     def lane_lengths(self) -> Floats:
         """Metres of workable lane in each component, by label."""
-        workable = np.array([lane.role in (Role.HEADLAND, Role.TRACK) for lane in self._lanes], bool)
+        workable = np.array([lane.kind in (LaneKind.HEADLAND, LaneKind.TRACK) for lane in self._lanes], bool)
         lengths = np.tile((self._end - self._start) * workable[self._lane], 2)
         labels = np.concatenate([self._inside(0), self._inside(1)])
         return np.bincount(labels + 1, lengths, self._node_count + 1)[1:].astype(float)
@@ -76,14 +76,14 @@ class Roadmap:
         number = self.network.lanes[stretch.lane]
         first, end = self._lane.searchsorted([number, number + 1])
         middles = (self._start[first:end] + self._end[first:end]) / 2
-        segments = first + np.flatnonzero((middles - stretch.start) % self._laps[number] < stretch.length)
-        edges = np.concatenate([segments, segments + len(self._lane)])
+        stretches = first + np.flatnonzero((middles - stretch.start) % self._laps[number] < stretch.length)
+        edges = np.concatenate([stretches, stretches + len(self._lane)])
         self._graph.set_weights(edges, self._plain[edges] * TREATED_FACTOR)
 
     def forget_treated(self, *, expect_tracks: bool) -> None:
         self._graph.set_weights(np.arange(len(self._plain)), self._weights if expect_tracks else self._plain)
 
-    def pieces(self, edges: Ints) -> Floats:
+    def segments(self, edges: Ints) -> Floats:
         """The straights and arcs of a path."""
         parts = [np.empty((0, 5))]
         kinds, index = self._kinds[edges], self._index[edges]
@@ -105,7 +105,7 @@ class Roadmap:
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
         return np.where(first == second, first, -1)
 
-    def _find_segments(self) -> None:
+    def _find_stretches(self) -> None:
         """The pieces of lane between neighbouring spots in use, sorted by lane and station."""
         network = self.network
         used = network.pinned.copy()
@@ -163,7 +163,7 @@ class Roadmap:
         self.seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
         by_time = network.site.options.objective == Objective.TIME
         self._plain = ((self.seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
-        on_track = np.array([lane.role == Role.TRACK for lane in self._lanes], bool)[self._lane]
+        on_track = np.array([lane.kind == LaneKind.TRACK for lane in self._lanes], bool)[self._lane]
         self._weights = self._plain.copy()
         self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, TRACK_FACTOR, 1.0), 2)
 
@@ -172,7 +172,7 @@ class Roadmap:
         arcs = np.zeros(len(self._lane))
         bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1))
         for lane, first, end in zip(self._lanes, bounds, bounds[1:], strict=False):
-            if len(lane.curve.pieces) > 1 or lane.curve.closed:
+            if len(lane.curve.segments) > 1 or lane.curve.closed:
                 measure = lane.curve.turning_length
                 arcs[first:end] = measure(self._end[first:end]) - measure(self._start[first:end])
         return arcs
