@@ -10,17 +10,18 @@
 namespace routing {
 namespace {
 
-// The share of the budget that goes into annealing the founders, if there are enough of them to cross.
-constexpr double kFounding = 0.25;
-constexpr double kFoundingOfFew = 0.9;
-constexpr int kFew = 3;
+// The founders are the first routes of the population, each annealed from the start on its own. They get
+// this share of the budget, and crossing them gets the rest. Too few are not worth crossing, and get more.
+constexpr double kFoundingShare = 0.25;
+constexpr double kFoundingShareOfFew = 0.9;
+constexpr int kFewFounders = 3;
 constexpr int kMostFounders = 40;
 // A founder needs this many iterations times the square of the number of tracks.
 constexpr double kFounderEffort = 0.18;
 // Routes that differ in at most this share of their links compete for one place. It falls to 0 by the end.
-constexpr double kAlike = 0.2;
+constexpr double kAlikeShare = 0.2;
 // The share of the runs that may overload a trip on their way. That pays where the tanks are nearly full.
-constexpr double kLenient = 0.5;
+constexpr double kLenientShare = 0.5;
 constexpr double kFirstPenalty = 3.0;
 
 // A rough speed, which serves only to size the population for a limit in seconds.
@@ -28,13 +29,17 @@ double iterations_per_second(int tracks) { return 1e6 / (4.0 + tracks / 40.0); }
 
 int count_founders(const Problem& problem, const Budget& budget, int threads) {
     const double tracks = problem.tracks;
-    const double iterations = std::min(budget.iterations, budget.seconds * threads * iterations_per_second(problem.tracks));
-    const double affordable = kFounding * iterations / (kFounderEffort * tracks * (tracks + 20));
+    const double iterations =
+        std::min(budget.iterations, budget.seconds * threads * iterations_per_second(problem.tracks));
+    const double affordable = kFoundingShare * iterations / (kFounderEffort * tracks * (tracks + 20));
     const int founders = static_cast<int>(std::clamp(affordable, 1.0, 1.0 * kMostFounders));
-    // Against the clock, a core that would stand idle may as well anneal one more.
+    // With only a time limit, round up to a multiple of the threads, so that no core stands idle.
     return budget.iterations == kUnlimited ? (founders + threads - 1) / threads * threads : founders;
 }
 
+// One whole search. It anneals the founders, and then breeds generations until the budget is spent: each
+// member gets some trips of another, is annealed again, and is offered back to the population. It also
+// keeps the best route so far, and the penalty for overload that the last generation settled on.
 class Search {
 public:
     Search(const Problem& problem, std::uint64_t seed, const Budget& budget, int threads, Signals& signals)
@@ -49,9 +54,9 @@ public:
     }
 
     Sequence run(const Sequence& start) {
-        Task unchanged{&start, nullptr, 0, true, 0.0, Budget{0.0}};
-        best_ = chains_[0].run(unchanged);
-        found(start);
+        Run unchanged{&start, nullptr, 0, true, 0.0, Budget{0.0}};
+        best_ = chains_[0].anneal(unchanged);
+        anneal_founders(start);
         while (spent() < 1.0 && !signals_.stop && best_.cost > 0.0) breed();
         return best_.sequence;
     }
@@ -59,41 +64,43 @@ public:
 private:
     double spent() const { return budget_.share_spent(signals_.iterations); }
 
-    // The first founder is strict, so that at least one ends without an overload.
-    void found(const Sequence& start) {
-        const double share = founders_ <= kFew ? kFoundingOfFew : kFounding;
+    // The first two founders and every other one are strict, so that some end without an overload.
+    void anneal_founders(const Sequence& start) {
+        const double share = founders_ <= kFewFounders ? kFoundingShareOfFew : kFoundingShare;
         const int waves = (founders_ + crew_.size() - 1) / crew_.size();
         const Budget each{share * budget_.iterations / founders_, share * budget_.seconds_left() / waves};
-        std::vector<Task> tasks;
-        for (int k = 0; k < founders_; ++k) tasks.push_back({&start, nullptr, random_.bits(), k < 2 || k % 2 == 0, penalty_, each});
-        perform(tasks);
+        std::vector<Run> runs;
+        for (int k = 0; k < founders_; ++k)
+            runs.push_back({&start, nullptr, random_.bits(), k < 2 || k % 2 == 0, penalty_, each});
+        perform(runs);
     }
 
     void breed() {
         const int size = population_.size();
-        std::vector<Task> tasks;
+        std::vector<Run> runs;
         for (int k = 0; k < founders_; ++k) {
             const int parent = k % size, donor = (parent + 1 + random_.below(size - 1)) % size;
-            const bool strict = !random_.chance(kLenient);
+            const bool strict = !random_.chance(kLenientShare);
             const Budget rest{(budget_.iterations - signals_.iterations) / founders_};
-            tasks.push_back({&population_[parent], &population_[donor], random_.bits(), strict, penalty_, rest});
+            runs.push_back(
+                {&population_[parent], &population_[donor], random_.bits(), strict, penalty_, rest});
         }
-        perform(tasks);
+        perform(runs);
     }
 
-    // Results are taken in the order of the tasks, whichever thread has run them.
-    void perform(std::vector<Task>& tasks) {
-        std::vector<Candidate> results(tasks.size());
-        crew_.run(static_cast<int>(tasks.size()), [&](int job, int worker) {
-            Budget& own = tasks[job].budget;
+    // Results are taken in the order of the runs, whichever thread has run them.
+    void perform(std::vector<Run>& runs) {
+        std::vector<Candidate> results(runs.size());
+        crew_.run(static_cast<int>(runs.size()), [&](int number, int worker) {
+            Budget& own = runs[number].budget;
             own = Budget{own.iterations, std::min(own.seconds, budget_.seconds_left())};
-            results[job] = chains_[worker].run(tasks[job]);
+            results[number] = chains_[worker].anneal(runs[number]);
         });
-        const double alike = kAlike * problem_.tracks * std::max(1.0 - spent(), 0.0);
+        const double alike = kAlikeShare * problem_.tracks * std::max(1.0 - spent(), 0.0);
         double logarithms = 0.0;
         int lenient = 0;
-        for (std::size_t k = 0; k < tasks.size(); ++k) {
-            if (!tasks[k].strict) logarithms += logarithm(tasks[k].penalty), ++lenient;
+        for (std::size_t k = 0; k < runs.size(); ++k) {
+            if (!runs[k].strict) logarithms += logarithm(runs[k].penalty), ++lenient;
             if (results[k].cost < best_.cost) best_ = results[k];
             population_.offer(std::move(results[k]), alike);
         }
@@ -114,8 +121,8 @@ private:
 
 }  // namespace
 
-Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget, int threads,
-                Signals& signals) {
+Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget,
+                int threads, Signals& signals) {
     return Search(problem, seed, budget, threads, signals).run(problem.with_refills(initial));
 }
 

@@ -10,7 +10,7 @@ namespace routing {
 
 // The best sequence found, starting from `initial`, which may be empty. Without a limit in seconds, it
 // does not depend on `threads`.
-Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget, int threads,
-                Signals& signals);
+Sequence anneal(const Problem& problem, const Sequence& initial, std::uint64_t seed, const Budget& budget,
+                int threads, Signals& signals);
 
 }  // namespace routing

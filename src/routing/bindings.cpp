@@ -1,4 +1,4 @@
-// The Python face of the kernel. It checks again whatever could make the search read out of bounds.
+// The Python bindings of the annealer. They check again whatever could make it read out of bounds.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -25,9 +25,10 @@ void require(bool condition, const char* message) {
     if (!condition) throw std::invalid_argument(message);
 }
 
-// Sums of these stay far within the range of a float.
+// The upper limit keeps any sum of such values far within the range of a float.
 bool in_range(const double* values, std::size_t count) {
-    return std::all_of(values, values + count, [](double value) { return value >= 0 && (value <= 1e15 || std::isinf(value)); });
+    return std::all_of(values, values + count,
+                       [](double value) { return value >= 0 && (value <= 1e15 || std::isinf(value)); });
 }
 
 void require_costs_in_range(const Instance& instance) {
@@ -40,21 +41,28 @@ void require_costs_in_range(const Instance& instance) {
 Instance borrow(double capacity, double start_level, const Array& demands, const Array& cost,
                 const Array& start_cost, const Array& end_cost) {
     const py::ssize_t tracks = demands.size(), nodes = start_cost.size();
-    require(tracks >= 1 && tracks <= kMaxTracks && nodes >= 2 * tracks && nodes <= kMaxNodes, "too few or too many nodes");
+    require(tracks >= 1 && tracks <= kMaxTracks && nodes >= 2 * tracks && nodes <= kMaxNodes,
+            "too few or too many nodes");
     require(cost.size() == nodes * nodes && end_cost.size() == nodes, "the arrays differ in size");
     require(in_range(demands.data(), tracks), "a demand is negative, too large or not a number");
     require(start_level >= 0 && start_level <= capacity, "the start level does not fit the tank");
     const double largest = *std::max_element(demands.data(), demands.data() + tracks);
     require(std::isfinite(largest) && largest <= capacity, "a demand does not fit the tank");
-    return {static_cast<int>(tracks), static_cast<int>(nodes - 2 * tracks), capacity, start_level,
-            demands.data(), cost.data(), start_cost.data(), end_cost.data()};
+    return {static_cast<int>(tracks),
+            static_cast<int>(nodes - 2 * tracks),
+            capacity,
+            start_level,
+            demands.data(),
+            cost.data(),
+            start_cost.data(),
+            end_cost.data()};
 }
 
-Sequence sequence_of(const Instance& instance, const std::vector<int>& route) {
+Sequence sequence_of(const Instance& instance, const std::vector<int>& order) {
     Sequence sequence;
     std::vector<bool> seen(instance.tracks);
     bool refill = false;
-    for (const int node : route) {
+    for (const int node : order) {
         require(node >= 0 && node < instance.nodes(), "the initial route has an unknown node");
         if (node < 2 * instance.tracks) {
             require(!seen[node / 2], "the initial route repeats a track");
@@ -63,39 +71,41 @@ Sequence sequence_of(const Instance& instance, const std::vector<int>& route) {
         }
         refill = node >= 2 * instance.tracks;
     }
-    require(route.empty() || sequence.size() == seen.size(), "the initial route misses a track");
+    require(order.empty() || sequence.size() == seen.size(), "the initial route misses a track");
     return sequence;
 }
 
 // The search has a thread of its own, so that it never waits for the interpreter's lock.
 std::vector<int> solve(double capacity, double start_level, const Array& demands, const Array& cost,
                        const Array& start_cost, const Array& end_cost, const std::vector<int>& initial,
-                       std::uint64_t seed, double iterations, double seconds, int threads, const py::function& report) {
+                       std::uint64_t seed, double iterations, double seconds, int threads,
+                       const py::function& report) {
     const Budget budget{iterations, seconds};
-    require(iterations >= 0 && seconds >= 0 && std::min(iterations, seconds) < kUnlimited, "the budget has no end");
+    require(iterations >= 0 && seconds >= 0 && std::min(iterations, seconds) < kUnlimited,
+            "the budget has no end");
     require(threads >= 1, "there are no threads");
     const Instance instance = borrow(capacity, start_level, demands, cost, start_cost, end_cost);
     const Sequence start = sequence_of(instance, initial);
 
     Signals signals;
     const py::gil_scoped_release no_gil;
-    std::future<std::vector<int>> route = std::async(std::launch::async, [&] {
+    std::future<std::vector<int>> order = std::async(std::launch::async, [&] {
         require_costs_in_range(instance);
         const Problem problem(instance);
-        return problem.route(anneal(problem, start, seed, budget, threads, signals));
+        return problem.order(anneal(problem, start, seed, budget, threads, signals));
     });
     try {
-        while (route.wait_for(kReportEvery) != std::future_status::ready) {
+        while (order.wait_for(kReportEvery) != std::future_status::ready) {
             const py::gil_scoped_acquire gil;
             if (PyErr_CheckSignals() != 0) throw py::error_already_set();
             report(budget.share_spent(signals.iterations));
         }
     } catch (...) {
         signals.stop = true;
-        route.wait();
+        order.wait();
         throw;
     }
-    return route.get();
+    return order.get();
 }
 
 }  // namespace
@@ -103,6 +113,7 @@ std::vector<int> solve(double capacity, double start_level, const Array& demands
 
 PYBIND11_MODULE(_kernel, module) {
     module.def("anneal", &routing::solve, py::arg("capacity"), py::arg("start_level"), py::arg("demands"),
-               py::arg("cost"), py::arg("start_cost"), py::arg("end_cost"), py::arg("initial"), py::arg("seed"),
-               py::arg("iterations"), py::arg("seconds"), py::arg("threads"), py::arg("report"));
+               py::arg("cost"), py::arg("start_cost"), py::arg("end_cost"), py::arg("initial"),
+               py::arg("seed"), py::arg("iterations"), py::arg("seconds"), py::arg("threads"),
+               py::arg("report"));
 }

@@ -1,4 +1,8 @@
-// Min-plus algebra on the two directions of a track, four floats at a time.
+// Arithmetic on the costs between tracks whose directions are still open.
+//
+// A track has two directions, so there are four ways from one track to the next. Their costs form a block,
+// which fits one vector register. Joining two blocks adds the costs and takes the cheaper direction of the
+// track between them: a matrix product with min in place of + and + in place of *.
 #pragma once
 
 namespace routing {

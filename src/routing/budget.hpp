@@ -15,7 +15,7 @@ inline double seconds_now() {
 
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
-// Whichever runs out first.
+// A limit on iterations and one on time. The first to be reached ends the search.
 struct Budget {
     double iterations = kUnlimited;
     double seconds = kUnlimited;

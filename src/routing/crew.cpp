@@ -16,7 +16,7 @@ Crew::Crew(int workers) {
                 }
             });
     } catch (const std::system_error&) {
-        // The result is the same with fewer.
+        // Carry on with the threads that did start: the result does not depend on their number.
     }
 }
 
@@ -29,9 +29,9 @@ Crew::~Crew() {
     for (std::thread& thread : threads_) thread.join();
 }
 
-void Crew::run(int count, const Job& job) {
+void Crew::run(int count, const Function& function) {
     std::unique_lock lock(mutex_);
-    job_ = &job, count_ = count, next_ = 0;
+    function_ = &function, count_ = count, next_ = 0;
     posted_.notify_all();
     work(0, lock);
     ended_.wait(lock, [this] { return running_ == 0; });
@@ -45,7 +45,7 @@ void Crew::work(int worker, std::unique_lock<std::mutex>& lock) {
         lock.unlock();
         std::exception_ptr thrown;
         try {
-            (*job_)(number, worker);
+            (*function_)(number, worker);
         } catch (...) {
             thrown = std::current_exception();
         }

@@ -1,4 +1,4 @@
-// Threads that share out numbered jobs.
+// A pool of threads that call one function for each of a range of numbers.
 #pragma once
 
 #include <condition_variable>
@@ -10,10 +10,12 @@
 
 namespace routing {
 
+// The threads live as long as the crew, and sleep between two calls of `run`. Each takes the next number
+// as soon as it is free, so which worker gets which number is left to chance.
 class Crew {
 public:
-    // Gets the number of the job, and that of the worker, which runs one job at a time.
-    using Job = std::function<void(int, int)>;
+    // Gets the number of the call, and that of the worker. A worker makes one call at a time.
+    using Function = std::function<void(int, int)>;
 
     // The calling thread is worker 0. There are fewer workers if the system refuses more threads.
     explicit Crew(int workers);
@@ -21,15 +23,15 @@ public:
 
     int size() const { return static_cast<int>(threads_.size()) + 1; }
 
-    // Returns when jobs 0 to `count` - 1 have ended, and throws what any of them has thrown.
-    void run(int count, const Job& job);
+    // Returns when calls 0 to `count` - 1 have ended, and throws what any of them has thrown.
+    void run(int count, const Function& function);
 
 private:
     void work(int worker, std::unique_lock<std::mutex>& lock);
 
     std::mutex mutex_;
     std::condition_variable posted_, ended_;
-    const Job* job_ = nullptr;
+    const Function* function_ = nullptr;
     int count_ = 0, next_ = 0, running_ = 0;
     bool dismissed_ = false;
     std::exception_ptr thrown_;

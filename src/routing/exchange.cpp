@@ -4,12 +4,13 @@ namespace routing {
 namespace {
 
 constexpr int kExchangeNeighbours = 16;
-// A move is not priced unless it could pay for its overload with this share of the links that it breaks.
+// A move seldom saves more than this share of the cost of the links that it breaks. One whose overload
+// costs more than that is dropped before it is priced.
 constexpr float kLikelyGain = 0.5f;
 
 using String = Tour::String;
 
-// The `size` stops after `before`. Returns false if they are not all of this trip.
+// Fills `string` with the `size` tracks after `before`. Returns false if any of them is in another trip.
 template <int size>
 inline bool take(const Walk& walk, int before, int trip, String& string) {
     string.before = before, string.trip = trip, string.size = size, string.load = 0;
@@ -26,7 +27,8 @@ inline bool take(const Walk& walk, int before, int trip, String& string) {
 
 // What a string would cost in a place, with the ways there and on.
 template <int size>
-[[gnu::always_inline]] inline float priced(const Walk& walk, const String& place, const String& string, bool reversed) {
+[[gnu::always_inline]] inline float priced(const Walk& walk, const String& place, const String& string,
+                                           bool reversed) {
     const Tour& tour = walk.tour;
     const bool opens = tour[place.before].trip != place.trip, closes = tour[place.after].trip != place.trip;
     Block reach = tour[place.before].reach;
@@ -40,20 +42,22 @@ template <int size>
     return least(reach + walk.problem.link(last, place.after, refill) + tour[place.after].finish);
 }
 
-// What it costs where it is.
+// What a string costs where it stands now.
 template <int size>
 inline float present(const Tour& tour, const String& string) {
     float steps = 0.0f;
     for (int k = 0; k < size; ++k) steps += tour[string.tracks[k]].step;
-    const Tour::Stop& last = tour[size ? string.tracks[size ? size - 1 : 0] : string.before];
+    const Tour::Slot& last = tour[size ? string.tracks[size ? size - 1 : 0] : string.before];
     return steps + least(last.reach + last.link + tour[string.after].finish);
 }
 
 bool touches(const String& a, const String& b) {
-    return std::any_of(a.tracks, a.tracks + a.size, [&](int track) { return track == b.before || track == b.after; });
+    return std::any_of(a.tracks, a.tracks + a.size,
+                       [&](int track) { return track == b.before || track == b.after; });
 }
 
-// The stop that lies `steps` before `at`, or the head. It takes as long for any number up to `most`.
+// The track that lies `steps` before `at`, or the head. It always walks `most` steps, since a loop of
+// random length would be mispredicted.
 template <int most>
 inline int back_from(const Walk& walk, int at, int steps) {
     int found[most + 1] = {at};
@@ -74,7 +78,8 @@ bool exchange_strings(Walk& walk, float allowance) {
     const int before_a = back_from<size_a>(walk, track, 1 + (bits >> 2 & 1) * (size_a - 1));
     const int before_b = back_from<size_b + 1>(walk, other, offsets[bits & 3]);
     String a, b;
-    const bool whole = take<size_a>(walk, before_a, tour[track].trip, a) & take<size_b>(walk, before_b, tour[other].trip, b);
+    const bool whole =
+        take<size_a>(walk, before_a, tour[track].trip, a) & take<size_b>(walk, before_b, tour[other].trip, b);
     const float extra = walk.price_of_moving(a.load - b.load, a.trip, b.trip);
     const float now = present<size_a>(tour, a) + present<size_b>(tour, b);
     if (!whole | (extra > allowance + kLikelyGain * now)) return false;
@@ -95,13 +100,20 @@ bool exchange_strings(Walk& walk, float allowance) {
 
 bool exchange(Walk& walk, int kind, float allowance) {
     switch (kind) {
-        case 0: return exchange_strings<1, 0>(walk, allowance);
-        case 1: return exchange_strings<2, 0>(walk, allowance);
-        case 2: return exchange_strings<2, 1>(walk, allowance);
-        case 3: return exchange_strings<2, 2>(walk, allowance);
-        case 4: return exchange_strings<3, 1>(walk, allowance);
-        case 5: return exchange_strings<3, 3>(walk, allowance);
-        default: return exchange_strings<1, 1>(walk, allowance);
+        case 0:
+            return exchange_strings<1, 0>(walk, allowance);
+        case 1:
+            return exchange_strings<2, 0>(walk, allowance);
+        case 2:
+            return exchange_strings<2, 1>(walk, allowance);
+        case 3:
+            return exchange_strings<2, 2>(walk, allowance);
+        case 4:
+            return exchange_strings<3, 1>(walk, allowance);
+        case 5:
+            return exchange_strings<3, 3>(walk, allowance);
+        default:
+            return exchange_strings<1, 1>(walk, allowance);
     }
 }
 

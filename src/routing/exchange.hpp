@@ -7,8 +7,8 @@ namespace routing {
 
 constexpr int kExchangeKinds = 8;
 
-// Returns false if it has left the tour as it was, since it expects the move to add more than
-// `allowance`. The kind, from 0, sets the lengths of the strings.
+// Tries one exchange, whose `kind`, from 0, sets the lengths of the strings. If its estimate adds more than
+// `allowance` to the cost, it leaves the tour as it was and returns false.
 bool exchange(Walk& walk, int kind, float allowance);
 
 }  // namespace routing

@@ -1,4 +1,4 @@
-// Recombination: a few neighbouring trips of one route take the place of the like trips of another.
+// Crosses two routes: a few neighbouring trips of the donor replace the trips that work the same tracks.
 #pragma once
 
 #include "rebuild.hpp"

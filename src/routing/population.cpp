@@ -31,7 +31,8 @@ void Population::offer(Candidate candidate, double alike) {
 int Population::difference(const Member& a, const Member& b) {
     int links = 0;
     for (std::size_t track = 0; track < a.next.size(); ++track)
-        links += (a.next[track] >= 0) & (a.next[track] != b.next[track]) & (a.next[track] != b.previous[track]);
+        links +=
+            (a.next[track] >= 0) & (a.next[track] != b.next[track]) & (a.next[track] != b.previous[track]);
     return links;
 }
 

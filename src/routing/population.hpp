@@ -7,6 +7,8 @@
 
 namespace routing {
 
+// A fixed number of routes to breed from. A newcomer can push out only a member that is no better, and
+// first one that is like it. That keeps copies of the best route from taking every place.
 class Population {
 public:
     explicit Population(int capacity) : capacity_(capacity) {}

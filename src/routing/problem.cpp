@@ -15,14 +15,16 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double largest_finite(const double* costs, std::size_t count) {
     double largest = 0.0;
-    for (std::size_t k = 0; k < count; ++k) largest = costs[k] > largest && costs[k] < kInfinity ? costs[k] : largest;
+    for (std::size_t k = 0; k < count; ++k)
+        largest = costs[k] > largest && costs[k] < kInfinity ? costs[k] : largest;
     return largest;
 }
 
 double dearer_than_any_route(const Instance& instance) {
     const std::size_t nodes = instance.nodes();
-    const double largest = std::max({largest_finite(instance.cost, nodes * nodes),
-                                     largest_finite(instance.start_cost, nodes), largest_finite(instance.end_cost, nodes)});
+    const double largest =
+        std::max({largest_finite(instance.cost, nodes * nodes), largest_finite(instance.start_cost, nodes),
+                  largest_finite(instance.end_cost, nodes)});
     return largest > 0.0 ? largest * (2 * instance.tracks + 4) : 1.0;
 }
 
@@ -47,9 +49,11 @@ Problem::Problem(const Instance& source)
     find_neighbours();
 }
 
-// Rounded so that what fits here fits the real tank, which may be endless.
+// Demands are rounded up, so that what fits here fits the real tank. A tank without limit is taken as
+// twice the sum of the demands.
 void Problem::scale_demands() {
-    const double tank = std::min(instance.capacity, 2 * std::accumulate(instance.demands, instance.demands + tracks, 0.0));
+    const double tank =
+        std::min(instance.capacity, 2 * std::accumulate(instance.demands, instance.demands + tracks, 0.0));
     for (int track = 0; track < tracks; ++track)
         demand[track] = static_cast<Load>(std::ceil(instance.demands[track] / tank * kTank));
     demand[head] = starts_full() ? kTank : kTank - static_cast<Load>(instance.start_level / tank * kTank);
@@ -70,7 +74,7 @@ Sequence Problem::with_refills(Sequence sequence) const {
 void Problem::fill_links() {
     const int arcs = 2 * tracks, depots = instance.depots, width = arcs + 4;
     const auto narrow = [this](double cost) { return static_cast<float>(std::min(cost, no_way)); };
-    // Rows are widened by the two directions of the head, which nothing enters, and of the tail.
+    // Each row gets four more columns: two for the head, which are never read, and two for the tail.
     const auto widen = [&](const double* costs, double to_end, float* row) {
         std::transform(costs, costs + arcs, row, narrow);
         std::fill(row + arcs, row + width, narrow(to_end));
@@ -114,12 +118,14 @@ void Problem::find_neighbours() {
         others.clear();
         for (int other = 0; other < tracks; ++other)
             if (other != track)
-                others.emplace_back(least(lower(link(track, other, false), link(other, track, false))), other);
+                others.emplace_back(least(lower(link(track, other, false), link(other, track, false))),
+                                    other);
         const auto last = others.begin() + neighbour_count;
         std::nth_element(others.begin(), last, others.end());
         std::sort(others.begin(), last);
         for (auto other = others.begin(); other != last; ++other) neighbours_.push_back(other->second);
-        if (neighbour_count) spans.push_back(others[std::min(kGrainNeighbour, neighbour_count - 1)].first - others[0].first);
+        if (neighbour_count)
+            spans.push_back(others[std::min(kGrainNeighbour, neighbour_count - 1)].first - others[0].first);
     }
     if (spans.empty()) return;
     std::nth_element(spans.begin(), spans.begin() + spans.size() / 2, spans.end());
@@ -127,7 +133,7 @@ void Problem::find_neighbours() {
 }
 
 // A shortest path over the directions, on the caller's own costs, which are not rounded to floats.
-std::vector<int> Problem::route(const Sequence& sequence) const {
+std::vector<int> Problem::order(const Sequence& sequence) const {
     struct Way {
         double cost = kInfinity;
         int previous = 0;
@@ -143,13 +149,16 @@ std::vector<int> Problem::route(const Sequence& sequence) const {
                 const int from = at > 0 ? 2 * sequence[at - 1].track + previous : -1;
                 const double so_far = at > 0 ? ways[at - 1][previous].cost : 0.0;
                 const auto leg = [&](int a, int b) {
-                    return std::min(a < 0 ? instance.start_cost[b] : b < 0 ? instance.end_cost[a] : instance.row(a)[b],
+                    return std::min(a < 0   ? instance.start_cost[b]
+                                    : b < 0 ? instance.end_cost[a]
+                                            : instance.row(a)[b],
                                     no_way);
                 };
                 const auto consider = [&](double cost, int depot) {
                     if (so_far + cost < best.cost) best = {so_far + cost, previous, depot};
                 };
-                if (at == count || !sequence[at].refill || (at == 0 && starts_full())) consider(leg(from, to), -1);
+                if (at == count || !sequence[at].refill || (at == 0 && starts_full()))
+                    consider(leg(from, to), -1);
                 for (int depot = arcs; depot < instance.nodes(); ++depot)
                     consider(leg(from, depot) + leg(depot, to), depot);
             }

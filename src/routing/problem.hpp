@@ -40,6 +40,7 @@ constexpr int kMaxTracks = 16000;
 
 inline Load excess_of(Load load) { return load > kTank ? load - kTank : 0; }
 
+// The tables that all threads read and none changes: links, loads and neighbours.
 class Problem {
 public:
     explicit Problem(const Instance& instance);
@@ -50,19 +51,21 @@ public:
     const int head;
     const int tail;
     const int neighbour_count;
-    // Stands for an infinite cost, so that differences stay numbers.
+    // Dearer than any route. It stands for an infinite cost, since infinity less infinity is not a number.
     const double no_way;
     // False when one tank serves the whole job. All demands are then 0.
     const bool needs_refills;
-    // What is missing from the tank at the start is the head's demand. A full start counts as a refill
-    // instead, after a head that takes a tank to itself, so that the first trip is like any other.
+    // By track. The head's demand is what the tank lacks at the start. With a full tank, the head is given
+    // a whole tank and a free refill instead, so that the moves can treat the first trip like any other.
     std::vector<Load> demand;
     // The cheapest way from a depot to each track and back.
     std::vector<float> remoteness;
-    // By how much near neighbours differ in cost: the finest detail that the search must settle.
+    // The usual difference in cost between a track's near neighbours. The search must cool below it to
+    // tell them apart.
     double grain = 0.0;
 
-    // A refill never harms the tank, so a link without one goes by a depot too where that is cheaper.
+    // With `refill`, the way through the best depot. Without, the cheaper of that and the direct way, since
+    // a refill too many does no harm.
     Block link(int from, int to, bool refill) const { return links_[index(from, to, refill)]; }
 
     // The other tracks, nearest first.
@@ -72,10 +75,12 @@ public:
     Sequence with_refills(Sequence sequence) const;
 
     // The nodes to drive, with the best direction for each track and the best depot for each refill.
-    std::vector<int> route(const Sequence& sequence) const;
+    std::vector<int> order(const Sequence& sequence) const;
 
 private:
-    std::size_t index(int from, int to, bool refill) const { return from * row_size_ + to + refill * refill_offset_; }
+    std::size_t index(int from, int to, bool refill) const {
+        return from * row_size_ + to + refill * refill_offset_;
+    }
     bool starts_full() const { return instance.start_level == instance.capacity; }
     void scale_demands();
     void fill_links();

@@ -16,7 +16,8 @@ inline double logarithm(double value) {
     bits = (bits & 0x000fffffffffffff) | 0x3fe0000000000000;
     std::memcpy(&value, &bits, sizeof bits);
     const double x = (value - 1) / (value + 1), square = x * x;
-    return exponent * 0.6931471805599453 + x * (2 + square * (2.0 / 3 + square * (2.0 / 5 + square * (2.0 / 7))));
+    return exponent * 0.6931471805599453 +
+           x * (2 + square * (2.0 / 3 + square * (2.0 / 5 + square * (2.0 / 7))));
 }
 
 // e to a power of modest size, to about three digits.

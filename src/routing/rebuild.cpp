@@ -48,7 +48,8 @@ void Rebuilder::ruin() {
         const int track = problem_.neighbours(seed)[k], trip = tour_[track].trip;
         bool ruined = false;
         for (const int hole : holes_) ruined |= tour_[hole].trip == trip;
-        if (trip >= 0 && (!ruined || tour_.trip(trip).size > kLongTrip)) remove_string(track, 1 + random_.below(longest));
+        if (trip >= 0 && (!ruined || tour_.trip(trip).size > kLongTrip))
+            remove_string(track, 1 + random_.below(longest));
     }
 }
 
@@ -56,14 +57,16 @@ void Rebuilder::remove_string(int track, int length) {
     const Tour::Trip& trip = tour_.trip(tour_[track].trip);
     const int begin = trip.first == problem_.head ? tour_[problem_.head].next : trip.first;
     int first = track, last = track, count = 1;
-    for (int ahead = random_.below(length); ahead > 0 && last != trip.last; --ahead, ++count) last = tour_[last].next;
+    for (int ahead = random_.below(length); ahead > 0 && last != trip.last; --ahead, ++count)
+        last = tour_[last].next;
     for (; count < length && first != begin; ++count) first = tour_[first].previous;
     for (; count < length && last != trip.last; ++count) last = tour_[last].next;
     const int before = tour_[first].previous;
     holes_.push_back(first == trip.first ? tour_[last].next : before);
     for (int at = first; count > 0; --count, at = tour_[at].next) removed_.push_back(at);
     tour_.remove(first, last);
-    if (problem_.needs_refills && random_.chance(kToggleRefill)) tour_.set_refill(before, !tour_.ends_trip(before));
+    if (problem_.needs_refills && random_.chance(kToggleRefill))
+        tour_.set_refill(before, !tour_.ends_trip(before));
 }
 
 void Rebuilder::recreate() {
@@ -75,7 +78,8 @@ void Rebuilder::recreate() {
 }
 
 void Rebuilder::order_removed() {
-    for (int k = static_cast<int>(removed_.size()); k > 1; --k) std::swap(removed_[k - 1], removed_[random_.below(k)]);
+    for (int k = static_cast<int>(removed_.size()); k > 1; --k)
+        std::swap(removed_[k - 1], removed_[random_.below(k)]);
     // An insertion sort, which is stable and so gives one result with every standard library.
     const auto descending = [&](const auto& key) {
         for (std::size_t k = 1; k < removed_.size(); ++k)
@@ -89,12 +93,14 @@ void Rebuilder::order_removed() {
         descending(problem_.remoteness);
 }
 
-// Beside the track's neighbours, in the holes, and at the ends of the trips that have room. Every place is
-// written and only the count depends on the test, since a branch here would often be mispredicted.
+// Fills `places_` and returns their number: beside the track's neighbours, in the holes, and at the ends of
+// the trips that have room. A place that is not wanted is written but not counted, since a branch here
+// would often be mispredicted.
 int Rebuilder::list_places(int track) {
     int* const places = places_.data();
     int count = 0;
-    const Load room = kTank - problem_.demand[track], most = walk_.strict ? room : std::numeric_limits<Load>::max();
+    const Load room = kTank - problem_.demand[track],
+               most = walk_.strict ? room : std::numeric_limits<Load>::max();
     const auto add = [&](int first, int last, bool wanted) {
         places[count] = 2 * last;
         count += wanted;
@@ -106,7 +112,8 @@ int Rebuilder::list_places(int track) {
         add(other, other, (trip >= 0) & (tour_.trip(std::max(trip, 0)).load <= most));
     };
     const int* neighbours = problem_.neighbours(track);
-    for (int k = 0, near = std::min(kInsertionNeighbours, problem_.neighbour_count); k < near; ++k) beside(neighbours[k]);
+    for (int k = 0, near = std::min(kInsertionNeighbours, problem_.neighbour_count); k < near; ++k)
+        beside(neighbours[k]);
     for (const int hole : holes_) beside(hole);
     for (int id = 0, trips = tour_.trip_count(); id < trips; ++id)
         add(tour_.trip(id).first, tour_.trip(id).last, tour_.trip(id).load <= room);
@@ -121,9 +128,10 @@ void Rebuilder::reinsert(int track) {
     for (int k = 0, count = list_places(track); k < count; ++k) {
         const int place = places_[k], before = place >> 1, after = tour_[before].next;
         const int earlier = tour_[before].trip, later = tour_[after].trip, trip = place & 1 ? later : earlier;
-        const float cost = penalty * static_cast<float>(std::min(demand, excess_of(tour_.trip(trip).load + demand))) +
-                           tour_.insertion_cost(before, problem_.link(before, track, trip != earlier),
-                                                problem_.link(track, after, trip != later));
+        const float cost =
+            penalty * static_cast<float>(std::min(demand, excess_of(tour_.trip(trip).load + demand))) +
+            tour_.insertion_cost(before, problem_.link(before, track, trip != earlier),
+                                 problem_.link(track, after, trip != later));
         best_place = cost < best ? place : best_place;
         best = std::min(best, cost);
     }
@@ -132,7 +140,8 @@ void Rebuilder::reinsert(int track) {
     if (problem_.needs_refills && best > 0.5f * problem_.remoteness[track]) {
         const auto alone_after = [&](int trip) {
             const int at = tour_.trip(trip).last;
-            const float cost = tour_.insertion_cost(at, problem_.link(at, track, true), problem_.link(track, tour_[at].next, true));
+            const float cost = tour_.insertion_cost(at, problem_.link(at, track, true),
+                                                    problem_.link(track, tour_[at].next, true));
             if (cost < best) best = cost, before = at, join = Join::kNew;
         };
         for (const int hole : holes_)

@@ -8,6 +8,8 @@
 
 namespace routing {
 
+// Edits the tour of one walk. Between its two halves it remembers the tracks that are out and the holes
+// that they left, which are likely places for them. The caller keeps or undoes the result.
 class Rebuilder {
 public:
     explicit Rebuilder(Walk& walk);
@@ -29,9 +31,10 @@ private:
     Tour& tour_;
     Random& random_;
     std::vector<int> removed_;
-    // A stop beside each hole that the ruin has made.
+    // A track beside each hole that the ruin has made.
     std::vector<int> holes_;
-    // Twice the stop before the place, plus 1 if the track would join the trip of the stop after it.
+    // Where a track could go: twice the number of the track before the place, plus 1 to join the trip of
+    // the track after it. The two differ where the place is at a refill.
     std::vector<int> places_;
 };
 

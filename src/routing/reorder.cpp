@@ -7,8 +7,9 @@ namespace {
 
 constexpr int kReorderNeighbours = 10;
 
-// The estimates price each new link by itself, and take a part to cost the same in reverse. Where that
-// is wrong, a move is missed or is undone after the exact cost is known.
+// A joint is an estimate for one new link. It assumes that the move's other links change no direction, and
+// that a part costs the same in reverse. Where that is wrong, a good move is missed, or a bad one is undone
+// once its exact cost is known.
 float joint(const Walk& walk, int from, int to, bool refill) {
     return least(walk.tour[from].reach + walk.problem.link(from, to, refill) + walk.tour[to].finish);
 }
@@ -20,13 +21,15 @@ float present_joint(const Tour& tour, int from) {
 // From `a` into the part that ends at `b`, in reverse.
 float joint_of_ends(const Walk& walk, int a, int b, bool refill) {
     const Block reach = walk.tour[b].reach;
-    return least(walk.tour[a].reach + walk.problem.link(a, b, refill) + Block{reach[2], reach[0], reach[2], reach[0]});
+    return least(walk.tour[a].reach + walk.problem.link(a, b, refill) +
+                 Block{reach[2], reach[0], reach[2], reach[0]});
 }
 
 // From the part that starts at `a`, in reverse, to `b`.
 float joint_of_starts(const Walk& walk, int a, int b, bool refill) {
     const Block finish = walk.tour[a].finish;
-    return least(Block{finish[1], finish[1], finish[0], finish[0]} + walk.problem.link(a, b, refill) + walk.tour[b].finish);
+    return least(Block{finish[1], finish[1], finish[0], finish[0]} + walk.problem.link(a, b, refill) +
+                 walk.tour[b].finish);
 }
 
 // The load of the tracks that follow this one in its trip.
@@ -37,12 +40,15 @@ Load load_after(const Walk& walk, int track) {
     return load;
 }
 
-// Walks on from both at once, by trips if they are in different ones.
+// Whether `a` is driven before `b`. The list has no positions, so this walks on from both until one meets
+// the other or the end. It goes a trip at a time if they are in different trips.
 bool comes_before(const Walk& walk, int a, int b) {
     const Tour& tour = walk.tour;
     const bool same = tour[a].trip == tour[b].trip;
     const auto onward = [&](int at) { return tour[same ? at : tour.trip(tour[at].trip).last].next; };
-    const auto meets = [&](int at, int other) { return same ? at == other : tour[at].trip == tour[other].trip; };
+    const auto meets = [&](int at, int other) {
+        return same ? at == other : tour[at].trip == tour[other].trip;
+    };
     for (int x = onward(a), y = onward(b);; x = onward(x), y = onward(y)) {
         if (y == walk.problem.tail || meets(x, b)) return true;
         if (x == walk.problem.tail || meets(y, a)) return false;
@@ -50,7 +56,8 @@ bool comes_before(const Walk& walk, int a, int b) {
 }
 
 int near(Walk& walk, int track) {
-    return walk.problem.neighbours(track)[walk.random.below(std::min(kReorderNeighbours, walk.problem.neighbour_count))];
+    return walk.problem.neighbours(
+        track)[walk.random.below(std::min(kReorderNeighbours, walk.problem.neighbour_count))];
 }
 
 }  // namespace
@@ -91,13 +98,15 @@ bool reverse_between(Walk& walk, float allowance) {
     if (same && refill && tour.ends_trip(a)) std::swap(a, b);
     if (a == walk.problem.head && refill && !same && !after_cuts) return false;
     const bool at_ends = refill && !same && after_cuts, at_starts = refill && !at_ends;
-    const float change = joint_of_ends(walk, a, b, at_ends) + joint_of_starts(walk, tour[a].next, tour[b].next, at_starts) -
+    const float change = joint_of_ends(walk, a, b, at_ends) +
+                         joint_of_starts(walk, tour[a].next, tour[b].next, at_starts) -
                          present_joint(tour, a) - present_joint(tour, b);
     if (change > allowance) return false;
     if (!same) {
         const Load rest_a = load_after(walk, a), rest_b = load_after(walk, b);
         const Load moved = tour.trip(tour[b].trip).load - rest_b - rest_a;
-        if (!at_ends && change + walk.price_of_moving(moved, tour[b].trip, tour[a].trip) > allowance) return false;
+        if (!at_ends && change + walk.price_of_moving(moved, tour[b].trip, tour[a].trip) > allowance)
+            return false;
     }
     if (!comes_before(walk, a, b)) std::swap(a, b);
     const int first = tour[a].next;
@@ -111,7 +120,8 @@ bool exchange_tails(Walk& walk, float allowance) {
     Tour& tour = walk.tour;
     const int a = walk.pick(), after_a = tour[a].next, after_b = near(walk, a), b = tour[after_b].previous;
     if ((tour[a].trip == tour[b].trip) | tour.ends_trip(a) | tour.ends_trip(b)) return false;
-    float change = joint(walk, a, after_b, false) + joint(walk, b, after_a, false) - present_joint(tour, a) - present_joint(tour, b);
+    float change = joint(walk, a, after_b, false) + joint(walk, b, after_a, false) - present_joint(tour, a) -
+                   present_joint(tour, b);
     if (change > allowance) return false;
     change += walk.price_of_moving(load_after(walk, a) - load_after(walk, b), tour[a].trip, tour[b].trip);
     if (change > allowance) return false;

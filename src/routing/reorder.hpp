@@ -1,5 +1,5 @@
-// Moves that keep long parts of the route whole. Each returns false if it has left the tour as it was,
-// since it expects the move to add more than `allowance`.
+// Moves that keep long parts of the route whole. If its estimate adds more than `allowance` to the cost, a
+// move leaves the tour as it was and returns false.
 #pragma once
 
 #include "walk.hpp"

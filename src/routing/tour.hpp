@@ -44,17 +44,20 @@ private:
 // Which trip a track joins when it is put between two others.
 enum class Join { kEarlier, kLater, kNew };
 
+// A move edits the list, calls `settle` to learn the new cost, and then calls `keep` or `undo`. Tracks have
+// no direction here: the cost is always that of the best directions for the present sequence.
 class Tour {
 public:
-    // `reach` and `finish` are the best costs from the head and to the tail for each direction, less
-    // that of the better direction. An edit thus changes them only as far as it changes a preference.
-    struct alignas(64) Stop {
+    // A track's place in the list. For each of its directions, `reach` is the best cost from the head and
+    // `finish` the best cost to the tail. Both are stored less the cost of the better direction, so after
+    // an edit they need updating only for the few tracks whose choice of direction it affects.
+    struct alignas(64) Slot {
         Block reach;
         Block finish;
         Block link;  // to `next`
         float step;  // what was taken off `reach`; the steps add up to the tour's cost
         std::int16_t previous, next, trip;
-        bool stale_reach, stale_finish;  // of `next`, and of this stop
+        bool stale_reach, stale_finish;  // whether the next slot's `reach`, or this `finish`, is out of date
     };
     struct Trip {
         Load load;
@@ -74,19 +77,19 @@ public:
     void assign(const Sequence& sequence);
     void read(Sequence& sequence) const;
 
-    const Stop& operator[](int track) const { return stops_[track]; }
+    const Slot& operator[](int track) const { return slots_[track]; }
     const Trip& trip(int id) const { return trips_[id]; }
     int trip_count() const { return now_.trips; }
     double cost() const { return now_.cost; }
     Load excess() const { return now_.excess; }
 
-    // What it adds to put a track with these links between `before` and the stop after it.
+    // What it adds to put a track with these links between `before` and the track after it.
     float insertion_cost(int before, Block in, Block out) const {
-        const Stop& a = stops_[before];
-        const Block finish = stops_[a.next].finish;
+        const Slot& a = slots_[before];
+        const Block finish = slots_[a.next].finish;
         return least_less_least(forwards(a.reach, in) + (out + finish), a.reach + a.link + finish);
     }
-    bool ends_trip(int track) const { return stops_[track].trip != stops_[stops_[track].next].trip; }
+    bool ends_trip(int track) const { return slots_[track].trip != slots_[slots_[track].next].trip; }
 
     // Edits. Loads are always up to date, but the cost, `reach` and `finish` only after `settle`.
 
@@ -119,10 +122,10 @@ private:
     void drop_trip(int trip);
 
     const Problem& problem_;
-    Journal<Stop> stops_;
+    Journal<Slot> slots_;
     Journal<Trip> trips_;
     Totals now_{}, kept_{};
-    std::vector<int> unsettled_;  // stops whose link has changed
+    std::vector<int> unsettled_;  // slots whose link has changed
 };
 
 }  // namespace routing

@@ -1,4 +1,4 @@
-// What all moves work on: a tour, random numbers, and the terms on which a change is taken.
+// What all moves work on: a tour, random numbers, and the price of overloading a trip.
 #pragma once
 
 #include <vector>
