@@ -13,9 +13,7 @@ from .graph.pieces import LONG_TRACK, tank_length
 from .graph.work_graph import place_work
 from .layout.direction import Layout
 from .layout.lanes import Stretch
-from .layout.tracks import LOST_GROUND
 
-SPLIT_HANDICAP = 1.05  # leaving tracks half done has to save this much to be worth the bother
 SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest to route
 
 
@@ -42,10 +40,12 @@ def cheapest(
         if not builder.pieces:
             continue
         cost = (
-            effort.quick(builder).cost * (SPLIT_HANDICAP if layout.split else 1) if len(candidates) > 1 else 0
+            effort.quick(builder).cost * (site.costs.split_factor if layout.split else 1)
+            if len(candidates) > 1
+            else 0
         )
         cost += per_metre * sum(piece.length for piece in builder.pieces)
-        cost += layout.penalty + LOST_GROUND * builder.work_graph.dropped
+        cost += layout.penalty + site.costs.lost_ground_factor * builder.work_graph.dropped
         if best is None or cost < best[0]:
             best = cost, layout, builder
     if best is None:

@@ -12,11 +12,8 @@ from ...geometry.curves.segments import NOTHING, backwards, chain, opposite
 from ...options import Objective
 from ...values import Floats, Ints
 from ..layout.lanes import Lane, LaneKind, Stretch
-from .network import NO_LANE, REVERSE_FACTOR, Links, Network
+from .network import NO_LANE, Links, Network
 
-CROP_FACTOR = 3.0  # for a link across the crop, where there is no track to drive on
-TRACK_FACTOR = 1.1  # for travel on a track that may or may not be treated by then
-TREATED_FACTOR = 1.5
 ALONG, AGAINST, BACK_ALONG, BACK_AGAINST, LINK, SWITCH = range(6)
 
 
@@ -28,6 +25,7 @@ class CostGraph:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self._costs = network.site.costs
         self.spots = len(network.poses)
         self._lanes = list(network.lanes)
         self._links = Links(
@@ -78,7 +76,7 @@ class CostGraph:
         middles = (self._start[first:end] + self._end[first:end]) / 2
         stretches = first + np.flatnonzero((middles - stretch.start) % self._laps[number] < stretch.length)
         edges = np.concatenate([stretches, stretches + len(self._lane)])
-        self._graph.set_weights(edges, self._plain[edges] * TREATED_FACTOR)
+        self._graph.set_weights(edges, self._plain[edges] * self._costs.treated_factor)
 
     def forget_treated(self, *, expect_tracks: bool) -> None:
         self._graph.set_weights(np.arange(len(self._plain)), self._weights if expect_tracks else self._plain)
@@ -133,8 +131,8 @@ class CostGraph:
         twins = np.flatnonzero(length < NOTHING)  # two spots in one place are one, whichever sorts first
         link_lengths = np.abs(links.lengths).sum(axis=1)
         link_arcs = link_lengths - (links.lengths * (links.curvatures == 0)).clip(0).sum(axis=1)
-        link_extra = links.costs - link_lengths + (CROP_FACTOR - 1) * links.over_crop
-        backing = (length[back], length[back], (REVERSE_FACTOR - 1) * length[back])
+        link_extra = links.costs - link_lengths + (self._costs.crop_factor - 1) * links.over_crop
+        backing = (length[back], length[back], (self._costs.reverse_factor - 1) * length[back])
         groups: list[
             tuple[ArrayLike, ...]
         ] = [  # kind, index, tail, head, length, length driven slowly, extra weight
@@ -165,7 +163,7 @@ class CostGraph:
         self._plain = ((self.seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
         on_track = np.array([lane.kind == LaneKind.TRACK for lane in self._lanes], bool)[self._lane]
         self._weights = self._plain.copy()
-        self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, TRACK_FACTOR, 1.0), 2)
+        self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, self._costs.track_factor, 1.0), 2)
 
     def _arcs(self) -> Floats:
         """Metres of each segment that are not straight."""

@@ -12,7 +12,6 @@ from ...routing import Instance
 from ..layout.lanes import Stretch
 from .work_graph import WorkGraph
 
-STOP_COST = 2.0  # metres, so that a machine that passes a depot stops only for a reason
 CHUNK = 200  # searches between two reports of progress
 
 
@@ -36,6 +35,7 @@ class InstanceBuilder:
         self.work_graph = work_graph
         site = work_graph.graph.network.site
         self._machine, self._options = site.machine, site.options
+        self._stop_cost = site.costs.stop_metres
         self._capacity = site.machine.capacity or math.inf
         self._level = self._capacity if site.options.start_level is None else site.options.start_level
         phases = work_graph.phases
@@ -117,6 +117,6 @@ class InstanceBuilder:
     def _refill_cost(self, depot: Depot) -> float:
         """The graph counts time in metres at travel speed."""
         if self._options.objective != Objective.TIME:
-            return STOP_COST
+            return self._stop_cost
         seconds = self._machine.refill_seconds if depot.refill_seconds is None else depot.refill_seconds
-        return STOP_COST + seconds * self._machine.travel_speed
+        return self._stop_cost + seconds * self._machine.travel_speed

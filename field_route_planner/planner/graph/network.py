@@ -19,7 +19,6 @@ from ..layout.lanes import Lane
 from ..layout.site import Site
 
 NO_LANE = -1
-REVERSE_FACTOR = 2.0  # a metre backwards counts as this many forwards
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Network:
     @property
     def cusp_cost(self) -> float:
         """Metres that stopping to change gear counts as."""
-        return self.site.size.radius / 2 + 1
+        return self.site.costs.cusp(self.site.size.radius)
 
     def copy(self) -> "Network":
         twin = copy.copy(self)
@@ -98,7 +97,7 @@ class Network:
             size.radius,
             clearance or size.travel_clearance,
             site.machine.reverse,
-            REVERSE_FACTOR,
+            site.costs.reverse_factor,
             self.cusp_cost,
         )
         source, target, lengths, sides, costs = link_locally(

@@ -14,7 +14,7 @@ from ...job import Depot
 from .guidance import ab_line, follows_lines, guided_tracks
 from .limits import check_tracks
 from .site import Site
-from .tracks import LOST_GROUND, Mainland, Pattern
+from .tracks import Mainland, Pattern
 
 MAX_LAYOUTS = 4
 TRACK_BUDGET = 500  # in all layouts together; a very large field goes by the estimate
@@ -73,7 +73,8 @@ def _layout(patterns: list[Pattern], site: Site) -> Layout:
     check_tracks(sum(len(pattern.ends) for pattern in patterns))
     spacing = site.size.spacing
     tracks = [Curve.straight(*ends) for pattern in patterns for ends in _in_blocks(pattern, spacing)]
-    return Layout(tracks, -LOST_GROUND * sum(pattern.areas.sum() for pattern in patterns) / spacing)
+    covered = sum(pattern.areas.sum() for pattern in patterns)
+    return Layout(tracks, -site.costs.lost_ground_factor * covered / spacing)
 
 
 def _in_blocks(pattern: Pattern, spacing: float) -> list[list[float]]:

@@ -11,7 +11,6 @@ from ...geometry.ground import polygons
 from ...options import HeadlandOrder
 from .lanes import Stretch, swept
 from .site import Site
-from .tracks import LOST_GROUND
 
 PROBES = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # across the implement, in spacings
 
@@ -53,7 +52,7 @@ def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -
     if within is not None:
         ground = ground.intersection(within)
     # A scrap costs a turn to get to and another to get back.
-    least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / LOST_GROUND
+    least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
     hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if work else 0)
     return [part for part in without_hairlines(ground, hairline / 1.5) if part.area > least]
 

@@ -119,7 +119,8 @@ class _RoadMap:
         self._points, road = shapely.get_coordinates(dense, return_index=True)
         tails, heads = pairs_within(np.pad(self._points, ((0, 0), (0, 1))), 1.2 * NODE_SPACING)
         hop = (road[tails] != road[heads]) | (np.abs(tails - heads) != 1)
-        lengths = np.hypot(*(self._points[tails] - self._points[heads]).T) * np.where(hop, 3, 1)
+        lengths = np.hypot(*(self._points[tails] - self._points[heads]).T)
+        lengths *= np.where(hop, site.costs.road_hop_factor, 1)
         self._heads, self._graph = heads, Graph(len(road), tails, heads, lengths)
 
     def serves(self, gate: Gate) -> bool:

@@ -16,9 +16,11 @@ from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
 from ...values import Floats
+from ..costs import Costs
 from .dimensions import LayoutDimensions
 from .limits import check_size
 
+DEFAULT_COSTS = Costs()
 MANY_VERTICES = 500
 P = TypeVar("P", bound=Place)
 
@@ -39,6 +41,7 @@ class Site:
     """The boundary of `field`."""
     walls: Walls
     warnings: tuple[str, ...]
+    costs: Costs = DEFAULT_COSTS
 
     def inset(self, distance: float) -> BaseGeometry:
         """The ground at least this far from the boundary, to within the slack."""

@@ -17,7 +17,6 @@ from .site import Site
 from .strips import Spans, touching, turned, within
 
 SLIVER = 0.03  # of the working width: a thinner strip gets no pass, which would be nearly all overlap
-LOST_GROUND = 8.0  # metres of driving that one unworked metre of track is counted as
 DIRECTIONS = 12
 
 
@@ -41,6 +40,7 @@ class Mainland:
         self._edges, self._field_edges = edges_of(rings_of(shape)), field_edges
         self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *spots)], (-1, 2))
         self._fixed = len(site.job.depots)
+        self._lost_ground = site.costs.lost_ground_factor
         # Behind a wide headland no track can come near the boundary, which saves half the work.
         overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
         self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
@@ -116,14 +116,14 @@ class Mainland:
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
         worth = (high > low) & (
-            areas / size.spacing > np.maximum(turn / LOST_GROUND, SLIVER / 2 * (high - low))
+            areas / size.spacing > np.maximum(turn / self._lost_ground, SLIVER / 2 * (high - low))
         )
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])
         lost = max(0.0, self.shape.area - areas.sum())
         driven = (high - low).sum() + turn * len(ends) + self._refilling(ends, high - low)
-        return Pattern(yaw, ends, areas, driven + (LOST_GROUND * lost - self.shape.area) / size.spacing)
+        return Pattern(yaw, ends, areas, driven + (self._lost_ground * lost - self.shape.area) / size.spacing)
 
     def _refilling(self, ends: Floats, lengths: Floats) -> float:
         """Each trip leads from a depot to a track end and back. A track that no other fits in the tank
