@@ -16,12 +16,12 @@ from .job import Job, Road
 from .options import Options
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step
 from .planner.effort import Effort
-from .planner.graph.base_network import BaseNetwork
+from .planner.graph.base_network import BaseNetwork, lay_headlands
 from .planner.graph.instance_builder import InstanceBuilder
 from .planner.graph.steps import route_steps
 from .planner.graph.wiring import wire_tracks
 from .planner.graph.work_graph import place_work
-from .planner.layout.direction import layouts
+from .planner.layout.direction import lay_tracks
 from .planner.layout.guidance import follows_lines
 from .planner.layout.lanes import Lane, LaneKind, Stretch
 from .planner.layout.recover import LaneFinder
@@ -54,7 +54,7 @@ def replan(
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
     # The lanes are laid with every depot: the machine may be on the road to a closed one.
-    base = BaseNetwork.build(site := survey(plan.job, machine, options))
+    base = lay_headlands(site := survey(plan.job, machine, options))
     tracks = _tracks(plan, base)
     finders = {True: LaneFinder(site, list(base.network.lanes)), False: LaneFinder(site, tracks)}
     work = [spot for s in work_left(plan, at, missed) for spot in finders[s.headland].stretches(s.points)]
@@ -78,7 +78,7 @@ def replan(
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
     builder = InstanceBuilder(work_graph)
-    visits = builder.visits(Effort(options, cancel=cancel).thorough(builder)[0])
+    visits = builder.visits(Effort(options, cancel=cancel).order_work(builder))
     steps = (*lead_in, *route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None))
     if not steps:
         raise PlanningError("nothing is left to plan: the job is finished")
@@ -118,7 +118,7 @@ def _without(job: Job, closed: Collection[str], site: Site) -> Job:
 def _tracks(plan: Plan, base: BaseNetwork) -> list[Lane]:
     site = base.network.site
     if follows_lines(site):
-        curves = layouts(site, base.divide()[1])[0].tracks
+        curves = lay_tracks(site, base.divide_field()[1])[0].tracks
     else:
         curves = [Curve.straight(*ends) for ends in plan.tracks]
     return [Lane(curve, LaneKind.TRACK) for curve in curves]

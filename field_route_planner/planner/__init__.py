@@ -1,4 +1,4 @@
-"""Job -> plan: the stages in order."""
+"""From a job to a plan: the stages in order."""
 
 import threading
 from collections.abc import Callable
@@ -8,11 +8,12 @@ from ..job import Job
 from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
-from .choice import cheapest
+from .choice import link_cheapest
 from .effort import Effort
-from .graph.base_network import BaseNetwork
-from .graph.steps import measure, route_steps
-from .layout.direction import layouts
+from .graph.base_network import lay_headlands
+from .graph.baseline import measure_baseline
+from .graph.steps import route_steps
+from .layout.direction import lay_tracks
 from .layout.site import survey
 from .layout.uncovered import shortfall, uncovered
 
@@ -25,7 +26,7 @@ def plan_route(
     progress: Callable[[float], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Plan:
-    """The audited route that works the field with the least idle driving.
+    """An audited route that works the field, with as little idle driving as the search finds.
 
     Raises InputError or PlanningError where there is no such route, and CancelledError once `cancel` is
     set. `progress` is called with the share done, from 0 to 1.
@@ -33,13 +34,14 @@ def plan_route(
     options = options or Options()
     effort = Effort(options, progress, cancel)
     site = survey(job, machine, options)
-    base = BaseNetwork.build(site)
+    base = lay_headlands(site)
     effort.reached(0.05)
-    headlands, mainland = base.divide()
-    layout, builder = cheapest(layouts(site, mainland), base, headlands, effort)
-    order, baseline = effort.thorough(builder)
-    graph = builder.work_graph.graph
-    steps = route_steps(graph, builder.visits(order))
+    headlands, mainland = base.divide_field()
+    layouts = lay_tracks(site, mainland)
+    layout, builder = link_cheapest(layouts, base, headlands, effort)
+    order = effort.order_work(builder)
+    steps = route_steps(builder.work_graph.graph, builder.visits(order))
+
     left_out = uncovered(site, steps, mainland)
     notes = (job.warnings, site.warnings, base.roads.warnings, layout.warnings, builder.work_graph.warnings)
     plan = Plan(
@@ -48,7 +50,7 @@ def plan_route(
         options,
         steps,
         left_out,
-        baseline=measure(graph, builder.visits(baseline)),
+        baseline=measure_baseline(builder, order),
         tracks=layout.straight_ends(),
         warnings=sum(notes, ()) + shortfall(site, left_out),
     )

@@ -10,10 +10,10 @@ from ..job import MAX_DEPOTS, Depot, Job
 from ..machine import Machine
 from ..options import Options
 from .effort import Effort
-from .graph.base_network import BaseNetwork
+from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.instance_builder import InstanceBuilder
 from .graph.work_graph import WorkGraph, place_work
-from .layout.direction import layouts
+from .layout.direction import lay_tracks
 from .layout.lanes import LaneKind
 from .layout.site import survey
 
@@ -30,12 +30,12 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
         start=None if isinstance(options.start, str) and options.start not in names else options.start,
         end=None if isinstance(options.end, str) and options.end not in names else options.end,
     )
-    base = BaseNetwork.build(survey(job, replace(machine, capacity=None), options))
+    base = lay_headlands(survey(job, replace(machine, capacity=None), options))
     site, effort = base.network.site, Effort(options)
-    headlands, mainland = base.divide()
+    headlands, mainland = base.divide_field()
     spots = _spots(base, names)
     results = []
-    for layout in layouts(replace(site, machine=machine), mainland, spots)[:3]:
+    for layout in lay_tracks(replace(site, machine=machine), mainland, spots)[:3]:
         network, tracks = base.with_tracks(layout.tracks)
         network.site = replace(
             site, machine=machine, job=replace(site.job, depots=(*site.job.depots, *spots))
@@ -46,7 +46,7 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
         builder = InstanceBuilder(work_graph)
         working = sum(piece.length for piece in builder.pieces)
         for spot in _most_central(work_graph, spots):
-            results.append((effort.quick(builder, set(spots) - {spot}).cost + working + layout.penalty, spot))
+            results.append((effort.estimate(builder, set(spots) - {spot}) + working + layout.penalty, spot))
     if not results:
         raise site.too_small()
     best = min(results, key=lambda result: result[0])[1]

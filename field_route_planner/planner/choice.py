@@ -17,7 +17,7 @@ from .layout.lanes import Stretch
 SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest to route
 
 
-def cheapest(
+def link_cheapest(
     layouts: list[Layout], base: BaseNetwork, headlands: list[Stretch], effort: Effort
 ) -> tuple[Layout, InstanceBuilder]:
     """Overlap counts as driving, and lost ground as much more."""
@@ -40,7 +40,7 @@ def cheapest(
         if not builder.pieces:
             continue
         cost = (
-            effort.quick(builder).cost * (site.costs.split_factor if layout.split else 1)
+            effort.estimate(builder) * (site.costs.split_factor if layout.split else 1)
             if len(candidates) > 1
             else 0
         )

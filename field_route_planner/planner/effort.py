@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from ..errors import CancelledError
 from ..job import Depot
 from ..options import Options
-from ..routing import Solution, default_iterations, solve
+from ..routing import default_iterations, solve
 from .graph.baseline import order_in_sequence
 from .graph.instance_builder import InstanceBuilder
 
-QUICK = 15  # times fewer iterations are enough to compare one layout with another
+ESTIMATE_SPEED_UP = 15  # this many times fewer iterations are enough to compare one layout with another
 
 
 @dataclass(frozen=True)
@@ -30,27 +30,26 @@ class Effort:
         """Progress for a stage that runs over part of the whole."""
         return lambda fraction: self.reached(start + fraction * (end - start))
 
-    def quick(self, builder: InstanceBuilder, without: Collection[Depot] = ()) -> Solution:
-        instance = builder.instance(without)
+    def estimate(self, builder: InstanceBuilder, without: Collection[Depot] = ()) -> float:
+        """The cost that a short search reaches, with some depots left out if asked."""
+        instance = builder.instance_without(without) if without else builder.instance
         return solve(
             instance,
             seed=self.options.seed,
-            iterations=default_iterations(len(builder.pieces)) // QUICK,
+            iterations=default_iterations(len(builder.pieces)) // ESTIMATE_SPEED_UP,
             initial=order_in_sequence(builder, instance),
             cancel=self.cancel,
-        )
+        ).cost
 
-    def thorough(self, builder: InstanceBuilder) -> tuple[list[int], list[int]]:
-        """The best route found, and ordinary practice, which is granted as good a way round the headland."""
+    def order_work(self, builder: InstanceBuilder) -> list[int]:
+        """The best order that the full search finds."""
         if not builder.pieces:
-            return [], []
-        instance = builder.instance()
-        best = solve(
-            instance,
+            return []
+        return solve(
+            builder.instance,
             seed=self.options.seed,
             time_limit=self.options.time_limit,
-            initial=order_in_sequence(builder, instance),
+            initial=order_in_sequence(builder, builder.instance),
             progress=self.between(0.5, 0.95) if self.progress else None,
             cancel=self.cancel,
-        )
-        return best.order, order_in_sequence(builder, instance, best.order)
+        ).order

@@ -26,20 +26,7 @@ class BaseNetwork:
     network: Network
     roads: Roads
 
-    @classmethod
-    def build(cls, site: Site) -> "BaseNetwork":
-        if site.inset(site.size.work_clearance).is_empty:
-            raise site.too_small()
-        roads = lay_roads(site)
-        lanes = headland_lanes(site)
-        if not lanes:
-            raise site.too_small()
-        network = Network(site)
-        wire_headlands(network, lanes + corner_loops(site, lanes + roads.lanes), passage_poses(site, lanes))
-        wire_roads(network, roads)
-        return cls(network, roads)
-
-    def divide(self) -> tuple[list[Stretch], list[Polygon]]:
+    def divide_field(self) -> tuple[list[Stretch], list[Polygon]]:
         """The headland work, and the mainland inside it.
 
         Lanes with no link to the main ones count too if they share a room with them, a connected piece of
@@ -62,3 +49,17 @@ class BaseNetwork:
         network, tracks = self.network.copy(), [Lane(curve, LaneKind.TRACK) for curve in curves]
         wire_tracks(network, tracks)
         return network, [Stretch.whole(track) for track in tracks]
+
+
+def lay_headlands(site: Site) -> BaseNetwork:
+    """Lays the headland passes and the roads, and links them."""
+    if site.inset(site.size.work_clearance).is_empty:
+        raise site.too_small()
+    roads = lay_roads(site)
+    lanes = headland_lanes(site)
+    if not lanes:
+        raise site.too_small()
+    network = Network(site)
+    wire_headlands(network, lanes + corner_loops(site, lanes + roads.lanes), passage_poses(site, lanes))
+    wire_roads(network, roads)
+    return BaseNetwork(network, roads)

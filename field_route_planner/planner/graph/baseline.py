@@ -1,80 +1,112 @@
-"""Ordinary practice: the route that the search starts from, and that its saving is measured against."""
+"""How the same work would be driven without a planner. The search starts from such an order, and a plan's
+saving is measured against the best of them."""
 
+import math
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
+import shapely
 
+from ...plan import Baseline
 from ...routing import Instance
-from ...values import Ints
+from ...routing.sequence import SequenceDriver
 from ..layout.lanes import LaneKind
 from .instance_builder import InstanceBuilder
+from .patterns import SKIPPING, DrivingPattern, in_sequence
+from .steps import measure
+
+NEIGHBOUR_SPACINGS = 1.5  # tracks that are further apart do not lie side by side
+
+Track = list[int]  # the numbers of its pieces, in their order along it
+Block = list[Track]  # tracks that lie side by side
 
 
-def order_in_sequence(
-    builder: InstanceBuilder, instance: Instance, headlands_as_in: Sequence[int] = ()
-) -> list[int]:
-    """Tracks in sequence, each from its nearer end, and the nearest depot when the next does not fit the
-    tank. On the headland the driver copies another route, or else goes to the nearest piece left."""
-    driver = _Driver(builder, instance)
-    for phase, members in groupby(range(len(builder.pieces)), key=lambda piece: builder.phase_of[2 * piece]):
-        pieces = list(members)
-        if builder.pieces[pieces[0]].lane.kind == LaneKind.TRACK:
-            for _, track in groupby(pieces, key=lambda piece: builder.pieces[piece].lane):
-                driver.work_track(list(track))
-        elif headlands_as_in:
-            driver.follow([node for node in headlands_as_in if builder.phase_of[node] == phase])
+def order_in_sequence(builder: InstanceBuilder, instance: Instance) -> list[int]:
+    """The tracks as they were laid out, and on the headland always the nearest piece that is left."""
+    driver = SequenceDriver(instance)
+    for phase, tracks in enumerate(_tracks_by_phase(builder)):
+        driver.depots = builder.depots_of(phase)
+        if tracks:
+            _work_tracks(driver, instance, tracks)
         else:
-            driver.work_nearest_first(pieces)
+            _work_nearest_first(driver, builder.pieces_of(phase))
     return driver.order
 
 
-class _Driver:
-    def __init__(self, builder: InstanceBuilder, instance: Instance) -> None:
-        self.order: list[int] = []
-        self._instance, self._phase_of = instance, builder.phase_of
-        self._onward, self._level = instance.start_cost, instance.start_level
+def measure_baseline(builder: InstanceBuilder, planned: Sequence[int]) -> Baseline:
+    """The better of a driver who works the tracks in sequence and one who skips tracks. Distance and time
+    are each the lower of the two, since the shorter route can take a refill more.
 
-    def work_track(self, pieces: list[int]) -> None:
+    Each begins on the side of the field that suits, and the second also picks the best pattern. Both work
+    the headland as the `planned` order does, so that none of the saving comes from a clumsy way round it.
+    """
+    graph = builder.work_graph.graph
+    site = graph.network.site
+    stride = max(2, math.ceil(2 * site.size.radius / site.size.spacing))
+    blocks = [_in_blocks(builder, tracks) for tracks in _tracks_by_phase(builder)]
+    driver = SequenceDriver(builder.instance)
+
+    def drive(pattern: DrivingPattern, side: int) -> tuple[float, list[int]]:
+        driver.restart()
+        for phase, its_blocks in enumerate(blocks):
+            driver.depots = builder.depots_of(phase)
+            if not its_blocks:
+                driver.follow(node for node in planned if builder.phase_of[node] == phase)
+            for block in its_blocks[::side]:
+                tracks = block[::side]
+                _work_tracks(driver, builder.instance, [tracks[n] for n in pattern(len(tracks), stride)])
+        return driver.cost + builder.instance.end_cost[driver.order[-1:]].sum(), driver.order
+
+    orders = [
+        min(drive(pattern, side) for pattern in patterns for side in (1, -1))[1]
+        for patterns in ((in_sequence,), SKIPPING)
+    ]
+    measured = [measure(graph, builder.visits(order)) for order in orders]
+    return Baseline(min(each.idle_distance for each in measured), min(each.seconds for each in measured))
+
+
+def _tracks_by_phase(builder: InstanceBuilder) -> list[list[Track]]:
+    """A phase of headland work has none."""
+    found = []
+    for phase in range(len(builder.work_graph.phases)):
+        by_lane = groupby(builder.pieces_of(phase), key=lambda piece: builder.pieces[piece].lane)
+        found.append([list(pieces) for lane, pieces in by_lane if lane.kind == LaneKind.TRACK])
+    return found
+
+
+def _in_blocks(builder: InstanceBuilder, tracks: list[Track]) -> list[Block]:
+    """A new block begins where the layout goes over to another arm of the field."""
+    if not tracks:
+        return []
+    spacing = builder.work_graph.graph.network.site.size.spacing
+    arcs = np.array([(2 * track[0], 2 * track[-1] + 1) for track in tracks])
+    chords = np.asarray(shapely.linestrings(builder.entry_points(arcs)))
+    apart = shapely.distance(chords[:-1], chords[1:]) > NEIGHBOUR_SPACINGS * spacing
+    return [tracks[first:end] for first, end in pairwise([0, *np.flatnonzero(apart) + 1, len(tracks)])]
+
+
+def _work_tracks(driver: SequenceDriver, instance: Instance, tracks: list[Track]) -> None:
+    """A track that is cut into pieces is still driven from one end to the other, and on one tank if it can
+    be."""
+    for pieces in tracks:
+        if len(pieces) == 1:
+            driver.work_in_sequence(pieces)
+            continue
         along = [2 * piece for piece in pieces]
-        ways = along, [arc + 1 for arc in reversed(along)]
-        needed = self._instance.demands[pieces].sum()
-        if self._level < needed <= self._instance.capacity:
-            self._refill([way[0] for way in ways])
-        self.follow(min(ways, key=lambda way: self._onward[way[0]]))
+        against = [arc + 1 for arc in reversed(along)]
+        ends = along[0], against[0]
+        if driver.level < instance.demands[pieces].sum() <= instance.capacity:
+            driver.refill(ends)
+        driver.follow(along if driver.nearest(ends) == along[0] else against)
 
-    def follow(self, nodes: list[int]) -> None:
-        for node in nodes:
-            if node >= 2 * len(self._instance.demands):
-                self._go(node, self._instance.capacity)
-                continue
-            if not self._fits(node):
-                self._refill([node])
-            self._work(node)
 
-    def work_nearest_first(self, pieces: list[int]) -> None:
-        arcs = np.array([arc for piece in pieces for arc in (2 * piece, 2 * piece + 1)])
-        while len(arcs):
-            if not self._fits(self._nearest(arcs)):
-                self._refill(arcs.tolist())
-            self._work(arc := self._nearest(arcs))
-            arcs = arcs[arcs // 2 != arc // 2]
-
-    def _nearest(self, arcs: Ints) -> int:
-        return int(arcs[self._onward[arcs].argmin()])
-
-    def _fits(self, arc: int) -> bool:
-        return bool(self._instance.demands[arc // 2] <= self._level)
-
-    def _work(self, arc: int) -> None:
-        self._go(arc, self._level - self._instance.demands[arc // 2])
-
-    def _refill(self, arcs: list[int]) -> None:
-        instance, first = self._instance, 2 * len(self._instance.demands)
-        depots = first + np.flatnonzero(self._phase_of[first:] == self._phase_of[arcs[0]])
-        back = instance.cost[depots[:, None], arcs].min(axis=1)
-        self._go(int(depots[np.lexsort((back, self._onward[depots]))[0]]), instance.capacity)
-
-    def _go(self, node: int, level: float) -> None:
-        self.order.append(node)
-        self._onward, self._level = self._instance.cost[node], level
+def _work_nearest_first(driver: SequenceDriver, pieces: range) -> None:
+    arcs = list(range(2 * pieces.start, 2 * pieces.stop))
+    while arcs:
+        if not driver.can_work(arc := driver.nearest(arcs)):
+            driver.refill(arcs)
+            arc = driver.nearest(arcs)
+        driver.follow([arc])
+        arcs.remove(arc)
+        arcs.remove(arc ^ 1)

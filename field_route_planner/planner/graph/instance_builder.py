@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...job import Depot
 from ...options import Objective
 from ...routing import Instance
+from ...values import Floats, Ints
 from ..layout.lanes import Stretch
 from .work_graph import WorkGraph
 
@@ -49,8 +51,24 @@ class InstanceBuilder:
         """For each node of the instance."""
         self._measure(progress)
 
-    def instance(self, without: Collection[Depot] = ()) -> Instance:
-        """The same nodes in every case: a depot that is left out has no way to it."""
+    def pieces_of(self, phase: int) -> range:
+        return range(*self.phase_of[: 2 * len(self.pieces) : 2].searchsorted([phase, phase + 1]).tolist())
+
+    def depots_of(self, phase: int) -> range:
+        """The nodes of the instance at which the machine refills during this phase."""
+        count = len(self._depots) // len(self.work_graph.phases)
+        first = 2 * len(self.pieces) + phase * count
+        return range(first, first + count)
+
+    def entry_points(self, nodes: Ints) -> Floats:
+        return self.work_graph.graph.network.poses[self._entries[nodes] // 2, :2]
+
+    @cached_property
+    def instance(self) -> Instance:
+        return self.instance_without(())
+
+    def instance_without(self, without: Collection[Depot]) -> Instance:
+        """A depot that is left out keeps its nodes but has no way to them, so that no node is renumbered."""
         work_graph, tank = self.work_graph, self._machine.capacity is not None
         refills = [
             math.inf if (depot := work_graph.depots[node]) in without else self._refill_cost(depot)

@@ -36,7 +36,7 @@ class Layout:
         return tuple((x0, y0, x1, y1) for x0, y0, x1, y1 in ends)
 
 
-def layouts(site: Site, mainland: list[Polygon], spots: Sequence[Depot] = ()) -> list[Layout]:
+def lay_tracks(site: Site, mainland: list[Polygon], spots: Sequence[Depot] = ()) -> list[Layout]:
     """One layout if the user gave a direction. Else a few, which differ on the largest piece of mainland."""
     if follows_lines(site):
         curves, warnings = guided_tracks(site, mainland)
