@@ -8,6 +8,8 @@ from ..values import Floats, Ints
 _Found = tuple[Ints, Ints, Floats, Floats, Floats]
 
 class Walls:
+    """Lines that a machine must keep away from, indexed for queries by distance."""
+
     def __init__(self, segments: ArrayLike) -> None:
         """From rows of (x, y, x, y)."""
     def nearest(self, points: ArrayLike) -> tuple[Ints, Floats]:
@@ -16,6 +18,8 @@ class Walls:
         """For each point, the first segment within `distance`, or -1."""
 
 class TurnRules:
+    """What a turn must keep to, and what backing costs. Lengths and costs are in metres."""
+
     def __init__(
         self,
         radius: float,
@@ -26,6 +30,8 @@ class TurnRules:
     ) -> None: ...
 
 class Graph:
+    """A directed graph whose edges are fixed and whose weights may change."""
+
     def __init__(self, nodes: int, tails: ArrayLike, heads: ArrayLike, weights: ArrayLike) -> None: ...
     def set_weights(self, edges: ArrayLike, weights: ArrayLike) -> None: ...
     def costs(self, sources: ArrayLike, targets: ArrayLike, threads: int) -> Floats: ...
@@ -34,7 +40,9 @@ class Graph:
     def components(self) -> Ints:
         """Each node's strongly connected component."""
 
-def pairs_within(poses: ArrayLike, reach: float) -> tuple[Ints, Ints]: ...
+def pairs_within(poses: ArrayLike, reach: float) -> tuple[Ints, Ints]:
+    """Every ordered pair of different poses that lie at most `reach` apart."""
+
 def connect(
     walls: Walls,
     rules: TurnRules,

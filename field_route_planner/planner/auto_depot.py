@@ -17,47 +17,57 @@ from .layout.direction import lay_tracks
 from .layout.lanes import LaneKind
 from .layout.site import survey
 
-SPOTS = 32  # round the field
-ROUTED = 4  # of them, the most central
+MAX_CANDIDATES = 32  # places for a depot, spread round the field
+MAX_ROUTED = 4  # of them get a search for a route, which is too slow to run on all
+MAX_LAYOUTS_TRIED = 3
 
 
 def best_depot(job: Job, machine: Machine, options: Options | None = None) -> Depot:
-    """The spot with the shortest route, beside any depots that the job already has."""
+    """The place on the edge that gives the shortest route, together with any depots that the job has."""
     options = replace(options or Options(), start_level=None)
+    # A start or end may name the depot that is yet to be found. It is left open while searching.
     names = {place.name for place in (*job.depots, *job.gates)}
     options = replace(
         options,
         start=None if isinstance(options.start, str) and options.start not in names else options.start,
         end=None if isinstance(options.end, str) and options.end not in names else options.end,
     )
+    # The survey would refuse a tank with no depot, and the headlands do not depend on the tank.
     base = lay_headlands(survey(job, replace(machine, capacity=None), options))
     site, effort = base.network.site, Effort(options)
     headlands, mainland = base.divide_field()
-    spots = _spots(base, names)
+    candidates = _candidates(base, names)
     results = []
-    for layout in lay_tracks(replace(site, machine=machine), mainland, spots)[:3]:
+    for layout in lay_tracks(replace(site, machine=machine), mainland, candidates)[:MAX_LAYOUTS_TRIED]:
         network, tracks = base.with_tracks(layout.tracks)
         network.site = replace(
-            site, machine=machine, job=replace(site.job, depots=(*site.job.depots, *spots))
+            site, machine=machine, job=replace(site.job, depots=(*site.job.depots, *candidates))
         )
         work_graph = place_work(network, base.roads, tracks + headlands)
         if not work_graph.phases:
             raise site.too_small()
         builder = InstanceBuilder(work_graph)
         working = sum(piece.length for piece in builder.pieces)
-        for spot in _most_central(work_graph, spots):
-            results.append((effort.estimate(builder, set(spots) - {spot}) + working + layout.penalty, spot))
+        for candidate in _most_central(work_graph, candidates):
+            results.append(
+                (
+                    effort.estimate(builder, set(candidates) - {candidate}) + working + layout.penalty,
+                    candidate,
+                )
+            )
     if not results:
         raise site.too_small()
     best = min(results, key=lambda result: result[0])[1]
-    return replace(best, name=next(n for n in ("auto", *(spot.name for spot in spots)) if n not in names))
+    return replace(
+        best, name=next(n for n in ("auto", *(candidate.name for candidate in candidates)) if n not in names)
+    )
 
 
-def _spots(base: BaseNetwork, taken: set[str]) -> list[Depot]:
+def _candidates(base: BaseNetwork, taken: set[str]) -> list[Depot]:
     """Points of the outer boundary that the first headland pass comes close to."""
     site = base.network.site
     lanes = [lane for lane in base.network.lanes if lane.kind == LaneKind.HEADLAND and lane.level == 0]
-    count = min(SPOTS, MAX_DEPOTS - len(site.job.depots))
+    count = min(MAX_CANDIDATES, MAX_DEPOTS - len(site.job.depots))
     apart = sum(lane.curve.length for lane in lanes) / max(count, 1)
     points = points_at(np.vstack([lane.curve.poses(lane.curve.spaced(apart))[:, :2] for lane in lanes]))
     ways = shapely.shortest_line(
@@ -69,15 +79,15 @@ def _spots(base: BaseNetwork, taken: set[str]) -> list[Depot]:
     return [Depot(next(names), x, y) for x, y in chosen.tolist()]
 
 
-def _most_central(work_graph: WorkGraph, spots: list[Depot]) -> list[Depot]:
-    """Ranked by the way from the nearest depot to each piece of work, weighted by its material."""
+def _most_central(work_graph: WorkGraph, candidates: list[Depot]) -> list[Depot]:
+    """The candidates that bring the work closest to a depot. Each piece counts by the volume it takes."""
     nodes = list(work_graph.depots)
     entries = np.concatenate([phase.entries for phase in work_graph.phases])
     lengths = np.array([piece.length for phase in work_graph.phases for piece in phase.pieces])
     costs = work_graph.graph.costs(np.array(nodes, np.int64), entries).reshape(len(nodes), -1, 2).min(axis=2)
     scores = {}
-    for spot in spots:
-        if spot in work_graph.depots.values():
-            rows = [depot == spot or depot not in spots for depot in work_graph.depots.values()]
-            scores[spot] = costs[rows].min(axis=0) @ lengths
-    return sorted(scores, key=lambda spot: scores[spot])[:ROUTED]
+    for candidate in candidates:
+        if candidate in work_graph.depots.values():
+            rows = [depot == candidate or depot not in candidates for depot in work_graph.depots.values()]
+            scores[candidate] = costs[rows].min(axis=0) @ lengths
+    return sorted(scores, key=lambda candidate: scores[candidate])[:MAX_ROUTED]

@@ -9,18 +9,23 @@ from ..options import Objective
 from .effort import Effort
 from .graph.base_network import BaseNetwork
 from .graph.instance_builder import InstanceBuilder
-from .graph.pieces import LONG_TRACK, tank_length
+from .graph.pieces import LONG_TRACK_TANKS, tank_length
 from .graph.work_graph import place_work
 from .layout.direction import Layout
 from .layout.lanes import Stretch
 
-SPLIT_BUDGET = 150  # tracks in all split layouts together, which take longest to route
+MAX_SPLIT_TRACKS = 150  # in all split layouts together, since those take longest to route
+AWKWARD_SHARE = 0.3  # of the work must lie in tracks of half a tank to a tank before splitting is tried
 
 
 def link_cheapest(
     layouts: list[Layout], base: BaseNetwork, headlands: list[Stretch], effort: Effort
 ) -> tuple[Layout, InstanceBuilder]:
-    """Overlap counts as driving, and lost ground as much more."""
+    """Links each layout's tracks to the headland, and returns the layout whose route costs least.
+
+    The cost is the idle driving of a short search, the work itself (so overlap counts as driving), and the
+    ground that is left unworked.
+    """
     site = base.network.site
     machine = site.machine
     per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
@@ -31,21 +36,18 @@ def link_cheapest(
         progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
         network, tracks = base.with_tracks(layout.tracks)
         try:
-            builder = InstanceBuilder(
-                place_work(network, base.roads, tracks + headlands, split=layout.split), progress
-            )
+            work_graph = place_work(network, base.roads, tracks + headlands, split=layout.split)
+            builder = InstanceBuilder(work_graph, progress)
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
             continue
         if not builder.pieces:
             continue
-        cost = (
-            effort.estimate(builder) * (site.costs.split_factor if layout.split else 1)
-            if len(candidates) > 1
-            else 0
-        )
+        if len(candidates) == 1:
+            return layout, builder
+        cost = effort.estimate(builder) * (site.costs.split_factor if layout.split else 1)
         cost += per_metre * sum(piece.length for piece in builder.pieces)
-        cost += layout.penalty + site.costs.lost_ground_factor * builder.work_graph.dropped
+        cost += layout.penalty + site.costs.lost_ground_factor * work_graph.dropped
         if best is None or cost < best[0]:
             best = cost, layout, builder
     if best is None:
@@ -61,11 +63,14 @@ def _all_headland() -> FieldTooSmallError:
 
 
 def _variants(layouts: list[Layout], machine: Machine) -> Iterator[Layout]:
-    """Where a tank does one track but not two, it can pay to run it dry halfway along the second."""
-    tank, budget = tank_length(machine), SPLIT_BUDGET
+    """Each layout, and a split copy where a tank does one track but not two: there it can pay to run the
+    tank dry halfway along the second track."""
+    tank, budget = tank_length(machine), MAX_SPLIT_TRACKS
     for layout in layouts:
         yield layout
-        awkward = sum(track.length for track in layout.tracks if LONG_TRACK * tank < track.length <= tank)
-        if awkward > 0.3 * sum(t.length for t in layout.tracks) and len(layout.tracks) <= budget:
+        awkward = sum(
+            track.length for track in layout.tracks if LONG_TRACK_TANKS * tank < track.length <= tank
+        )
+        if awkward > AWKWARD_SHARE * sum(t.length for t in layout.tracks) and len(layout.tracks) <= budget:
             budget -= len(layout.tracks)
             yield replace(layout, split=True)

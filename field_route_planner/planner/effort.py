@@ -16,11 +16,14 @@ ESTIMATE_SPEED_UP = 15  # this many times fewer iterations are enough to compare
 
 @dataclass(frozen=True)
 class Effort:
+    """The caller's seed and time limit, and the means to tell it the progress and to hear it cancel."""
+
     options: Options
     progress: Callable[[float], None] | None = None
     cancel: threading.Event | None = None
 
     def reached(self, fraction: float) -> None:
+        """Reports the share of the planning that is done. Raises CancelledError if the caller asks."""
         if self.cancel is not None and self.cancel.is_set():
             raise CancelledError("planning was cancelled")
         if self.progress is not None:

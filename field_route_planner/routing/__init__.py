@@ -1,4 +1,4 @@
-"""Instance -> route: the order and direction of the tracks, and where to refill. Knows no geometry."""
+"""Finds the order and direction of the tracks, and where to refill, from costs alone and no geometry."""
 
 from .instance import Instance
 from .solution import Solution

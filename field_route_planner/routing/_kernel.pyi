@@ -16,7 +16,7 @@ def anneal(
     threads: int,
     report: Callable[[float], None],
 ) -> list[int]:
-    """The best route found. One of `iterations` and `seconds` may be infinite.
+    """The best order found. One of `iterations` and `seconds` may be infinite.
 
     `report` gets the fraction done, on the calling thread; an exception from it ends the search.
     """

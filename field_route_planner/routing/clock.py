@@ -1,4 +1,4 @@
-"""The time that a search has left, and its line to the caller."""
+"""The time that a search has left, and how it reports progress and is cancelled."""
 
 import math
 import threading
@@ -11,6 +11,9 @@ from ..errors import CancelledError
 
 @dataclass
 class SearchClock:
+    """Runs from the moment that it is made. A search calls `report` or `running` often, since those calls
+    are the only places where it can be cancelled. Times are in seconds."""
+
     limit: float = math.inf
     progress: Callable[[float], None] | None = None
     cancel: threading.Event | None = None

@@ -16,7 +16,7 @@ MAX_DEPOTS = 2_000
 MAX_COST = 1e12
 MAX_VOLUME = 1e15
 # Demands such as 0.1 and 0.2 must fit a tank of 0.3, although their floating-point sum does not.
-ROUNDING = 1e-12
+ROUNDING_SHARE = 1e-12
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -95,7 +95,7 @@ class Instance:
 
 def with_rounding(volume: float) -> float:
     """The largest sum of demands that counts as fitting in `volume`."""
-    return volume * (1 + ROUNDING)
+    return volume * (1 + ROUNDING_SHARE)
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:

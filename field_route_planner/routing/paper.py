@@ -1,4 +1,4 @@
-"""The annealer of Vahdanjoo, Zhou and Sørensen (2020), as the baseline.
+"""The annealer of Vahdanjoo, Zhou and Sørensen (2020), to compare ours with.
 
 From the paper: the start at 200, the cooling by 0.9, the six moves, and the nearest depot when the next
 track does not fit. Ours: the number of temperatures, the moves at each, the first order, and entering

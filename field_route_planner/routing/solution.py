@@ -1,4 +1,4 @@
-"""A route, what it costs, and whether it is allowed."""
+"""An order, what it costs, and whether it is allowed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,9 +17,9 @@ class Solution:
     """Includes the instance's start and end costs."""
     seconds: float
     lower_bound: float | None = None
-    """No route costs less. Only the exact method gives one."""
+    """No order costs less. Only the exact method gives one."""
     optimal: bool = False
-    """Whether the route is proven to be the best."""
+    """Whether the order is proven to be the best."""
 
 
 def order_cost(instance: Instance, order: Sequence[int]) -> float:
@@ -31,7 +31,7 @@ def order_cost(instance: Instance, order: Sequence[int]) -> float:
 
 
 def order_fault(instance: Instance, order: Sequence[int]) -> str | None:
-    """Why the route does not do the job, or None if it does."""
+    """Why the order does not do the job, or None if it does."""
     arcs = 2 * instance.tracks
     demands = instance.demands.tolist()
     worked = [False] * instance.tracks

@@ -1,4 +1,4 @@
-"""One entry for all methods: checks the request, runs the method, and checks its route."""
+"""One entry for all methods: checks the request, runs the method, and checks its order."""
 
 import math
 import os
@@ -18,7 +18,7 @@ from .solution import Solution, order_cost, order_fault
 MAX_SECONDS = 86_400
 MAX_THREADS = 1_024
 EXACT_SECONDS = 60.0
-EXACT_SEARCH_SHARE = 0.2  # of its time, at most, goes to the annealer for a first route
+EXACT_SEARCH_SHARE = 0.2  # of its time, at most, goes to the annealer for a first order
 
 
 class Method(StrEnum):
@@ -28,7 +28,8 @@ class Method(StrEnum):
 
 
 def default_iterations(tracks: int) -> int:
-    """The annealer's budget when it is given no limit."""
+    """The annealer's budget when it is given no limit. It grows with the tracks up to a cap, and shrinks
+    again for very many, since an iteration then takes longer."""
     return min(500 + 7 * tracks**2, 380 * tracks, 80_000, 90_000_000 // max(tracks, 1))
 
 
@@ -44,11 +45,11 @@ def solve(
     progress: Callable[[float], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Solution:
-    """The best route that the method finds, and none worse than `initial`.
+    """The best order that the method finds, and none worse than `initial`.
 
     The search ends at `time_limit` or after `iterations`, whichever comes first. Without a time limit, a
-    seed gives the same route on any number of `threads`. `progress` is called on this thread with the
-    share done. Raises InputError for a bad argument, PlanningError if no route of finite cost is found,
+    seed gives the same order on any number of `threads`. `progress` is called on this thread with the
+    share done. Raises InputError for a bad argument, PlanningError if no order of finite cost is found,
     and CancelledError once `cancel` is set.
     """
     method = _method(method)
@@ -89,7 +90,7 @@ def solve(
     if (cost := order_cost(instance, order)) == math.inf:
         raise PlanningError("no route was found that reaches every track: check the infinite costs")
     if fault := order_fault(instance, order):
-        raise AssertionError(f"the route of the {method} method {fault}")
+        raise AssertionError(f"the order of the {method} method {fault}")
     clock.report(1.0)
     return Solution(order, cost, clock.spent(), bound, optimal)
 

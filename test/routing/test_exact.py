@@ -46,8 +46,8 @@ def test_each_model_finds_and_proves_the_optimum_alone(model):
 
 def test_a_short_list_of_trips_proves_no_more_than_it_may(monkeypatch):
     """When the list is cut off, the bound allows for the trips that were left out."""
-    monkeypatch.setattr(partition, "FIRST_SHORTLIST", 4)
-    monkeypatch.setattr(partition, "MAX_SHORTLIST", 4)
+    monkeypatch.setattr(partition, "FIRST_SHORTLIST_TRIPS", 4)
+    monkeypatch.setattr(partition, "MAX_SHORTLIST_TRIPS", 4)
     still_open = 0
     for seed in range(40):
         instance = tiny(seed)
@@ -60,7 +60,7 @@ def test_a_short_list_of_trips_proves_no_more_than_it_may(monkeypatch):
 @pytest.mark.parametrize("assigned", [0, 100])
 def test_the_quick_bound_is_true(monkeypatch, assigned):
     """With and without the assignment, it is never above the optimum, and is not trivially low."""
-    monkeypatch.setattr(links, "MAX_ASSIGNED", assigned)
+    monkeypatch.setattr(links, "MAX_ASSIGNED_TRACKS", assigned)
     shares = []
     for seed in range(120):
         instance = tiny(seed)

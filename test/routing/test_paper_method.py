@@ -1,4 +1,4 @@
-"""The baseline does what the paper says."""
+"""The method does what the paper says."""
 
 import random
 

@@ -9,12 +9,12 @@ from ...values import Floats
 from .segments import CURVATURE, LENGTH, YAW, advance, ahead
 from .walls import walls_along
 
-SAMPLE_STEP = 0.499  # metres: under the 0.5 of the plan file, also after rounding to degrees
-SAMPLE_TURN = 0.15  # radians: keeps the chords of a tight arc close to it
+SAMPLE_STEP_METRES = 0.499  # under the 0.5 m that the plan file promises, also after rounding to degrees
+SAMPLE_TURN_RADIANS = 0.15  # keeps the chords of a tight arc close to it
 
 
 class Curve:
-    """Pieces in one gear. A position on it is a `station`: metres from its start."""
+    """Segments that follow each other in one gear. A position on it is a `station`: metres from its start."""
 
     def __init__(self, segments: Floats, closed: bool = False) -> None:
         self.segments = segments
@@ -48,7 +48,7 @@ class Curve:
         return np.linspace(0, self.length, count + 1)[: count if self.closed else None]
 
     def cut(self, start: float, end: float) -> Floats:
-        """The pieces from one station to a later one, which on a closed curve may lie a lap further."""
+        """The segments from one station to a later one, which on a closed curve may lie a lap further."""
         if end > self.length + 1e-9:
             return np.vstack([self.cut(start, self.length), self.cut(0, end - self.length)])
         first, last = self.joints[1:-1].searchsorted([start, end], side="right")
@@ -66,12 +66,15 @@ class Curve:
         return laps * totals[-1] + np.interp(rest, self.joints, totals)
 
     def vertices(self) -> Floats:
-        """The stations of a polyline: the ends of straights, and even steps along all in between."""
+        """The stations of the points that stand for the curve in a plan: both ends of each long straight, and
+        short even steps along the bends between those."""
         tightest = float(np.abs(self.segments[:, CURVATURE]).max())
         if tightest == 0:
             return np.array([0.0, self.length])
-        step = min(SAMPLE_STEP, SAMPLE_TURN / tightest)
-        straights = np.flatnonzero((self.segments[:, CURVATURE] == 0) & (np.diff(self.joints) > SAMPLE_STEP))
+        step = min(SAMPLE_STEP_METRES, SAMPLE_TURN_RADIANS / tightest)
+        straights = np.flatnonzero(
+            (self.segments[:, CURVATURE] == 0) & (np.diff(self.joints) > SAMPLE_STEP_METRES)
+        )
         starts = np.concatenate([[0.0], self.joints[straights + 1]])
         bends = np.concatenate([self.joints[straights], [self.length]]) - starts
         counts = np.ceil(bends / step).astype(int)

@@ -1,7 +1,8 @@
 """Drivable curves that stay as close as they can to a line with corners.
 
-Poses are seeded along the line, nearby ones are joined by every turn that keeps clear of the walls,
-and the shortest path by lost ground picks the curve. So it is drivable whatever the line is like.
+Poses, the seeds, are placed along the line, and nearby ones are joined by turns that keep clear of the walls.
+Each turn has a loss: mainly the area between it and the line. The curve is the chain of turns with the least
+loss. It is made of turns that the machine can drive, so it is drivable whatever the line is like.
 """
 
 from itertools import pairwise
@@ -14,12 +15,16 @@ from .._geometry import Graph, TurnRules, Walls, connect, pairs_within
 from .curve import Curve
 from .segments import CURVATURE, LENGTH, YAW, chain, merged
 
+STEERING_LOSS = 0.02  # of the swath along an arc: where two curves lose the same ground, the straighter wins
+TURN_LOSS_METRES = 1e-4  # of swath for each turn, so that one long turn wins over the same in several parts
+
 
 class Guide:
-    """A line with its seeds, in order, and the turns between them."""
+    """A line with its seeds, in order, and the turns between them. All of that is found once, when the guide
+    is made; `cycle` and `stretches` then pick curves from it and change nothing."""
 
     def __init__(self, line: Floats, walls: Walls, radius: float, clearance: float, width: float) -> None:
-        """`line` is a ring if its ends are equal. `width` is the swath whose lost ground is the cost."""
+        """`line` is a ring if its ends are equal. `width` turns skipped metres of line into lost area."""
         line = line[np.concatenate([[True], np.hypot(*np.diff(line, axis=0).T) > 1e-9])]
         self.is_ring = bool((line[0] == line[-1]).all())
         self.radius, self.width = radius, width
@@ -44,7 +49,8 @@ class Guide:
         span = (last - first) % count
         tails, heads = (self._tails - first) % count, (self._heads - first) % count
         edges = np.flatnonzero((tails < heads) & (heads <= span))
-        # A second row of nodes runs beside the seeds with the implement off; going over to it is the break.
+        # Each seed has a second node for "no curve here". Moving along those loses the whole swath, and
+        # beginning a new curve has a price, so the path breaks only where following the line is worse.
         on = np.arange(span + 1)
         off = on + span + 1
         skipped = np.diff(self.stations[(first + on) % count]) % self._length
@@ -67,7 +73,11 @@ class Guide:
         return Curve(merged(segments.reshape(-1, 5)), closed)
 
     def _seed(self, line: Floats) -> None:
-        """A short edge gets a seed in its middle, where it touches the arc that it stands for."""
+        """Spreads seeds along each edge, and adds them where an arc round a corner would begin and end.
+
+        A short edge usually stands for part of an arc. Its seed goes in the middle, where its heading is
+        that of the arc.
+        """
         chords = np.diff(line, axis=0)
         lengths = np.hypot(*chords.T)
         starts = np.concatenate([[0.0], lengths.cumsum()])
@@ -97,12 +107,13 @@ class Guide:
         self._length, self._area, self._turning = starts[-1], areas[-1], yaws[-1] - yaws[0]
 
     def _join(self, walls: Walls, rules: TurnRules) -> None:
+        """Finds a clear turn from each seed to those shortly after it, and the loss of each turn."""
         tails, heads = pairs_within(self.poses, max(2.7 * self.radius, 3 * self.step))
         lap = heads < tails
         along = self.stations[heads] - self.stations[tails] + lap * self._length
         turned = self.poses[heads, YAW] - self.poses[tails, YAW] + lap * self._turning
         needed = (self._edge[tails] != self._edge[heads]) | (heads == tails + 1)
-        # A pair that is close behind, on the same stretch, would skip the whole ring.
+        # On a ring, a turn to a seed just behind would count as a whole lap while it follows none of it.
         needed &= ~lap | (self.is_ring & (self._length - along > np.minimum(along, 3 * self.radius)))
         needed &= np.abs(turned) < 1.4 * np.pi
         limits = np.minimum(1.1 * along + 0.2 * self.radius, 6 * self.radius + 3 * self.step)
@@ -111,6 +122,7 @@ class Guide:
         )
         lap = heads < tails
         segments = chain(self._local[tails], lengths, sides / self.radius)
+        # The area between turn and line is the difference between the areas that they sweep from the origin.
         angles = segments[..., LENGTH] * segments[..., CURVATURE]
         corners = np.concatenate([segments[..., :2], self._local[heads, None, :2]], axis=1)
         area = (_swept(corners[:, :-1], corners[:, 1:]) + self.radius**2 * (angles - np.sin(angles)) / 2).sum(
@@ -119,7 +131,7 @@ class Guide:
         cut_off = np.abs(self._areas[heads] - self._areas[tails] + lap * self._area - area)
         shortened = self.stations[heads] - self.stations[tails] + lap * self._length - costs
         steering = np.abs(angles).sum(axis=1) * self.radius
-        losses = cut_off + self.width * (np.abs(shortened) / 2 + 0.02 * steering + 1e-4)
+        losses = cut_off + self.width * (np.abs(shortened) / 2 + STEERING_LOSS * steering + TURN_LOSS_METRES)
         turned = self.poses[heads, YAW] - self.poses[tails, YAW] + lap * self._turning
         no_loop = np.abs(angles.sum(axis=1) - turned) < 1
         self._tails, self._heads, self._losses = tails[no_loop], heads[no_loop], losses[no_loop]

@@ -1,4 +1,4 @@
-"""Arrays of pieces. A row is a straight or an arc: x, y and yaw at its start, length, curvature.
+"""Arrays of segments. A row is a straight or an arc: x, y and yaw at its start, length, curvature.
 
 A negative length is driven backwards. Curvature is positive where the turning centre is on the left.
 """
@@ -8,11 +8,12 @@ import numpy as np
 from ...values import Floats
 
 YAW, LENGTH, CURVATURE = 2, 3, 4
-NOTHING = 1e-6  # metres
+NEGLIGIBLE_METRES = 1e-6
 
 
 def advance(poses: Floats, lengths: Floats, curvatures: Floats) -> Floats:
     """The poses reached by driving each length at each curvature."""
+    # An arc's chord points halfway between its two headings. By sin(x) / x, a straight is no special case.
     half = 0.5 * lengths * curvatures
     safe = np.where(half == 0, 1e-20, half)
     chord, middle = lengths * (np.sin(safe) / safe), poses[..., YAW] + half
@@ -28,7 +29,7 @@ def end_poses(segments: Floats) -> Floats:
 
 
 def chain(starts: Floats, lengths: Floats, curvatures: Floats) -> Floats:
-    """(n, k, 5) pieces from n start poses and (n, k) lengths and curvatures."""
+    """(n, k, 5) segments from n start poses and (n, k) lengths and curvatures."""
     segments = np.empty((*lengths.shape, 5))
     segments[..., LENGTH], segments[..., CURVATURE] = lengths, curvatures
     segments[:, 0, :3] = starts
@@ -53,8 +54,8 @@ def backwards(segments: Floats) -> Floats:
 
 
 def merged(segments: Floats) -> Floats:
-    """Without empty pieces, and with one piece for each run of the same curvature and gear."""
-    segments = segments[np.abs(segments[:, LENGTH]) > NOTHING]
+    """Without empty segments, and with one segment for each run of the same curvature and gear."""
+    segments = segments[np.abs(segments[:, LENGTH]) > NEGLIGIBLE_METRES]
     if len(segments) < 2:
         return segments
     lengths, curvatures = segments[:, LENGTH], segments[:, CURVATURE]

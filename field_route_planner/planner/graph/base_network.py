@@ -23,14 +23,17 @@ from .work_graph import main_label
 
 @dataclass(frozen=True)
 class BaseNetwork:
+    """The linked headland passes and roads. Each layout of tracks is tried on a copy."""
+
     network: Network
     roads: Roads
 
     def divide_field(self) -> tuple[list[Stretch], list[Polygon]]:
         """The headland work, and the mainland inside it.
 
-        Lanes with no link to the main ones count too if they share a room with them, a connected piece of
-        the ground that the vehicle fits on: tracks will join them, as they do round an obstacle.
+        A pass round an obstacle has no link to the outer passes until tracks are laid between them. So a
+        lane counts as reachable if it lies in the same room as the main lanes: the same connected piece of
+        the ground that the vehicle fits on.
         """
         site, graph = self.network.site, CostGraph(self.network)
         main, labels = main_label(graph), graph.labels[: 2 * graph.spots]
@@ -46,6 +49,7 @@ class BaseNetwork:
         return work, mainland(site, work, within)
 
     def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
+        """A copy of the network with these tracks linked into it, and the work on them."""
         network, tracks = self.network.copy(), [Lane(curve, LaneKind.TRACK) for curve in curves]
         wire_tracks(network, tracks)
         return network, [Stretch.whole(track) for track in tracks]

@@ -1,6 +1,7 @@
 """A network as a weighted graph: what is reachable, what it costs, and the curve of a path."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import fields
 from functools import cached_property
 
@@ -8,19 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry._geometry import Graph
-from ...geometry.curves.segments import NOTHING, backwards, chain, opposite
+from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opposite
 from ...options import Objective
 from ...values import Floats, Ints
 from ..layout.lanes import Lane, LaneKind, Stretch
 from .network import NO_LANE, Links, Network
 
+# The kinds of edge. A stretch of lane can be driven facing along the lane or against it, and forwards or
+# backing. A switch has no length: it changes gear, or joins two spots that lie in one place.
 ALONG, AGAINST, BACK_ALONG, BACK_AGAINST, LINK, SWITCH = range(6)
+THREADED_FROM_EDGES = 2_000_000  # scanned in one call; for fewer, starting threads takes more than it saves
 
 
 class CostGraph:
-    """Edges are numbered by kind: lane segments four ways, links, then switches of no length.
+    """The edges of a network as it was when the graph was made, with weights that follow the work.
 
-    Backing along a lane uses a second set of nodes, so that changing gear has a price.
+    The edges are the stretches of lane between neighbouring spots, the links, and switches, numbered in the
+    order of their kinds. Backing along a lane uses a second set of nodes, so that changing gear has a price.
+
+    Only the weights change: `treat` makes lanes dearer as they are worked, and the two `reset` methods go
+    back to an untreated field. A caller that needs costs or paths therefore resets first.
     """
 
     def __init__(self, network: Network) -> None:
@@ -61,7 +69,8 @@ class CostGraph:
         return np.bincount(labels + 1, lengths, self._node_count + 1)[1:].astype(float)
 
     def costs(self, sources: Ints, targets: Ints) -> Floats:
-        large = len(sources) * len(self._tails) > 2_000_000  # enough to pay for starting threads
+        """The cost of the cheapest path from each source node to each target node."""
+        large = len(sources) * len(self._tails) > THREADED_FROM_EDGES
         return self._graph.costs(sources, targets, min(os.cpu_count() or 1, 8) if large else 1)
 
     def path(self, source: int, target: int) -> Ints:
@@ -69,22 +78,30 @@ class CostGraph:
         assert edges is not None, "routes are made within one component"
         return edges
 
-    def treat(self, stretch: Stretch) -> None:
-        """From now on, paths avoid this stretch where they cheaply can."""
-        number = self.network.lanes[stretch.lane]
-        first, end = self._lane.searchsorted([number, number + 1])
-        middles = (self._start[first:end] + self._end[first:end]) / 2
-        stretches = first + np.flatnonzero((middles - stretch.start) % self._laps[number] < stretch.length)
-        edges = np.concatenate([stretches, stretches + len(self._lane)])
+    def treat(self, pieces: Iterable[Stretch]) -> None:
+        """From now on, paths avoid these pieces where a short detour does it."""
+        treated: list[int] = []
+        for piece in pieces:
+            number = self.network.lanes[piece.lane]
+            first, end = self._lane_bounds[number : number + 2]
+            past_start = (self._middles[first:end] - piece.start) % self._laps[number]
+            treated += (first + (past_start < piece.length).nonzero()[0]).tolist()
+        edges = np.array(treated + [stretch + len(self._lane) for stretch in treated], np.int64)
         self._graph.set_weights(edges, self._plain[edges] * self._costs.treated_factor)
 
-    def forget_treated(self, *, expect_tracks: bool) -> None:
-        self._graph.set_weights(np.arange(len(self._plain)), self._weights if expect_tracks else self._plain)
+    def reset_for_search(self) -> None:
+        """Nothing is treated, but travel on tracks costs extra, since the order may treat them first."""
+        self._graph.set_weights(np.arange(len(self._plain)), self._weights)
+
+    def reset_for_driving(self) -> None:
+        """Nothing is treated, and a track costs no more than another lane until it is."""
+        self._graph.set_weights(np.arange(len(self._plain)), self._plain)
 
     def segments(self, edges: Ints) -> Floats:
         """The straights and arcs of a path."""
         parts = [np.empty((0, 5))]
         kinds, index = self._kinds[edges], self._index[edges]
+        # Stretches that follow each other on one lane are cut from its curve in one go.
         breaks = (np.diff(kinds) != 0) | (np.abs(np.diff(index)) != 1) | (kinds[1:] >= LINK)
         firsts = np.flatnonzero(np.concatenate([[True], breaks])[: len(edges)]).tolist()
         for first, end in zip(firsts, [*firsts[1:], len(edges)], strict=False):
@@ -99,12 +116,12 @@ class CostGraph:
         return np.vstack(parts)
 
     def _inside(self, side: int) -> Ints:
-        """The component that each segment lies in when driven one way, or -1."""
+        """The component that each stretch lies in when driven along (0) or against (1) its lane, or -1."""
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
         return np.where(first == second, first, -1)
 
     def _find_stretches(self) -> None:
-        """The pieces of lane between neighbouring spots in use, sorted by lane and station."""
+        """The stretches of lane between neighbouring spots in use, sorted by lane and station."""
         network = self.network
         used = network.pinned.copy()
         used[self._links.tails // 2] = True
@@ -118,6 +135,8 @@ class CostGraph:
         self._first, self._second, self._lane = spots[keep], spots[following[keep]], lane[keep]
         self._start = network.stations[self._first]
         self._end = network.stations[self._second] + np.where(last[keep], self._laps[self._lane], 0)
+        self._middles = (self._start + self._end) / 2
+        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
 
     def _list_edges(self) -> None:
         network, links, machine = self.network, self._links, self.network.site.machine
@@ -128,7 +147,8 @@ class CostGraph:
         every = np.arange(len(a))
         back = np.flatnonzero(np.isinf(self._laps[self._lane]) & machine.reverse)
         back_nodes = np.unique(np.concatenate([a[back], b[back], a[back] + 1, b[back] + 1]))
-        twins = np.flatnonzero(length < NOTHING)  # two spots in one place are one, whichever sorts first
+        # Two spots in one place must lead to each other, whichever of them was sorted first.
+        twins = np.flatnonzero(length < NEGLIGIBLE_METRES)
         link_lengths = np.abs(links.lengths).sum(axis=1)
         link_arcs = link_lengths - (links.lengths * (links.curvatures == 0)).clip(0).sum(axis=1)
         link_extra = links.costs - link_lengths + (self._costs.crop_factor - 1) * links.over_crop
@@ -166,9 +186,9 @@ class CostGraph:
         self._weights[: 2 * len(a)] *= np.tile(np.where(on_track, self._costs.track_factor, 1.0), 2)
 
     def _arcs(self) -> Floats:
-        """Metres of each segment that are not straight."""
+        """Metres of each stretch that are not straight."""
         arcs = np.zeros(len(self._lane))
-        bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1))
+        bounds = self._lane_bounds
         for lane, first, end in zip(self._lanes, bounds, bounds[1:], strict=False):
             if len(lane.curve.segments) > 1 or lane.curve.closed:
                 measure = lane.curve.turning_length

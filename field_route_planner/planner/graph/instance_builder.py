@@ -1,4 +1,4 @@
-"""A circuit as a routing instance, and a route of that instance as visits."""
+"""From a work graph to a routing instance, and from an order of that instance back to visits."""
 
 import math
 from collections.abc import Callable, Collection
@@ -14,12 +14,12 @@ from ...values import Floats, Ints
 from ..layout.lanes import Stretch
 from .work_graph import WorkGraph
 
-CHUNK = 200  # searches between two reports of progress
+SEARCHES_PER_REPORT = 200  # shortest-path searches between two reports of progress
 
 
 @dataclass(frozen=True)
 class Visit:
-    """A piece of work, a stop, or a bare start or end."""
+    """A piece of work, a stop, or a start or end that is no stop. It is entered and left at graph nodes."""
 
     entry: int
     exit: int
@@ -28,9 +28,11 @@ class Visit:
 
 
 class InstanceBuilder:
-    """All phases are in one instance, in which no way leads back to an earlier phase.
+    """Measures the ways between all pieces and depots once, and keeps the graph nodes that they stand for.
 
-    Each phase has its own copy of the depots, since a refill must not lead back either.
+    All phases go into one instance, so that what is left in the tank after one phase is used in the next.
+    The phases keep their order because the way back to an earlier one has an infinite cost. Each phase has
+    its own copy of the depots, or a refill would be such a way back.
     """
 
     def __init__(self, work_graph: WorkGraph, progress: Callable[[float], None] = lambda _: None) -> None:
@@ -88,6 +90,7 @@ class InstanceBuilder:
         )
 
     def visits(self, order: list[int]) -> list[Visit]:
+        """What the order visits, with the start before it and the end after it."""
         work_graph, arcs = self.work_graph, 2 * len(self.pieces)
         visits = [
             Visit(int(self._entries[node]), int(self._exits[node]), self.pieces[node // 2])
@@ -97,7 +100,7 @@ class InstanceBuilder:
         ]
         if work_graph.starts:
             first = list(work_graph.starts)[self._from_starts[:, order[0]].argmin() if order else 0]
-            # A stop would fill the tank, so with a given level the search decides on it.
+            # A stop fills the tank. If it starts less than full, the order says whether to stop first.
             depot = work_graph.starts[first] if self._level >= self._capacity else None
             visits.insert(0, Visit(first, first, depot=depot))
         if work_graph.ends:
@@ -107,23 +110,23 @@ class InstanceBuilder:
         return visits
 
     def _measure(self, progress: Callable[[float], None]) -> None:
-        """The way into a phase is priced with the earlier phases treated.
+        """Fills in the costs. The way into a phase is priced with the earlier phases treated.
 
-        Any path can be driven the other way round at the same cost, so searching from each flipped entry
-        fills its column.
+        That needs the costs into a node, while a search gives the costs out of one. But any path can be
+        driven the other way round at the same cost, so the search starts from the node turned round (`^ 1`).
         """
         work_graph, graph, count = self.work_graph, self.work_graph.graph, len(self._entries)
         starts, ends = (np.array(list(nodes), np.int64) for nodes in (work_graph.starts, work_graph.ends))
         self._cost = np.full((count, count), np.inf)
         self._from_starts = np.empty((len(starts), count))
-        graph.forget_treated(expect_tracks=True)
+        graph.reset_for_search()
         done = 0
         for number in range(len(work_graph.phases)):
-            for piece in work_graph.phases[number - 1].pieces if number else ():
-                graph.treat(piece)
+            if number:
+                graph.treat(work_graph.phases[number - 1].pieces)
             rows, own = np.flatnonzero(self.phase_of <= number), np.flatnonzero(self.phase_of == number)
             targets = np.concatenate([self._exits[rows], starts]) ^ 1
-            for columns in np.array_split(own, math.ceil(len(own) / CHUNK)):
+            for columns in np.array_split(own, math.ceil(len(own) / SEARCHES_PER_REPORT)):
                 sources, column = np.unique(self._entries[columns] ^ 1, return_inverse=True)
                 costs = graph.costs(sources, targets)[column].T
                 self._cost[np.ix_(rows, columns)], self._from_starts[:, columns] = np.split(
@@ -133,7 +136,7 @@ class InstanceBuilder:
         self._to_ends = graph.costs(ends ^ 1, self._exits ^ 1)
 
     def _refill_cost(self, depot: Depot) -> float:
-        """The graph counts time in metres at travel speed."""
+        """When time is the objective, a second costs as many metres as the machine travels in it."""
         if self._options.objective != Objective.TIME:
             return self._stop_cost
         seconds = self._machine.refill_seconds if depot.refill_seconds is None else depot.refill_seconds

@@ -23,19 +23,25 @@ NO_LANE = -1
 
 @dataclass(frozen=True)
 class Links:
+    """Turns of three segments each, from a tail node to a head node."""
+
     tails: Ints
     heads: Ints
     lengths: Floats
     """(n, 3), negative when backing."""
     curvatures: Floats
     costs: Floats
-    """Length, and what backing adds."""
+    """The length, plus what backing and changes of gear add."""
     over_crop: Floats
     """Metres that lie beyond the headland."""
 
 
 class Network:
-    """Grows by appending, so a copy is cheap and shares what was there."""
+    """The lanes, spots and links of one site, as they are added stage by stage.
+
+    Nothing is ever removed or renumbered, so a node's number stays valid. Arrays are replaced and not
+    changed in place, so a copy is cheap and can grow without affecting the original.
+    """
 
     def __init__(self, site: Site) -> None:
         self.site = site
@@ -71,6 +77,7 @@ class Network:
         )
 
     def add_free_spots(self, poses: Floats) -> Ints:
+        """New spots that lie on no lane, such as a start pose. Only links lead to them."""
         return self._append(poses, np.full(len(poses), NO_LANE), np.zeros(len(poses)), True)
 
     def spots_on(self, lanes: list[Lane]) -> Ints:
@@ -108,6 +115,7 @@ class Network:
             self.node_poses(targets),
             self._groups(targets),
             reach,
+            # The dearest link worth having: the whole reach, most of a circle, and backing up twice.
             reach + 1.6 * np.pi * size.radius + 4 * self.cusp_cost * site.machine.reverse,
         )
         tails, heads, curvatures = sources[source], targets[target], sides / size.radius
@@ -131,6 +139,7 @@ class Network:
         return np.where(lanes == NO_LANE, 2 * len(self.lanes) + nodes, 2 * lanes + nodes % 2)
 
     def _over_crop(self, segments: Floats) -> Floats:
+        """Metres of each link that lie beyond the headland, judged by the middle of each segment."""
         middles = advance(segments, segments[..., LENGTH] / 2, segments[..., CURVATURE])[..., :2]
         size = self.site.size
         depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
@@ -138,4 +147,5 @@ class Network:
 
 
 def both_ways(spots: Ints) -> Ints:
+    """The two nodes of each spot."""
     return (2 * spots[:, None] + (0, 1)).ravel()

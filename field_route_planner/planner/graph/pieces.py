@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from enum import IntEnum, auto
 from itertools import pairwise
 
 import numpy as np
@@ -15,11 +16,21 @@ from ..layout.lanes import LaneKind, Stretch
 from ..layout.site import Site
 
 MAX_PIECES = 1500  # finer cuts stop paying once the search has this many
-LONG_TRACK = 0.5  # of a tank
+LONG_TRACK_TANKS = 0.5  # two longer tracks never share a tank, so splitting them may pay
+
+
+class PhaseRank(IntEnum):
+    """The phases of one part of a field, in the order in which they are worked."""
+
+    HEADLAND_FIRST = auto()
+    TRACKS = auto()
+    INNER_PASSES = auto()
+    """With those round obstacles."""
+    OUTER_PASS = auto()
 
 
 def tank_length(machine: Machine) -> float:
-    """Metres of work from one tank."""
+    """Metres of work from one tank, less a hair, so that a piece of this length fits despite rounding."""
     return math.inf if machine.capacity is None else machine.capacity / machine.use_per_metre * (1 - 1e-9)
 
 
@@ -32,7 +43,9 @@ def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: boo
     for stretch in work:
         if stretch.lane.kind == LaneKind.TRACK:
             longest = (
-                tank if stretch.length <= tank * (LONG_TRACK if split else 1) else max(tank / 5, coarsest)
+                tank
+                if stretch.length <= tank * (LONG_TRACK_TANKS if split else 1)
+                else max(tank / 5, coarsest)
             )
             fixed = []
         else:
@@ -46,23 +59,26 @@ def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: boo
 
 
 def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[list[Stretch]]:
-    """Tracks, then the inner passes and those round obstacles, then the outer pass that the trips use:
-    tyres stay off treated ground. Each part of a field is finished before the next nearest is begun."""
-    groups: dict[tuple[int, int], list[Stretch]] = defaultdict(list)
+    """By default the outer pass comes last, since the refill trips use it and tyres should stay off treated
+    ground. Each part of a field is finished before the next nearest is begun."""
+    groups: dict[tuple[int, PhaseRank], list[Stretch]] = defaultdict(list)
     first = site.options.headland_order == HeadlandOrder.FIRST
     for piece, part in zip(pieces, _part_ranks(site, pieces, origin), strict=True):
         lane = piece.lane
         if lane.kind == LaneKind.TRACK:
-            rank = 0
+            rank = PhaseRank.TRACKS
         elif first:
-            rank = -1
+            rank = PhaseRank.HEADLAND_FIRST
+        elif lane.level > 0 or (lane.curve.closed and lane.curve.turning < 0):
+            rank = PhaseRank.INNER_PASSES
         else:
-            rank = 1 if lane.level > 0 or (lane.curve.closed and lane.curve.turning < 0) else 2
+            rank = PhaseRank.OUTER_PASS
         groups[part, rank].append(piece)
     return [groups[key] for key in sorted(groups)]
 
 
 def _part_ranks(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[int]:
+    """For each piece, when its part of the field comes up, going from `origin` to the nearest part left."""
     parts = polygons(site.field)
     if len(parts) == 1 or not pieces:
         return [0] * len(pieces)

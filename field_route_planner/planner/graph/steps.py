@@ -1,4 +1,4 @@
-"""From a tour to one continuous route."""
+"""From a list of visits to one continuous route."""
 
 from itertools import pairwise
 
@@ -12,42 +12,47 @@ from ..layout.lanes import LaneKind
 from .cost_graph import CostGraph
 from .instance_builder import Visit
 
-SHORTEST_STEP = 0.002  # metres
+SHORTEST_STEP_METRES = 0.002
 
 
 def route_steps(graph: CostGraph, visits: list[Visit], origin: Floats | None = None) -> tuple[Step, ...]:
     """Each drive between visits is found with the ground treated up to then. `origin` is where the route
     must begin, within millimetres of the first visit."""
-    graph.forget_treated(expect_tracks=False)
-    builder = _Builder(origin)
+    graph.reset_for_driving()
+    writer = _StepWriter(origin)
     for previous, visit in pairwise([None, *visits]):
         assert visit is not None
         if previous is not None and previous.exit != visit.entry:
-            builder.travel(graph.segments(graph.path(previous.exit, visit.entry)))
+            writer.travel(graph.segments(graph.path(previous.exit, visit.entry)))
         if piece := visit.piece:
             segments = piece.lane.curve.cut(piece.start, piece.end)
-            builder.work(
+            writer.work(
                 opposite(segments) if visit.entry % 2 else segments, piece.lane.kind == LaneKind.HEADLAND
             )
-            graph.treat(piece)
+            graph.treat([piece])
         elif visit.depot:
-            builder.stop(graph.network.poses[visit.entry // 2, :2], visit.depot.name)
-    return builder.finish()
+            writer.stop(graph.network.poses[visit.entry // 2, :2], visit.depot.name)
+    return writer.finish()
 
 
 def measure(graph: CostGraph, visits: list[Visit]) -> Baseline:
-    """Idle distance and time of a tour that takes the shortest ways, without drawing it."""
+    """Idle distance and time of the visits, without drawing them and with no detour round treated ground."""
     machine = graph.network.site.machine
-    graph.forget_treated(expect_tracks=False)
-    edges = np.concatenate([np.empty(0, int), *(graph.path(a.exit, b.entry) for a, b in pairwise(visits))])
+    graph.reset_for_driving()
+    paths = (graph.path(a.exit, b.entry) for a, b in pairwise(visits) if a.exit != b.entry)
+    edges = np.concatenate([np.empty(0, int), *paths])
     working = sum(visit.piece.length for visit in visits if visit.piece) / machine.work_speed
     waits = [visit.depot.refill_seconds for visit in visits[1:-1] if visit.depot]
     waiting = sum(machine.refill_seconds if wait is None else wait for wait in waits)
     return Baseline(float(graph.lengths[edges].sum()), float(graph.seconds[edges].sum()) + working + waiting)
 
 
-class _Builder:
-    """Joins work that runs on without a break into one step."""
+class _StepWriter:
+    """Collects steps in driving order, each beginning exactly where the last one ended.
+
+    Work is held back until something else follows, so that pieces that run on without a break become one
+    step. Travel is cut into a step for each gear, and two stops in a row at one depot become one.
+    """
 
     def __init__(self, origin: Floats | None) -> None:
         self._steps: list[Step] = []
@@ -57,7 +62,7 @@ class _Builder:
 
     def travel(self, segments: Floats) -> None:
         segments = merged(segments)
-        if np.abs(segments[:, LENGTH]).sum() < SHORTEST_STEP:
+        if np.abs(segments[:, LENGTH]).sum() < SHORTEST_STEP_METRES:
             return
         self._end_work()
         for part in np.split(segments, np.flatnonzero(np.diff(segments[:, LENGTH] < 0)) + 1):
@@ -86,7 +91,7 @@ class _Builder:
 
     def _add(self, kind: Kind, segments: Floats) -> None:
         curve = Curve(segments)
-        if curve.length < SHORTEST_STEP:
+        if curve.length < SHORTEST_STEP_METRES:
             return
         points = curve.points()
         if self._here is not None:

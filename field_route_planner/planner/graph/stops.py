@@ -14,7 +14,8 @@ from ..layout.site import Site
 
 
 def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
-    """For a depot in a sharp corner that the headland passes round off: a circle as near to it as fits."""
+    """A circle for each depot in a sharp corner, as near to it as fits. The headland passes round such a
+    corner off, and so stay too far from the depot."""
     size = site.size
     places = points_at(np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2)))
     closed = walls_along(lane.curve.points() for lane in lanes if lane.curve.closed)
@@ -41,6 +42,7 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
             continue
         stations, distances = np.stack([_project(stretch, places) for stretch in lanes], axis=1)
         gaps = np.minimum(gaps, distances.min(axis=0))
+        # An open pass ends in narrow ground, so any other lane within reach is preferred to it.
         awkward = np.array([s.lane.kind == LaneKind.HEADLAND and not s.lane.curve.closed for s in lanes])
         scores = np.where(distances <= reach, distances + awkward[:, None] * reach, np.inf)
         for number, (depot, best) in enumerate(zip(depots, scores.argmin(axis=0).tolist(), strict=True)):

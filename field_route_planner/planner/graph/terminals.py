@@ -1,5 +1,7 @@
 """Where a route starts and ends when that is a pose or a gate."""
 
+from enum import StrEnum
+
 import numpy as np
 import shapely
 
@@ -14,7 +16,12 @@ from ..layout.roads import Roads
 from ..layout.site import Site
 from .network import Network, both_ways
 
-GATE_HEADINGS = np.radians([0, 40, -40, 75, -75])  # from straight into the field
+GATE_HEADINGS_RADIANS = np.radians([0, 40, -40, 75, -75])  # 0 is straight into the field
+
+
+class Terminal(StrEnum):
+    START = "start"
+    END = "end"
 
 
 def named_place(site: Site, name: str) -> Place:
@@ -26,11 +33,12 @@ def named_place(site: Site, name: str) -> Place:
     raise InputError(f"no depot or gate is named {name!r}: the job has {known}")
 
 
-def attach(network: Network, roads: Roads, where: Pose | Gate, *, arriving: bool) -> Ints:
-    """Nodes for a start or end, linked to the lanes and tracks round it."""
+def attach(network: Network, roads: Roads, where: Pose | Gate, which: Terminal) -> Ints:
+    """Nodes for a start or end, linked to the lanes and tracks round it. An end is linked as a start that
+    faces the other way, which works because every link can be driven both ways."""
     site, size = network.site, network.site.size
     clearance = min(site.machine.body_width / 2 + 0.01, size.travel_clearance)
-    which = "end" if arriving else "start"
+    arriving = which == Terminal.END
     if isinstance(where, Gate):
         poses = _gate_poses(site, where)
     else:
@@ -46,6 +54,7 @@ def attach(network: Network, roads: Roads, where: Pose | Gate, *, arriving: bool
             )
     nodes = 2 * network.add_free_spots(poses)
     reach = 1.5 * size.reach
+    # Tracks and roads have spots only near their ends, so they get more where this pose could join them.
     sparse = [lane for lane in network.lanes if lane.kind in (LaneKind.TRACK, LaneKind.ROAD)]
     network.add_spots(_stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
     targets = both_ways(network.spots_on(list(network.lanes)))
@@ -54,7 +63,7 @@ def attach(network: Network, roads: Roads, where: Pose | Gate, *, arriving: bool
     return nodes ^ arriving
 
 
-def no_way(which: str) -> PlanningError:
+def no_way(which: Terminal) -> PlanningError:
     return PlanningError(
         f"no drivable way joins the {which} to the work: give a pose that leaves more room to turn, "
         "or allow reversing"
@@ -67,11 +76,11 @@ def _gate_poses(site: Site, gate: Gate) -> Floats:
     inside = shapely.get_coordinates(shapely.shortest_line(room, shapely.Point(gate.x, gate.y)))[:1]
     east, north = (inside - site.walls.nearest(inside)[1])[0]
     return np.column_stack(
-        [inside.repeat(len(GATE_HEADINGS), axis=0), np.arctan2(north, east) + GATE_HEADINGS]
+        [inside.repeat(len(GATE_HEADINGS_RADIANS), axis=0), np.arctan2(north, east) + GATE_HEADINGS_RADIANS]
     )
 
 
-def _stations_near(lanes: list[Lane], point: Floats, reach: float, step: float) -> list:
+def _stations_near(lanes: list[Lane], point: Floats, reach: float, step: float) -> list[tuple[Lane, Floats]]:
     places = []
     for lane in lanes:
         stations = lane.curve.spaced(step)

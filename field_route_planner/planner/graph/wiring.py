@@ -11,7 +11,8 @@ from .network import NO_LANE, Links, Network, both_ways
 
 
 def wire_headlands(network: Network, lanes: list[Lane], passages: Floats) -> None:
-    """Lanes are joined at every spot, but left only at ports, which lie further apart."""
+    """Every spot can be the end of a link, but only some, the ports, are searched for links that begin
+    there. That keeps the graph small. Lanes in narrow ground get more ports, since few turns fit there."""
     size = network.site.size
     spots = network.add_spots([(lane, lane.curve.spaced(size.step)) for lane in lanes], pinned=False)
     ports = []
@@ -37,16 +38,19 @@ def link_ports(network: Network, spots: Ints) -> None:
 
 
 def wire_tracks(network: Network, tracks: list[Lane]) -> None:
+    """Links each track's ends to the headland and to the ends near them."""
     if not tracks:
         return
     size = network.site.size
     lanes = [lane for lane in _field_lanes(network) if _is_main(lane, size)]
     headland = both_ways(network.spots_on(lanes))
     ends = network.add_spots([(track, (0, track.curve.length)) for track in tracks])
+    # A track is left facing against it at its start, and along it at its end.
     exits = 2 * ends + 1 - np.arange(len(ends)) % 2
     joins = network.link(exits, headland)
 
-    # An end with no room to turn onto the headland both ways gets exits further in.
+    # An end with no room to turn onto the headland both ways gets more exits further along the track,
+    # close together near the end and then ever wider apart.
     tight = np.flatnonzero(~_joins_both_ways(network, exits, joins))
     places = []
     for end in tight.tolist():
@@ -86,6 +90,7 @@ def _is_main(lane: Lane, size: LayoutDimensions) -> bool:
 
 
 def _joins_both_ways(network: Network, exits: Ints, links: Links) -> np.ndarray:
+    """For each exit, whether links lead from it onto a closed lane in both directions."""
     closed = np.array([lane.curve.closed for lane in network.lanes])
     lanes = network.lane_numbers[links.heads // 2]
     good = closed[lanes] & (lanes != NO_LANE)

@@ -14,13 +14,16 @@ from .cost_graph import CostGraph
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
-from .terminals import attach, named_place, no_way
+from .terminals import Terminal, attach, named_place, no_way
 from .wiring import link_ports
 
 
 @dataclass(frozen=True)
 class Phase:
-    """Arc 2i works piece i one way and arc 2i + 1 the other. Where only one way can be driven, both do."""
+    """Pieces that may be worked in any order among themselves, with the nodes where each arc begins and ends.
+
+    Arc 2i works piece i one way and arc 2i + 1 the other. If only one way can be driven, both arcs are that.
+    """
 
     pieces: list[Stretch]
     entries: Ints
@@ -42,7 +45,11 @@ class WorkGraph:
 
 
 def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
-    """The component with the most work, among those that the start, the end and the depots have a way to."""
+    """The part of the graph that the plan stays in, within which every node can reach every other.
+
+    It must be joined to the start and the end. Of such parts, one that passes the start or a depot comes
+    first, and then the one with the most work.
+    """
     network, site = graph.network, graph.network.site
     lengths = graph.lane_lengths()
     labels = np.flatnonzero(lengths > 0)
@@ -54,11 +61,11 @@ def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None =
     if starts is not None:
         allowed &= np.isfinite(graph.costs(starts, samples)).any(axis=0)
         if not allowed.any():
-            raise no_way("start")
+            raise no_way(Terminal.START)
     if ends is not None:
         allowed &= np.isfinite(graph.costs(samples, ends)).any(axis=1)
         if not allowed.any():
-            raise no_way("end")
+            raise no_way(Terminal.END)
     served = np.zeros(len(labels), bool)
     for anchor in _anchors(site):
         gaps = np.array([np.hypot(*(network.poses[nodes // 2, :2] - anchor).T).min() for nodes in members])
@@ -69,7 +76,11 @@ def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None =
 def place_work(
     network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
 ) -> WorkGraph:
-    """`on_lane` is a node to start from in place of the options' start."""
+    """Adds the start, the end, the stops and the pieces of work to the network, and weighs it.
+
+    Work that the machine could not both reach and leave is dropped. `split` also cuts tracks that fit the
+    tank. `on_lane` is a node to start from in place of the options' start.
+    """
     site, options = network.site, network.site.options
     start = named_place(site, options.start) if isinstance(options.start, str) else options.start
     end = named_place(site, options.end) if isinstance(options.end, str) else options.end
@@ -77,13 +88,13 @@ def place_work(
     if on_lane is not None:
         starts = np.array([on_lane])
     elif isinstance(start, Pose | Gate):
-        starts = attach(network, roads, start, arriving=False)
+        starts = attach(network, roads, start, Terminal.START)
     if isinstance(end, Pose | Gate):
-        ends = attach(network, roads, end, arriving=True)
+        ends = attach(network, roads, end, Terminal.END)
 
-    survey = CostGraph(network)
-    label = main_label(survey, starts, ends)
-    reachable = survey.reachable(label)
+    bare = CostGraph(network)
+    label = main_label(bare, starts, ends)
+    reachable = bare.reachable(label)
     stops, warnings = place_stops(site, list(reachable.values()))
     kept = _clipped(work, reachable, site)
     groups = in_phases(
@@ -93,7 +104,8 @@ def place_work(
     spots = _mark(network, marks)
 
     graph = CostGraph(network)
-    inside = graph.labels == graph.labels[np.flatnonzero(survey.labels[: 2 * survey.spots] == label)[0]]
+    # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
+    inside = graph.labels == graph.labels[np.flatnonzero(bare.labels[: 2 * bare.spots] == label)[0]]
     depots = {
         int(node): depot
         for depot, spot in zip(stops, spots[:, 0], strict=False)
@@ -121,6 +133,7 @@ def _anchors(site: Site) -> list[Floats]:
 
 
 def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:
+    """The reachable part of each stretch, unless only a stub shorter than half the working width is left."""
     kept = []
     for stretch in work:
         if room := reachable.get(stretch.lane):
@@ -131,7 +144,8 @@ def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) ->
 
 
 def _mark(network: Network, stretches: list[Stretch]) -> Ints:
-    """Spots at both ends of each stretch. On a headland they are ports too."""
+    """Adds spots at both ends of each stretch, and returns them in pairs. Those on a headland get links to
+    the passes near them, so that the machine can begin and leave the work there."""
     stations: dict[Lane, dict[float, int]] = {}
     for stretch in stretches:
         stations.setdefault(stretch.lane, {}).update({stretch.start: 0, stretch.end: 0})
@@ -152,6 +166,7 @@ def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase:
 
 
 def _terminal(nodes: Ints | None, place: object, depots: dict[int, Depot]) -> dict[int, Depot | None]:
+    """The nodes of a pose or gate if there are any, or else those of the depot named, or of every depot."""
     if nodes is not None:
         return dict.fromkeys(nodes.tolist())
     chosen: dict[int, Depot | None] = {n: depot for n, depot in depots.items() if place in (None, depot)}

@@ -11,6 +11,8 @@ from ...options import MAX_HEADLANDS, Options
 
 @dataclass(frozen=True)
 class LayoutDimensions:
+    """In metres, but for the number of headland passes."""
+
     radius: float
     width: float
     spacing: float
@@ -18,7 +20,8 @@ class LayoutDimensions:
     work_clearance: float
     """From the boundary to the centre line, with the implement on."""
     travel_clearance: float
-    """The same with the implement off. Leaves room for steering errors where the first pass has it."""
+    """The same with the implement off. It includes room for steering errors, but is never more than the
+    work clearance, since the machine must be able to travel on the first pass."""
     slack: float
     """Guides lie this much further in than they must, for the error of drawing arcs as polygons."""
     headlands: int
@@ -33,7 +36,7 @@ class LayoutDimensions:
                 f"an overlap of {options.overlap:g} m leaves too little of the {width:g} m working width: "
                 f"give at most {0.9 * width:g} m"
             )
-        sag = min(0.003 * radius, 0.02)  # of the chords that stand for an arc in the plan
+        sag = min(0.003 * radius, 0.02)  # how far the chords in the plan lie from their arc
         work = max(width, machine.body_width) / 2 + sag
         travel = min(work, machine.body_width / 2 + sag + min(0.5, 0.05 + 0.1 * radius))
         headlands = options.headlands
@@ -50,6 +53,7 @@ class LayoutDimensions:
 
     @property
     def headland_depth(self) -> float:
+        """From the boundary to the inner edge of the last pass's swath."""
         return self.work_clearance + (self.lane_count - 1) * self.spacing + self.width / 2
 
     @property

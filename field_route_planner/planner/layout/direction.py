@@ -17,16 +17,19 @@ from .site import Site
 from .tracks import Mainland, Pattern
 
 MAX_LAYOUTS = 4
-TRACK_BUDGET = 500  # in all layouts together; a very large field goes by the estimate
+MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by the estimate alone
 
 
 @dataclass(frozen=True)
 class Layout:
+    """One way to cover the mainland with tracks."""
+
     tracks: list[Curve]
     """In the order in which a driver would take them."""
     penalty: float = 0.0
-    """Metres of driving that the ground it leaves out is counted as."""
+    """The cost of the ground that it leaves out, less an amount that is the same for all layouts."""
     straight: bool = True
+    """Whether every track is a straight line."""
     warnings: tuple[str, ...] = ()
     split: bool = False
     """Whether long tracks may be left halfway even though they fit the tank."""
@@ -36,34 +39,40 @@ class Layout:
         return tuple((x0, y0, x1, y1) for x0, y0, x1, y1 in ends)
 
 
-def lay_tracks(site: Site, mainland: list[Polygon], spots: Sequence[Depot] = ()) -> list[Layout]:
-    """One layout if the user gave a direction. Else a few, which differ on the largest piece of mainland."""
+def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = ()) -> list[Layout]:
+    """One layout if the user gave a direction, or else a few that differ on the mainland's largest part.
+    Any one of the `candidates` may become a further depot."""
     if follows_lines(site):
         curves, warnings = guided_tracks(site, mainland)
         return [Layout(curves, straight=False, warnings=warnings)]
     field = edges_of(rings_of(site.field))
-    pieces = [Mainland(shape, site, field, spots) for shape in mainland]
+    parts = [Mainland(shape, site, field, candidates) for shape in mainland]
     if site.options.bearing is not None:
-        choices = [[piece.along(math.radians(90 - site.options.bearing)) for piece in pieces]]
+        choices = [[part.along(math.radians(90 - site.options.bearing)) for part in parts]]
     elif line := ab_line(site):
-        choices = [[piece.on_line(line) for piece in pieces]]
-    elif pieces:
-        others = [piece.patterns()[0] for piece in pieces[1:]]
-        choices = [[pattern, *others] for pattern in _shortlist(pieces[0].patterns(), site)]
+        choices = [[part.on_line(line) for part in parts]]
+    elif parts:
+        others = [part.patterns()[0] for part in parts[1:]]
+        choices = [[pattern, *others] for pattern in _shortlist(parts[0].patterns(), site)]
     else:
         choices = [[]]
     return [_layout(patterns, site) for patterns in choices]
 
 
 def _shortlist(patterns: list[Pattern], site: Site) -> list[Pattern]:
-    """The estimate of refill trips is rough, so with a tank a pattern may be further behind and still win."""
+    """The best pattern by its estimate, and those in clearly other directions that come close to it. The
+    estimate of refill trips is rough, so with a tank a pattern may be further behind and still be kept."""
     best = patterns[0]
     check_tracks(len(best.ends))
     behind = (0.4 if site.machine.capacity else 0.25) * abs(best.waste) + 2 * site.size.reach
     chosen, tracks = [best], len(best.ends)
     for pattern in patterns[1:]:
         distinct = all(abs(math.sin(pattern.yaw - other.yaw)) > 0.1 for other in chosen)
-        if distinct and pattern.waste < best.waste + behind and tracks + len(pattern.ends) <= TRACK_BUDGET:
+        if (
+            distinct
+            and pattern.waste < best.waste + behind
+            and tracks + len(pattern.ends) <= MAX_COMPARED_TRACKS
+        ):
             chosen.append(pattern)
             tracks += len(pattern.ends)
     return chosen[:MAX_LAYOUTS]

@@ -13,9 +13,9 @@ from ...geometry.curves.segments import YAW, left
 from ...values import Floats, Pose
 from .limits import check_tracks
 from .site import Site
-from .tracks import SLIVER
+from .tracks import SLIVER_WIDTHS
 
-STRAIGHT = 0.03  # metres that a line may wander and still count as straight
+STRAIGHT_WITHIN_METRES = 0.03  # a line that wanders less than this counts as straight
 
 
 def ab_line(site: Site) -> Pose | None:
@@ -30,7 +30,7 @@ def ab_line(site: Site) -> Pose | None:
 
 
 def follows_lines(site: Site) -> bool:
-    """Whether the tracks are given curves, not straight parallels. A given bearing comes first."""
+    """Whether the tracks are given curves, not straight parallels. A bearing overrides them."""
     return bool(site.job.guidance) and site.options.bearing is None and ab_line(site) is None
 
 
@@ -71,7 +71,7 @@ def _side_by_side(curves: list[Curve]) -> list[Curve]:
 def _points(line: LineString) -> Floats:
     if line.length < 0.01:
         raise InputError("a guidance line has no length: give two points that lie apart")
-    return shapely.get_coordinates(line.simplify(STRAIGHT))
+    return shapely.get_coordinates(line.simplify(STRAIGHT_WITHIN_METRES))
 
 
 def _repeated(curve: LineString, site: Site) -> list[LineString]:
@@ -95,7 +95,7 @@ def _over(curve: Curve, ground: shapely.Geometry, site: Site) -> list[Curve]:
     size = site.size
     stations = curve.spaced(size.width / 8)
     poses = curve.poses(stations)
-    across = np.linspace(-1, 1, 5) * (0.5 - SLIVER) * size.spacing
+    across = np.linspace(-1, 1, 5) * (0.5 - SLIVER_WIDTHS) * size.spacing
     probes = poses[:, None, :2] + across[:, None] * left(poses[:, YAW])[:, None]
     over = np.asarray(shapely.contains_xy(ground, probes[..., 0], probes[..., 1]).any(axis=1))
     spans = [(stations[max(a - 1, 0)], stations[min(b, len(over) - 1)]) for a, b in runs(over)]

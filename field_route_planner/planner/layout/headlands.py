@@ -15,16 +15,16 @@ from .dimensions import LayoutDimensions
 from .lanes import Lane, LaneKind
 from .site import Site
 
-SMALL_RING = 16  # radii round: a smaller inner pass would only chop the middle of the field into scraps
-MAX_ANCHORS = 12  # failed tries at closing one ring
+SHORTEST_INNER_PASS_RADII = 16  # a shorter one would only chop the middle of the field into scraps
+MAX_FAILED_ANCHORS = 12  # seeds from which no closed curve was found, before a ring is given up
 
 
 def headland_lanes(site: Site) -> list[Lane]:
-    """Closed lanes wherever the machine can go round. In narrow ground, the first pass is in open pieces."""
+    """Closed lanes wherever the machine can go round. In narrow ground, the first pass has open ends."""
     size, lanes = site.size, []
     for level in range(size.lane_count):
         clearance = size.work_clearance + level * size.spacing
-        # Inner passes may stray a little outwards: that is overlap, not the neighbour's land.
+        # An inner pass may stray a little outwards, since there it only overlaps the pass before it.
         allowed = clearance if level == 0 else clearance - min(0.03 * size.spacing, size.spacing / 2)
         guides = [
             Guide(ring, site.walls, size.radius, allowed, size.width)
@@ -38,7 +38,9 @@ def headland_lanes(site: Site) -> list[Lane]:
             curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
         elif site.options.headlands is None:
             curves = [
-                curve for curve in curves if curve.turning < 0 or curve.length > SMALL_RING * size.radius
+                curve
+                for curve in curves
+                if curve.turning < 0 or curve.length > SHORTEST_INNER_PASS_RADII * size.radius
             ]
         if not curves:
             break
@@ -77,14 +79,18 @@ def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float)
 
 
 def _cycles(guide: Guide, walls: Walls, clearance: float, size: LayoutDimensions) -> list[Curve]:
-    """Closed curves along one ring: several where it has necks that the implement cannot take."""
+    """Closed curves along one ring: several where it has necks that the implement cannot take.
+
+    Each is sought from an anchor, a seed with room for a whole turning circle beside it, since a closed
+    curve is likely to pass there.
+    """
     count, points = len(guide.poses), guide.poses[:, :2]
     centres = points + size.radius * left(guide.poses[:, YAW])
     roomy = distance_to(walls, centres) > clearance + size.radius - size.slack
     usable = np.ones(count, bool)
     curves: list[Curve] = []
     failures = 0
-    while roomy.any() and failures < MAX_ANCHORS:
+    while roomy.any() and failures < MAX_FAILED_ANCHORS:
         first, end = max(runs(roomy, cyclic=True), key=lambda run: run[1] - run[0])
         found = guide.cycle((first + end) // 2 % count, usable)
         roomy[np.arange(first, end) % count] = False
@@ -106,7 +112,7 @@ def _any_circle(site: Site, clearance: float) -> list[Curve]:
 
 
 def _leftovers(guide: Guide, closed: Walls, size: LayoutDimensions) -> list[Curve]:
-    """Open pieces along those parts of a ring that the closed lanes leave out."""
+    """Open curves along those parts of a ring that the closed lanes leave out."""
     count = len(guide.poses)
     gaps = distance_to(closed, guide.poses[:, :2])
     curves = []

@@ -12,11 +12,15 @@ from ...options import HeadlandOrder
 from .lanes import Stretch, swept
 from .site import Site
 
-PROBES = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # across the implement, in spacings
+PROBE_SPACINGS = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # points across the implement, from its middle
 
 
 def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
-    """The reachable stretches, less those that would only treat what an earlier one has."""
+    """The reachable stretches, less the parts that would only treat what an earlier stretch has.
+
+    All stretches are drawn as one numbered list of chords, outer passes first. The ground under a probe is
+    new if the first chord that covers it is the probe's own, or one just behind on the same stretch.
+    """
     size = site.size
     if size.headlands == 0 or site.options.headland_order == HeadlandOrder.UNWORKED:
         return []
@@ -27,7 +31,7 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
     lines = walls_along(pose[:, :2] for pose in poses)
     work, chords = [], 0
     for stretch, at, pose in zip(stretches, stations, poses, strict=True):
-        probes = pose[:, None, :2] + size.spacing * PROBES[:, None] * left(pose[:, YAW])[:, None]
+        probes = pose[:, None, :2] + size.spacing * PROBE_SPACINGS[:, None] * left(pose[:, YAW])[:, None]
         first = lines.first_near(probes.reshape(-1, 2), size.width / 2).reshape(len(at), -1)
         own = chords + np.arange(len(at)) - np.ceil(1.5 * size.width / (at[1] - at[0]))
         new = (first >= np.maximum(own, chords)[:, None]).any(axis=1)
@@ -41,7 +45,8 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
 
 
 def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -> list[Polygon]:
-    """Largest first. Scraps that no track would be worth turning for are left out."""
+    """The ground that the headland work leaves for tracks, largest part first. Scraps that no track would
+    be worth turning for are left out, and so is ground outside `within`."""
     size = site.size
     if work:
         ground = site.outline.difference(swept([stretch.points for stretch in work], size.width))
@@ -58,5 +63,6 @@ def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -
 
 
 def without_hairlines(shape: shapely.Geometry, half_width: float) -> list[Polygon]:
+    """Shrinking the shape and growing it again removes whatever is thinner than twice `half_width`."""
     core = shapely.buffer(shapely.simplify(shape, half_width / 8), -half_width, join_style="mitre")
     return polygons(shapely.buffer(core, half_width, join_style="mitre", mitre_limit=2))

@@ -8,10 +8,11 @@ from ...values import Floats
 from .lanes import Lane
 from .site import Site
 
-FACING = -0.75  # cosine: walls that face each other less than this form a corner, not a gap
+FACING_COSINE = -0.75  # between two walls' normals: -1 is face to face, and above this they form a corner
 
 
 def passage_poses(site: Site, lanes: list[Lane]) -> Floats:
+    """Links between these poses take the folded machine through gaps that no headland pass leads through."""
     size = site.size
     widest = size.work_clearance + 0.6 * size.radius  # half the width of a gap that lanes pass anyway
     rim = shapely.segmentize(site.inset(size.travel_clearance + size.slack), size.step)
@@ -19,7 +20,8 @@ def passage_poses(site: Site, lanes: list[Lane]) -> Floats:
     touch = site.walls.nearest(points)[1]
     normal = (points - touch) / np.hypot(*(points - touch).T)[:, None]
 
-    # A ball that rests on the wall at `touch` shrinks until it only touches the wall across the gap.
+    # To find the middle of a gap, a circle that rests on the wall at `touch` is shrunk until no wall cuts
+    # it. It then just touches the wall across the gap, and its centre lies halfway between the two.
     radius, across = np.full(len(points), widest), np.zeros_like(points)
     for _ in range(6):
         centre = touch + radius[:, None] * normal
@@ -33,8 +35,10 @@ def passage_poses(site: Site, lanes: list[Lane]) -> Floats:
     poses = np.column_stack([touch + radius[:, None] * normal, np.arctan2(across[:, 0], -across[:, 1])])
 
     closed = walls_along(lane.curve.points() for lane in lanes if lane.curve.closed and lane.level == 0)
-    keep = (facing < FACING) & (distance_to(closed, poses[:, :2]) > size.work_clearance + 0.3 * size.radius)
-    keep |= (facing < FACING) & (radius < size.work_clearance + size.slack)
+    keep = (facing < FACING_COSINE) & (
+        distance_to(closed, poses[:, :2]) > size.work_clearance + 0.3 * size.radius
+    )
+    keep |= (facing < FACING_COSINE) & (radius < size.work_clearance + size.slack)
     poses = poses[keep][np.argsort(radius[keep], kind="stable")]  # so that the narrowest spot is kept
     _, distinct = np.unique(np.floor(poses[:, :2] / size.step), axis=0, return_index=True)
     return poses[np.sort(distinct)]

@@ -13,7 +13,7 @@ from ...values import Floats, Pose
 from .lanes import Lane, LaneKind, Stretch
 from .site import Site
 
-ON_LANE = 0.015  # metres: more than a chord strays from its arc
+ON_LANE_METRES = 0.015  # more than a chord of the plan strays from its arc
 
 
 class LaneFinder:
@@ -63,7 +63,9 @@ class LaneFinder:
         chords = np.hypot(*np.diff(line, axis=0).T)
         if lane.curve.closed:
             moves = (moves + lane.curve.length / 2) % lane.curve.length - lane.curve.length / 2
-        on = (np.maximum(gaps[:-1], gaps[1:]) < ON_LANE) & (np.abs(np.abs(moves) - chords) < ON_LANE)
+        on = (np.maximum(gaps[:-1], gaps[1:]) < ON_LANE_METRES) & (
+            np.abs(np.abs(moves) - chords) < ON_LANE_METRES
+        )
         return int(on.cumprod().sum()), moves, float(stations[0])
 
     def _refit(self, line: Floats) -> Iterator[tuple[Stretch, bool]]:

@@ -19,8 +19,8 @@ from ...values import Floats
 from .lanes import Lane, LaneKind
 from .site import Site
 
-NODE_SPACING = 2.0  # metres; roads that come this close to each other are joined
-MAX_ROAD_LENGTH = 200_000.0
+NODE_SPACING_METRES = 2.0  # roads that come this close to each other are joined
+MAX_ROAD_METRES = 200_000.0
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,14 @@ class _RoadMap:
 
     def __init__(self, site: Site) -> None:
         self._site, roads = site, site.job.roads
-        if (length := sum(road.line.length for road in roads)) > MAX_ROAD_LENGTH:
+        if (length := sum(road.line.length for road in roads)) > MAX_ROAD_METRES:
             raise InputError(
                 f"the roads are {length / 1000:,.0f} km long, over the limit of "
-                f"{MAX_ROAD_LENGTH / 1000:.0f} km: keep only those between the field and its depots"
+                f"{MAX_ROAD_METRES / 1000:.0f} km: keep only those between the field and its depots"
             )
-        dense = shapely.segmentize([road.line for road in roads], NODE_SPACING)
+        dense = shapely.segmentize([road.line for road in roads], NODE_SPACING_METRES)
         self._points, road = shapely.get_coordinates(dense, return_index=True)
-        tails, heads = pairs_within(np.pad(self._points, ((0, 0), (0, 1))), 1.2 * NODE_SPACING)
+        tails, heads = pairs_within(np.pad(self._points, ((0, 0), (0, 1))), 1.2 * NODE_SPACING_METRES)
         hop = (road[tails] != road[heads]) | (np.abs(tails - heads) != 1)
         lengths = np.hypot(*(self._points[tails] - self._points[heads]).T)
         lengths *= np.where(hop, site.costs.road_hop_factor, 1)

@@ -21,12 +21,14 @@ from .dimensions import LayoutDimensions
 from .limits import check_size
 
 DEFAULT_COSTS = Costs()
-MANY_VERTICES = 500
+MANY_VERTICES = 500  # from here on, an outline is smoothed before it is offset
 P = TypeVar("P", bound=Place)
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """What every stage reads and none changes: the task, and its ground in the forms that they need."""
+
     job: Job
     machine: Machine
     options: Options
@@ -36,7 +38,7 @@ class Site:
     field: shapely.MultiPolygon
     """The same less the margin: vehicle and implement stay in here."""
     outline: BaseGeometry
-    """`field` with fewer vertices, to draw guides from. Curves are never checked against this."""
+    """`field` with fewer vertices, to draw guides from. Curves are checked against `walls` instead."""
     edge: BaseGeometry
     """The boundary of `field`."""
     walls: Walls
@@ -66,6 +68,7 @@ class Site:
 
 
 def survey(job: Job, machine: Machine, options: Options) -> Site:
+    """Checks that the job can be planned with this machine, and prepares its ground."""
     size = LayoutDimensions.of(machine, options)
     if machine.capacity is not None and not job.depots:
         raise InputError(
@@ -132,7 +135,8 @@ def _inset(shape: BaseGeometry, distance: float) -> BaseGeometry:
 
 
 def _inset_gradually(shape: BaseGeometry, distance: float, tolerance: float) -> BaseGeometry:
-    """Buffering slows down sharply with the vertices within one distance. Each step sheds the noisiest."""
+    """An offset slows down sharply with the number of vertices within its distance. So a detailed outline
+    is offset in three growing steps, each of which smooths vertices away for the next."""
     for share in (0.05, 0.2, 0.75) if shapely.get_num_coordinates(shape) >= MANY_VERTICES else (1,):
         shape = shapely.simplify(_inset(shape, share * distance), tolerance)
     return shape

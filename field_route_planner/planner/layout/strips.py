@@ -45,12 +45,15 @@ def within(edges: Floats, centres: Floats, half: float) -> Spans:
 
 
 def _inside_after(rise: Floats, half: float) -> np.ndarray:
-    """Between blocks a strip is all in or all out. It is in once the edges so far fall by its width."""
+    """Whether the strip is inside the polygon after each block. No edge lies between two blocks, so there it
+    is all in or all out. The boundary runs down through the strip's whole width where the polygon begins,
+    and up where it ends, so the rises so far add up to minus that width or to nothing."""
     return rise.cumsum() < -half
 
 
 def _blocks(edges: Floats, centres: Floats, half: float) -> tuple[Ints, Floats, Floats, Floats, Floats]:
-    """Intervals in which edges lie in a strip: strip, low, high, the edges' net rise, their sum of x dy."""
+    """The blocks: intervals of x in which the boundary lies within a strip. For each, this gives its strip,
+    its low and high end, the boundary's net rise in it, and the sum of x dy, which adds up to an area."""
     x0, y0, x1, y1 = edges.T
     first = centres.searchsorted(np.minimum(y0, y1) - half, side="right")
     counts = np.maximum(centres.searchsorted(np.maximum(y0, y1) + half, side="left") - first, 0)

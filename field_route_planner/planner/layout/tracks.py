@@ -1,4 +1,4 @@
-"""Straight parallel tracks over one piece of mainland, and the directions worth trying."""
+"""Straight parallel tracks over one part of the mainland, and the directions worth trying."""
 
 import math
 from collections.abc import Sequence
@@ -16,12 +16,14 @@ from .limits import check_tracks
 from .site import Site
 from .strips import Spans, touching, turned, within
 
-SLIVER = 0.03  # of the working width: a thinner strip gets no pass, which would be nearly all overlap
-DIRECTIONS = 12
+SLIVER_WIDTHS = 0.03  # a thinner strip of ground gets no track, which would be nearly all overlap
+MAX_DIRECTIONS = 12
 
 
 @dataclass(frozen=True)
 class Pattern:
+    """Parallel tracks in one direction, with one offset from the side."""
+
     yaw: float
     ends: Floats
     """Rows of (x, y, x, y), in the order of the strips."""
@@ -32,16 +34,19 @@ class Pattern:
 
 
 class Mainland:
-    """A connected piece of ground that the headland passes leave for tracks."""
+    """A connected part of the ground that the headland passes leave for tracks. It keeps its edges and the
+    field's as arrays, so that many directions can be tried on them quickly."""
 
-    def __init__(self, shape: Polygon, site: Site, field_edges: Floats, spots: Sequence[Depot] = ()) -> None:
-        """Any one of the `spots` may serve as a further depot."""
+    def __init__(
+        self, shape: Polygon, site: Site, field_edges: Floats, candidates: Sequence[Depot] = ()
+    ) -> None:
+        """Any one of the `candidates` may serve as a further depot."""
         self.shape, self.size, self._machine = shape, site.size, site.machine
         self._edges, self._field_edges = edges_of(rings_of(shape)), field_edges
-        self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *spots)], (-1, 2))
+        self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *candidates)], (-1, 2))
         self._fixed = len(site.job.depots)
         self._lost_ground = site.costs.lost_ground_factor
-        # Behind a wide headland no track can come near the boundary, which saves half the work.
+        # Behind a wide headland no track comes near the boundary, so none needs to be cut back from it.
         overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
         self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
 
@@ -52,11 +57,12 @@ class Mainland:
         return sorted(map(self.along, directions), key=lambda pattern: pattern.waste)
 
     def along(self, yaw: float) -> Pattern:
-        """Tracks that start flush with one side, so that only the last one overlaps."""
+        """Tracks at this yaw. They seldom fit the width exactly, so this tries them flush with either side
+        and centred, and takes the best."""
         size = self.size
         edges, field = turned(self._edges, yaw), turned(self._field_edges, yaw)
         low, high = edges[:, 1].min(), edges[:, 1].max()
-        count = max(1, math.ceil((high - low - (1 + SLIVER) * size.width) / size.spacing) + 1)
+        count = max(1, math.ceil((high - low - (1 + SLIVER_WIDTHS) * size.width) / size.spacing) + 1)
         check_tracks(count)
         centres = low + size.width / 2 + size.spacing * np.arange(count)
         spare = centres[-1] + size.width / 2 - high
@@ -80,7 +86,8 @@ class Mainland:
         return self._lay(line.yaw, edges, field, centres, centres)
 
     def _directions(self) -> list[float]:
-        """Those that cut the fewest track ends, the longest edges, and one across the best."""
+        """The yaws to try, in this order: the one that gives the fewest track ends, that of a long edge
+        across it, those of the longest edges, and then others with few track ends."""
         chords = self._edges[:, 2:] - self._edges[:, :2]
         yaws, lengths = np.arctan2(chords[:, 1], chords[:, 0]) % np.pi, np.hypot(*chords.T)
         longest = yaws[np.argsort(-lengths, kind="stable")[:40]]
@@ -91,20 +98,25 @@ class Mainland:
         chosen: list[float] = []
         for apart, group in ((0.004, [ranked[0], across, *longest[:4]]), (0.2, ranked)):
             for yaw in group:
-                if len(chosen) < DIRECTIONS and all(abs(math.sin(yaw - other)) > apart for other in chosen):
+                if len(chosen) < MAX_DIRECTIONS and all(
+                    abs(math.sin(yaw - other)) > apart for other in chosen
+                ):
                     chosen.append(float(yaw))
         return [self._along_the_boundary(yaw) for yaw in chosen]
 
     def _along_the_boundary(self, yaw: float) -> float:
-        """The mainland's edges are drawn from swaths, and so are a hair off the boundary's own."""
+        """Snaps a yaw to a long edge of the boundary that is nearly parallel. The mainland's edges are drawn
+        from swaths, and so run at a slight angle to the boundary's own."""
         chords = self._field_edges[:, 2:] - self._field_edges[:, :2]
         yaws = np.arctan2(chords[:, 1], chords[:, 0]) % np.pi
         lengths = np.hypot(*chords.T) * (np.abs(np.sin(yaws - yaw)) < 0.002)
         return float(yaws[lengths.argmax()]) if lengths.max() > self.size.reach else yaw
 
     def _lay(self, yaw: float, edges: Floats, field: Floats, strips: Floats, centres: Floats) -> Pattern:
+        """A track on each centre line wherever its strip touches the mainland, cut back from the boundary,
+        and left out if it gains too little ground to pay for its turn."""
         size = self.size
-        half = size.spacing / 2 - SLIVER * min(size.width, 4 * size.spacing)
+        half = size.spacing / 2 - SLIVER_WIDTHS * min(size.width, 4 * size.spacing)
         wanted = touching(edges, strips, half)
         a, low, high = np.arange(len(wanted.low)), wanted.low, wanted.high
         if not self._enclosed:
@@ -116,7 +128,7 @@ class Mainland:
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
         worth = (high > low) & (
-            areas / size.spacing > np.maximum(turn / self._lost_ground, SLIVER / 2 * (high - low))
+            areas / size.spacing > np.maximum(turn / self._lost_ground, SLIVER_WIDTHS / 2 * (high - low))
         )
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
@@ -126,8 +138,11 @@ class Mainland:
         return Pattern(yaw, ends, areas, driven + (self._lost_ground * lost - self.shape.area) / size.spacing)
 
     def _refilling(self, ends: Floats, lengths: Floats) -> float:
-        """Each trip leads from a depot to a track end and back. A track that no other fits in the tank
-        with is left at its far end."""
+        """A rough estimate of the metres driven to and from depots, in straight lines.
+
+        A short track takes its share of a round trip to its nearer end. A track of over half a tank is a
+        trip of its own, which goes out to one end and comes back from the other.
+        """
         machine = self._machine
         if machine.capacity is None or not len(self._depots):
             return 0.0

@@ -21,7 +21,7 @@ NO_LINE = "no guidance line covers it"
 
 
 def uncovered(site: Site, steps: tuple[Step, ...], mainland: list[Polygon]) -> tuple[Uncovered, ...]:
-    """Largest first. Hairlines between passes and along the edge are not listed."""
+    """The unworked ground with its reasons, largest first, but for hairlines between passes and at edges."""
     size = site.size
     applied = swept([step.points for step in steps if step.kind == Kind.WORK], size.width)
     shapely.prepare(applied)

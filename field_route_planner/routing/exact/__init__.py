@@ -9,7 +9,7 @@ from .trips import enumerate_trips
 
 
 def prove(instance: Instance, order: list[int], clock: SearchClock) -> Proof:
-    """Narrows the gap below `route` until it closes or the time is up."""
+    """Narrows the gap between the cost of `order` and a lower bound, until it closes or time is up."""
     proof = Proof(instance, order)
     proof.raise_bound(bound_by_assignment(instance, clock) if instance.tracks else proof.cost)
     if proof.closed:

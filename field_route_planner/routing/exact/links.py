@@ -12,14 +12,16 @@ from ..instance import Instance
 from .proof import Proof, choose, fewest_refills, narrow, tanks
 
 MAX_TRACKS = 200  # for the programme, which has up to 8 columns per pair of tracks
-MAX_ASSIGNED = 1_500  # tracks; an assignment of more can take many seconds, and cannot be interrupted
+MAX_ASSIGNED_TRACKS = 1_500  # an assignment of more can take many seconds, and cannot be interrupted
 MAX_INTEGER_LINKS = 30_000
 CUTS_PER_ROUND = 30
 
 
 def link_costs(instance: Instance, arcs: Ints) -> tuple[Floats, Floats]:
-    """Straight and by way of the best depot, from these arcs to all. As a row, the number after the
-    last arc is the start; as a column it is the finish."""
+    """Two tables of costs from these arcs to all: the direct way, and the way through the best depot.
+
+    The number after the last arc stands for the start where it is a row, and the finish where a column.
+    """
     count = 2 * instance.tracks
     rows = np.array([instance.cost[arc] if arc < count else instance.start_cost for arc in arcs])
     straight = np.column_stack([rows[:, :count], np.r_[instance.end_cost[:count], np.inf][arcs]])
@@ -35,9 +37,10 @@ def link_costs(instance: Instance, arcs: Ints) -> tuple[Floats, Floats]:
 
 
 def bound_by_assignment(instance: Instance, clock: SearchClock) -> float:
-    """Each track needs a successor, and enough of those links must pass a depot. Directions are free."""
+    """A lower bound from two things that hold for every route: each track has one successor, and enough of
+    those links pass a depot. It lets a track be entered one way and left the other, so it errs low."""
     count, refills = instance.tracks + 1, fewest_refills(instance)
-    small = instance.tracks <= MAX_ASSIGNED
+    small = instance.tracks <= MAX_ASSIGNED_TRACKS
     # Without the assignment, the cheapest link out of each track is all that counts.
     straight, by_depot = np.zeros((2, count, count if small else 1))
     for track in range(count):
@@ -51,7 +54,9 @@ def bound_by_assignment(instance: Instance, clock: SearchClock) -> float:
         return math.inf
     detours = np.sort(by_depot.min(axis=1) - cheapest)
     bound = float(cheapest.sum() + detours[:refills].sum())
-    # A reward for each refill, taken back for the fewest that a route has, leaves a bound (Lagrange).
+    # An assignment would never choose to refill. So each refill earns a reward, and the reward for the fewest
+    # refills that a route needs is added back. Any reward gives a valid bound (Lagrangian relaxation), and
+    # bisection looks for the one that gives the highest.
     low, high = 0.0, float(by_depot[by_depot < np.inf].max(initial=0))
     for _ in range(12 if refills else 1):
         if not small or bound == math.inf or not clock.running():
@@ -68,7 +73,12 @@ def bound_by_assignment(instance: Instance, clock: SearchClock) -> float:
 
 
 class LinkModel:
-    """One column per link. Each arc is left as often as it is entered, and each track is entered once."""
+    """A linear programme with a column for each link from one arc to another, with or without a refill.
+
+    Its fixed rows say that each arc is left as often as it is entered, and that each track is entered once.
+    That still allows separate loops and overloaded trips. `cut_off` adds rows against those as they turn
+    up, since there are far too many such rows to list beforehand.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, nodes = instance, 2 * instance.tracks + 1
@@ -149,7 +159,8 @@ class LinkModel:
 
 
 def prove_by_links(links: LinkModel, proof: Proof, clock: SearchClock) -> None:
-    """Cuts the linear programme until no cut is found, and then the integer one."""
+    """Solves the linear programme and adds cuts until none is found. Then does the same in whole numbers,
+    with only the links that are cheap enough to be part of a better route."""
     floor, reduced = 0.0, links.cost
     while not proof.closed and clock.running():
         result = linprog(

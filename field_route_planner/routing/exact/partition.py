@@ -10,16 +10,21 @@ from scipy.sparse.csgraph import connected_components
 
 from ...values import Floats, Ints
 from ..clock import SearchClock
-from .proof import ROUTE_UNITS, TOLERANCE, Proof, choose, fewest_refills, narrow
+from .proof import ROUTE_UNITS, TOLERANCE_SHARE, Proof, choose, fewest_refills, narrow
 from .trips import Trips
 
-BATCH = 300  # trips that enter the linear programme in one round
-FIRST_SHORTLIST = 2_000
-MAX_SHORTLIST = 128_000
+TRIPS_PER_ROUND = 300  # that enter the linear programme
+FIRST_SHORTLIST_TRIPS = 2_000
+MAX_SHORTLIST_TRIPS = 128_000
 
 
 class _TripModel:
-    """`rows @ x = wanted` in the first `equalities` rows, and `>=` in the others."""
+    """A linear programme with a column for each trip: `rows @ x = wanted` in the first `equalities` rows, and
+    `>=` in the others.
+
+    The rows say that each track is worked once, that each depot is left as often as it is entered, that the
+    start is left once, and that there are enough refills. `join_up` adds more as they are needed.
+    """
 
     def __init__(self, trips: Trips) -> None:
         self.trips, instance = trips, trips.instance
@@ -59,7 +64,7 @@ class _TripModel:
         return bool(cuts)
 
     def order(self, chosen: Ints) -> list[int]:
-        """Hierholzer's walk through the trips."""
+        """Joins the chosen trips end to start into one walk, by Hierholzer's method."""
         trips, waiting = self.trips, defaultdict(list)
         for trip in chosen.tolist():
             waiting[trips.source[trip]].append(trip)
@@ -71,9 +76,8 @@ class _TripModel:
             else:
                 walk.append(stack.pop())
         arcs = 2 * trips.instance.tracks
-        return [node for trip in walk[::-1] for node in (*trips.nodes(trip), arcs + int(trips.sink[trip]))][
-            :-1
-        ]
+        nodes = [node for trip in walk[::-1] for node in (*trips.nodes(trip), arcs + int(trips.sink[trip]))]
+        return nodes[:-1]  # the last sink is the finish, which is no node
 
 
 def prove_by_trips(trips: Trips, proof: Proof, clock: SearchClock) -> None:
@@ -81,8 +85,8 @@ def prove_by_trips(trips: Trips, proof: Proof, clock: SearchClock) -> None:
     programme needs only the trips whose reduced cost is below the gap. It starts with the best of them."""
     model = _TripModel(trips)
     floor, reduced = _relax(model, proof, clock)
-    ranked, size = np.argsort(reduced, kind="stable"), FIRST_SHORTLIST
-    while not proof.closed and size <= MAX_SHORTLIST and clock.running():
+    ranked, size = np.argsort(reduced, kind="stable"), FIRST_SHORTLIST_TRIPS
+    while not proof.closed and size <= MAX_SHORTLIST_TRIPS and clock.running():
         count = min(size, int((floor + reduced < proof.cost).sum()))
         shortlist = ranked[:count]
         with_others = floor + reduced[ranked[count]] if count < len(ranked) else math.inf
@@ -99,7 +103,8 @@ def prove_by_trips(trips: Trips, proof: Proof, clock: SearchClock) -> None:
 
 
 def _relax(model: _TripModel, proof: Proof, clock: SearchClock) -> tuple[float, Floats]:
-    """The linear bound and the reduced costs, by column generation. Both hold after any round."""
+    """The linear bound and the reduced costs. The programme starts with no trips and takes in the most
+    promising ones round by round. Both results are valid after any round, so the clock may end it early."""
     costs, longest = model.trips.cost / proof.unit, 2 * model.trips.instance.tracks + 2
     floor, best = 0.0, costs
     active = np.zeros(0, np.int64)
@@ -122,10 +127,10 @@ def _relax(model: _TripModel, proof: Proof, clock: SearchClock) -> tuple[float, 
         if (bound := prices @ model.wanted + longest * reduced.min(initial=0)) > floor:
             floor, best = bound, np.maximum(reduced, 0)
         reduced[active] = 0
-        entering = np.flatnonzero(reduced < -TOLERANCE)
+        entering = np.flatnonzero(reduced < -TOLERANCE_SHARE)
         amounts = result.x[: len(active)]
         if len(entering):
-            active = np.r_[active, entering[np.argsort(reduced[entering], kind="stable")[:BATCH]]]
+            active = np.r_[active, entering[np.argsort(reduced[entering], kind="stable")[:TRIPS_PER_ROUND]]]
         elif result.x[len(active) :].any() or not model.join_up(
             active[amounts > 1e-9], amounts[amounts > 1e-9]
         ):

@@ -12,12 +12,15 @@ from ..clock import SearchClock
 from ..instance import Instance, with_rounding
 from ..solution import order_cost, order_fault
 
-TOLERANCE = 1e-7  # of the cost: what the linear solver's arithmetic can tell apart
+TOLERANCE_SHARE = 1e-7  # of the cost: what the linear solver's arithmetic can tell apart
 # HiGHS's tolerances are absolute, so costs are given to it in units that make a route about this long.
 ROUTE_UNITS = 1e4
 
 
 class Proof:
+    """The best order so far and a cost that no order can beat. `offer` only lowers the one and `raise_bound`
+    only raises the other, so several methods can work on one proof in turn. It is closed when they meet."""
+
     def __init__(self, instance: Instance, order: list[int]) -> None:
         self.instance = instance
         self.order, self.cost = order, order_cost(instance, order)
@@ -26,7 +29,7 @@ class Proof:
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.cost * (1 - TOLERANCE)
+        return self.bound >= self.cost * (1 - TOLERANCE_SHARE)
 
     def offer(self, order: list[int]) -> None:
         if (
@@ -42,6 +45,8 @@ class Proof:
 
 @dataclass(frozen=True)
 class Selection:
+    """The columns that the integer solver chose, if any, and a cost that no choice can beat."""
+
     bound: float
     """Infinite if nothing meets the constraints."""
     chosen: Ints | None
@@ -59,7 +64,7 @@ def choose(
         integrality=np.ones(len(costs)),
         bounds=Bounds(0, 1),
         # Presolve does not look at the clock, and gains little on these models.
-        options={"time_limit": clock.left(), "mip_rel_gap": TOLERANCE / 10, "presolve": False},
+        options={"time_limit": clock.left(), "mip_rel_gap": TOLERANCE_SHARE / 10, "presolve": False},
     )
     if result.status == 2:
         return Selection(math.inf, None)

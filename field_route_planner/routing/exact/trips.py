@@ -97,8 +97,11 @@ def enumerate_trips(instance: Instance, clock: SearchClock) -> Trips | None:
 
 
 def _sets(instance: Instance, sources: int) -> list[tuple[Ints, Ints, Floats]] | None:
-    """With the tracks sorted by demand, a set grows by a run of the tracks after its last, so the place
-    of any set in its level can be counted and needs no search."""
+    """The sets that fit the tank, size by size, or None if there are too many.
+
+    A set is only ever extended by a track after its last one. With the tracks sorted by demand, those that
+    still fit form an unbroken run, so the place of any set in its level can be computed without a search.
+    """
     by_demand = np.argsort(instance.demands, kind="stable")
     demands, capacity = instance.demands[by_demand], with_rounding(instance.capacity)
     members, without = np.empty((1, 0), np.int64), np.empty((1, 0), np.int64)
