@@ -1,4 +1,7 @@
-"""Fields2Cover on one field, as its tutorials plan it: no tank, and the headland kept for turning.
+"""Fields2Cover on one field: no tank, and the headland kept for turning.
+
+It picks the direction by NSwathModified, which estimates the number of swaths from the field's edges. That is
+its fastest objective: NSwath lays the swaths for every angle.
 
 As a command, it takes a job file, a working width and a turning radius.
 """
@@ -17,11 +20,14 @@ from field_route_planner.geometry.ground import field_shape
 from field_route_planner.planner.layout.dimensions import LayoutDimensions
 
 INSTALLED = find_spec("fields2cover") is not None
-CURVE_STEP = 0.25  # metres; its default of 0.01 would only slow it down
+CURVE_STEP_METRES = 0.25  # its default of 0.01 would only slow it down
+ORDERS = {"in sequence": "RP_Boustrophedon", "skipping": "RP_Snake"}
 
 
-def plan_with_fields2cover(job: Job, machine: Machine) -> tuple[Plan | None, float]:
-    """Its route as a plan of ours, so that one audit judges both, and the seconds that it took."""
+def plan_with_fields2cover(
+    job: Job, machine: Machine, order: str = "in sequence"
+) -> tuple[Plan | None, float]:
+    """Its route as a plan of ours, so that one audit judges both, and the processor seconds it took."""
     import fields2cover as f2c
 
     cells = f2c.Cells()
@@ -32,20 +38,23 @@ def plan_with_fields2cover(job: Job, machine: Machine) -> tuple[Plan | None, flo
     robot = f2c.Robot(machine.body_width, machine.width)
     robot.setMinTurningRadius(machine.turn_radius)
     turns = f2c.PP_DubinsCurves()
-    turns.setDiscretization(CURVE_STEP)
+    turns.setDiscretization(CURVE_STEP_METRES)
     headland = LayoutDimensions.of(machine, Options()).headlands * machine.width
 
-    start = time.perf_counter()
+    start = time.process_time()
     mainland = f2c.HG_Const_gen().generateHeadlands(cells, headland)
     swaths = f2c.Swaths()
     for number in range(mainland.size()):
         best = f2c.SG_BruteForce().generateBestSwaths(
-            f2c.OBJ_NSwath(), machine.width, mainland.getGeometry(number)
+            f2c.OBJ_NSwathModified(), machine.width, mainland.getGeometry(number)
         )
         if best.size():
-            swaths.append(f2c.RP_Boustrophedon().genSortedSwaths(best))
+            # There is nothing to skip among so few swaths, and its snake order crashes on a single one.
+            swaths.append(
+                getattr(f2c, ORDERS[order if best.size() > 2 else "in sequence"])().genSortedSwaths(best)
+            )
     path = f2c.PP_PathPlanning().planPath(robot, swaths, turns) if swaths.size() else None
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     return path and Plan(job, machine, Options(), _steps(path, f2c.PathSectionType_SWATH)), seconds
 
 

@@ -1,43 +1,39 @@
-"""Time and memory of planning, beside Fields2Cover where that is installed.
+"""Processor time and memory of whole commands, beside Fields2Cover where that is installed.
 
-python benchmarks/speed.py [FIELD_FILE]...
+python benchmarks/speed.py
 """
 
-import argparse
 import json
 import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 import shapely
-from fields import CONFIG, with_depots
-from peer_fields2cover import INSTALLED, plan_with_fields2cover
+from fields import CASE_STUDY, CONFIG
+from peer_fields2cover import INSTALLED
 from shapely.geometry import mapping
 
-from field_route_planner import Datum, load_job, load_machine, plan_route
+from field_route_planner import Datum, load_machine
 
 FIELD_ROUTE = (sys.executable, "-c", "from field_route_planner.cli.main import main; main()")
 PEER = (sys.executable, str(Path(__file__).with_name("peer_fields2cover.py")))
 TANKER, ROBOT = CONFIG / "tanker.yaml", CONFIG / "robot.yaml"
-CASE_STUDY = CONFIG.parent / "examples/case_study.geojson"
 REPEATS = 3
 # A process inherits its parent's peak memory, so a small one starts the command.
 METER = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
+import resource, subprocess, sys
 status = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
 sys.exit(status)
 """
 
 
 def whole_command(*command: object, status: int = 0) -> str:
-    """The median wall time and the peak memory."""
+    """The median processor time, of all threads together, and the peak memory."""
     runs = []
     for _ in range(REPEATS):
         done = subprocess.run(
@@ -94,31 +90,6 @@ def commands(folder: Path) -> None:
         print(f"| {name} | {ours} | {peer} |", flush=True)
 
 
-def in_process(files: list[Path]) -> None:
-    tanker = load_machine(TANKER)
-    print("\n| In process | With tank and depots | With no tank | Fields2Cover |\n|---|---|---|---|")
-    for file in files:
-        job, cells = load_job(file), []
-        for task in ((with_depots(job, tanker), tanker), (job, replace(tanker, capacity=None))):
-            seconds = []
-            for _ in range(REPEATS):
-                start = time.perf_counter()
-                plan_route(*task)
-                seconds.append(time.perf_counter() - start)
-            cells.append(f"{median(seconds):.2f} s")
-        peer = [plan_with_fields2cover(job, tanker)[1] for _ in range(REPEATS * INSTALLED)]
-        print(f"| {file.stem} | {' | '.join(cells)} | {f'{median(peer):.2f} s' if peer else ''} |")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, help="fields to time in process as well")
-    files = parser.parse_args().files
-    with tempfile.TemporaryDirectory() as folder:
-        commands(Path(folder))
-    if files:
-        in_process(files)
-
-
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        commands(Path(scratch))

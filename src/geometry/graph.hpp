@@ -56,6 +56,7 @@ public:
     // The edges of a shortest path, in order. This uses a heap: the weights of fitted curves differ by many
     // powers of ten, so that nearly all nodes would share one bucket.
     std::optional<std::vector<std::int64_t>> path(std::int64_t source, std::int64_t target) const {
+        if (source == target) return std::vector<std::int64_t>{};
         using Entry = std::pair<double, std::uint32_t>;
         std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap;
         std::vector<double> cost(node_count(), kInfinity);

@@ -39,7 +39,7 @@ def measure(graph: CostGraph, visits: list[Visit]) -> Baseline:
     """Idle distance and time of the visits, without drawing them and with no detour round treated ground."""
     machine = graph.network.site.machine
     graph.reset_for_driving()
-    paths = (graph.path(a.exit, b.entry) for a, b in pairwise(visits) if a.exit != b.entry)
+    paths = [graph.path(a.exit, b.entry) for a, b in pairwise(visits)]
     edges = np.concatenate([np.empty(0, int), *paths])
     working = sum(visit.piece.length for visit in visits if visit.piece) / machine.work_speed
     waits = [visit.depot.refill_seconds for visit in visits[1:-1] if visit.depot]
