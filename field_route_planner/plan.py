@@ -61,7 +61,7 @@ class Uncovered:
 
 @dataclass(frozen=True)
 class Baseline:
-    """Ordinary practice: the same tracks in sequence, refilling at the nearest depot."""
+    """Ordinary practice: the better of a driver who works the tracks in sequence and one who skips tracks."""
 
     idle_distance: float
     seconds: float
