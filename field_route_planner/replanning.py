@@ -16,14 +16,14 @@ from .job import Job, Road
 from .options import Options
 from .plan import STRAIGHT_CHORD, Kind, Plan, Step, StoredLanes
 from .planner.effort import Effort
-from .planner.graph.circuit import close_circuit
-from .planner.graph.frame import Frame
+from .planner.graph.base_network import BaseNetwork, lay_headlands
+from .planner.graph.instance_builder import InstanceBuilder
 from .planner.graph.steps import route_steps
-from .planner.graph.tour import Tour
 from .planner.graph.wiring import wire_tracks
-from .planner.layout.direction import layouts
+from .planner.graph.work_graph import place_work
+from .planner.layout.direction import lay_tracks
 from .planner.layout.guidance import follows_lines
-from .planner.layout.lanes import Lane, Role, Stretch
+from .planner.layout.lanes import Lane, LaneKind, Stretch
 from .planner.layout.recover import LaneFinder
 from .planner.layout.site import Site, survey
 from .planner.left_out import not_in_pieces, not_on_lanes, reported
@@ -65,7 +65,7 @@ def replan(
     # The site has every depot: the machine may be on the road to a closed one.
     site = survey(plan.job, machine, options)
     base, lanes = (plan.lanes and restore_lanes(site, plan.lanes)) or _laid_afresh(site)
-    tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), Role.TRACK) for ends in plan.tracks]
+    tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), LaneKind.TRACK) for ends in plan.tracks]
     work, lost = _on_lanes(work_left(plan, at, missed), site, list(base.network.lanes), tracks)
 
     network = base.network.copy()
@@ -83,13 +83,13 @@ def replan(
     elif lead_in:
         network.site = replace(network.site, options=replace(options, start=pose_on(lead_in[-1], -1)))
     stretches = _until_empty(work, site)
-    work_graph = close_circuit(network, base.roads, stretches, on_lane=node)
+    work_graph = place_work(network, base.roads, stretches, on_lane=node)
     if work_graph.dropped > site.size.width:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
-    builder = Tour(work_graph)
-    visits = builder.visits(Effort(options, cancel=cancel).thorough(builder)[0])
-    steps = (*lead_in, *route_steps(work_graph.roadmap, visits, lead_in[-1].points[-1] if lead_in else None))
+    builder = InstanceBuilder(work_graph)
+    visits = builder.visits(Effort(options, cancel=cancel).order_work(builder))
+    steps = (*lead_in, *route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None))
     unworked, unreached = reported(lost + not_in_pieces(stretches, builder.pieces), site)
     if not steps:
         raise PlanningError(unreached[0] if unreached else "nothing is left to plan: the job is finished")
@@ -155,10 +155,12 @@ def _without(job: Job, closed: Collection[str], site: Site) -> Job:
     return replace(job, depots=tuple(d for d in job.depots if d not in gone), roads=(*job.roads, *roads))
 
 
-def _laid_afresh(site: Site) -> tuple[Frame, StoredLanes]:
+def _laid_afresh(site: Site) -> tuple[BaseNetwork, StoredLanes]:
     """For a plan that carries no lanes, or none that still fit its job."""
-    base = Frame.build(site)
-    return base, store_lanes(base, layouts(site, base.divide()[1])[0] if follows_lines(site) else None)
+    base = lay_headlands(site)
+    return base, store_lanes(
+        base, lay_tracks(site, base.divide_field()[1])[0] if follows_lines(site) else None
+    )
 
 
 def _on_lanes(

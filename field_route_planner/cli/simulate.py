@@ -16,8 +16,8 @@ from ..simulation.closed_loop import Simulation
 from ..simulation.faults import FaultKind
 from ..simulation.outcome import DriveOutcome
 from .progress import progress_bar
-from .task_input import protect
 from .setting_flags import flags_of, given
+from .task_input import protect
 
 FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate_error", "seed")
 

@@ -31,8 +31,10 @@ from .support.qos import NEWEST, subscribe_any
 from .support.run import run
 from .support.stamps import seconds, stamp_of
 
-PATIENCE = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
-SETTLING = 1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
+PATIENCE_SECONDS = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
+SETTLING_SECONDS = (
+    1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
+)
 POSE_VERSION = 1
 SETTINGS = settings_of(VehicleSettings, SimulatorNodeSettings)
 
@@ -156,13 +158,13 @@ class SimulatorNode(Node):
         """
         real = time.monotonic()
         waited = real - self._stepped_at
-        if not self._answered >= self._awaited and waited < PATIENCE:
+        if not self._answered >= self._awaited and waited < PATIENCE_SECONDS:
             return False
         if real < self._slow_until and waited < self._values["step"]:
             return False
         answered, self._answered = self._answered if self._vehicle else set(), set()
         if not answered == self._awaited == self._known:
-            self._slow_until = real + SETTLING
+            self._slow_until = real + SETTLING_SECONDS
         self._known |= answered
         self._awaited, self._stepped_at = answered, real
         self._timer.reset()

@@ -7,20 +7,23 @@ from dataclasses import dataclass
 from ..errors import CancelledError
 from ..job import Depot
 from ..options import Options
-from ..routing import Solution, default_iterations, solve
-from .graph.baseline import ordinary_route
-from .graph.tour import Tour
+from ..routing import default_iterations, solve
+from .graph.baseline import order_in_sequence
+from .graph.instance_builder import InstanceBuilder
 
-QUICK = 15  # times fewer iterations are enough to compare one layout with another
+ESTIMATE_SPEED_UP = 15  # this many times fewer iterations are enough to compare one layout with another
 
 
 @dataclass(frozen=True)
 class Effort:
+    """The caller's seed and time limit, and the means to tell it the progress and to hear it cancel."""
+
     options: Options
     progress: Callable[[float], None] | None = None
     cancel: threading.Event | None = None
 
     def reached(self, fraction: float) -> None:
+        """Reports the share of the planning that is done. Raises CancelledError if the caller asks."""
         if self.cancel is not None and self.cancel.is_set():
             raise CancelledError("planning was cancelled")
         if self.progress is not None:
@@ -30,27 +33,26 @@ class Effort:
         """Progress for a stage that runs over part of the whole."""
         return lambda fraction: self.reached(start + fraction * (end - start))
 
-    def quick(self, tour: Tour, without: Collection[Depot] = ()) -> Solution:
-        instance = tour.instance(without)
+    def estimate(self, builder: InstanceBuilder, without: Collection[Depot] = ()) -> float:
+        """The cost that a short search reaches, with some depots left out if asked."""
+        instance = builder.instance_without(without) if without else builder.instance
         return solve(
             instance,
             seed=self.options.seed,
-            iterations=default_iterations(len(tour.pieces)) // QUICK,
-            initial=ordinary_route(tour, instance),
+            iterations=default_iterations(len(builder.pieces)) // ESTIMATE_SPEED_UP,
+            initial=order_in_sequence(builder, instance),
             cancel=self.cancel,
-        )
+        ).cost
 
-    def thorough(self, tour: Tour) -> tuple[list[int], list[int]]:
-        """The best route found, and ordinary practice, which is granted as good a way round the headland."""
-        if not tour.pieces:
-            return [], []
-        instance = tour.instance()
-        best = solve(
-            instance,
+    def order_work(self, builder: InstanceBuilder) -> list[int]:
+        """The best order that the full search finds."""
+        if not builder.pieces:
+            return []
+        return solve(
+            builder.instance,
             seed=self.options.seed,
             time_limit=self.options.time_limit,
-            initial=ordinary_route(tour, instance),
+            initial=order_in_sequence(builder, builder.instance),
             progress=self.between(0.5, 0.95) if self.progress else None,
             cancel=self.cancel,
-        )
-        return best.route, ordinary_route(tour, instance, best.route)
+        ).order

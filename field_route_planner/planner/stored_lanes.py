@@ -14,32 +14,32 @@ from ..geometry.curves.curve import Curve
 from ..geometry.curves.segments import CURVATURE, LENGTH, end_poses
 from ..geometry.curves.walls import rings_of, walls_along
 from ..plan import StoredLane, StoredLanes
-from .graph.frame import Frame
+from .graph.base_network import BaseNetwork
 from .graph.network import NO_LANE, Network
 from .graph.stops import corner_loops
 from .graph.wiring import wire_headlands, wire_roads
 from .layout.direction import Layout
-from .layout.lanes import Lane, Role
+from .layout.lanes import Lane, LaneKind
 from .layout.roads import Roads, lay_roads, road_ground
 from .layout.site import Site
 
 SAME_PLACE_METRES = 0.01
 
 
-def store_lanes(base: Frame, layout: Layout | None) -> StoredLanes:
+def store_lanes(base: BaseNetwork, layout: Layout | None) -> StoredLanes:
     """Straight tracks are left out: the plan has their ends already."""
     network = base.network
     curved = [] if layout is None or layout.straight else layout.tracks
     return StoredLanes(
         field=_stored(lane for lane in network.lanes if lane not in base.roads.lanes),
         roads=_stored(base.roads.lanes),
-        tracks=_stored(Lane(curve, Role.TRACK) for curve in curved),
+        tracks=_stored(Lane(curve, LaneKind.TRACK) for curve in curved),
         passages=tuple(map(tuple, network.poses[network.lane_numbers == NO_LANE].tolist())),
         depots=tuple((float(depot.x), float(depot.y)) for depot in network.site.job.depots),
     )
 
 
-def restore_lanes(site: Site, stored: StoredLanes) -> tuple[Frame, StoredLanes] | None:
+def restore_lanes(site: Site, stored: StoredLanes) -> tuple[BaseNetwork, StoredLanes] | None:
     """The network on the stored lanes, and those lanes with any that a new depot needs.
 
     None if the lanes in the field do not suit the job and the machine, as after an obstacle was added.
@@ -53,11 +53,11 @@ def restore_lanes(site: Site, stored: StoredLanes) -> tuple[Frame, StoredLanes] 
     network = Network(site)
     wire_headlands(network, lanes_from(stored.field), np.reshape(stored.passages, (-1, 3)))
     wire_roads(network, roads)
-    return Frame(network, roads), stored
+    return BaseNetwork(network, roads), stored
 
 
 def lanes_from(stored: Iterable[StoredLane]) -> list[Lane]:
-    return [Lane(_curve(lane), Role[lane.kind.upper()], lane.level) for lane in stored]
+    return [Lane(_curve(lane), LaneKind[lane.kind.upper()], lane.level) for lane in stored]
 
 
 def _curve(lane: StoredLane) -> Curve:
@@ -67,10 +67,10 @@ def _curve(lane: StoredLane) -> Curve:
 def _stored(lanes: Iterable[Lane]) -> tuple[StoredLane, ...]:
     return tuple(
         StoredLane(
-            lane.role.name.lower(),
+            lane.kind.name.lower(),
             lane.level,
             lane.curve.closed,
-            tuple(map(tuple, lane.curve.pieces.tolist())),
+            tuple(map(tuple, lane.curve.segments.tolist())),
         )
         for lane in lanes
     )
@@ -105,7 +105,7 @@ def _fitting(
 
 def _is_drivable(lane: StoredLane, radius: float) -> bool:
     """Whether it is a chain of segments without a gap or too tight an arc, of a kind that is known here."""
-    if not lane.segments or lane.kind.upper() not in Role.__members__ or lane.level < 0:
+    if not lane.segments or lane.kind.upper() not in LaneKind.__members__ or lane.level < 0:
         return False
     segments = np.array(lane.segments, float)
     lengths, bends = segments[:, LENGTH], np.abs(segments[:, CURVATURE])

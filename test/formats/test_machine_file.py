@@ -7,7 +7,6 @@ import pytest
 from boundary_samples import ROOT, save
 
 from field_route_planner import InputError, Machine, Options, load_machine
-from field_route_planner.formats.read.node_keys import OTHERS
 from field_route_planner.settings.catalogue import node_keys
 from field_route_planner.settings.declaration import settings_of
 
@@ -81,4 +80,4 @@ def test_one_file_can_serve_the_command_and_every_node():
     nodes = import_module("field_route_planner.nodes")
     names = [module.name for module in pkgutil.iter_modules(nodes.__path__) if module.name.endswith("_node")]
     declared = {key for name in names for key in import_module(f"{nodes.__name__}.{name}").SETTINGS}
-    assert declared - {*settings_of(Machine, Options), *node_keys(), *OTHERS} == set()
+    assert declared - {*settings_of(Machine, Options), *node_keys()} == set()

@@ -24,7 +24,6 @@ from ..status import (
 )
 from .heading import HeadingFilter
 from .hold import FINISHED, HoldRule
-
 from .steering import Steering
 
 ARRIVED_METRES = 0.02  # before a halt

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...geometry._geometry import Rules, Walls, link_locally
+from ...geometry._geometry import TurnRules, Walls, link_locally
 from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
 from ...geometry.curves.walls import distance_to
 from ...values import Floats, Ints
@@ -19,24 +19,29 @@ from ..layout.lanes import Lane
 from ..layout.site import Site
 
 NO_LANE = -1
-REVERSE_FACTOR = 2.0  # a metre backwards counts as this many forwards
 
 
 @dataclass(frozen=True)
 class Links:
+    """Turns of three segments each, from a tail node to a head node."""
+
     tails: Ints
     heads: Ints
     lengths: Floats
     """(n, 3), negative when backing."""
     curvatures: Floats
     costs: Floats
-    """Length, and what backing adds."""
+    """The length, plus what backing and changes of gear add."""
     over_crop: Floats
     """Metres that lie beyond the headland."""
 
 
 class Network:
-    """Grows by appending, so a copy is cheap and shares what was there."""
+    """The lanes, spots and links of one site, as they are added stage by stage.
+
+    Nothing is ever removed or renumbered, so a node's number stays valid. Arrays are replaced and not
+    changed in place, so a copy is cheap and can grow without affecting the original.
+    """
 
     def __init__(self, site: Site) -> None:
         self.site = site
@@ -51,7 +56,7 @@ class Network:
     @property
     def cusp_cost(self) -> float:
         """Metres that stopping to change gear counts as."""
-        return self.site.size.radius / 2 + 1
+        return self.site.costs.cusp(self.site.size.radius)
 
     def copy(self) -> "Network":
         twin = copy.copy(self)
@@ -72,6 +77,7 @@ class Network:
         )
 
     def add_free_spots(self, poses: Floats) -> Ints:
+        """New spots that lie on no lane, such as a start pose. Only links lead to them."""
         return self._append(poses, np.full(len(poses), NO_LANE), np.zeros(len(poses)), True)
 
     def spots_on(self, lanes: list[Lane]) -> Ints:
@@ -94,11 +100,11 @@ class Network:
         """Link source nodes to the target nodes near them. Each link is also added the other way round."""
         site, size = self.site, self.site.size
         reach = reach or size.reach
-        rules = Rules(
+        rules = TurnRules(
             size.radius,
             clearance or size.travel_clearance,
             site.machine.reverse,
-            REVERSE_FACTOR,
+            site.costs.reverse_factor,
             self.cusp_cost,
         )
         source, target, lengths, sides, costs = link_locally(
@@ -109,6 +115,7 @@ class Network:
             self.node_poses(targets),
             self._groups(targets),
             reach,
+            # The dearest link worth having: the whole reach, most of a circle, and backing up twice.
             reach + 1.6 * np.pi * size.radius + 4 * self.cusp_cost * site.machine.reverse,
         )
         tails, heads, curvatures = sources[source], targets[target], sides / size.radius
@@ -131,12 +138,14 @@ class Network:
         lanes = self.lane_numbers[nodes // 2]
         return np.where(lanes == NO_LANE, 2 * len(self.lanes) + nodes, 2 * lanes + nodes % 2)
 
-    def _over_crop(self, pieces: Floats) -> Floats:
-        middles = advance(pieces, pieces[..., LENGTH] / 2, pieces[..., CURVATURE])[..., :2]
+    def _over_crop(self, segments: Floats) -> Floats:
+        """Metres of each link that lie beyond the headland, judged by the middle of each segment."""
+        middles = advance(segments, segments[..., LENGTH] / 2, segments[..., CURVATURE])[..., :2]
         size = self.site.size
         depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
-        return (np.abs(pieces[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
+        return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
 
 
 def both_ways(spots: Ints) -> Ints:
+    """The two nodes of each spot."""
     return (2 * spots[:, None] + (0, 1)).ravel()

@@ -21,7 +21,7 @@ def shapes_along(
     # into a second lap, so those are laid twice.
     laps = [lane.curve for lane in lanes for _ in range(1 + lane.curve.closed)]
     offsets = np.r_[0.0, np.cumsum([lane.curve.length * (1 + lane.curve.closed) for lane in lanes])]
-    table = np.concatenate([curve.pieces for curve in laps])
+    table = np.concatenate([curve.segments for curve in laps])
     joints = np.r_[0.0, np.abs(table[:, LENGTH]).cumsum()]
     starts, ends = starts + offsets[numbers], ends + offsets[numbers]
     first, last = joints[1:-1].searchsorted([starts, ends])

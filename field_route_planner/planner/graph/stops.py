@@ -9,12 +9,13 @@ from ...geometry.curves.walls import distance_to, walls_along
 from ...geometry.ground import points_at
 from ...job import Depot
 from ...values import Floats
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.site import Site
 
 
 def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
-    """For a depot in a sharp corner that the headland passes round off: a circle as near to it as fits."""
+    """A circle for each depot in a sharp corner, as near to it as fits. The headland passes round such a
+    corner off, and so stay too far from the depot."""
     size = site.size
     places = points_at(np.reshape([(depot.x, depot.y) for depot in site.job.depots], (-1, 2)))
     closed = walls_along(lane.curve.points() for lane in lanes if lane.curve.closed)
@@ -25,7 +26,7 @@ def corner_loops(site: Site, lanes: list[Lane]) -> list[Lane]:
     room = site.inset(size.radius + size.travel_clearance + 2 * size.slack)
     places = places[shapely.distance(room, places) < size.depot_reach + size.radius]
     centres = shapely.get_coordinates(shapely.shortest_line(room, places))[::2]
-    return [Lane(Curve.circle(x, y, size.radius), Role.LOOP) for x, y in centres.tolist()]
+    return [Lane(Curve.circle(x, y, size.radius), LaneKind.LOOP) for x, y in centres.tolist()]
 
 
 def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stretch], tuple[str, ...]]:
@@ -36,12 +37,13 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
     gaps = np.full(len(depots), np.inf)
     # A track serves only where no other lane does, since trips would run over the crop.
     for on_tracks in (False, True):
-        lanes = [stretch for stretch in reachable if (stretch.lane.role == Role.TRACK) == on_tracks]
+        lanes = [stretch for stretch in reachable if (stretch.lane.kind == LaneKind.TRACK) == on_tracks]
         if not lanes or len(stops) == len(depots):
             continue
         stations, distances = np.stack([_project(stretch, places) for stretch in lanes], axis=1)
         gaps = np.minimum(gaps, distances.min(axis=0))
-        awkward = np.array([s.lane.role == Role.HEADLAND and not s.lane.curve.closed for s in lanes])
+        # An open pass ends in narrow ground, so any other lane within reach is preferred to it.
+        awkward = np.array([s.lane.kind == LaneKind.HEADLAND and not s.lane.curve.closed for s in lanes])
         scores = np.where(distances <= reach, distances + awkward[:, None] * reach, np.inf)
         for number, (depot, best) in enumerate(zip(depots, scores.argmin(axis=0).tolist(), strict=True)):
             if depot not in stops and np.isfinite(scores[best, number]):

@@ -3,17 +3,17 @@
 import numpy as np
 
 from ...course import Course
-from ...geometry.curves.curve import SAMPLE_STEP, SAMPLE_TURN
-from ...geometry.curves.segments import NOTHING
+from ...geometry.curves.curve import SAMPLE_STEP_METRES, SAMPLE_TURN_RADIANS
+from ...geometry.curves.segments import NEGLIGIBLE_METRES
 from ...machine import Machine
 from ...speeds import Schedule
 from ...values import Floats, Ints, Mask
-from .roadmap import Roadmap
+from .cost_graph import CostGraph
+from .instance_builder import Visit
 from .shapes import shapes_along
-from .tour import Visit
 
 
-def driving_seconds(graph: Roadmap, visits: list[Visit], paths: list[Ints]) -> float:
+def driving_seconds(graph: CostGraph, visits: list[Visit], paths: list[Ints]) -> float:
     """`paths[i]` holds the edges from visit `i` to the next."""
     # The visits and the edges between them are numbered in driving order.
     counts = np.array([len(path) for path in paths], int)
@@ -34,7 +34,7 @@ def driving_seconds(graph: Roadmap, visits: list[Visit], paths: list[Ints]) -> f
     places = np.concatenate([edge_places[edges], visit_places[worked[owners]]])
     lengths, turns = np.concatenate([travel, work], axis=1)
     order = places.argsort(kind="stable")
-    order = order[np.abs(lengths[order]) > NOTHING]
+    order = order[np.abs(lengths[order]) > NEGLIGIBLE_METRES]
     if not len(order):
         return 0.0
     stop_places = visit_places[[bool(visit.depot) for visit in visits]]
@@ -60,10 +60,10 @@ def _course(lengths: Floats, turns: Floats, working: Mask, stops: Ints, machine:
         return np.flatnonzero(new_step | np.r_[True, np.diff(straight), True])
 
     bounds = runs(turns == 0)
-    straight = (turns == 0) & (np.diff(stations[bounds]) > SAMPLE_STEP).repeat(np.diff(bounds))
+    straight = (turns == 0) & (np.diff(stations[bounds]) > SAMPLE_STEP_METRES).repeat(np.diff(bounds))
     bounds = runs(straight)
     first, run_lengths = bounds[:-1], np.diff(stations[bounds])
-    pitch = min(SAMPLE_STEP, SAMPLE_TURN * machine.planning_radius)
+    pitch = min(SAMPLE_STEP_METRES, SAMPLE_TURN_RADIANS * machine.planning_radius)
     counts = np.where(straight[first], 1, np.ceil(run_lengths / pitch)).astype(int)
     chords, first = (run_lengths / counts).repeat(counts), first.repeat(counts)
     noses = np.interp(chords.cumsum() - chords / 2, stations, yaws)

@@ -4,20 +4,21 @@ from roads and depots to the headland (D2H)."""
 import numpy as np
 
 from ...values import Floats, Ints
-from ..layout.dimensions import Dimensions
-from ..layout.lanes import Lane, Role
+from ..layout.dimensions import LayoutDimensions
+from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
 from .network import NO_LANE, Links, Network, both_ways
 
 
 def wire_headlands(network: Network, lanes: list[Lane], passages: Floats) -> None:
-    """Lanes are joined at every spot, but left only at ports, which lie further apart."""
+    """Every spot can be the end of a link, but only some, the ports, are searched for links that begin
+    there. That keeps the graph small. Lanes in narrow ground get more ports, since few turns fit there."""
     size = network.site.size
     spots = network.add_spots([(lane, lane.curve.spaced(size.step)) for lane in lanes], pinned=False)
     ports = []
     for lane in lanes:
         own = spots[network.lane_numbers[spots] == network.lanes[lane]]
-        roomy = lane.curve.closed and lane.role == Role.HEADLAND
+        roomy = lane.curve.closed and lane.kind == LaneKind.HEADLAND
         apart = max(2 * size.radius, size.width, lane.curve.length / 150) if roomy else 0.7 * size.radius
         ports.append(np.append(own[: -1 : max(1, round(apart / size.step))], own[-1:]))
     free = network.add_free_spots(passages)
@@ -37,16 +38,19 @@ def link_ports(network: Network, spots: Ints) -> None:
 
 
 def wire_tracks(network: Network, tracks: list[Lane]) -> None:
+    """Links each track's ends to the headland and to the ends near them."""
     if not tracks:
         return
     size = network.site.size
     lanes = [lane for lane in _field_lanes(network) if _is_main(lane, size)]
     headland = both_ways(network.spots_on(lanes))
     ends = network.add_spots([(track, (0, track.curve.length)) for track in tracks])
+    # A track is left facing against it at its start, and along it at its end.
     exits = 2 * ends + 1 - np.arange(len(ends)) % 2
     joins = network.link(exits, headland)
 
-    # An end with no room to turn onto the headland both ways gets exits further in.
+    # An end with no room to turn onto the headland both ways gets more exits further along the track,
+    # close together near the end and then ever wider apart.
     tight = np.flatnonzero(~_joins_both_ways(network, exits, joins))
     places = []
     for end in tight.tolist():
@@ -77,15 +81,16 @@ def wire_roads(network: Network, roads: Roads) -> None:
 
 
 def _field_lanes(network: Network) -> list[Lane]:
-    return [lane for lane in network.lanes if lane.role in (Role.HEADLAND, Role.LOOP)]
+    return [lane for lane in network.lanes if lane.kind in (LaneKind.HEADLAND, LaneKind.LOOP)]
 
 
-def _is_main(lane: Lane, size: Dimensions) -> bool:
+def _is_main(lane: Lane, size: LayoutDimensions) -> bool:
     """Where passes are much closer than a turning radius, only some of them are worth turning onto."""
     return lane.level % max(1, int(size.radius / size.spacing / 1.5)) == 0
 
 
 def _joins_both_ways(network: Network, exits: Ints, links: Links) -> np.ndarray:
+    """For each exit, whether links lead from it onto a closed lane in both directions."""
     closed = np.array([lane.curve.closed for lane in network.lanes])
     lanes = network.lane_numbers[links.heads // 2]
     good = closed[lanes] & (lanes != NO_LANE)

@@ -10,10 +10,10 @@ from ...geometry.curves.fitting import Guide
 from ...geometry.curves.segments import YAW, wrapped
 from ...geometry.curves.walls import walls_along
 from ...values import Floats, Pose
-from .lanes import Lane, Role, Stretch
+from .lanes import Lane, LaneKind, Stretch
 from .site import Site
 
-ON_LANE = 0.015  # metres: more than a chord strays from its arc
+ON_LANE_METRES = 0.015  # more than a chord of the plan strays from its arc
 
 
 class LaneFinder:
@@ -63,7 +63,9 @@ class LaneFinder:
         chords = np.hypot(*np.diff(line, axis=0).T)
         if lane.curve.closed:
             moves = (moves + lane.curve.length / 2) % lane.curve.length - lane.curve.length / 2
-        on = (np.maximum(gaps[:-1], gaps[1:]) < ON_LANE) & (np.abs(np.abs(moves) - chords) < ON_LANE)
+        on = (np.maximum(gaps[:-1], gaps[1:]) < ON_LANE_METRES) & (
+            np.abs(np.abs(moves) - chords) < ON_LANE_METRES
+        )
         return int(on.cumprod().sum()), moves, float(stations[0])
 
     def _refit(self, line: Floats) -> Iterator[tuple[Stretch, bool]]:
@@ -79,4 +81,4 @@ class LaneFinder:
             raise PlanningError(
                 f"the work near {site.describe(line[0])} cannot be driven: plan the job afresh"
             )
-        yield from ((Stretch.whole(Lane(curve, Role.TRACK)), False) for curve in curves)
+        yield from ((Stretch.whole(Lane(curve, LaneKind.TRACK)), False) for curve in curves)

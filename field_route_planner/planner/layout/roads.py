@@ -17,11 +17,11 @@ from ...geometry.ground import polygons
 from ...geometry.ways import GATE_TOLERANCE, drivable_ground, road_width, yard_centre, yard_radius
 from ...job import Depot, Gate, Place
 from ...values import Floats
-from .lanes import Lane, Role
+from .lanes import Lane, LaneKind
 from .site import Site
 
-NODE_SPACING = 2.0  # metres; roads that come this close to each other are joined
-MAX_ROAD_LENGTH = 200_000.0
+NODE_SPACING_METRES = 2.0  # roads that come this close to each other are joined
+MAX_ROAD_METRES = 200_000.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def lay_roads(site: Site) -> Roads:
         if distance_to(walls, np.array(yard.coords))[0] < site.size.radius + site.size.travel_clearance:
             raise PlanningError(f"an obstacle leaves no room to turn round at depot {depot.name!r}: move it")
         lanes += [lane for line in lines for lane in _road_lanes(line, site, ground, walls)]
-        lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), Role.LOOP))
+        lanes.append(Lane(Curve.circle(yard.x, yard.y, site.size.radius), LaneKind.LOOP))
         circle = 2 * yard_radius(site.machine)
         warnings.append(
             f"the machine turns round at depot {depot.name!r}: keep a circle {circle:.0f} m wide free"
@@ -111,7 +111,7 @@ def _road_lanes(line: Floats, site: Site, ground: BaseGeometry, walls: Walls) ->
             "narrow, passes within the margin of an obstacle, or touches the field away from a gate; give "
             "the road a larger width or redraw it"
         )
-    return [Lane(curves[0], Role.ROAD)]
+    return [Lane(curves[0], LaneKind.ROAD)]
 
 
 def _curves_along(line: Floats, site: Site, walls: Walls) -> list[Curve]:
@@ -135,16 +135,17 @@ class _RoadMap:
 
     def __init__(self, site: Site) -> None:
         self._site, roads = site, site.job.roads
-        if (length := sum(road.line.length for road in roads)) > MAX_ROAD_LENGTH:
+        if (length := sum(road.line.length for road in roads)) > MAX_ROAD_METRES:
             raise InputError(
                 f"the roads are {length / 1000:,.0f} km long, over the limit of "
-                f"{MAX_ROAD_LENGTH / 1000:.0f} km: keep only those between the field and its depots"
+                f"{MAX_ROAD_METRES / 1000:.0f} km: keep only those between the field and its depots"
             )
-        dense = shapely.segmentize([road.line for road in roads], NODE_SPACING)
+        dense = shapely.segmentize([road.line for road in roads], NODE_SPACING_METRES)
         self._points, road = shapely.get_coordinates(dense, return_index=True)
-        tails, heads = pairs_within(np.pad(self._points, ((0, 0), (0, 1))), 1.2 * NODE_SPACING)
+        tails, heads = pairs_within(np.pad(self._points, ((0, 0), (0, 1))), 1.2 * NODE_SPACING_METRES)
         hop = (road[tails] != road[heads]) | (np.abs(tails - heads) != 1)
-        lengths = np.hypot(*(self._points[tails] - self._points[heads]).T) * np.where(hop, 3, 1)
+        lengths = np.hypot(*(self._points[tails] - self._points[heads]).T)
+        lengths *= np.where(hop, site.costs.road_hop_factor, 1)
         self._heads, self._graph = heads, Graph(len(road), tails, heads, lengths)
 
     def serves(self, gate: Gate) -> bool:

@@ -16,29 +16,34 @@ from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
 from ...values import Floats
-from .dimensions import Dimensions
+from ..costs import Costs
+from .dimensions import LayoutDimensions
 from .limits import check_size
 
-MANY_VERTICES = 500
+DEFAULT_COSTS = Costs()
+MANY_VERTICES = 500  # from here on, an outline is smoothed before it is offset
 P = TypeVar("P", bound=Place)
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """What every stage reads and none changes: the task, and its ground in the forms that they need."""
+
     job: Job
     machine: Machine
     options: Options
-    size: Dimensions
+    size: LayoutDimensions
     whole: shapely.MultiPolygon
     """The field less its obstacles."""
     field: shapely.MultiPolygon
     """The same less the margin: vehicle and implement stay in here."""
     outline: BaseGeometry
-    """`field` with fewer vertices, to draw guides from. Curves are never checked against this."""
+    """`field` with fewer vertices, to draw guides from. Curves are checked against `walls` instead."""
     edge: BaseGeometry
     """The boundary of `field`."""
     walls: Walls
     warnings: tuple[str, ...]
+    costs: Costs = DEFAULT_COSTS
 
     def inset(self, distance: float) -> BaseGeometry:
         """The ground at least this far from the boundary, to within the slack."""
@@ -63,7 +68,8 @@ class Site:
 
 
 def survey(job: Job, machine: Machine, options: Options) -> Site:
-    size = Dimensions.of(machine, options)
+    """Checks that the job can be planned with this machine, and prepares its ground."""
+    size = LayoutDimensions.of(machine, options)
     if machine.capacity is not None and not job.depots:
         raise InputError(
             "the machine has a tank but the job has no depot: add one, or leave out the capacity"
@@ -129,7 +135,8 @@ def _inset(shape: BaseGeometry, distance: float) -> BaseGeometry:
 
 
 def _inset_gradually(shape: BaseGeometry, distance: float, tolerance: float) -> BaseGeometry:
-    """Buffering slows down sharply with the vertices within one distance. Each step sheds the noisiest."""
+    """An offset slows down sharply with the number of vertices within its distance. So a detailed outline
+    is offset in three growing steps, each of which smooths vertices away for the next."""
     for share in (0.05, 0.2, 0.75) if shapely.get_num_coordinates(shape) >= MANY_VERTICES else (1,):
         shape = shapely.simplify(_inset(shape, share * distance), tolerance)
     return shape

@@ -7,19 +7,21 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment, linprog
 
 from ...values import Floats, Ints
+from ..clock import SearchClock
 from ..instance import Instance
-from ..watch import Watch
 from .proof import Proof, choose, fewest_refills, narrow, tanks
 
 MAX_TRACKS = 200  # for the programme, which has up to 8 columns per pair of tracks
-MAX_ASSIGNED = 1_500  # tracks; an assignment of more can take many seconds, and cannot be interrupted
+MAX_ASSIGNED_TRACKS = 1_500  # an assignment of more can take many seconds, and cannot be interrupted
 MAX_INTEGER_LINKS = 30_000
 CUTS_PER_ROUND = 30
 
 
 def link_costs(instance: Instance, arcs: Ints) -> tuple[Floats, Floats]:
-    """Straight and by way of the best depot, from these arcs to all. As a row, the number after the
-    last arc is the start; as a column it is the finish."""
+    """Two tables of costs from these arcs to all: the direct way, and the way through the best depot.
+
+    The number after the last arc stands for the start where it is a row, and the finish where a column.
+    """
     count = 2 * instance.tracks
     rows = np.array([instance.cost[arc] if arc < count else instance.start_cost for arc in arcs])
     straight = np.column_stack([rows[:, :count], np.r_[instance.end_cost[:count], np.inf][arcs]])
@@ -34,14 +36,15 @@ def link_costs(instance: Instance, arcs: Ints) -> tuple[Floats, Floats]:
     return straight, by_depot
 
 
-def bound_by_assignment(instance: Instance, watch: Watch) -> float:
-    """Each track needs a successor, and enough of those links must pass a depot. Directions are free."""
+def bound_by_assignment(instance: Instance, clock: SearchClock) -> float:
+    """A lower bound from two things that hold for every route: each track has one successor, and enough of
+    those links pass a depot. It lets a track be entered one way and left the other, so it errs low."""
     count, refills = instance.tracks + 1, fewest_refills(instance)
-    small = instance.tracks <= MAX_ASSIGNED
+    small = instance.tracks <= MAX_ASSIGNED_TRACKS
     # Without the assignment, the cheapest link out of each track is all that counts.
     straight, by_depot = np.zeros((2, count, count if small else 1))
     for track in range(count):
-        if track % 64 == 63 and not watch.running():
+        if track % 64 == 63 and not clock.running():
             break
         arcs = np.arange(2 * track, min(2 * track + 2, 2 * count - 1))
         for table, costs in zip((straight, by_depot), link_costs(instance, arcs), strict=True):
@@ -51,10 +54,12 @@ def bound_by_assignment(instance: Instance, watch: Watch) -> float:
         return math.inf
     detours = np.sort(by_depot.min(axis=1) - cheapest)
     bound = float(cheapest.sum() + detours[:refills].sum())
-    # A reward for each refill, taken back for the fewest that a route has, leaves a bound (Lagrange).
+    # An assignment would never choose to refill. So each refill earns a reward, and the reward for the fewest
+    # refills that a route needs is added back. Any reward gives a valid bound (Lagrangian relaxation), and
+    # bisection looks for the one that gives the highest.
     low, high = 0.0, float(by_depot[by_depot < np.inf].max(initial=0))
     for _ in range(12 if refills else 1):
-        if not small or bound == math.inf or not watch.running():
+        if not small or bound == math.inf or not clock.running():
             break
         reward = (low + high) / 2 if refills else 0.0
         costs = np.minimum(straight, by_depot - reward)
@@ -67,8 +72,13 @@ def bound_by_assignment(instance: Instance, watch: Watch) -> float:
     return bound
 
 
-class Links:
-    """One column per link. Each arc is left as often as it is entered, and each track is entered once."""
+class LinkModel:
+    """A linear programme with a column for each link from one arc to another, with or without a refill.
+
+    Its fixed rows say that each arc is left as often as it is entered, and that each track is entered once.
+    That still allows separate loops and overloaded trips. `cut_off` adds rows against those as they turn
+    up, since there are far too many such rows to list beforehand.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, nodes = instance, 2 * instance.tracks + 1
@@ -100,19 +110,19 @@ class Links:
         self.cut_limits = np.r_[self.cut_limits, [limit for _, (_, limit) in found]]
         return bool(found)
 
-    def route(self, chosen: Ints) -> list[int]:
+    def order(self, chosen: Ints) -> list[int]:
         instance, arcs = self.instance, 2 * self.instance.tracks
         leaving = dict(zip(self.tail[chosen].tolist(), chosen.tolist(), strict=True))
-        route: list[int] = []
+        order: list[int] = []
         at = arcs
         while at in leaving:
             link = leaving.pop(at)
             row, at = instance.cost[at] if at < arcs else instance.start_cost, int(self.head[link])
-            if self.refill[link] or (at == arcs and self.cost[link] < instance.end_cost[route[-1]]):
+            if self.refill[link] or (at == arcs and self.cost[link] < instance.end_cost[order[-1]]):
                 onward = instance.cost[arcs:, at] if at < arcs else instance.end_cost[arcs:]
-                route.append(arcs + int((row[arcs:] + onward).argmin()))
-            route.append(at)
-        return route[:-1]
+                order.append(arcs + int((row[arcs:] + onward).argmin()))
+            order.append(at)
+        return order[:-1]
 
     def _crowded(self, used: Ints, amounts: Floats) -> dict[tuple[frozenset[int], bool], tuple[float, int]]:
         """Sets of tracks with too many links inside them: by how many, and how many are allowed.
@@ -148,17 +158,18 @@ class Links:
         return found
 
 
-def prove_by_links(links: Links, proof: Proof, watch: Watch) -> None:
-    """Cuts the linear programme until no cut is found, and then the integer one."""
+def prove_by_links(links: LinkModel, proof: Proof, clock: SearchClock) -> None:
+    """Solves the linear programme and adds cuts until none is found. Then does the same in whole numbers,
+    with only the links that are cheap enough to be part of a better route."""
     floor, reduced = 0.0, links.cost
-    while not proof.closed and watch.running():
+    while not proof.closed and clock.running():
         result = linprog(
             links.cost / proof.unit,
             A_eq=narrow(links.flow),
             b_eq=links.flow_wanted,
             A_ub=narrow(links.cuts),
             b_ub=links.cut_limits,
-            options={"time_limit": watch.left(), "presolve": False},
+            options={"time_limit": clock.left(), "presolve": False},
         )
         if result.status != 0:
             break
@@ -167,16 +178,18 @@ def prove_by_links(links: Links, proof: Proof, watch: Watch) -> None:
         used = np.flatnonzero(result.x > 1e-9)
         if not links.cut_off(used, result.x[used]):
             break
-    while not proof.closed and watch.running():
+    while not proof.closed and clock.running():
         useful = np.flatnonzero(floor + reduced < proof.cost)
         if len(useful) > MAX_INTEGER_LINKS:
             return
         rows = sparse.vstack([links.flow[:, useful], links.cuts[:, useful]])
         low = np.r_[links.flow_wanted, np.full(len(links.cut_limits), -np.inf)]
         high = np.r_[links.flow_wanted, links.cut_limits]
-        outcome = choose(links.cost[useful], rows, low, high, proof.unit, watch)
-        if outcome.chosen is not None:
-            proof.offer(links.route(useful[outcome.chosen]))
-        proof.raise_bound(outcome.bound)
-        if outcome.chosen is None or not links.cut_off(useful[outcome.chosen], np.ones(len(outcome.chosen))):
+        selection = choose(links.cost[useful], rows, low, high, proof.unit, clock)
+        if selection.chosen is not None:
+            proof.offer(links.order(useful[selection.chosen]))
+        proof.raise_bound(selection.bound)
+        if selection.chosen is None or not links.cut_off(
+            useful[selection.chosen], np.ones(len(selection.chosen))
+        ):
             return

@@ -7,20 +7,23 @@ import numpy as np
 from ...errors import PlanningError
 from ...job import Depot, Gate
 from ...values import Floats, Ints, Pose
-from ..layout.lanes import Lane, Role, Stretch
+from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.roads import Roads
 from ..layout.site import Site
+from .cost_graph import CostGraph
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
-from .roadmap import Roadmap
 from .stops import place_stops
-from .terminals import attach, named_place, no_way
+from .terminals import Terminal, attach, named_place, no_way
 from .wiring import link_ports
 
 
 @dataclass(frozen=True)
 class Phase:
-    """Arc 2i works piece i one way and arc 2i + 1 the other. Where only one way can be driven, both do."""
+    """Pieces that may be worked in any order among themselves, with the nodes where each arc begins and ends.
+
+    Arc 2i works piece i one way and arc 2i + 1 the other. If only one way can be driven, both arcs are that.
+    """
 
     pieces: list[Stretch]
     entries: Ints
@@ -28,8 +31,8 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Circuit:
-    roadmap: Roadmap
+class WorkGraph:
+    graph: CostGraph
     phases: list[Phase]
     depots: dict[int, Depot]
     """By node. A machine leaves with the heading that it came with, so each heading is a node."""
@@ -41,24 +44,28 @@ class Circuit:
     warnings: tuple[str, ...]
 
 
-def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None = None) -> int:
-    """The component with the most work, among those that the start, the end and the depots have a way to."""
-    network, site = roadmap.network, roadmap.network.site
-    lengths = roadmap.lane_lengths()
+def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
+    """The part of the graph that the plan stays in, within which every node can reach every other.
+
+    It must be joined to the start and the end. Of such parts, one that passes the start or a depot comes
+    first, and then the one with the most work.
+    """
+    network, site = graph.network, graph.network.site
+    lengths = graph.lane_lengths()
     labels = np.flatnonzero(lengths > 0)
     if not len(labels):
         raise site.too_small()
-    members = [np.flatnonzero(roadmap.labels[: 2 * len(network.poses)] == label) for label in labels]
+    members = [np.flatnonzero(graph.labels[: 2 * len(network.poses)] == label) for label in labels]
     samples = np.array([nodes[0] for nodes in members])
     allowed = np.ones(len(labels), bool)
     if starts is not None:
-        allowed &= np.isfinite(roadmap.costs(starts, samples)).any(axis=0)
+        allowed &= np.isfinite(graph.costs(starts, samples)).any(axis=0)
         if not allowed.any():
-            raise no_way("start")
+            raise no_way(Terminal.START)
     if ends is not None:
-        allowed &= np.isfinite(roadmap.costs(samples, ends)).any(axis=1)
+        allowed &= np.isfinite(graph.costs(samples, ends)).any(axis=1)
         if not allowed.any():
-            raise no_way("end")
+            raise no_way(Terminal.END)
     served = np.zeros(len(labels), bool)
     for anchor in _anchors(site):
         gaps = np.array([np.hypot(*(network.poses[nodes // 2, :2] - anchor).T).min() for nodes in members])
@@ -66,10 +73,14 @@ def main_label(roadmap: Roadmap, starts: Ints | None = None, ends: Ints | None =
     return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
 
 
-def close_circuit(
+def place_work(
     network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
-) -> Circuit:
-    """`on_lane` is a node to start from in place of the options' start."""
+) -> WorkGraph:
+    """Adds the start, the end, the stops and the pieces of work to the network, and weighs it.
+
+    Work that the machine could not both reach and leave is dropped. `split` also cuts tracks that fit the
+    tank. `on_lane` is a node to start from in place of the options' start.
+    """
     site, options = network.site, network.site.options
     start = named_place(site, options.start) if isinstance(options.start, str) else options.start
     end = named_place(site, options.end) if isinstance(options.end, str) else options.end
@@ -77,13 +88,13 @@ def close_circuit(
     if on_lane is not None:
         starts = np.array([on_lane])
     elif isinstance(start, Pose | Gate):
-        starts = attach(network, roads, start, arriving=False)
+        starts = attach(network, roads, start, Terminal.START)
     if isinstance(end, Pose | Gate):
-        ends = attach(network, roads, end, arriving=True)
+        ends = attach(network, roads, end, Terminal.END)
 
-    survey = Roadmap(network)
-    label = main_label(survey, starts, ends)
-    reachable = survey.reachable(label)
+    bare = CostGraph(network)
+    label = main_label(bare, starts, ends)
+    reachable = bare.reachable(label)
     stops, warnings = place_stops(site, list(reachable.values()))
     kept = _clipped(work, reachable, site)
     groups = in_phases(
@@ -92,8 +103,9 @@ def close_circuit(
     marks = [*stops.values(), *(piece for group in groups for piece in group)]
     spots = _mark(network, marks)
 
-    roadmap = Roadmap(network)
-    inside = roadmap.labels == roadmap.labels[np.flatnonzero(survey.labels[: 2 * survey.spots] == label)[0]]
+    graph = CostGraph(network)
+    # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
+    inside = graph.labels == graph.labels[np.flatnonzero(bare.labels[: 2 * bare.spots] == label)[0]]
     depots = {
         int(node): depot
         for depot, spot in zip(stops, spots[:, 0], strict=False)
@@ -101,8 +113,8 @@ def close_circuit(
         if inside[node]
     }
     bounds = np.cumsum([len(stops), *map(len, groups)])
-    return Circuit(
-        roadmap,
+    return WorkGraph(
+        graph,
         [_phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)],
         depots,
         _terminal(starts, start, depots),
@@ -121,6 +133,7 @@ def _anchors(site: Site) -> list[Floats]:
 
 
 def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:
+    """The reachable part of each stretch, unless only a stub shorter than half the working width is left."""
     kept = []
     for stretch in work:
         if room := reachable.get(stretch.lane):
@@ -131,13 +144,14 @@ def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) ->
 
 
 def _mark(network: Network, stretches: list[Stretch]) -> Ints:
-    """Spots at both ends of each stretch. On a headland they are ports too."""
+    """Adds spots at both ends of each stretch, and returns them in pairs. Those on a headland get links to
+    the passes near them, so that the machine can begin and leave the work there."""
     stations: dict[Lane, dict[float, int]] = {}
     for stretch in stretches:
         stations.setdefault(stretch.lane, {}).update({stretch.start: 0, stretch.end: 0})
     spots = iter(network.add_spots([(lane, list(at)) for lane, at in stations.items()]).tolist())
     stations = {lane: dict(zip(at, spots, strict=False)) for lane, at in stations.items()}
-    ports = [spot for lane, at in stations.items() if lane.role == Role.HEADLAND for spot in at.values()]
+    ports = [spot for lane, at in stations.items() if lane.kind == LaneKind.HEADLAND for spot in at.values()]
     link_ports(network, np.array(ports, np.int64))
     pairs = [(stations[s.lane][s.start], stations[s.lane][s.end]) for s in stretches]
     return np.array(pairs, np.int64).reshape(-1, 2)
@@ -152,6 +166,7 @@ def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase:
 
 
 def _terminal(nodes: Ints | None, place: object, depots: dict[int, Depot]) -> dict[int, Depot | None]:
+    """The nodes of a pose or gate if there are any, or else those of the depot named, or of every depot."""
     if nodes is not None:
         return dict.fromkeys(nodes.tolist())
     chosen: dict[int, Depot | None] = {n: depot for n, depot in depots.items() if place in (None, depot)}
