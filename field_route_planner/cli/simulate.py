@@ -11,12 +11,13 @@ from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
 from ..formats.summary_text import percent, volume
 from ..report.wording import duration
+from ..settings.declaration import given
 from ..settings.simulation import VehicleSettings
 from ..simulation.closed_loop import Simulation
 from ..simulation.faults import FaultKind
 from ..simulation.outcome import DriveOutcome
 from .progress import progress_bar
-from .setting_flags import flags_of, given
+from .setting_flags import flags_of
 from .task_input import protect
 
 FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate_error", "seed")

@@ -31,10 +31,8 @@ from .support.qos import NEWEST, subscribe_any
 from .support.run import run
 from .support.stamps import seconds, stamp_of
 
-PATIENCE_SECONDS = 2.0  # real seconds that a fast clock waits for a node before it takes it for gone
-SETTLING_SECONDS = (
-    1.0  # real seconds that it keeps to real time after a node has come, while DDS connects the rest
-)
+PATIENCE_SECONDS = 2.0  # of real time that a fast clock waits for a node before it takes it for gone
+SETTLING_SECONDS = 1.0  # for which it keeps to real time after a node has come, while DDS connects the rest
 POSE_VERSION = 1
 SETTINGS = settings_of(VehicleSettings, SimulatorNodeSettings)
 
@@ -70,9 +68,8 @@ class SimulatorNode(Node):
             Odometry if values["position"] == "odom" else NavSatFix, values["position"], 10
         )
         self._truth = self.create_publisher(Odometry, "ground_truth", 100)
-        quiet = PublisherEventCallbacks(
-            use_default_callbacks=False
-        )  # the tracker also asks for a latched one
+        # The tracker also listens for a latched gauge, which rclpy would warn of as a mismatch.
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)
         self._gauge = self.create_publisher(Float64, "tank_level", 100, event_callbacks=quiet)
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         self.create_subscription(

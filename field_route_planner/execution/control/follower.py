@@ -137,9 +137,8 @@ class Follower:
             elif status.state.is_located and not status.hold and last and last.hold_at < math.inf:
                 # The new plan is still on its way to us. Up to the handover the old one is the same.
                 status = last._replace(distance=self.distance)
-        if (
-            status.state == State.OFF_ROUTE
-        ):  # it will be driven back by hand, which the estimate cannot follow
+        # It will be driven back by hand, which the estimate cannot follow.
+        if status.state == State.OFF_ROUTE:
             self._heading = None
         self.rule.hear_tracker(time, status)
 

@@ -79,9 +79,8 @@ class LegDriver:
     def failed(self, reason: str, now: float) -> None:
         """The autopilot gave up. It gets `retries` more tries at one spot."""
         here = self.rule.status.distance if self.rule.status else 0.0
-        self._failed_at = [there for there in self._failed_at if abs(here - there) <= MOVED_ON_METRES] + [
-            here
-        ]
+        nearby = [there for there in self._failed_at if abs(here - there) <= MOVED_ON_METRES]
+        self._failed_at = [*nearby, here]
         if len(self._failed_at) > self.settings.retries:
             self.rule.pause(reason, Severity.FAULT)
         else:

@@ -33,10 +33,8 @@ OUTPUT_FORMATS = (
 )
 _WRITERS = {ending: kind.module for kind in OUTPUT_FORMATS for ending in kind.endings}
 ENDINGS = tuple(_WRITERS)
-_FOR_LOOKING = (
-    "png",
-    "page",
-)  # No machine can follow these, and they help to find what is wrong with a plan.
+# No machine can follow these, and they help to find what is wrong with a plan.
+_FOR_LOOKING = ("png", "page")
 _CHOICES = ", ".join(f"{' or '.join(kind.endings)} ({kind.description})" for kind in OUTPUT_FORMATS)
 
 

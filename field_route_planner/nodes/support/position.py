@@ -110,9 +110,8 @@ class PositionInput:
         if (frame := odom.header.frame_id.lstrip("/")) and frame != (self._frame or "").lstrip("/"):
             stamped = self._transform(frame, seconds(odom.header.stamp))
             transform = stamped.transform
-            if seconds(
-                stamped.header.stamp
-            ):  # the odometry's error grows for ever, and the transform mends it
+            # The odometry's own error grows for ever, and a moving transform is what mends it.
+            if seconds(stamped.header.stamp):
                 error = 0.0
             shift, turned = transform.translation, _rotate(transform.rotation, point)
             point = (turned[0] + shift.x, turned[1] + shift.y, 0.0)
