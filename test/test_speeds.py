@@ -11,7 +11,7 @@ from sample_plans import DATUM, MACHINE, TANKER, Pen, case_study, two_trips
 
 from field_route_planner import Depot, Job, Machine, Options, Plan, plan_route, save_plan, summarise
 from field_route_planner.planner.graph import steps as steps_module
-from field_route_planner.simulation.closed_loop import PERIOD, Simulation
+from field_route_planner.simulation.closed_loop import PERIOD_SECONDS, Simulation
 
 ROBOT = Machine(width=3, vehicle_width=1.5, turn_radius=2.5, capacity=0.2, rate=0.8)
 CORNERS = [(0, 0), (150, -10), (160, 90), (90, 80), (60, 120), (-5, 100)]
@@ -63,7 +63,7 @@ def test_the_summary_gives_the_time_that_the_follower_takes(name):
     while not simulation.over:
         simulation.step()
         refilling = simulation.vehicle.at_depot and simulation.vehicle.speed == 0
-        driven += 0 if refilling else PERIOD
+        driven += 0 if refilling else PERIOD_SECONDS
     assert simulation.outcome().problem is None
     assert driving_seconds(plan) == pytest.approx(driven, rel=0.03)
 

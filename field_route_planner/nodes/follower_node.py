@@ -35,9 +35,9 @@ SETTINGS = settings_of(FollowerSettings, FollowerNodeSettings)
 class FollowerNode(Node):
     def __init__(self) -> None:
         super().__init__("follower_node")
-        self._parameters = Parameters(self, SETTINGS, self._read_settings)
-        self._parameters.refuse_misspelt(["steering_lag", "steering_time", "max_cross_track"])
-        self._follower = follower = Follower(self._parameters.read(FollowerSettings))
+        self._given = Parameters(self, SETTINGS, self._read_settings)
+        self._given.refuse_misspelt(["steering_lag", "steering_time", "max_cross_track"])
+        self._follower = follower = Follower(self._given.read(FollowerSettings))
         self._read_settings()
         self._cmd_vel = self.create_publisher(
             TwistStamped if self._settings.stamped else Twist, "cmd_vel", 10
@@ -64,8 +64,8 @@ class FollowerNode(Node):
         super().destroy_node()
 
     def _read_settings(self) -> None:
-        self._settings = self._parameters.read(FollowerNodeSettings)
-        self._follower.configure(self._parameters.read(FollowerSettings))
+        self._settings = self._given.read(FollowerNodeSettings)
+        self._follower.configure(self._given.read(FollowerSettings))
 
     def _on_plan(self, message: msg.Plan) -> None:
         """The planner's word counts at once, even if the tracker has not heard it."""
@@ -100,7 +100,7 @@ class FollowerNode(Node):
 
     def _tick(self, now: float | None = None, hold: Hold | None = None) -> Hold | None:
         now = self._ticked_at = node_time(self) if now is None else now
-        if hold is None and (fault := self._parameters.fault):
+        if hold is None and (fault := self._given.fault):
             hold = Hold(fault, Severity.FAULT)
         command = self._follower.command(now, hold)
         header = Header(stamp=stamp_of(now), frame_id=self._settings.base_frame)

@@ -40,8 +40,8 @@ class Nav2BridgeNode(Node):
         if not HAVE_NAV2:
             raise InputError("nav2_msgs is not installed: install Nav2, or drive with follower_node")
         super().__init__("nav2_bridge_node")
-        self._parameters = Parameters(self, SETTINGS, self._read_settings)
-        self._driver = LegDriver(self._parameters.read(Nav2Settings))
+        self._given = Parameters(self, SETTINGS, self._read_settings)
+        self._driver = LegDriver(self._given.read(Nav2Settings))
         self._nav2 = FollowPathClient(self, "follow_path", self._on_goal_end)
         self._read_settings()
         self._leg = Path()
@@ -64,7 +64,7 @@ class Nav2BridgeNode(Node):
         super().destroy_node()
 
     def _read_settings(self) -> None:
-        self._driver.configure(self._parameters.read(Nav2Settings))
+        self._driver.configure(self._given.read(Nav2Settings))
         self._nav2.timeout = self._driver.settings.nav2_timeout
 
     def _on_leg(self, leg: Path) -> None:
@@ -89,7 +89,7 @@ class Nav2BridgeNode(Node):
 
     def _tick(self) -> Hold | None:
         self._nav2.watch()
-        now, fault = node_time(self), self._parameters.fault
+        now, fault = node_time(self), self._given.fault
         verdict = self._driver.decide(now, Hold(fault, Severity.FAULT) if fault else None)
         hold = verdict if isinstance(verdict, Hold) else self._follow(verdict, now)
         if hold:

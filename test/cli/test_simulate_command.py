@@ -42,7 +42,7 @@ def test_a_job_that_does_not_finish_exits_1(plan_file, monkeypatch):
     ("arguments", "cause"),
     [
         (["--rate-error", "15"], "such as 0.15"),
-        (["--steering-lag", "nan"], "steering_lag"),
+        (["--steering-lag", "nan"], "--steering-lag"),
         (["--close", "north"], "no depot 'north'"),
         (["--close", "west", "--close", "east"], "last open depot"),
         (["-o", "absent/applied.geojson"], "folder that exists"),

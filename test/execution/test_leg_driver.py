@@ -5,48 +5,55 @@ import math
 import numpy as np
 import pytest
 
-from field_route_planner.execution.control.leg_driver import LegDriver, Report, Rules, Severity, Situation
+from field_route_planner.execution.control.leg_driver import LegDriver, NamedLeg
+from field_route_planner.execution.status import Hold, Severity, State, Status
+from field_route_planner.settings.driving import Nav2Settings
 
 LINE = np.column_stack([np.arange(0, 50.25, 0.25), np.zeros(201)])
 
 
-def under_way(**rules):
-    driver = LegDriver(Rules(**rules))
+def under_way(**settings):
+    driver = LegDriver(Nav2Settings(**settings))
     driver.start()
     driver.hear_leg(1, LINE)
-    assert step(driver, 0.0).leg == 1
+    assert step(driver, 0.0) == 1
     return driver
 
 
-def step(driver, now, situation=Situation.UNDER_WAY, leg=1, **report):
-    driver.hear_report(Report(situation=situation, leg=leg, **report), now)
+def step(driver, now, state=State.WORKING, leg=1, leg_distance=0.0, **status):
+    """The leg to drive, or the hold."""
+    driver.hear_tracker(now, Status(state, "", **status), NamedLeg(leg, leg_distance))
     return driver.decide(now)
 
 
-def at_stop(driver, now, **report):
+def at_stop(driver, now, **status):
     driver.hear_leg(2, LINE)
-    return step(driver, now, Situation.AT_STOP, leg=2, **report)
+    return step(driver, now, State.AT_STOP, leg=2, **status)
+
+
+def driven(verdict):
+    return None if isinstance(verdict, Hold) else verdict
 
 
 def test_it_stands_until_started_and_when_paused():
     """A leg alone moves nothing."""
-    driver = LegDriver(Rules())
+    driver = LegDriver(Nav2Settings())
     driver.hear_leg(1, LINE)
-    assert step(driver, 0).leg is None
+    assert driven(step(driver, 0)) is None
     driver.start()
-    assert step(driver, 1).leg == 1
-    driver.pause()
-    assert step(driver, 2).leg is None
+    assert step(driver, 1) == 1
+    driver.rule.pause()
+    assert driven(step(driver, 2)) is None
 
 
 @pytest.mark.parametrize("now", [0.41, -100])
 def test_a_silent_tracker_stops_it(now):
     """Silence is a fault, also across a clock that was set back, and the next report ends it."""
     driver = under_way()
-    assert driver.decide(0.39).leg == 1
+    assert driver.decide(0.39) == 1
     verdict = driver.decide(now)
-    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
-    assert step(driver, now).leg == 1
+    assert (driven(verdict), verdict.severity) == (None, Severity.FAULT)
+    assert step(driver, now) == 1
 
 
 @pytest.mark.parametrize("points", [np.empty((0, 2)), np.array([[0, 0], [math.nan, 1]])])
@@ -54,50 +61,50 @@ def test_an_empty_or_damaged_leg_stops_it_without_a_report(points):
     """Stopping does not wait for the two topics to agree."""
     driver = under_way()
     driver.hear_leg(2, points)
-    assert driver.decide(0.01).leg is None
+    assert driven(driver.decide(0.01)) is None
 
 
-@pytest.mark.parametrize("situation", [Situation.BLOCKED, Situation.FINISHED])
-def test_a_report_stops_it_without_a_leg(situation):
+@pytest.mark.parametrize("state", [State.NO_POSITION, State.FINISHED])
+def test_a_report_stops_it_without_a_leg(state):
     """The last leg is not driven on once the tracker objects."""
-    assert step(under_way(), 0.1, situation).leg is None
+    assert driven(step(under_way(), 0.1, state)) is None
 
 
 @pytest.mark.parametrize("autostart", [False, True])
-@pytest.mark.parametrize("situation", [Situation.OFF_ROUTE, Situation.FINISHED])
-def test_it_does_not_set_off_again_unasked(situation, autostart):
+@pytest.mark.parametrize("state", [State.OFF_ROUTE, State.FINISHED])
+def test_it_does_not_set_off_again_unasked(state, autostart):
     """A machine that was driven back to the route by hand, or is given its next job, waits for `start`."""
     driver = under_way(autostart=autostart)
-    assert step(driver, 1, situation).leg is None
-    assert step(driver, 2).leg == (1 if autostart else None)
+    assert driven(step(driver, 1, state)) is None
+    assert driven(step(driver, 2)) == (1 if autostart else None)
 
 
 def test_start_holds_for_one_job():
     """A replan or a withdrawn plan needs no new `start`, but another field does."""
     driver = under_way()
-    assert step(driver, 1, job="a", plan="1").leg == 1
-    step(driver, 2, Situation.BLOCKED)
-    assert step(driver, 3, job="a", plan="2").leg == 1
-    step(driver, 4, Situation.BLOCKED)
-    assert step(driver, 5, job="b").leg is None
+    assert step(driver, 1, job_id="a", plan_id="1") == 1
+    step(driver, 2, State.NO_POSITION)
+    assert step(driver, 3, job_id="a", plan_id="2") == 1
+    step(driver, 4, State.NO_POSITION)
+    assert driven(step(driver, 5, job_id="b")) is None
 
 
 def test_a_leg_and_its_report_may_arrive_in_either_order():
     """The old leg is kept until both are there, so the machine does not brake in the track."""
     driver = under_way()
     driver.hear_leg(2, LINE)
-    assert driver.decide(0.1).leg == 1
-    assert step(driver, 0.2, leg=2).leg == 2
-    assert step(driver, 0.3, leg=3).leg == 2
+    assert driver.decide(0.1) == 1
+    assert step(driver, 0.2, leg=2) == 2
+    assert step(driver, 0.3, leg=3) == 2
     driver.hear_leg(3, LINE)
-    assert driver.decide(0.4).leg == 3
+    assert driver.decide(0.4) == 3
 
 
 def test_a_leg_that_never_arrives_stops_it():
     """An outdated leg is driven no longer than a silent tracker is trusted."""
     driver = under_way()
-    assert step(driver, 0.3, leg=2).leg == 1
-    assert step(driver, 0.5, leg=2).leg is None
+    assert step(driver, 0.3, leg=2) == 1
+    assert driven(step(driver, 0.5, leg=2)) is None
 
 
 def test_the_leg_after_a_stop_is_not_driven_before_its_report():
@@ -105,36 +112,36 @@ def test_the_leg_after_a_stop_is_not_driven_before_its_report():
     driver = under_way()
     driver.arrived(1, 0.1)
     driver.hear_leg(2, LINE)
-    assert driver.decide(0.1).leg is None
-    assert at_stop(driver, 0.2).leg is None
+    assert driven(driver.decide(0.1)) is None
+    assert driven(at_stop(driver, 0.2)) is None
 
 
 def test_a_full_gauge_ends_the_wait_for_good():
     """A gauge that sloshes below full, or a lost position, does not start the wait again."""
     driver = under_way()
-    assert at_stop(driver, 1000).leg is None
-    assert at_stop(driver, 1001, tank_full=True).leg == 2
-    assert step(driver, 1002, Situation.BLOCKED).leg is None
-    assert at_stop(driver, 1003).leg == 2
+    assert driven(at_stop(driver, 1000)) is None
+    assert at_stop(driver, 1001, tank_full=True) == 2
+    assert driven(step(driver, 1002, State.NO_POSITION)) is None
+    assert at_stop(driver, 1003) == 2
 
 
 def test_refill_done_counts_for_this_stop_only():
     """Neither an early call nor the last stop's call sends the machine off empty."""
     driver = under_way()
-    assert not driver.refill_done()
-    assert at_stop(driver, 1).leg is None
-    assert driver.refill_done()
-    assert at_stop(driver, 2).leg == 2
-    assert at_stop(driver, 3, distance=500).leg is None
-    driver.refill_done()
+    assert not driver.rule.refill_done()
+    assert driven(at_stop(driver, 1)) is None
+    assert driver.rule.refill_done()
+    assert at_stop(driver, 2) == 2
+    assert driven(at_stop(driver, 3, distance=500)) is None
+    driver.rule.refill_done()
     step(driver, 4, leg=2, distance=501)
-    assert at_stop(driver, 5, distance=502).leg is None
+    assert driven(at_stop(driver, 5, distance=502)) is None
 
 
 def test_refill_seconds_count_from_arrival():
     """The wait is timed from the first report at the stop."""
     driver = under_way(refill_seconds=30)
-    assert [at_stop(driver, now).leg for now in (100, 129.9, 130)] == [None, None, 2]
+    assert [driven(at_stop(driver, now)) for now in (100, 129.9, 130)] == [None, None, 2]
 
 
 @pytest.mark.parametrize("end", ["arrived", "beside the goal", "next leg"])
@@ -142,22 +149,22 @@ def test_the_last_metre_to_a_stop_is_driven(end):
     """The leg goes on until Nav2 ends it or the machine is there. Only then does the refill's time run."""
     driver = under_way(refill_seconds=5)
     for now, left in ((1, 1.0), (4, 0.3)):
-        assert step(driver, now, Situation.AT_STOP, distance_to_stop=left).leg == 1
+        assert step(driver, now, State.AT_STOP, distance_to_stop=left) == 1
     if end == "arrived":
         driver.arrived(1, 4)
     if end != "next leg":
         left = 0.2 if end == "arrived" else 0.05
-        assert "refilling" in step(driver, 4, Situation.AT_STOP, distance_to_stop=left).reason
-    assert [at_stop(driver, now, distance_to_stop=0.2).leg for now in (4, 8.9, 9)] == [None, None, 2]
+        assert "refilling" in step(driver, 4, State.AT_STOP, distance_to_stop=left).reason
+    assert [driven(at_stop(driver, now, distance_to_stop=0.2)) for now in (4, 8.9, 9)] == [None, None, 2]
 
 
 def test_a_machine_that_stands_near_a_stop_is_not_moved_up_to_it():
     """A hose may be attached by the time that it is started again."""
     driver = under_way()
-    driver.pause()
-    step(driver, 1, Situation.AT_STOP, distance_to_stop=0.8)
+    driver.rule.pause()
+    step(driver, 1, State.AT_STOP, distance_to_stop=0.8)
     driver.start()
-    assert step(driver, 2, Situation.AT_STOP, distance_to_stop=0.8).leg is None
+    assert driven(step(driver, 2, State.AT_STOP, distance_to_stop=0.8)) is None
 
 
 def test_a_finished_leg_is_not_sent_again():
@@ -166,7 +173,7 @@ def test_a_finished_leg_is_not_sent_again():
     driver.arrived(1, 1)
     assert step(driver, 2).severity == Severity.NORMAL
     verdict = step(driver, 7)
-    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
+    assert (driven(verdict), verdict.severity) == (None, Severity.FAULT)
     assert "xy_goal_tolerance" in verdict.reason
 
 
@@ -175,13 +182,13 @@ def test_failures_at_one_spot_are_limited():
     driver = under_way(retries=2, retry_seconds=2)
     for now in (10, 20):
         driver.failed("stuck", now)
-        assert [step(driver, now + wait).leg for wait in (1.9, 2)] == [None, 1]
+        assert [driven(step(driver, now + wait)) for wait in (1.9, 2)] == [None, 1]
     driver.failed("stuck", 30)
     verdict = step(driver, 1000)
-    assert (verdict.leg, verdict.severity) == (None, Severity.FAULT)
+    assert (driven(verdict), verdict.severity) == (None, Severity.FAULT)
     assert "stuck" in verdict.reason
     driver.start()
-    assert step(driver, 1001).leg == 1
+    assert step(driver, 1001) == 1
 
 
 def test_failures_far_apart_do_not_add_up():
@@ -189,7 +196,7 @@ def test_failures_far_apart_do_not_add_up():
     driver = under_way(retries=1, retry_seconds=0)
     for now in range(1, 10):
         driver.failed("stuck", now)
-        assert step(driver, now, distance=10 * now).leg == 1
+        assert step(driver, now, distance=10 * now) == 1
 
 
 @pytest.mark.parametrize(("distance", "first"), [(99, 0), (100, 0), (120.1, 80), (170, 199)])

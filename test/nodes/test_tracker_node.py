@@ -2,6 +2,7 @@
 
 import importlib.util
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -126,7 +127,9 @@ def test_a_misspelt_state_file_is_an_error(ros):
 
 def test_an_autopilot_is_slowed_for_a_turn_and_given_a_short_leg(ros):
     """It must be down to turning speed where the turn begins, drive 0.8 m back, and set off at a crawl."""
-    index = PlanIndex(Pen(TANKER).straight(30).turn(45).straight(-0.8).straight(10).plan())
+    index = PlanIndex(
+        Pen(replace(TANKER, reverse=True)).straight(30).turn(45).straight(-0.8).straight(10).plan()
+    )
     odom, clock = ros.publisher(Odometry, "odom"), ros.publisher(Clock, "/clock")
     _, progress = start(ros, index.plan, use_sim_time=True)
 

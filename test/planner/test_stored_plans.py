@@ -1,6 +1,6 @@
 """A stored plan replans on its own lanes, whatever the layout code has become since.
 
-The files in first_release/ were written by the first release, and must never be made again.
+The files in data/release_0_1_0/ were written by the first release, and must never be made again.
 """
 
 import json
@@ -21,7 +21,7 @@ from field_route_planner.formats.write import save_plan
 from field_route_planner.planner.layout import guidance, headlands, roads
 from field_route_planner.remainder import steps_between
 
-FIRST_RELEASE = Path(__file__).with_name("first_release")
+FIRST_RELEASE = Path(__file__).parents[1] / "data/release_0_1_0/plans"
 X = np.linspace(0, 200, 21)
 JOB = Job(
     box(0, 0, 200, 150),

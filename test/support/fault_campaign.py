@@ -6,10 +6,12 @@ rule with the tracker or the follower.
 
 import math
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 import shapely
+from drawn_plans import ROBOT, TANKER, planned
 
 from field_route_planner.execution.status import Release, State
 from field_route_planner.geometry.ground import field_shape
@@ -57,10 +59,20 @@ def random_faults(chance, seconds):
     return faults
 
 
-def run(plan, seed, make_simulation=Simulation):
-    chance = random.Random(seed)
+@cache
+def campaign_plan(number):
+    """Small fields with several refills each, whose outer pass touches the boundary."""
+    if number == 0:
+        return planned(replace(ROBOT, capacity=0.05), size=(50, 30))
+    if number == 1:
+        return planned(replace(TANKER, capacity=8), size=(130, 90))
+    return planned(replace(ROBOT, capacity=0.05, reverse=True), size=(50, 30))
+
+
+def run(seed):
+    chance, plan = random.Random(seed), campaign_plan(seed % 3)
     settings = VehicleSettings(seed=seed, gauge_noise=chance.choice((0, 0.002)))
-    simulation = make_simulation(plan, settings, autostart=chance.random() < 0.25)
+    simulation = Simulation(plan, settings, autostart=chance.random() < 0.25)
     summary = summarise(plan)
     seconds = summary.working_distance / plan.machine.work_speed + summary.idle_distance / 1.5
     result = Run(seed, random_faults(chance, seconds))

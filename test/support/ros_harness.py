@@ -14,7 +14,9 @@ import pytest
 from field_route_planner.nodes.demo.isolation import private_domain
 
 PACKAGE = "field_route_planner"
-TIMEOUT = 60.0  # only ever reached by a failing test, so it can allow for a very busy machine
+TIMEOUT = float(
+    os.environ.get("T", 60)
+)  # only ever reached by a failing test, so it can allow for a very busy machine
 
 
 def require_ros():
@@ -53,6 +55,10 @@ class Process:
     @property
     def alive(self):
         return self.popen.poll() is None
+
+    @property
+    def has_crashed(self):
+        return self.popen.poll() == 1 and "Traceback" in self.output
 
     def interrupt(self):
         """Press Ctrl-C, and return the exit code."""
@@ -128,6 +134,7 @@ class Harness(contextlib.ExitStack):
         deadline = time.monotonic() + timeout
         while not (value := condition()):
             assert time.monotonic() < deadline, f"still waiting after {timeout} s"
+            assert not any(process.has_crashed for process in self.processes), "a node has crashed"
             self.executor.spin_once(timeout_sec=0.02)
         return value
 
