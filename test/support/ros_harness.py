@@ -14,9 +14,7 @@ import pytest
 from field_route_planner.nodes.demo.isolation import private_domain
 
 PACKAGE = "field_route_planner"
-TIMEOUT = float(
-    os.environ.get("T", 60)
-)  # only ever reached by a failing test, so it can allow for a very busy machine
+TIMEOUT = 60.0  # only ever reached by a failing test, so it can allow for a very busy machine
 
 
 def require_ros():

@@ -244,10 +244,11 @@ class Follower:
         return self._drive(index, run, min(run.end, status.hold_at), elapsed)
 
     def _stands_at(self, halt: float) -> bool:
-        """Once there, noise in the position must not set the machine creeping: a hose may be attached."""
+        """Once there, noise must not set the machine creeping. While a hose may be attached, nothing may."""
         if halt - self.distance <= ARRIVED_METRES and self._speed <= 2 * CREEP_SPEED:
             self._resting_at = halt
-        return halt == self._resting_at and halt - self.distance <= ROLLED_BACK_METRES
+        is_refilling = self.rule.refill.at_stop and not self.rule.refill.is_over
+        return halt == self._resting_at and (is_refilling or halt - self.distance <= ROLLED_BACK_METRES)
 
     def _halt(self, now: float, index: PlanIndex, run: Run) -> Command:
         """Stand at the end of the run, and begin the next when we may."""
