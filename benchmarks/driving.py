@@ -67,7 +67,7 @@ def plan_field(path: Path, machine: Machine) -> Plan | None:
 def drive_field(machine: Machine, path: Path) -> DriveOutcome | None:
     plan = plan_field(path, machine)
     outcome = Simulation(plan).run() if plan else None
-    if outcome and (outcome.problem or outcome.clearance < 0):
+    if outcome and (outcome.problem or outcome.troubles or outcome.clearance < 0):
         print(f"{path.name}: {outcome}", file=sys.stderr)
     return outcome
 
@@ -86,6 +86,7 @@ def accuracy(fields: list[Path]) -> None:
         "Fields",
         "Machine",
         "Finished",
+        "Held or warned",
         "RMS on tracks, worst field",
         "Largest error",
         "Least room to the boundary",
@@ -103,6 +104,7 @@ def accuracy(fields: list[Path]) -> None:
                     label,
                     name,
                     f"{sum(outcome.problem is None for outcome in outcomes)} of {len(outcomes)}",
+                    sum(bool(outcome.troubles) for outcome in outcomes),
                     f"{max(outcome.track_rms for outcome in outcomes):.3f} m",
                     f"{max(outcome.worst_error for outcome in outcomes):.2f} m",
                     f"{min(outcome.clearance for outcome in outcomes):.2f} m",
@@ -213,6 +215,7 @@ def node_update(stack: ExitStack, index: PlanIndex, start: float) -> Update:
 
     from field_route_planner.nodes.demo.isolation import private_domain
     from field_route_planner.nodes.support.convert import plan_to_msg
+    from field_route_planner.nodes.support.position import Reading
     from field_route_planner.nodes.tracker_node import TrackerNode
 
     os.environ.update(stack.enter_context(private_domain(range(101, 80, -1))))
@@ -227,7 +230,7 @@ def node_update(stack: ExitStack, index: PlanIndex, start: float) -> Update:
     time.sleep(3)  # for the plan's file and the replanning process
 
     def update(_: float, pose: list[float]) -> float:
-        node._on_position(Time(), *pose)
+        node._on_position(Reading(Time(), *pose))
         return tracker.fraction
 
     return update

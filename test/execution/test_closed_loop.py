@@ -11,6 +11,7 @@ from field_route_planner.execution.status import State
 from field_route_planner.machine import Machine
 from field_route_planner.settings.simulation import VehicleSettings
 from field_route_planner.simulation.closed_loop import PERIOD_SECONDS, Simulation
+from field_route_planner.simulation.faults import Fault, FaultKind
 from field_route_planner.simulation.vehicle import Vehicle
 from field_route_planner.values import Pose
 
@@ -126,9 +127,25 @@ def test_after_straying_it_waits_to_be_started_again():
     vehicle.pose = vehicle.pose._replace(y=1.3)
     simulation.step()
     simulation.step()
-    assert (simulation.command.speed, simulation.command.hold.is_stray) == (0, True)
+    assert simulation.command.speed == 0
+    strayed_at = simulation.now
+    while simulation.now < strayed_at + 3:
+        simulation.step()
+    assert simulation.command.hold.is_stray
     vehicle.pose = vehicle.pose._replace(y=0.0)
     assert simulation.run().problem.startswith("waiting for start (")
+
+
+def test_a_position_that_slips_back_does_not_move_a_machine_that_refills():
+    """It would creep after its stop with the hose attached."""
+    simulation = Simulation(laps(count=2), VehicleSettings(fill_seconds=60))
+    drive_until(simulation, lambda: "refilling" in simulation.command.reason)
+    backwards = simulation.vehicle.pose.yaw + math.pi
+    simulation.sensors.faults = [Fault(FaultKind.JUMP, simulation.now, 10, 0.55, backwards)]
+    for _ in range(round(10 / PERIOD_SECONDS)):
+        simulation.step()
+        assert simulation.command.speed == 0
+    assert simulation.run().problem is None
 
 
 def test_a_start_beside_the_route_is_steered_out():

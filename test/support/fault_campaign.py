@@ -41,6 +41,11 @@ class Run:
     applied: float = 0.0
     coverage: float = 0.0
 
+    @property
+    def is_flagged(self):
+        """The emergency stop is no sensor fault, so it cannot be the excuse for a wrong account."""
+        return any("emergency" not in trouble for trouble in self.troubles)
+
 
 def random_faults(chance, seconds):
     """One, or two that overlap as often as not."""
@@ -88,9 +93,7 @@ def run(seed):
     outcome = simulation.outcome()
     result.troubles, result.problem, result.coverage = outcome.troubles, outcome.problem, outcome.coverage
     result.booked, result.applied = simulation.drive.tracker.ledger.treated_metres, outcome.applied_metres
-    # The emergency stop is no sensor fault, so it cannot be the excuse for a wrong account.
-    is_flagged = any("emergency" not in trouble for trouble in result.troubles)
-    if abs(result.booked - result.applied) > 0.01 * result.applied and not is_flagged:
+    if abs(result.booked - result.applied) > 0.01 * result.applied and not result.is_flagged:
         result.breaches.add("booked work is over 1 % out, and no fault was raised")
     return result
 
