@@ -230,7 +230,7 @@ def node_update(stack: ExitStack, index: PlanIndex, start: float) -> Update:
     time.sleep(3)  # for the plan's file and the replanning process
 
     def update(_: float, pose: list[float]) -> float:
-        node._on_position(Reading(Time(), *pose))
+        node._on_position(Reading(Time(), *pose, error=0.0))
         return tracker.fraction
 
     return update
