@@ -42,7 +42,9 @@ def main(count: int) -> int:
         "Furthest driven blind",
         "Largest error of the books, where nothing was raised",
     )
-    groups = {f"`{kind}`": [one for one in runs if [f.kind for f in one.faults] == [kind]] for kind in FaultKind}
+    groups = {
+        f"`{kind}`": [one for one in runs if [f.kind for f in one.faults] == [kind]] for kind in FaultKind
+    }
     groups |= {"Two at once or in turn": [one for one in runs if len(one.faults) == 2], "All": runs}
     for label, group in groups.items():
         if group:

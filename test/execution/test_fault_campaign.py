@@ -6,6 +6,7 @@ from fault_campaign import run
 from field_route_planner.execution.control.hold import HoldRule
 from field_route_planner.execution.tracking.boundary import BoundaryWatch
 from field_route_planner.execution.tracking.motion import MotionWatch
+from field_route_planner.simulation.faults import Fault, FaultKind
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -15,14 +16,20 @@ def test_random_faults_break_no_promise(seed):
     assert (result.breaches, result.problem) == (set(), None), result.faults
 
 
+SLIDES = [Fault(FaultKind.JUMP, start, 4, 0.7, start) for start in range(10, 600, 10)]
+FREEZE = [Fault(FaultKind.FREEZE, 30, 20, 0, 0)]
+STRAY = [Fault(FaultKind.JUMP, 30, 5, 3, 1)]
+
+
 @pytest.mark.parametrize(
-    ("guard", "method", "seed", "breach"),
+    ("guard", "method", "faults", "breach"),
     [
-        (HoldRule, "_withdraw_leave", 0, "moved without leave"),
-        (MotionWatch, "is_stuck", 0, "moved without leave"),
-        (BoundaryWatch, "test_implement", 0, "applied outside the field"),
+        (HoldRule, "_withdraw_leave", STRAY, "moved without leave"),
+        (MotionWatch, "is_stuck", FREEZE, "moved without leave"),
+        (BoundaryWatch, "test_implement", SLIDES, "applied outside the field"),
     ],
 )
-def test_the_referee_objects_when_a_guard_is_taken_out(monkeypatch, guard, method, seed, breach):
+def test_the_referee_objects_when_a_guard_is_taken_out(monkeypatch, guard, method, faults, breach):
+    assert run(0, faults).breaches == set()
     monkeypatch.setattr(guard, method, lambda *_, **__: None)
-    assert breach in run(seed).breaches
+    assert breach in run(0, faults).breaches

@@ -102,7 +102,7 @@ def test_the_vehicle_stands_before_it_leaves_its_ground(ros):
     """It is as wide as its implement, with 0.6 m of room: less than `max_cross_track` allows."""
     rig = Rig(ros, along_the_edge(replace(TANKER, width=3), 2.1), period=0.1).set_off()
     assert all(speed for _, speed, _ in slide(rig, 0, 80) + slide(rig, 80, -20))
-    assert -0.6 < min(left for left, speed, _ in slide(rig, -20, -80) if speed)
+    assert min(left for left, speed, _ in slide(rig, -20, -80) if speed) > -0.6
     slide(rig, -80, 0)
     assert_waits_for_start(rig)
 

@@ -1,23 +1,28 @@
 """The bridge as a process, over DDS, against an action server on the real nav2_msgs."""
 
+import math
+
 import pytest
+from drawn_plans import tracks
 from ros_harness import require_ros
 
 require_ros()
 pytest.importorskip("nav2_msgs", reason="nav2_msgs is absent: it comes with Nav2, and has no wheel")
 
 from builtin_interfaces.msg import Time
+from driving_rig import odometry
 from geometry_msgs.msg import PoseStamped
 from nav2_msgs.action import FollowPath
 from nav2_msgs.msg import SpeedLimit
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.task import Future
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from field_route_planner.msg import FollowerState, Progress
+from field_route_planner.msg import FollowerState, Plan, Progress
+from field_route_planner.nodes.support.convert import plan_to_msg
 from field_route_planner.nodes.support.diagnostics import ERROR
 
 NODE = "nav2_bridge_node"
@@ -188,6 +193,34 @@ def test_pause_and_a_withdrawn_plan_cancel_the_goal(ros, rig):
     rig.tracker.leg(0, 0, Progress.NO_PLAN)
     rig.stands("withdrawn")
     assert len(rig.server.cancelled) == 2
+
+
+def test_the_emergency_stop_cancels_the_goal_and_latches(ros, rig):
+    """Neither `autostart`, nor a `start` while it is pressed, nor clearing it sets the machine moving."""
+    estop = ros.publisher(Bool, "estop", latched=True)
+    estop.publish(Bool(data=False))
+    rig.drive()
+    estop.publish(Bool(data=True))
+    rig.stands("emergency stop is pressed")
+    assert not ros.call(Trigger, "start").success
+    estop.publish(Bool(data=False))
+    rig.stands("waiting for start")
+    assert ros.call(Trigger, "start").success
+    assert first_x(rig.goal(2)) == 0
+
+
+def test_a_machine_that_faces_the_wrong_way_gets_no_goal(ros):
+    """With the real tracker. Nav2 would back the machine along the track with the implement on."""
+    server, states, yaw = Server(ros), ros.listen(FollowerState, "follower_state"), math.pi
+    ros.publisher(Plan, "plan", latched=True).publish(plan_to_msg(tracks()))
+    odom = ros.publisher(Odometry, "odom")
+    ros.node.create_timer(0.05, lambda: odom.publish(odometry(1, 0, yaw)))
+    ros.start("tracker_node", odom_timeout=600.0)
+    ros.start(NODE, autostart=True, **PATIENT)
+    ros.wait_for(lambda: states and "facing away" in states[-1].reason)
+    assert not server.goals
+    yaw = 0.0
+    ros.wait_for(lambda: server.goals)
 
 
 def test_a_silent_tracker_cancels_the_goal_within_half_a_second(ros, rig):

@@ -74,13 +74,13 @@ def campaign_plan(number):
     return planned(replace(ROBOT, capacity=0.05, reverse=True), size=(50, 30))
 
 
-def run(seed):
+def run(seed, faults=None):
     chance, plan = random.Random(seed), campaign_plan(seed % 3)
     settings = VehicleSettings(seed=seed, gauge_noise=chance.choice((0, 0.002)))
     simulation = Simulation(plan, settings, autostart=chance.random() < 0.25)
     summary = summarise(plan)
     seconds = summary.working_distance / plan.machine.work_speed + summary.idle_distance / 1.5
-    result = Run(seed, random_faults(chance, seconds))
+    result = Run(seed, faults or random_faults(chance, seconds))
     simulation.sensors.faults = result.faults
     referee = Referee(simulation, result)
     operator = Operator(simulation, referee, chance, chance.uniform(0, 5 * seconds))
