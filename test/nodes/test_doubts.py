@@ -126,7 +126,7 @@ def test_a_stated_error_holds_the_machine(rig):
 
 
 def test_the_emergency_stop_latches(ros):
-    """`false` alone is nothing. After `true`, neither clearing it nor `autostart` nor an early `start` drives."""
+    """After `true`, neither clearing it nor `autostart` nor an early `start` drives the machine."""
     estop = ros.publisher(Bool, "estop", latched=True)
     estop.publish(Bool(data=False))
     rig = Rig(ros, tracks(), period=0.1, autostart=True)
