@@ -1,4 +1,5 @@
-# An audited route in header.frame_id. With no steps, the plan is withdrawn and nothing may be driven.
+# A route in header.frame_id. The planner audits what it sends, and the tracker what it gets.
+# With no steps, the plan is withdrawn and nothing may be driven.
 std_msgs/Header header
 Step[] steps
 string withdrawn_reason

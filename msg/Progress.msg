@@ -1,7 +1,7 @@
 # Where the machine is in its job. Sent for each position, and ten times a second without one.
 
-uint8 NO_PLAN=0      # none yet, withdrawn, or the state file cannot be read
-uint8 NO_POSITION=1  # none yet, stale, invalid, or in another frame
+uint8 NO_PLAN=0      # none yet, withdrawn, unsafe, or the state file cannot be read
+uint8 NO_POSITION=1  # none yet, stale, invalid, too inexact, or in another frame
 uint8 OFF_ROUTE=2
 uint8 TRAVELLING=3
 uint8 WORKING=4
@@ -21,8 +21,8 @@ float64 fraction           # 0 to 1 over the whole job; falls only when a finish
 float64 distance           # metres along the plan
 uint32 step                # index into the plan's steps
 float64 cross_track_error  # metres; positive when left of the direction of travel
-float64 hold_at            # do not drive past this distance; infinite unless a replan is due
-float64 speed              # m/s to drive here; it falls ahead of a turn, but not of a stop or cusp
+float64 hold_at            # do not drive past this distance; infinite unless a replan is due or `hold` gives a reason
+float64 speed              # m/s to drive here; lower ahead of a turn, but not ahead of a stop or cusp; zero in a hold
 bool implement_on
 
 float64 area_done          # square metres treated

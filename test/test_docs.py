@@ -11,6 +11,7 @@ A page runs from top to bottom in a scratch folder that holds copies of examples
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -81,6 +82,25 @@ def test_links_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", prose)
     assert [target for target in targets if not os.path.exists(page.parent / target)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_find_their_heading(page):
+    """A link to a section breaks silently when that is renamed."""
+
+    def anchors(file):
+        headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+    links = re.findall(r"\]\(([\w./-]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if link[1] not in anchors(page.parent / (link[0] or page.name))] == []
+
+
+def test_the_pictures_can_be_drawn():
+    """The script reaches into the planner's stages, so it breaks when they change."""
+    pictures = runpy.run_path(str(ROOT / "docs/pictures/draw.py"))["PICTURES"]
+    assert set(pictures) == {file.stem for file in ROOT.glob("docs/pictures/*.png")}
+    assert all(draw().width > 400 for draw in pictures.values())
 
 
 @pytest.mark.parametrize(

@@ -31,6 +31,8 @@ from field_route_planner import (
     plan_route,
     summarise,
 )
+from field_route_planner.execution.control.legs import make_leg
+from field_route_planner.execution.plan_index import PlanIndex
 from field_route_planner.geometry.curves.curve import Curve
 from field_route_planner.geometry.curves.segments import chain
 from field_route_planner.planner.choice import link_cheapest
@@ -42,10 +44,11 @@ from field_route_planner.planner.layout.direction import lay_tracks
 from field_route_planner.planner.layout.lanes import swept
 from field_route_planner.planner.layout.site import survey
 from field_route_planner.report import style
-from field_route_planner.report.map import Frame, map_layers
+from field_route_planner.report.map import Viewport, map_layers
 from field_route_planner.report.marks import Area, Line, Mark, Pin, Text, regular
 from field_route_planner.report.picture import draw_picture
 from field_route_planner.report.raster import rasterise
+from field_route_planner.report.wording import duration
 from field_route_planner.values import Floats
 
 FOLDER = Path(__file__).parent
@@ -72,7 +75,7 @@ class Panel:
     title: str
     note: str
     marks: list[Mark]
-    view: Frame
+    view: Viewport
 
     def image(self) -> Image.Image:
         width, height = self.view.width, self.view.height
@@ -83,11 +86,11 @@ class Panel:
         return image
 
 
-def view_of(plan: Plan) -> Frame:
-    return Frame.around(plan, PANEL_PIXELS, PANEL_PIXELS, BORDER_PIXELS)
+def view_of(plan: Plan) -> Viewport:
+    return Viewport.around(plan, PANEL_PIXELS, PANEL_PIXELS, BORDER_PIXELS)
 
 
-def layers(plan: Plan, view: Frame, *names: str) -> list[Mark]:
+def layers(plan: Plan, view: Viewport, *names: str) -> list[Mark]:
     """The named layers of the plan's map, or all of them."""
     chosen = [layer for layer in map_layers(plan, view) if layer.name in names or not names]
     return [mark for layer in chosen if layer.name != "badge" or len(plan.trips) > 1 for mark in layer.marks]
@@ -106,15 +109,15 @@ def planned(title: str, job: Job = FIELD, machine: Machine = SPREADER, **options
     return plan_panel(title, plan_route(job, machine, Options(**options)))
 
 
-def lines(view: Frame, paths: Iterable[Floats], colour: str, width: float = 1.6) -> list[Mark]:
+def lines(view: Viewport, paths: Iterable[Floats], colour: str, width: float = 1.6) -> list[Mark]:
     return [Line(view.pixels(path), colour, width) for path in paths]
 
 
-def dots(view: Frame, points: Iterable[Floats], colour: str = style.INK) -> list[Mark]:
+def dots(view: Viewport, points: Iterable[Floats], colour: str = style.INK) -> list[Mark]:
     return [Pin(tuple(view.pixels(point)), regular(12, 2.5), colour, None) for point in points]
 
 
-def tint(view: Frame, shape: shapely.Geometry, colour: str) -> Mark:
+def tint(view: Viewport, shape: shapely.Geometry, colour: str) -> Mark:
     return Area(view.shape(shape), style.blend(colour, style.PAPER, 0.75))
 
 
@@ -192,7 +195,7 @@ def stages() -> dict[str, list[Panel]]:
 def glossary() -> list[Panel]:
     """Each label points at something that is looked up in the plan."""
     plan = plan_route(YARD_JOB, replace(TANKER, reverse=True, capacity=16), Options(headlands=1, bearing=0))
-    view = Frame.around(plan, (900, 640), (900, 640), 70)
+    view = Viewport.around(plan, (900, 640), (900, 640), 70)
     steps = plan.steps
     tracks = [step for step in steps if step.kind == Kind.WORK and not step.headland]
     passes = np.vstack([step.points for step in steps if step.headland])
@@ -233,7 +236,7 @@ def objective() -> list[Panel]:
     for choice in ("distance", "time"):
         plan = plan_route(job, TANKER, Options(objective=choice))
         panel = plan_panel(f"--objective {choice}", plan)
-        panels.append(replace(panel, note=f"{panel.note}, {style.duration(summarise(plan).seconds)}"))
+        panels.append(replace(panel, note=f"{panel.note}, {duration(summarise(plan).seconds)}"))
     return panels
 
 
@@ -276,6 +279,25 @@ CHOICES: dict[str, Callable[[], list[Panel]]] = {
 }
 
 
+def legs() -> list[Panel]:
+    plan = plan_route(SUPPLIED, TANKER)
+    index, view = PlanIndex(plan), view_of(plan)
+    stop = index.next_halt(500)
+
+    def panel(title: str, note: str, start: float) -> Panel:
+        first = make_leg(index, start, math.inf)
+        second = make_leg(index, first.end if first.halts else (first.start + first.end) / 2, math.inf)
+        marks = layers(plan, view, "ground", "edge")
+        marks += lines(view, [step.points for step in plan.steps if step.kind != Kind.STOP], style.MUTED, 0.4)
+        marks += lines(view, [first.poses[:, :2]], BLUE, 7) + lines(view, [second.poses[:, :2]], ORANGE, 3)
+        return Panel(title, note, marks + dots(view, [first.poses[0, :2], second.poses[0, :2]]), view)
+
+    return [
+        panel("On the way", "Orange replaces blue at its middle, without a halt", stop + 40),
+        panel("At a stop", "Orange comes once the machine stands at blue's end", stop - 80),
+    ]
+
+
 def side_by_side(panels: list[Panel]) -> Image.Image:
     """Two to a row."""
     images = [panel.image() for panel in panels]
@@ -295,6 +317,7 @@ def case_study() -> Image.Image:
 
 PICTURES: dict[str, Callable[[], Image.Image]] = {
     "case-study": case_study,
+    "legs": lambda: side_by_side(legs()),
     "glossary": lambda: side_by_side(glossary()),
     **{
         f"stage-{name}": lambda name=name: side_by_side(stages()[name])

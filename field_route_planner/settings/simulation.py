@@ -62,7 +62,12 @@ class SimulatorNodeSettings:
 class GazeboWorldSettings:
     folder: str = setting("Where to write world.sdf and bridge.yaml.", default=".", read_only=True)
     wheelbase: float | None = same_as(
-        FollowerNodeSettings, "wheelbase", help="Between the axles.", high=50, read_only=True
+        FollowerNodeSettings,
+        "wheelbase",
+        help="Between the axles.",
+        high=50,
+        unset="1.2 times the vehicle's width, at most half the turning radius",
+        read_only=True,
     )
     time_scale: float = same_as(SimulatorNodeSettings, "time_scale", high=1000)
     stamped: bool = same_as(FollowerNodeSettings, "stamped")
