@@ -5,21 +5,21 @@ import random
 import pytest
 from drawn_plans import TANKER
 
-from field_route_planner.execution.tracking.tank import Place, Tank
+from field_route_planner.execution.tracking.tank import Activity, Tank
 
 
 def work(tank, metres, gauge):
     """At 2.5 m/s with ten readings a second. `gauge` gives the reading for the metres worked."""
     for number in range(4 * metres):
         tank.apply(0.25)
-        tank.read(number / 10, gauge(0.25 * (number + 1)), place=Place.DRIVING)
+        tank.read(number / 10, gauge(0.25 * (number + 1)), activity=Activity.DRIVING)
 
 
 @pytest.mark.parametrize("error", [-0.15, 0.0, 0.15])
 def test_the_rate_is_measured_through_noise(error):
     """After half a tank, a gauge with 0.5 % noise gives the rate to 1 % and the level to 0.3 %."""
     tank, noise, use = Tank(TANKER, 25.0), random.Random(0), 0.0204 * (1 + error)
-    tank.read(-0.1, 25.0, place=Place.AT_STOP)
+    tank.read(-0.1, 25.0, activity=Activity.AT_STOP)
     work(tank, 600, lambda metres: 25 - use * metres + noise.gauss(0, 0.125))
     assert tank.use_per_metre == pytest.approx(use, rel=0.01)
     assert tank.level == pytest.approx(25 - 600 * use, abs=0.075)
@@ -43,7 +43,7 @@ def test_nearly_full_counts_only_once_the_level_stops_rising():
     """The machine must not leave with the hose running, nor wait for ever on a gauge that ends at 98 %."""
     tank, full_at = Tank(TANKER, 0.0), None
     for number in range(3500):
-        tank.read(number / 10, min(24.5, number / 120), place=Place.AT_STOP)
+        tank.read(number / 10, min(24.5, number / 120), activity=Activity.AT_STOP)
         if full_at is None and tank.is_full(number / 10):
             full_at = number / 10
     assert 294 < full_at < 310  # the filling ends at 294 s

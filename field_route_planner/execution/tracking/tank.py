@@ -12,8 +12,8 @@ STUCK = f"the gauge has not fallen with the work: {_BY_COUNT}"
 RISEN = f"the gauge has risen while the machine drove: {_BY_COUNT}"
 
 
-class Place(Enum):
-    """Where the machine is, as far as it matters to what a gauge can show."""
+class Activity(Enum):
+    """What the machine does, as far as it matters to what a gauge can show."""
 
     AT_STOP = auto()
     STANDING = auto()
@@ -128,7 +128,7 @@ class Tank:
             if not self.distrust:
                 self._proof = None
 
-    def read(self, now: float, reading: float, place: Place) -> None:
+    def read(self, now: float, reading: float, activity: Activity) -> None:
         if math.isnan(self.capacity):
             return
         # A reading in litres would pass for a full tank, and send the machine off from a stop.
@@ -140,14 +140,14 @@ class Tank:
             return
         self._unit_problem = None
         # At a stop the expected level is no witness, since we do not know how fast the tank fills.
-        expected = math.inf if self.distrust or place == Place.AT_STOP else self.level
-        self._believe(now, self.spikes.take(now, reading, expected, 4 * self._scatter), place)
+        expected = math.inf if self.distrust or activity == Activity.AT_STOP else self.level
+        self._believe(now, self.spikes.take(now, reading, expected, 4 * self._scatter), activity)
 
-    def settle(self, now: float, place: Place) -> None:
+    def settle(self, now: float, activity: Activity) -> None:
         """Call this regularly: a reading that was held back may be the gauge's last."""
-        self._believe(now, self.spikes.confirmed(now), place)
+        self._believe(now, self.spikes.confirmed(now), activity)
 
-    def _believe(self, now: float, reading: float | None, place: Place) -> None:
+    def _believe(self, now: float, reading: float | None, activity: Activity) -> None:
         if reading is None:
             return
         if abs(reading - self._shown) <= LIMITS.jump_share * self.capacity + 4 * self._scatter:
@@ -155,16 +155,16 @@ class Tank:
         else:
             self._shown = reading
         self._shown_at = now
-        if place == Place.AT_STOP:
+        if activity == Activity.AT_STOP:
             self._fill.take(now, reading, 4 * self._scatter)
         else:
             self._fill.reset()
-        self._judge(reading, place)
+        self._judge(reading, activity)
         if not self.distrust:
-            self._follow(now, reading, place)
+            self._follow(now, reading, activity)
         self._metres_since_reading = 0.0
 
-    def _judge(self, reading: float, place: Place) -> None:
+    def _judge(self, reading: float, activity: Activity) -> None:
         """Decide whether to trust the gauge."""
         proof, least_fall = self._proof, LIMITS.fall_share * self.capacity + self._scatter
         if proof is None:
@@ -174,36 +174,36 @@ class Tank:
             if proof.shown - self._shown >= 2 * least_fall:
                 self.distrust, self.read_at = None, -math.inf
                 self._note_proof(reading)
-        elif reading - self.level > LIMITS.rise_share * self.capacity and self._cannot_rise(place):
+        elif reading - self.level > LIMITS.rise_share * self.capacity and self._cannot_rise(activity):
             self.distrust, proof.shown = RISEN, self._shown
         else:
-            if place != Place.AT_STOP:
+            if activity != Activity.AT_STOP:
                 proof.metres_since += self._metres_since_reading
             used = proof.metres_since * self._planned_use
             has_fallen = proof.shown - self._shown >= max(least_fall, LIMITS.fall_of_use * used)
-            is_filling = self._shown - proof.shown > least_fall and place != Place.DRIVING
+            is_filling = self._shown - proof.shown > least_fall and activity != Activity.DRIVING
             if has_fallen:
                 self._proven_use += used
                 self._coarsest_step = max(self._coarsest_step, used)
             if has_fallen or is_filling or self._shown <= least_fall:
                 self._note_proof(self._shown)
-            elif self._is_stuck(place):
+            elif self._is_stuck(activity):
                 self.distrust, self.usage, proof.shown = STUCK, proof.usage, self._shown
                 self.level = max(0.0, proof.level - proof.metres_since * self.use_per_metre)
 
-    def _is_stuck(self, place: Place) -> bool:
+    def _is_stuck(self, activity: Activity) -> bool:
         # Only a gauge that shows full can do harm at a stop. Any other may yet rise with the refill.
-        if place == Place.AT_STOP and self._shown >= LIMITS.full_share * self.capacity:
+        if activity == Activity.AT_STOP and self._shown >= LIMITS.full_share * self.capacity:
             return self._has_not_fallen(LIMITS.stuck_at_stop_share)
         least, most = LIMITS.stuck_share
         if self._proven_use < self.capacity:  # many gauges are blind near the top or the bottom
             return self._has_not_fallen(most)
         return self._has_not_fallen(min(max(least, 2 * self._coarsest_step / self.capacity), most))
 
-    def _cannot_rise(self, place: Place) -> bool:
+    def _cannot_rise(self, activity: Activity) -> bool:
         """Just after a stop, a slow gauge may only now be reporting the refill."""
         used = self._metres_since_stop * self._planned_use
-        return place == Place.DRIVING and used > LIMITS.jump_share * self.capacity
+        return activity == Activity.DRIVING and used > LIMITS.jump_share * self.capacity
 
     def _has_not_fallen(self, share: float) -> bool:
         used = self._proof.metres_since * self._planned_use if self._proof else 0.0
@@ -212,18 +212,18 @@ class Tank:
     def _note_proof(self, level: float) -> None:
         self._proof = _Proof(self._shown, min(max(level, 0.0), self.capacity), replace(self.usage))
 
-    def _follow(self, now: float, reading: float, place: Place) -> None:
+    def _follow(self, now: float, reading: float, activity: Activity) -> None:
         surprise = reading - self.level
         if not self.gauged or abs(surprise) > LIMITS.jump_share * self.capacity:
             level = reading
         else:
             gain = _gain(now - self.read_at)
             level = self.level + gain * surprise
-            if place != Place.AT_STOP:
+            if activity != Activity.AT_STOP:
                 self._scatter += min(gain, 0.05) * (abs(surprise) - self._scatter)
         self.level = min(max(level, 0.0), self.capacity)
         is_gradual = abs(surprise) < LIMITS.leak_share * self.capacity
-        if self.gauged and place != Place.AT_STOP and is_gradual and self.level > 0:
+        if self.gauged and activity != Activity.AT_STOP and is_gradual and self.level > 0:
             self._measure(self._level_read - self.level)
         if abs(self.level - self._plateau) > 0.002 * self.capacity:
             self._plateau, self._plateau_at = self.level, now

@@ -16,7 +16,7 @@ from .latch import Latch
 from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
 from .position import PositionWatch, Quality
-from .tank import STUCK, Place
+from .tank import STUCK, Activity
 
 LEAP_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
 ARRIVED_METRES = 0.1  # from the end, which count as there without standing
@@ -139,18 +139,24 @@ class Tracker(Accounts):
     def read_gauge(self, now: float, reading: float | None) -> None:
         """Without a reading, this only lets one take effect that was held back."""
         tank, distrust = self.tank, self.tank.distrust
-        place = Place.AT_STOP if self.at_stop else Place.STANDING if self.is_standing(now) else Place.DRIVING
+        activity = (
+            Activity.AT_STOP
+            if self.at_stop
+            else Activity.STANDING
+            if self.is_standing(now)
+            else Activity.DRIVING
+        )
         was_waiting = tank.spikes.is_waiting
         if reading is None:
-            tank.settle(now, place)
+            tank.settle(now, activity)
         else:
-            tank.read(now, reading, place)
+            tank.read(now, reading, activity)
         if not was_waiting:
             self._gauge_doubted_from = self.distance
         elif not tank.spikes.is_waiting and tank.gauged and tank.usable == 0:
             self.ledger.take_back(self.index, self._gauge_doubted_from)
         # The implement may be blocked as well as the gauge stuck, and only a person can tell which.
-        if tank.distrust == STUCK and not distrust and self.driver.is_known and place != Place.AT_STOP:
+        if tank.distrust == STUCK and not distrust and self.driver.is_known and activity != Activity.AT_STOP:
             self.latch.raise_event(now, NOT_FALLING, Release.START)
 
     # What follows
