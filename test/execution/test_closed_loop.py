@@ -148,6 +148,22 @@ def test_a_position_that_slips_back_does_not_move_a_machine_that_refills():
     assert simulation.run().problem is None
 
 
+def test_a_position_that_slips_past_the_stop_waits_for_start():
+    """Even with `autostart`, since the hose may be on. The remedy that the message names ends the hold."""
+    simulation = Simulation(laps(count=2), VehicleSettings(fill_seconds=60))
+    drive_until(simulation, lambda: "refilling" in simulation.command.reason)
+    forwards = simulation.vehicle.pose.yaw
+    simulation.sensors.faults = [Fault(FaultKind.DRIFT, simulation.now, 8, 1.6, forwards)]
+    for _ in range(round(15 / PERIOD_SECONDS)):
+        simulation.step()
+        assert simulation.command.speed == 0
+    assert simulation.command.reason.startswith("waiting for start")
+    simulation.follower.start()
+    for _ in range(round(3 / PERIOD_SECONDS)):
+        simulation.step()
+    assert simulation.command.speed > 0
+
+
 def test_a_start_beside_the_route_is_steered_out():
     """From 0.6 m and 15 degrees off, the error is gone within 30 m."""
     simulation = Simulation(tracks())

@@ -47,3 +47,16 @@ def test_nearly_full_counts_only_once_the_level_stops_rising():
         if full_at is None and tank.is_full(number / 10):
             full_at = number / 10
     assert 294 < full_at < 310  # the filling ends at 294 s
+
+
+@pytest.mark.parametrize(("rise", "level"), [(0, 25), (3, 8)], ids=["stuck", "part loads"])
+def test_a_gauge_that_does_not_rise_at_two_stops_is_distrusted(rise, level):
+    """At the first, the depot may have been dry. A gauge that shows part loads is believed."""
+    tank = Tank(TANKER, 2.0)
+    for stop in range(2):
+        assert tank.gauged or stop == 0
+        for second in range(100):
+            reading = 2 + rise * (stop + min(second / 50, 1))
+            tank.read(100 * stop + second, reading, activity=Activity.AT_STOP)
+        tank.leave_stop(100 * stop, 0.0)
+    assert (tank.gauged, tank.level) == (rise > 0, pytest.approx(level))

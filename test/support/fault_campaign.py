@@ -163,9 +163,11 @@ class Referee:
     def watch(self):
         simulation, result, vehicle = self.simulation, self.result, self.simulation.vehicle
         now, speed = simulation.now - PERIOD_SECONDS, abs(simulation.command.speed)
+        # A delayed source repeats its last message, and one wild position is no more credible for that.
+        is_news = simulation.fix is not None and (self.fix is None or simulation.fix.stamp != self.fix.stamp)
         fix = self.fix = simulation.fix or self.fix
         is_usable = fix is not None and now - fix.stamp <= 0.31 and fix.error <= 0.5
-        if simulation.fix and is_usable and simulation.status.state != State.FINISHED:
+        if is_news and is_usable and simulation.status.state != State.FINISHED:
             self.strayed_fixes = (self.strayed_fixes + 1) * (self.off_route(fix.pose) > STRAYED_METRES)
             if math.dist(fix.pose[:2], self.still_at) > 0.15:
                 self.still_at, self.blind = fix.pose[:2], 0.0

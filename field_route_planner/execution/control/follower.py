@@ -141,6 +141,8 @@ class Follower:
         if status.state == State.OFF_ROUTE:
             self._heading = None
         self.rule.hear_tracker(time, status)
+        if self.rule.refill.is_cut_short:
+            self._run = None
 
     def command(self, now: float, hold: Hold | None = None) -> Command:
         """`hold` is a reason of the caller's to stand."""

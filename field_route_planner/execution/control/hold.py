@@ -14,6 +14,7 @@ _SILENT = Hold("the tracker is silent: start tracker_node again", Severity.FAULT
 _ANSWERED = Hold("started, and waiting for the tracker to end its hold", Severity.NORMAL)
 _NEW_JOB = Hold("the job has changed", Severity.NORMAL, Release.AUTOSTART)
 _MOVED = Hold("the machine was moved while it stood", Severity.WARNING, Release.AUTOSTART)
+_CUT_SHORT = Hold("the position has left the stop during the refill", Severity.WARNING, Release.START)
 
 # A machine that is told to stand rolls on by at most this slack, plus its reaction, plus its way to brake.
 SLACK_METRES = 2.0
@@ -63,6 +64,8 @@ class HoldRule:
             self._stray = None
         self._job_id = status.job_id or self._job_id
         self.refill.hear(status)
+        if self.refill.is_cut_short:  # the hose may still be on, and only a person can tell
+            self._withdraw_leave(_CUT_SHORT)
         self._withdraw_leave(self._trackers_hold())
         rest = self._rest
         if rest and not self._speed and status.plan_id == rest.plan_id and status.distance > rest.furthest:

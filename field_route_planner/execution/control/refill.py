@@ -17,6 +17,8 @@ class Refill:
 
     def __init__(self) -> None:
         self.is_over = False
+        self.is_cut_short = False
+        """Whether the last report put the machine past its stop in the middle of the wait."""
         self._status: Status | None = None
         self._began_at = math.inf
 
@@ -26,11 +28,19 @@ class Refill:
 
     def hear(self, status: Status) -> None:
         """A report that has lost the machine changes nothing."""
+        self.is_cut_short = False
         if not status.state.is_located:
             return
         if not (status.state == State.AT_STOP and self._status and _is_same_stop(self._status, status)):
+            self.is_cut_short = self._is_passed(status)
             self.is_over, self._began_at = False, math.inf
         self._status = status
+
+    def _is_passed(self, status: Status) -> bool:
+        """A new plan without the stop does not count: the operator has closed the depot."""
+        is_same_plan = self._status is not None and self._status.plan_id == status.plan_id
+        was_waiting = self.at_stop and not self.is_over and self._began_at < math.inf
+        return was_waiting and is_same_plan and status.state not in (State.AT_STOP, State.FINISHED)
 
     def hold(self, now: float, seconds: float) -> Hold | None:
         """Call this while the machine stands at the stop. The clock runs for `seconds`, unless negative."""

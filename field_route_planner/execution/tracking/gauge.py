@@ -29,6 +29,8 @@ class GaugeLimits:
     """Applied with no such fall, until the gauge is stuck: for one that has shown fine steps, and for any."""
     stuck_at_stop_share: float = 0.02
     """The same on arriving at a stop, where a stuck gauge would end the refill before it began."""
+    unfilled_stops: int = 2
+    """Left in a row with the gauge unmoved, until it is stuck. At one, the depot may have been dry."""
     rise_share: float = 0.15
     """More than slosh. The level cannot rise so much while the machine drives."""
     full_share: float = 0.97

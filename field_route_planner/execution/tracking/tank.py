@@ -9,6 +9,7 @@ from .gauge import LIMITS, FillWatch, SpikeFilter
 
 _BY_COUNT = "until it falls again, the level is counted down, and a refill needs refill_done"
 STUCK = f"the gauge has not fallen with the work: {_BY_COUNT}"
+UNFILLED = f"the gauge has not risen with the refills: {_BY_COUNT}"
 RISEN = f"the gauge has risen while the machine drove: {_BY_COUNT}"
 
 
@@ -42,8 +43,9 @@ class _Proof:
 class Tank:
     """Counts down with the work done, and follows the gauge where there is one.
 
-    A gauge that does not fall with the work, or that rises on the way, is distrusted until it is seen to fall
-    again. Meanwhile the tank behaves as if it had no gauge: above all, it never counts as full at a stop.
+    A gauge that does not fall with the work or rise at the stops, or that rises on the way, is distrusted
+    until it is seen to fall again. Meanwhile the tank behaves as if it had no gauge: above all, it never
+    counts as full at a stop.
     """
 
     def __init__(self, machine: Machine, level: float) -> None:
@@ -64,6 +66,7 @@ class Tank:
         self._shown, self._shown_at = math.nan, -math.inf
         self._proof: _Proof | None = None
         self._proven_use = self._coarsest_step = 0.0
+        self._moved_at, self._unfilled_stops = -math.inf, 0
         self._plateau, self._plateau_at = level, -math.inf
         self._nearly_full_at = -math.inf if level >= self.capacity else math.inf
 
@@ -122,6 +125,12 @@ class Tank:
     def leave_stop(self, arrived_at: float, worked_since: float) -> None:
         """Where no gauge has told us what went in, the tank is taken to have been filled."""
         self._metres_since_stop = 0.0
+        # Stuck low, it would send the machine back to the depot for ever, with no work to show the fault.
+        is_short = self.gauged and self._shown < LIMITS.full_share * self.capacity
+        if is_short and self._moved_at < arrived_at <= self.read_at:
+            self._unfilled_stops += 1
+            if self._unfilled_stops >= LIMITS.unfilled_stops:
+                self.distrust, self._unfilled_stops = UNFILLED, 0
         if not self.gauged or self.read_at < arrived_at:
             self.level = self._level_read = max(0.0, self.capacity - worked_since * self.use_per_metre)
             self._metres_since_reading = 0.0
@@ -185,6 +194,8 @@ class Tank:
             if has_fallen:
                 self._proven_use += used
                 self._coarsest_step = max(self._coarsest_step, used)
+            if has_fallen or is_filling:
+                self._moved_at, self._unfilled_stops = self._shown_at, 0
             if has_fallen or is_filling or self._shown <= least_fall:
                 self._note_proof(self._shown)
             elif self._is_stuck(activity):

@@ -16,7 +16,7 @@ from .latch import Latch
 from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
 from .position import PositionWatch, Quality
-from .tank import STUCK, Activity
+from .tank import STUCK, UNFILLED, Activity
 
 LEAP_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
 ARRIVED_METRES = 0.1  # from the end, which count as there without standing
@@ -29,6 +29,7 @@ YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the 
 NO_QUALITY = Quality()
 
 NOT_FOLLOWING = "the position does not follow the commands: check receiver and brakes, then call start"
+NOT_RISING = "the gauge has not risen with the refills: see that the tank is full, then call start"
 NOT_FALLING = "the gauge has not fallen with the work: check it and the implement's flow, then call start"
 
 
@@ -322,7 +323,10 @@ class Tracker(Accounts):
     def _catch_up(self, now: float) -> None:
         self._advance = self.matcher.distance - self.distance
         was_shut = self._stalled and self._advance > SETTING_OFF_METRES
+        distrust = self.tank.distrust
         self._drive_to(now, self.matcher.distance, self._applying and not was_shut)
+        if self.tank.distrust == UNFILLED and not distrust and self.driver.is_known:
+            self.latch.raise_event(now, NOT_RISING, Release.START)
         if self.matcher.on_route and not self.matcher.in_doubt:
             self._idle_until = min(self._idle_until, self.distance + MOVED_METRES)
         if self.distance - self._moved_to > MOVED_METRES:
