@@ -10,6 +10,7 @@ import shapely
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Float64
+from std_srvs.srv import Trigger
 
 from field_route_planner import msg
 from field_route_planner.plan import Kind
@@ -37,6 +38,7 @@ class KilledJob:
         self.progress = msg.Progress()
         self.plans = ros.listen(msg.Plan, "plan", latched=True)
         self._truth = []
+        self._may_be_deaf = False
         deep = QoSProfile(depth=5000)
         newest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         ros.node.create_subscription(msg.Progress, "progress", lambda m: setattr(self, "progress", m), newest)
@@ -59,6 +61,7 @@ class KilledJob:
             self.processes[name].kill()
         for name in names:
             self.processes[name] = self.ros.start(name, **self.parameters[name])
+        self._may_be_deaf = "simulator_node" in names
         if "simulator_node" in names:
             self._hold_until_heard()
 
@@ -75,7 +78,16 @@ class KilledJob:
         """Until `condition(progress)`. Fails if no progress is made for a minute."""
         while not condition(self.progress):
             before = self.progress.fraction
-            self.ros.wait_for(lambda: condition(self.progress) or self.progress.fraction > before)  # noqa: B023
+            self.ros.wait_for(
+                lambda: condition(self.progress) or self.progress.fraction > before or self._is_held()  # noqa: B023
+            )
+            if self._is_held():
+                self.ros.call(Trigger, "start")
+                self.ros.wait_for(lambda: not self._is_held())
+
+    def _is_held(self):
+        """A new simulator that has not yet found `cmd_vel` is rightly taken for a stuck machine."""
+        return self._may_be_deaf and "does not follow the commands" in self.progress.message
 
     def faults(self, plan):
         """Each stretch of the plan's work that was lost or repeated: where it begins, and its metres.
