@@ -179,18 +179,20 @@ def disturbed(fields: list[Path]) -> None:
 
 
 def serpentine(kilometres: int) -> Plan:
-    """Tracks of 470 m with half circles between them, and a stop after every second."""
+    """Tracks of 470 m with half circles between them, and a stop after every fourth."""
     angles = np.linspace(-np.pi / 2, np.pi / 2, 61)
-    steps = []
+    steps, depots = [], []
     for number in range(2 * kilometres):
         start, end, side = (470, 0, -1) if number % 2 else (0, 470, 1)
         y = 19.0 * number
         steps.append(Step(Kind.WORK, np.array([(start, y), (end, y)])))
         turn = np.column_stack([end + side * 9.5 * np.cos(angles), y + 9.5 + 9.5 * np.sin(angles)])
         steps.append(Step(Kind.TRAVEL, turn))
-        if number % 2:
-            steps.append(Step(Kind.STOP, turn[-1:], depot="d1"))
-    return Plan(Job(shapely.box(-20, -20, 490, 38 * kilometres + 20)), TANKER, Options(), tuple(steps))
+        if number % 4 == 3:
+            depots.append(Depot(f"d{number}", *turn[-1].tolist()))
+            steps.append(Step(Kind.STOP, turn[-1:], depot=depots[-1].name))
+    job = Job(shapely.box(-20, -20, 490, 38 * kilometres + 20), depots=tuple(depots))
+    return Plan(job, replace(TANKER, capacity=40), Options(), tuple(steps))
 
 
 def bare_update(index: PlanIndex, start: float) -> Update:
