@@ -72,8 +72,11 @@ def test_invalid_odometry(rig):
 
 
 def test_too_far_off_the_route(rig):
-    """1.2 m is over the follower's limit, though not yet over the tracker's."""
-    assert_stops(rig, "off the route", lambda: odometry(rig.distance, 1.2, 0, rig.now))
+    """1.1 m is over the follower's limit, but not the tracker's. It slides, as a jump is another fault."""
+    for step in range(20):
+        rig.step(lambda: rig.here(0.05 * step))  # noqa: B023
+    assert rig.working
+    assert_stops(rig, "off the route", lambda: rig.here(1.1))
 
 
 def test_the_tracker_falls_silent(rig):
