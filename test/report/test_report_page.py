@@ -62,7 +62,7 @@ def test_the_tables_give_the_plans_figures(report):
         assert cells(page, "trips") == [
             ["1", "south → north", "200 m", "16 m", "2 min", "3.00", "1.00"],
             ["2", "north → south", "160 m", "107 m", "2 min", "2.40", "1.60"],
-            ["All", "", "360 m", "123 m", "4 min", "5.40", ""],  # 96 s and 122 s, with speeding up and braking
+            ["All", "", "360 m", "123 m", "4 min", "5.40", ""],  # 96 s and 122 s
         ]
         assert cells(page, "depots") == [["south", "", "1", "3.00"], ["north", "", "1", "2.40"]]
         marked, rest = cells(page, "unworked")
