@@ -249,7 +249,7 @@ class Follower:
         """Once there, noise must not set the machine creeping. While a hose may be attached, nothing may."""
         if halt - self.distance <= ARRIVED_METRES and self._speed <= 2 * CREEP_SPEED:
             self._resting_at = halt
-        is_refilling = self.rule.refill.at_stop and not self.rule.refill.is_over
+        is_refilling = self.rule.refill.is_pending
         return halt == self._resting_at and (is_refilling or halt - self.distance <= ROLLED_BACK_METRES)
 
     def _halt(self, now: float, index: PlanIndex, run: Run) -> Command:

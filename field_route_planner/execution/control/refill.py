@@ -26,6 +26,10 @@ class Refill:
     def at_stop(self) -> bool:
         return self._status is not None and self._status.state == State.AT_STOP
 
+    @property
+    def is_pending(self) -> bool:
+        return self.at_stop and not self.is_over
+
     def hear(self, status: Status) -> None:
         """A report that has lost the machine changes nothing."""
         self.is_cut_short = False
@@ -39,7 +43,7 @@ class Refill:
     def _is_passed(self, status: Status) -> bool:
         """A new plan without the stop does not count: the operator has closed the depot."""
         is_same_plan = self._status is not None and self._status.plan_id == status.plan_id
-        was_waiting = self.at_stop and not self.is_over and self._began_at < math.inf
+        was_waiting = self.is_pending and self._began_at < math.inf
         return was_waiting and is_same_plan and status.state not in (State.AT_STOP, State.FINISHED)
 
     def hold(self, now: float, seconds: float) -> Hold | None:

@@ -140,13 +140,9 @@ class Tracker(Accounts):
     def read_gauge(self, now: float, reading: float | None) -> None:
         """Without a reading, this only lets one take effect that was held back."""
         tank, distrust = self.tank, self.tank.distrust
-        activity = (
-            Activity.AT_STOP
-            if self.at_stop
-            else Activity.STANDING
-            if self.is_standing(now)
-            else Activity.DRIVING
-        )
+        activity = Activity.STANDING if self.is_standing(now) else Activity.DRIVING
+        if self.at_stop:
+            activity = Activity.AT_STOP
         was_waiting = tank.spikes.is_waiting
         if reading is None:
             tank.settle(now, activity)
