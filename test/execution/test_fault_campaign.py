@@ -11,7 +11,7 @@ from field_route_planner.simulation.faults import Fault, FaultKind
 GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING = 121, 499
 
 
-@pytest.mark.parametrize("seed", [*range(16), GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING])
+@pytest.mark.parametrize("seed", [*range(24), GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING])
 def test_random_faults_break_no_promise(seed):
     """The job is finished, too, by an operator who only does what the messages say."""
     result = run(seed)
