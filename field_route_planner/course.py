@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .plan import STRAIGHT_CHORD, Kind, Plan
-from .values import Floats, Mask
+from .plan import Kind, Plan
+from .values import STRAIGHT_CHORD, Floats, Mask
 
 _KNOT_INSET_M = 1e-3  # keeps the two yaws of neighbouring straights at different stations
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from shapely import LineString, MultiPolygon, Polygon
+from shapely import LineString, MultiPolygon, Point, Polygon
 
 from .datum import Datum
 from .errors import InputError
@@ -14,6 +14,7 @@ from .values import require_between
 MAX_VERTICES = 200_000
 MAX_EXTENT_M = 20_000.0  # across one field
 MAX_DEPOTS = 100
+MAX_DEPOT_RADIUS_M = 500.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,10 @@ class Depot(Place):
 
     refill_seconds: float | None = None
     """None for the machine's own `refill_seconds`."""
+    radius: float | None = None
+    """Of a round depot, which the machine keeps off."""
+    outline: Polygon | None = None
+    """Of a depot of any other shape. With neither, it is a point that takes no room."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -48,6 +53,32 @@ class Depot(Place):
             require_between(
                 f"refill_seconds of {self.name!r}", self.refill_seconds, 0, 86_400, "give seconds"
             )
+        if self.radius is not None:
+            require_between(f"the radius of {self.name!r}", self.radius, 0, MAX_DEPOT_RADIUS_M, "give metres")
+        if self.outline is None:
+            return
+        if self.radius:
+            raise InputError(f"depot {self.name!r} has both a radius and an outline: give one of them")
+        corners = shapely.get_coordinates(self.outline) if isinstance(self.outline, Polygon) else [np.nan]
+        if not (np.isfinite(corners).all() and self.outline.convex_hull.area > 0):
+            raise InputError(f"the outline of depot {self.name!r} has no area: give three or more corners")
+        if np.abs(np.subtract(corners, (self.x, self.y))).max() > 2 * MAX_DEPOT_RADIUS_M:
+            raise InputError(
+                f"the outline of depot {self.name!r} reaches over {2 * MAX_DEPOT_RADIUS_M:,.0f} m from it: "
+                "check its units and look for a stray point"
+            )
+
+    @property
+    def footprint(self) -> Polygon | None:
+        """The ground that it stands on. That of a round depot is drawn just outside the circle."""
+        if self.outline is not None or not self.radius:
+            return self.outline
+        return Point(self.x, self.y).buffer(self.radius / math.cos(math.pi / 64), quad_segs=16)
+
+    @property
+    def shape(self) -> Point | Polygon:
+        """What the distance to a stop is measured from."""
+        return self.footprint or Point(self.x, self.y)
 
 
 @dataclass(frozen=True)
@@ -96,8 +127,13 @@ class Job:
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             raise InputError(f"several depots are named {repeated[0]!r}: give each its own name")
 
+    @property
+    def kept_off(self) -> tuple[Polygon, ...]:
+        """The obstacles, and the ground that depots stand on."""
+        return (*self.obstacles, *filter(None, (depot.footprint for depot in self.depots)))
+
     def _check_coordinates(self) -> None:
-        shapes = [self.field, *self.obstacles, *self.guidance, *(road.line for road in self.roads)]
+        shapes = [self.field, *self.kept_off, *self.guidance, *(road.line for road in self.roads)]
         points = shapely.get_coordinates(shapes)
         if len(points) > MAX_VERTICES:
             raise InputError(

@@ -1,11 +1,18 @@
 """The machine that a route is planned for."""
 
+import math
+
 from .errors import InputError
 from .settings.declaration import record, setting
-from .settings.units import METRES, METRES_PER_SECOND, SECONDS, SHARE, VOLUME, VOLUME_PER_HECTARE
+from .settings.units import DEGREES, METRES, METRES_PER_SECOND, SECONDS, SHARE, VOLUME, VOLUME_PER_HECTARE
 
 ROAD_LEGAL_WIDTH_M = 3.0
 SPEED_RANGE_M_S = (0.01, 30)
+RIGHT_ANGLE_DEGREES = 90.0
+# A long turn is planned to stay this far below `max_hitch_angle`, and below the angle at which a trailer
+# stops rolling and only pivots.
+HITCH_RESERVE_DEGREES, WIDEST_HITCH_DEGREES = 1.0, 80.0
+_TRAILER_KEYS = ("hitch", "trailer_rear", "trailer_width", "max_hitch_angle")
 
 
 @record
@@ -56,8 +63,71 @@ class Machine:
     refill_seconds: float = setting(
         "Time spent at a depot that states none of its own.", SECONDS, (0, 86_400), default=300.0
     )
+    front: float = setting(
+        "From the middle of the tractor's rear axle, which is the point that a plan guides, to its nose.",
+        METRES,
+        (0, 50),
+        default=0.0,
+    )
+    rear: float = setting("From the rear axle to the tractor's tail.", METRES, (0, 50), default=0.0)
+    hitch: float = setting("From the rear axle back to the trailer's pivot.", METRES, (0, 20), default=0.0)
+    trailer_length: float | None = setting(
+        "From the pivot to the trailer's axle.", METRES, (0.1, 50), default=None, unset="no trailer"
+    )
+    trailer_rear: float = setting("From the trailer's axle to its tail.", METRES, (0, 50), default=0.0)
+    trailer_width: float | None = setting(
+        "Width of the trailer, with the implement folded.",
+        METRES,
+        (0.01, 200),
+        default=None,
+        unset="the tractor's",
+    )
+    max_hitch_angle: float = setting(
+        "Largest angle between tractor and trailer.", DEGREES, (5, 180), default=RIGHT_ANGLE_DEGREES
+    )
+    implement_behind: float = setting(
+        "From the last axle back to the implement; negative for one ahead of it.", METRES, (-50, 50), default=0.0
+    )
+    implement_left: float = setting(
+        "From the middle of the last axle to the middle of the implement; negative to the right.",
+        METRES,
+        (-50, 50),
+        default=0.0,
+    )
+    fold_seconds: float | None = setting(
+        "Time to fold or unfold the implement, which then stays out between tracks.",
+        SECONDS,
+        (0, 3600),
+        default=None,
+        unset="out only while working",
+    )
+    sections: int = setting(
+        "Equal parts of the implement. Plans switch them all together.", between=(1, 256), default=1
+    )
+    fill_reach: float | None = setting(
+        "Furthest from its depot that the rear axle may stand for a refill.",
+        METRES,
+        (0.1, 1000),
+        default=None,
+        unset="the width and two turning radii",
+    )
+    steering_time: float | None = setting(
+        "From straight ahead to full lock. Curves then begin and end no faster than the wheels can turn.",
+        SECONDS,
+        (0, 30),
+        default=None,
+        unset="curves begin at once",
+    )
 
     def __post_init__(self) -> None:
+        if self.trailer_length is None:
+            if given := [key for key in _TRAILER_KEYS if getattr(self, key) != getattr(Machine, key)]:
+                raise InputError(
+                    f"{given[0]} describes a trailer, but there is no trailer_length: give that, "
+                    f"or leave out {given[0]}"
+                )
+        elif self.reverse:
+            raise InputError("reverse is refused with a trailer: leave out reverse or trailer_length")
         if self.capacity is not None and self.rate is None:
             raise InputError("the tank has a capacity but no rate: give the volume applied per hectare")
 
@@ -67,9 +137,30 @@ class Machine:
         return min(self.width, ROAD_LEGAL_WIDTH_M) if self.vehicle_width is None else self.vehicle_width
 
     @property
+    def has_body(self) -> bool:
+        """False for a point with two widths, which steers and folds at once and fills from any pass."""
+        lengths = (self.front, self.rear, self.trailer_length, self.implement_behind, self.implement_left)
+        return any((*lengths, self.steering_time, self.fill_reach)) or self.fold_seconds is not None
+
+    @property
+    def least_radius(self) -> float:
+        """`turn_radius`, or more where a long turn at that would bend the hitch too far."""
+        if self.trailer_length is None:
+            return self.turn_radius
+        angle = math.radians(min(self.max_hitch_angle - HITCH_RESERVE_DEGREES, WIDEST_HITCH_DEGREES))
+        return max(self.turn_radius, (self.trailer_length + self.hitch * math.cos(angle)) / math.sin(angle))
+
+    @property
     def planning_radius(self) -> float:
         """The tightest curve in a plan."""
-        return self.turn_radius * (1 + self.steering_reserve)
+        return self.least_radius * (1 + self.steering_reserve)
+
+    @property
+    def sharpness(self) -> float:
+        """The most by which the curvature may change in a metre."""
+        if not self.steering_time:
+            return math.inf
+        return 1 / (self.turn_radius * self.steering_time * self.turn_speed)
 
     @property
     def use_per_metre(self) -> float:

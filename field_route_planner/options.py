@@ -79,6 +79,19 @@ class Options:
         default=None,
         unset="a fixed effort",
     )
+    overhang: float = setting(
+        "How far the nose and an idle boom may pass over the outer boundary. Wheels and product never do, "
+        "and nothing passes over an obstacle.",
+        METRES,
+        (0, 100),
+        default=0.0,
+    )
+    start_hitch: float = setting(
+        "Angle between tractor and trailer at a start pose, positive as in a left turn.",
+        DEGREES,
+        (-180, 180),
+        default=0.0,
+    )
 
     def __post_init__(self) -> None:
         for name in ("start", "end"):

@@ -1,5 +1,6 @@
 """The answer: a route as labelled steps. Path, progress, exports and report all derive from it."""
 
+import math
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import cached_property
@@ -11,9 +12,9 @@ from .errors import InputError
 from .job import Job
 from .machine import Machine
 from .options import Options
-from .values import Floats
-
-STRAIGHT_CHORD = 0.51  # curves are sampled every 0.5 m or closer, so a longer chord is a straight
+from .rig.motion import Motion
+from .rig.shape import rig_of
+from .values import Floats, Pose
 
 
 class Kind(StrEnum):
@@ -35,6 +36,8 @@ class Step:
     """Stops only: the name of the depot."""
     headland: bool = False
     """Work only: part of a headland pass, not of a track."""
+    folded: bool = False
+    """Travel only: the implement is in, for a machine with `fold_seconds`."""
 
     def __post_init__(self) -> None:
         points = np.array(self.points, dtype=float)
@@ -47,6 +50,10 @@ class Step:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return _made_afresh(self)
+
+    @property
+    def working(self) -> bool:
+        return self.kind == Kind.WORK
 
     @cached_property
     def length(self) -> float:
@@ -130,14 +137,25 @@ class Plan:
         return _frozen(np.r_[0.0, np.cumsum([step.length for step in self.steps])])
 
     @cached_property
+    def motion(self) -> Motion:
+        """Where tractor, trailer and implement are along the route."""
+        return motion_of(self)
+
+    @cached_property
+    def worked(self) -> Floats:
+        """For each step, the area that it treats over the working width. For a point, that is its length."""
+        if self.machine.has_body:
+            return _frozen(self.motion.worked_by_step)
+        return _frozen(np.array([step.length * step.working for step in self.steps], float))
+
+    @cached_property
     def levels(self) -> Floats:
         """Volume in the tank at the start of each step, and lastly at the end. All NaN with no tank."""
         capacity = self.machine.capacity
         if capacity is None:
             return _frozen(np.full(len(self.steps) + 1, np.nan))
         levels = [capacity if self.options.start_level is None else self.options.start_level]
-        for step in self.steps:
-            used = step.length * self.machine.use_per_metre if step.kind == Kind.WORK else 0.0
+        for step, used in zip(self.steps, self.worked * self.machine.use_per_metre, strict=True):
             levels.append(capacity if step.kind == Kind.STOP else levels[-1] - used)
         return _frozen(np.array(levels, float))
 
@@ -147,6 +165,13 @@ class Plan:
         stops = [i for i, step in enumerate(self.steps) if step.kind == Kind.STOP]
         bounds = zip([-1, *stops], [*stops, len(self.steps)], strict=True)
         return tuple(range(before + 1, after) for before, after in bounds if after > before + 1)
+
+
+def motion_of(plan: Plan) -> Motion:
+    """Worked out afresh, for the audit, which trusts nothing that a plan remembers."""
+    start = plan.options.start
+    yaw = start.yaw if isinstance(start, Pose) else None
+    return Motion(rig_of(plan.machine), plan.steps, math.radians(plan.options.start_hitch), yaw)
 
 
 def _frozen(array: Floats) -> Floats:

@@ -14,7 +14,7 @@ from .geometry.curves.curve import Curve
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
 from .options import Options
-from .plan import STRAIGHT_CHORD, Kind, Plan, Step, StoredLanes
+from .plan import Kind, Plan, Step, StoredLanes
 from .planner.effort import Effort
 from .planner.graph.base_network import BaseNetwork, lay_headlands
 from .planner.graph.instance_builder import InstanceBuilder
@@ -29,7 +29,7 @@ from .planner.layout.site import Site, survey
 from .planner.left_out import not_in_pieces, not_on_lanes, reported
 from .planner.stored_lanes import lanes_from, restore_lanes, store_lanes
 from .remainder import level_at, pose_at, pose_on, stations_of, steps_between, work_left
-from .values import Pose, require_between
+from .values import STRAIGHT_CHORD, Pose, require_between
 
 DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
 

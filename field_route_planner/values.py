@@ -13,6 +13,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
+STRAIGHT_CHORD = 0.51  # curves are sampled every 0.5 m or closer, so a longer chord is a straight
+
 
 class Pose(NamedTuple):
     """Metres east and north of the datum, and radians counter-clockwise from east."""

@@ -2,28 +2,39 @@
 
 from ..errors import AuditError
 from ..plan import Plan
-from . import containment, motion, supply
+from . import body, containment, motion, supply
 from .trace import Trace
 
 RULES = (
     motion.steps_follow_on,
     motion.poses_are_met,
     motion.reversing_is_allowed,
+    motion.only_travel_is_folded,
     motion.turns_are_wide_enough,
+    supply.tank_lasts,
+    supply.stops_are_at_depots,
+)
+POINT_RULES = (
     containment.vehicle_stays_on_its_ground,
     containment.margin_is_kept_beside_roads,
     containment.implement_stays_in_the_field,
-    supply.tank_lasts,
-    supply.stops_are_at_depots,
+)
+BODY_RULES = (
+    body.wheels_stay_on_their_ground,
+    body.nose_and_boom_stay_within_the_overhang,
+    body.implement_works_in_the_field,
+    body.hitch_keeps_its_angle,
+    body.steering_keeps_up,
 )
 
 
 def audit(plan: Plan) -> list[str]:
-    """The plan's faults in continuity, turning radius, containment, tank and stops. Empty if it is safe."""
+    """The plan's faults in continuity, steering, containment, tank and stops. Empty if it is safe."""
     if not plan.steps:
         return ["the plan has no steps"]
     trace = Trace(plan)
-    return [fault for rule in RULES for fault in rule(trace)]
+    rules = (*RULES, *(BODY_RULES if plan.machine.has_body else POINT_RULES))
+    return [fault for rule in rules for fault in rule(trace)]
 
 
 def require_safe(plan: Plan) -> None:

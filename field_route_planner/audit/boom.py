@@ -7,8 +7,7 @@ centre of the bend and moves backwards, over ground that lies beside no part of 
 import numpy as np
 import shapely
 
-from ..plan import STRAIGHT_CHORD
-from ..values import Floats, Ints
+from ..values import STRAIGHT_CHORD, Floats, Ints
 from .tolerances import SWEEP_SAG_METRES
 from .trace import Chords, Flags
 

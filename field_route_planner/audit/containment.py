@@ -31,7 +31,7 @@ def margin_is_kept_beside_roads(trace: Trace) -> list[str]:
     plan, outside = trace.plan, np.flatnonzero(trace.leaves_field)
     if not (len(outside) and plan.job.roads):
         return []
-    obstacles, margin = _obstacles(plan.job), plan.options.margin
+    obstacles, margin = obstacles_of(plan.job), plan.options.margin
     shapely.prepare(obstacles)
     clearance = max(margin + plan.machine.body_width / 2 - POSITION_METRES, 0.0)
     near = outside[shapely.dwithin(obstacles, trace.shapes[outside], clearance)]
@@ -62,9 +62,9 @@ def implement_stays_in_the_field(trace: Trace) -> list[str]:
     return [f"in step {n} the implement works outside the field" for n in np.unique(spills)]
 
 
-def _obstacles(job: Job) -> BaseGeometry:
-    """The job's obstacles, and the holes of its field where no other part of the field lies in them."""
-    shapes = list(shapely.make_valid(job.obstacles))
+def obstacles_of(job: Job) -> BaseGeometry:
+    """The job's obstacles and depots, and the holes of its field where no other part of the field lies in them."""
+    shapes = list(shapely.make_valid(job.kept_off))
     parts = shapely.get_parts(job.field)
     for number, part in enumerate(parts):
         if part.interiors:

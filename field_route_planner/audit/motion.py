@@ -59,6 +59,15 @@ def reversing_is_allowed(trace: Trace) -> list[str]:
     ]
 
 
+def only_travel_is_folded(trace: Trace) -> list[str]:
+    """A folded implement cannot work."""
+    return [
+        f"step {number} works with the implement folded"
+        for number, step in enumerate(trace.plan.steps)
+        if step.folded and step.working
+    ]
+
+
 def turns_are_wide_enough(trace: Trace) -> list[str]:
     """From the middle of any chord to that of any later one, the heading changes by no more than the
     bendable metres between them, over the radius.

@@ -1,8 +1,7 @@
 """Rules on the tank and its refills."""
 
-import math
-
 import numpy as np
+from shapely import Point
 
 from ..geometry.ways import depot_reach
 from .tolerances import POSITION_METRES, TANK_SHARE
@@ -18,7 +17,8 @@ def tank_lasts(trace: Trace) -> list[str]:
     if level > machine.capacity:
         return ["the tank starts with more than it holds"]
     empty = -(TANK_SHARE * machine.capacity + POSITION_METRES * machine.use_per_metre)
-    volumes = trace.lengths * trace.working * machine.use_per_metre
+    worked = trace.motion.worked_by_step if machine.has_body else trace.lengths * trace.working
+    volumes = worked * machine.use_per_metre
     faults = []
     for number, (volume, refill) in enumerate(zip(volumes.tolist(), trace.stopping.tolist(), strict=True)):
         if level - volume < empty <= level:
@@ -31,11 +31,11 @@ def stops_are_at_depots(trace: Trace) -> list[str]:
     """Each stop names a depot of the job, and is within its reach."""
     plan, faults = trace.plan, []
     depots = {depot.name: depot for depot in plan.job.depots}
-    reach = depot_reach(plan.machine) + plan.options.margin + POSITION_METRES
+    reach = depot_reach(plan.machine, plan.options.margin) + POSITION_METRES
     for number in np.flatnonzero(trace.stopping).tolist():
         step = plan.steps[number]
         if (depot := depots.get(step.depot or "")) is None:
             faults.append(f"step {number} stops at {step.depot!r}, which is not one of the job's depots")
-        elif (gap := math.dist(step.points[0], (depot.x, depot.y))) > reach:
+        elif (gap := depot.shape.distance(Point(step.points[0]))) > reach:
             faults.append(f"step {number} stops {gap:.0f} m from depot {depot.name!r}")
     return faults

@@ -33,3 +33,10 @@ SWEEP_SAG_METRES = 0.002
 
 TANK_SHARE = 1e-5
 """Of the capacity. A trip may use the tank to the last drop, and rounding changes its length a little."""
+
+HITCH_RADIANS = 0.004
+"""The heading at a point is taken from the chords beside it, and is off by this much where a curve begins."""
+
+STEERING_WINDOWS = ((1.0, 1.15, 0.004), (3.0, 1.03, 0.0006))
+"""Curvature is compared between two neighbouring stretches of each of these lengths in metres. With each
+go a factor on the limit and an amount on top, for the error of chords, which weighs more in a short one."""

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry.ground import field_shape
-from ..plan import STRAIGHT_CHORD, Kind, Plan
-from ..values import Floats, Ints
+from ..plan import Kind, Plan, motion_of
+from ..rig.motion import Motion
+from ..values import STRAIGHT_CHORD, Floats, Ints
 from .tolerances import (
     CHORD_METRES,
     CORNER_CUT_METRES,
@@ -65,6 +66,10 @@ class Trace:
         if moving.any():
             shapely.linestrings(self._points[moving], indices=self._step_of[moving], out=shapes)
         return shapes
+
+    @cached_property
+    def motion(self) -> Motion:
+        return motion_of(self.plan)
 
     @cached_property
     def leaves_field(self) -> Flags:

@@ -29,11 +29,25 @@ def points_at(coordinates: Floats) -> np.ndarray:
 
 @lru_cache(maxsize=2)  # planner, audit and summary each ask, and a noisy outline is slow to repair
 def field_shape(job: Job) -> MultiPolygon:
-    """The repaired field, less its holes and obstacles."""
+    """The repaired field, less its holes, its obstacles and the ground that depots stand on."""
     field = shapely.union_all([_repaired(part) for part in shapely.get_parts(job.field)])
-    if job.obstacles:
-        field = field.difference(shapely.union_all([_filled(obstacle) for obstacle in job.obstacles]))
+    if kept_off := job.kept_off:
+        field = field.difference(shapely.union_all([_filled(obstacle) for obstacle in kept_off]))
     return MultiPolygon(polygons(field))
+
+
+def airspace(job: Job, margin: float, overhang: float) -> MultiPolygon:
+    """Where the nose and an idle boom may be: up to `overhang` beyond the line that the margin draws inside
+    the outer boundary, but never within the margin of a hole, an obstacle or a depot."""
+    field = shapely.union_all([_repaired(part) for part in shapely.get_parts(job.field)])
+    enclosed = shapely.union_all([Polygon(part.exterior) for part in polygons(field)])
+    # A hole that touches the outline has become a notch in it, and must still count as an obstacle.
+    holes = [_filled(Polygon(ring)) for part in shapely.get_parts(job.field) for ring in part.interiors]
+    blocked = shapely.union_all(
+        [shapely.union_all([enclosed, *holes]).difference(field), *map(_filled, job.kept_off)]
+    )
+    allowed = enclosed.buffer(overhang - margin, quad_segs=32)
+    return MultiPolygon(polygons(allowed.difference(blocked.buffer(margin, quad_segs=32))))
 
 
 def crosses_itself(job: Job) -> bool:

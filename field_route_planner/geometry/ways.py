@@ -1,5 +1,7 @@
 """The ground outside the field that a job lets the machine use: roads, gateways and yards."""
 
+import math
+
 import numpy as np
 import shapely
 from shapely import LineString, Point, Polygon
@@ -7,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..job import Depot, Gate, Job, Road
 from ..machine import Machine
+from ..rig.shape import rig_of
 from .ground import field_shape, polygons
 
 FENCE = 0.2  # metres left between field and road, so that only a gateway joins them
@@ -26,7 +29,7 @@ def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeom
         + [yard.buffer(yard_radius(machine)) for yard in yards if yard is not None]
     )
     gateways = shapely.union_all([_gateway(gate, job, machine, whole, margin) for gate in job.gates])
-    blocked = shapely.union_all([enclosed.difference(whole), *shapely.make_valid(job.obstacles)])
+    blocked = shapely.union_all([enclosed.difference(whole), *shapely.make_valid(job.kept_off)])
     if margin:
         blocked = blocked.buffer(margin)
     ways = outside.difference(enclosed.buffer(FENCE)).union(gateways).difference(blocked)
@@ -34,30 +37,59 @@ def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeom
 
 
 def road_width(road: Road, machine: Machine) -> float:
-    """A right-angled bend, rounded to the turning radius, passes 0.3 radii from the centre line."""
-    return road.width or machine.body_width + 0.7 * machine.planning_radius + 1.2
+    """A right-angled bend, rounded to the turning radius, passes 0.3 radii from the centre line. A rig needs
+    the ring that it sweeps to fit into the bend."""
+    if road.width:
+        return road.width
+    width = machine.body_width + 0.7 * machine.planning_radius + 1.2
+    if not machine.has_body:
+        return width
+    inner, outer = rig_of(machine).circles(machine.planning_radius, out=False)
+    return max(width, outer - inner / math.sqrt(2) + 1.2)
 
 
 def yard_radius(machine: Machine) -> float:
     """The swing onto a turning circle starts 1.74 radii from its centre."""
-    return 1.8 * machine.planning_radius + machine.body_width / 2 + 0.6
+    return 1.8 * machine.planning_radius + _beyond_the_circle(machine) + 0.6
+
+
+def _beyond_the_circle(machine: Machine) -> float:
+    """How far the folded machine sticks out of the circle that its reference point drives."""
+    if not machine.has_body:
+        return machine.body_width / 2
+    return rig_of(machine).circles(machine.planning_radius, out=False)[1] - machine.planning_radius
 
 
 def yard_centre(depot: Depot, job: Job, machine: Machine, field: BaseGeometry) -> Point | None:
     """Where the machine turns round for a depot that is nearer to a road than to the field."""
-    place, roads = Point(depot.x, depot.y), shapely.MultiLineString([road.line for road in job.roads])
+    place, roads = depot.shape, shapely.MultiLineString([road.line for road in job.roads])
     to_field = field.distance(place)
-    if to_field < machine.body_width or roads.distance(place) > min(to_field, depot_reach(machine)):
+    reach = max(depot_reach(machine), machine.width + 2 * machine.turn_radius)
+    if to_field < machine.body_width or roads.distance(place) > min(to_field, reach):
         return None
-    on_road = shapely.get_coordinates(shapely.shortest_line(place, roads))[1]
+    on_road = shapely.get_coordinates(shapely.shortest_line(Point(depot.x, depot.y), roads))[1]
     away = on_road - shapely.get_coordinates(shapely.shortest_line(field, Point(on_road)))[0]
     gap = float(np.hypot(*away))
-    return Point(on_road + away * max(0.0, yard_radius(machine) - gap) / max(gap, 1e-9))
+    centre = Point(on_road + away * max(0.0, yard_radius(machine) - gap) / max(gap, 1e-9))
+    return centre if depot.footprint is None else _beside(depot.footprint, centre, job, machine, field)
 
 
-def depot_reach(machine: Machine) -> float:
-    """The furthest that a machine stands from the depot that fills it."""
-    return machine.width + 2 * machine.turn_radius
+def _beside(depot: Polygon, wanted: Point, job: Job, machine: Machine, field: BaseGeometry) -> Point:
+    """The middle of a turning circle that passes alongside a depot, as near to the road as it can be. Of
+    such places, the one nearest to the gates spares the machine a way round the depot."""
+    room = 1.1 * machine.planning_radius + _beyond_the_circle(machine) + 0.6
+    rim = depot.buffer(room).exterior
+    places = shapely.line_interpolate_point(rim, np.linspace(0, 1, 72, endpoint=False), normalized=True)
+    roads = shapely.MultiLineString([road.line for road in job.roads])
+    gates = shapely.MultiPoint([(gate.x, gate.y) for gate in job.gates] or [wanted])
+    crowding = (yard_radius(machine) - shapely.distance(field, places)).clip(0)
+    scores = 10 * crowding + shapely.distance(roads, places) + 0.1 * shapely.distance(gates, places)
+    return Point(places[scores.argmin()])
+
+
+def depot_reach(machine: Machine, margin: float = 0.0) -> float:
+    """The furthest that a machine stands from the depot that fills it. A hose does not grow with the margin."""
+    return machine.fill_reach or machine.width + 2 * machine.turn_radius + margin
 
 
 def _gateway(gate: Gate, job: Job, machine: Machine, field: BaseGeometry, margin: float) -> BaseGeometry:

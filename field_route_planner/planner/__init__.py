@@ -1,22 +1,18 @@
-"""From a job to a plan: the stages in order."""
+"""From a job to a plan: `point.py` and `body/` each run the stages in order."""
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 from ..audit import require_safe
 from ..job import Job
 from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
-from .choice import link_cheapest
+from .body import plan_for_rig
 from .effort import Effort
-from .graph.base_network import lay_headlands
-from .graph.baseline import measure_baseline
-from .graph.steps import route_steps
-from .layout.direction import lay_tracks
 from .layout.site import survey
-from .layout.uncovered import shortfall, uncovered
-from .stored_lanes import store_lanes
+from .point import plan_for_point
 
 
 def plan_route(
@@ -35,27 +31,8 @@ def plan_route(
     options = options or Options()
     effort = Effort(options, progress, cancel)
     site = survey(job, machine, options)
-    base = lay_headlands(site)
-    effort.reached(0.05)
-    headlands, mainland = base.divide_field()
-    layouts = lay_tracks(site, mainland)
-    layout, builder = link_cheapest(layouts, base, headlands, effort)
-    order = effort.order_work(builder)
-    steps = route_steps(builder.work_graph.graph, builder.visits(order))
-
-    left_out = uncovered(site, steps, mainland)
-    notes = (job.warnings, site.warnings, base.roads.warnings, layout.warnings, builder.work_graph.warnings)
-    plan = Plan(
-        job,
-        machine,
-        options,
-        steps,
-        left_out,
-        baseline=measure_baseline(builder, order),
-        tracks=layout.straight_ends(),
-        warnings=sum(notes, ()) + shortfall(site, left_out),
-        lanes=store_lanes(base, layout),
-    )
+    plan = (plan_for_rig if machine.has_body else plan_for_point)(site, effort)
+    plan = replace(plan, job=job)  # the site has it rounded as in a file
     require_safe(plan)
     effort.reached(1.0)
     return plan

@@ -12,7 +12,8 @@ from ..options import Options
 from .effort import Effort
 from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.instance_builder import InstanceBuilder
-from .graph.work_graph import WorkGraph, place_work
+from .graph.work import G, P, WorkGraph
+from .graph.work_graph import place_work
 from .layout.direction import lay_tracks
 from .layout.lanes import LaneKind
 from .layout.site import survey
@@ -79,7 +80,7 @@ def _candidates(base: BaseNetwork, taken: set[str]) -> list[Depot]:
     return [Depot(next(names), x, y) for x, y in chosen.tolist()]
 
 
-def _most_central(work_graph: WorkGraph, candidates: list[Depot]) -> list[Depot]:
+def _most_central(work_graph: WorkGraph[G, P], candidates: list[Depot]) -> list[Depot]:
     """The candidates that bring the work closest to a depot. Each piece counts by the volume it takes."""
     nodes = list(work_graph.depots)
     entries = np.concatenate([phase.entries for phase in work_graph.phases])

@@ -1,42 +1,39 @@
 """Picks among layouts of tracks by the real cost of their routes, with tank and depots."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ..errors import FieldTooSmallError, PlanningError
 from ..machine import Machine
 from ..options import Objective
 from .effort import Effort
-from .graph.base_network import BaseNetwork
 from .graph.instance_builder import InstanceBuilder
 from .graph.pieces import LONG_TRACK_TANKS, tank_length
-from .graph.work_graph import place_work
+from .graph.work import G, P, WorkGraph
 from .layout.direction import Layout
-from .layout.lanes import Stretch
+from .layout.site import Site
 
 MAX_SPLIT_TRACKS = 150  # in all split layouts together, since those take longest to route
 AWKWARD_SHARE = 0.3  # of the work must lie in tracks of half a tank to a tank before splitting is tried
 
 
 def link_cheapest(
-    layouts: list[Layout], base: BaseNetwork, headlands: list[Stretch], effort: Effort
-) -> tuple[Layout, InstanceBuilder]:
-    """Links each layout's tracks to the headland, and returns the layout whose route costs least.
+    site: Site, layouts: list[Layout], link: Callable[[Layout], WorkGraph[G, P]], headland_work: bool, effort: Effort
+) -> tuple[Layout, InstanceBuilder[G, P]]:
+    """Has `link` join each layout's tracks to the headland, and returns the layout whose route costs least.
 
     The cost is the idle driving of a short search, the work itself (so overlap counts as driving), and the
     ground that is left unworked.
     """
-    site = base.network.site
     machine = site.machine
     per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
     candidates = list(_variants(layouts, machine))
-    best: tuple[float, Layout, InstanceBuilder] | None = None
-    refusal: PlanningError = site.too_small() if headlands else _all_headland()
+    best: tuple[float, Layout, InstanceBuilder[G, P]] | None = None
+    refusal: PlanningError = site.too_small() if headland_work else _all_headland()
     for number, layout in enumerate(candidates):
         progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
-        network, tracks = base.with_tracks(layout.tracks)
         try:
-            work_graph = place_work(network, base.roads, tracks + headlands, split=layout.split)
+            work_graph = link(layout)
             builder = InstanceBuilder(work_graph, progress)
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error

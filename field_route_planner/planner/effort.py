@@ -10,6 +10,7 @@ from ..options import Options
 from ..routing import default_iterations, solve
 from .graph.baseline import order_in_sequence
 from .graph.instance_builder import InstanceBuilder
+from .graph.work import G, P
 
 ESTIMATE_SPEED_UP = 15  # this many times fewer iterations are enough to compare one layout with another
 
@@ -33,7 +34,7 @@ class Effort:
         """Progress for a stage that runs over part of the whole."""
         return lambda fraction: self.reached(start + fraction * (end - start))
 
-    def estimate(self, builder: InstanceBuilder, without: Collection[Depot] = ()) -> float:
+    def estimate(self, builder: InstanceBuilder[G, P], without: Collection[Depot] = ()) -> float:
         """The cost that a short search reaches, with some depots left out if asked."""
         instance = builder.instance_without(without) if without else builder.instance
         return solve(
@@ -44,7 +45,7 @@ class Effort:
             cancel=self.cancel,
         ).cost
 
-    def order_work(self, builder: InstanceBuilder) -> list[int]:
+    def order_work(self, builder: InstanceBuilder[G, P]) -> list[int]:
         """The best order that the full search finds."""
         if not builder.pieces:
             return []

@@ -1,37 +1,10 @@
 // The Python bindings of the geometry loops, which geometry/_geometry.pyi describes.
-// Arguments are checked here, so that no array can make the code behind it read out of bounds.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
+#include "arrays.hpp"
 #include "graph.hpp"
 #include "links.hpp"
 
-namespace py = pybind11;
-using Floats = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using Ints = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
-
 namespace geometry {
 namespace {
-
-void require(bool holds, const char* message) {
-    if (!holds) throw py::value_error(message);
-}
-
-template <class Make>
-auto rows(const Floats& array, py::ssize_t columns, const Make& make) {
-    require(array.ndim() == 2 && array.shape(1) == columns, "array has the wrong shape");
-    require(std::all_of(array.data(), array.data() + array.size(), [](double v) { return std::isfinite(v); }),
-            "array holds NaN or infinity");
-    std::vector<decltype(make(array.data()))> result;
-    result.reserve(array.shape(0));
-    for (py::ssize_t i = 0; i < array.shape(0); ++i) result.push_back(make(array.data(i, 0)));
-    return result;
-}
-
-std::vector<Vec> points(const Floats& array) {
-    return rows(array, 2, [](const double* v) { return Vec{v[0], v[1]}; });
-}
 
 std::vector<Pose> poses(const Floats& array) {
     return rows(array, 3, [](const double* v) { return Pose({v[0], v[1]}, v[2]); });
@@ -191,4 +164,5 @@ PYBIND11_MODULE(_geometry, module) {
     module.def("pairs_within", &pairs_within);
     module.def("connect", &connect);
     module.def("link_locally", &link_locally);
+    bind_rig(module);
 }

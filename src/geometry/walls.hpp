@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "shapes.hpp"
@@ -27,8 +28,9 @@ struct Box {
 class Walls {
 public:
     explicit Walls(std::vector<Segment> given)
-        : segments_(std::move(given)), boxes_(4 * segments_.size() + 2) {
+        : segments_(std::move(given)), boxes_(4 * segments_.size() + 2), corners_(segments_.size()) {
         build(1, 0, segments_.size());
+        find_corners();
     }
 
     // The index of the segment nearest to p, or -1 if there are none.
@@ -38,6 +40,35 @@ public:
         foot = {kInfinity, kInfinity};
         descend(1, 0, segments_.size(), p, best, index, foot);
         return index;
+    }
+
+    // For walls that are rings with the ground on their left: how far p lies inside that ground, which is
+    // negative outside it, and the direction in which that grows.
+    double depth(Vec p, Vec& inward) const {
+        Vec foot;
+        const std::int64_t index = nearest(p, foot);
+        if (index < 0) return inward = {0, 0}, -kInfinity;
+        const Segment& wall = segments_[std::size_t(index)];
+        const Vec along = wall.b - wall.a;
+        const double share = dot(p - wall.a, along), distance = norm(p - foot);
+        if ((share > 0 && share < square(along)) || distance == 0) {
+            inward = 1 / norm(along) * left_of(along);
+            return dot(p - wall.a, inward);
+        }
+        const Corners& corners = corners_[std::size_t(index)];
+        const double side = (share <= 0 ? corners.start_juts_in : corners.end_juts_in) ? 1 : -1;
+        inward = side / distance * (p - foot);
+        return side * distance;
+    }
+
+    // Whether the corner at which a segment starts points into the ground.
+    bool juts_in(std::size_t index) const { return corners_[index].start_juts_in; }
+
+    // Whether `hit(index, segment)` holds for any of the segments that may be within `distance` of the box.
+    template <class Test>
+    bool any(const Box& box, double distance, const Test& hit) const {
+        return find(1, 0, segments_.size(), box, distance,
+                    [&](const Segment& wall) { return hit(std::size_t(&wall - segments_.data()), wall); }) >= 0;
     }
 
     // The lowest index of a segment within `distance` of p, or -1.
@@ -68,6 +99,21 @@ private:
     static constexpr std::size_t kLeafSize = 4;
     std::vector<Segment> segments_;
     std::vector<Box> boxes_;
+
+    struct Corners {
+        bool start_juts_in = false, end_juts_in = false;
+    };
+    std::vector<Corners> corners_;
+
+    void find_corners() {
+        for (std::size_t i = 0, first = 0; i < segments_.size(); ++i) {
+            const Segment& wall = segments_[i];
+            const bool last = i + 1 == segments_.size() || square(wall.b - segments_[first].a) == 0;
+            const std::size_t next = last ? std::exchange(first, i + 1) : i + 1;
+            corners_[i].end_juts_in = corners_[next].start_juts_in =
+                cross(wall.b - wall.a, segments_[next].b - segments_[next].a) < 0;
+        }
+    }
 
     void build(std::size_t node, std::size_t begin, std::size_t end) {
         if (end - begin <= kLeafSize) {

@@ -7,8 +7,8 @@ import shapely
 
 from ...geometry.ground import field_shape
 from ...geometry.ways import drivable_ground
-from ...plan import STRAIGHT_CHORD, Kind, Plan, Step
-from ...values import Floats
+from ...plan import Kind, Plan, Step
+from ...values import STRAIGHT_CHORD, Floats
 
 FINEST_M = 0.01
 """A difference this small is accepted anywhere, since an autopilot stores positions no finer."""

@@ -5,8 +5,8 @@ from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
 
-from ...plan import STRAIGHT_CHORD, Plan
-from ...values import Floats
+from ...plan import Plan
+from ...values import STRAIGHT_CHORD, Floats
 
 MAX_STRAIGHT_POSES = 50_000  # a Path of this many takes seconds to build and send
 

@@ -10,7 +10,7 @@ from ...geometry.curves.curve import Curve
 from ...geometry.ground import polygons
 from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind, Stretch
-from ..layout.mainland import headland_work, mainland
+from ..layout.mainland import ground_left, headland_work, mainland
 from ..layout.passages import passage_poses
 from ..layout.roads import Roads, lay_roads
 from ..layout.site import Site
@@ -46,7 +46,7 @@ class BaseNetwork:
             within = shapely.MultiPolygon(list(rooms[ours])).buffer(2 * site.size.travel_clearance)
         found = {lane: part for label in (*joined, main) for lane, part in graph.reachable(label).items()}
         work = headland_work(site, [part for lane, part in found.items() if lane.kind == LaneKind.HEADLAND])
-        return work, mainland(site, work, within)
+        return work, mainland(site, ground_left(site, work), within)
 
     def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
         """A copy of the network with these tracks linked into it, and the work on them."""

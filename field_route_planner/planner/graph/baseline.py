@@ -2,7 +2,7 @@
 saving is measured against the best of them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -12,9 +12,9 @@ from ...plan import Baseline
 from ...routing import Instance
 from ...routing.sequence import SequenceDriver
 from ..layout.lanes import LaneKind
-from .instance_builder import InstanceBuilder
+from .instance_builder import InstanceBuilder, Visit
 from .patterns import SKIPPING, DrivingPattern, in_sequence
-from .steps import measure
+from .work import G, P
 
 NEIGHBOUR_SPACINGS = 1.5  # tracks that are further apart do not lie side by side
 
@@ -22,7 +22,7 @@ Track = list[int]  # the numbers of its pieces, in their order along it
 Block = list[Track]  # tracks that lie side by side
 
 
-def order_in_sequence(builder: InstanceBuilder, instance: Instance) -> list[int]:
+def order_in_sequence(builder: InstanceBuilder[G, P], instance: Instance) -> list[int]:
     """The tracks as they were laid out, and on the headland always the nearest piece that is left."""
     driver = SequenceDriver(instance)
     for phase, tracks in enumerate(_tracks_by_phase(builder)):
@@ -34,7 +34,9 @@ def order_in_sequence(builder: InstanceBuilder, instance: Instance) -> list[int]
     return driver.order
 
 
-def measure_baseline(builder: InstanceBuilder, planned: Sequence[int]) -> Baseline:
+def measure_baseline(
+    builder: InstanceBuilder[G, P], planned: Sequence[int], measure: Callable[[G, list[Visit[P]]], Baseline]
+) -> Baseline:
     """The better of a driver who works the tracks in sequence and one who skips tracks. Distance and time
     are each the lower of the two, since the shorter route can take a refill more.
 
@@ -42,7 +44,7 @@ def measure_baseline(builder: InstanceBuilder, planned: Sequence[int]) -> Baseli
     the headland as the `planned` order does, so that none of the saving comes from a clumsy way round it.
     """
     graph = builder.work_graph.graph
-    site = graph.network.site
+    site = graph.site
     stride = max(2, math.ceil(2 * site.size.radius / site.size.spacing))
     blocks = [_in_blocks(builder, tracks) for tracks in _tracks_by_phase(builder)]
     driver = SequenceDriver(builder.instance)
@@ -66,7 +68,7 @@ def measure_baseline(builder: InstanceBuilder, planned: Sequence[int]) -> Baseli
     return Baseline(min(each.idle_distance for each in measured), min(each.seconds for each in measured))
 
 
-def _tracks_by_phase(builder: InstanceBuilder) -> list[list[Track]]:
+def _tracks_by_phase(builder: InstanceBuilder[G, P]) -> list[list[Track]]:
     """A phase of headland work has none."""
     found = []
     for phase in range(len(builder.work_graph.phases)):
@@ -75,11 +77,11 @@ def _tracks_by_phase(builder: InstanceBuilder) -> list[list[Track]]:
     return found
 
 
-def _in_blocks(builder: InstanceBuilder, tracks: list[Track]) -> list[Block]:
+def _in_blocks(builder: InstanceBuilder[G, P], tracks: list[Track]) -> list[Block]:
     """A new block begins where the layout goes over to another arm of the field."""
     if not tracks:
         return []
-    spacing = builder.work_graph.graph.network.site.size.spacing
+    spacing = builder.work_graph.graph.site.size.spacing
     arcs = np.array([(2 * track[0], 2 * track[-1] + 1) for track in tracks])
     chords = np.asarray(shapely.linestrings(builder.entry_points(arcs)))
     apart = shapely.distance(chords[:-1], chords[1:]) > NEIGHBOUR_SPACINGS * spacing

@@ -34,6 +34,7 @@ class CostGraph:
 
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.site = network.site
         self._costs = network.site.costs
         self.spots = len(network.poses)
         self._lanes = list(network.lanes)
@@ -73,6 +74,14 @@ class CostGraph:
         """The cost of the cheapest path from each source node to each target node."""
         large = len(sources) * len(self._tails) > THREADED_FROM_EDGES
         return self._graph.costs(sources, targets, min(os.cpu_count() or 1, 8) if large else 1)
+
+    def costs_into(self, targets: Ints, sources: Ints) -> Floats:
+        """Any path can be driven the other way round at the same cost, so a search from a node that is
+        turned round (`^ 1`) gives the costs into it."""
+        return self.costs(targets ^ 1, sources ^ 1)
+
+    def points(self, nodes: Ints) -> Floats:
+        return self.network.poses[nodes // 2, :2]
 
     def path(self, source: int, target: int) -> Ints:
         edges = self._graph.path(source, target)

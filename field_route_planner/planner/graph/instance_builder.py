@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Generic
 
 import numpy as np
 
@@ -11,23 +12,22 @@ from ...job import Depot
 from ...options import Objective
 from ...routing import Instance
 from ...values import Floats, Ints
-from ..layout.lanes import Stretch
-from .work_graph import WorkGraph
+from .work import G, P, WorkGraph
 
 SEARCHES_PER_REPORT = 200  # shortest-path searches between two reports of progress
 
 
 @dataclass(frozen=True)
-class Visit:
+class Visit(Generic[P]):
     """A piece of work, a stop, or a start or end that is no stop. It is entered and left at graph nodes."""
 
     entry: int
     exit: int
-    piece: Stretch | None = None
+    piece: P | None = None
     depot: Depot | None = None
 
 
-class InstanceBuilder:
+class InstanceBuilder(Generic[G, P]):
     """Measures the ways between all pieces and depots once, and keeps the graph nodes that they stand for.
 
     All phases go into one instance, so that what is left in the tank after one phase is used in the next.
@@ -35,9 +35,9 @@ class InstanceBuilder:
     its own copy of the depots, or a refill would be such a way back.
     """
 
-    def __init__(self, work_graph: WorkGraph, progress: Callable[[float], None] = lambda _: None) -> None:
+    def __init__(self, work_graph: WorkGraph[G, P], progress: Callable[[float], None] = lambda _: None) -> None:
         self.work_graph = work_graph
-        site = work_graph.graph.network.site
+        site = work_graph.graph.site
         self._machine, self._options = site.machine, site.options
         self._stop_cost = site.costs.stop_metres
         self._capacity = site.machine.capacity or math.inf
@@ -63,7 +63,7 @@ class InstanceBuilder:
         return range(first, first + count)
 
     def entry_points(self, nodes: Ints) -> Floats:
-        return self.work_graph.graph.network.poses[self._entries[nodes] // 2, :2]
+        return self.work_graph.graph.points(self._entries[nodes])
 
     @cached_property
     def instance(self) -> Instance:
@@ -89,7 +89,7 @@ class InstanceBuilder:
             end_cost=ends.min(axis=0) if len(ends) else None,
         )
 
-    def visits(self, order: list[int]) -> list[Visit]:
+    def visits(self, order: list[int]) -> list[Visit[P]]:
         """What the order visits, with the start before it and the end after it."""
         work_graph, arcs = self.work_graph, 2 * len(self.pieces)
         visits = [
@@ -110,11 +110,7 @@ class InstanceBuilder:
         return visits
 
     def _measure(self, progress: Callable[[float], None]) -> None:
-        """Fills in the costs. The way into a phase is priced with the earlier phases treated.
-
-        That needs the costs into a node, while a search gives the costs out of one. But any path can be
-        driven the other way round at the same cost, so the search starts from the node turned round (`^ 1`).
-        """
+        """Fills in the costs. The way into a phase is priced with the earlier phases treated."""
         work_graph, graph, count = self.work_graph, self.work_graph.graph, len(self._entries)
         starts, ends = (np.array(list(nodes), np.int64) for nodes in (work_graph.starts, work_graph.ends))
         self._cost = np.full((count, count), np.inf)
@@ -125,15 +121,15 @@ class InstanceBuilder:
             if number:
                 graph.treat(work_graph.phases[number - 1].pieces)
             rows, own = np.flatnonzero(self.phase_of <= number), np.flatnonzero(self.phase_of == number)
-            targets = np.concatenate([self._exits[rows], starts]) ^ 1
+            sources = np.concatenate([self._exits[rows], starts])
             for columns in np.array_split(own, math.ceil(len(own) / SEARCHES_PER_REPORT)):
-                sources, column = np.unique(self._entries[columns] ^ 1, return_inverse=True)
-                costs = graph.costs(sources, targets)[column].T
+                targets, column = np.unique(self._entries[columns], return_inverse=True)
+                costs = graph.costs_into(targets, sources)[column].T
                 self._cost[np.ix_(rows, columns)], self._from_starts[:, columns] = np.split(
                     costs, [len(rows)]
                 )
                 progress((done := done + len(columns)) / count)
-        self._to_ends = graph.costs(ends ^ 1, self._exits ^ 1)
+        self._to_ends = graph.costs_into(ends, self._exits)
 
     def _refill_cost(self, depot: Depot) -> float:
         """When time is the objective, a second costs as many metres as the machine travels in it."""

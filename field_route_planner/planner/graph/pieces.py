@@ -14,6 +14,7 @@ from ...options import HeadlandOrder
 from ...values import Floats
 from ..layout.lanes import LaneKind, Stretch
 from ..layout.site import Site
+from .work import P, Piece
 
 MAX_PIECES = 1500  # finer cuts stop paying once the search has this many
 LONG_TRACK_TANKS = 0.5  # two longer tracks never share a tank, so splitting them may pay
@@ -37,31 +38,33 @@ def tank_length(machine: Machine) -> float:
 def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: bool) -> list[Stretch]:
     """A track is cut if it takes more than a tank, or with `split` more than half. A headland pass is always
     cut, also at its depots, so that the search can choose where to begin it and where to leave it."""
-    size, tank = site.size, tank_length(site.machine)
-    coarsest = min(tank, sum(stretch.length for stretch in work) / MAX_PIECES)
+    total, step = sum(stretch.length for stretch in work), site.size.step
     pieces = []
     for stretch in work:
+        longest = longest_piece(site, stretch, total, split)
+        inside = (stretch.start + step, stretch.end - step)
+        fixed = [s.start for s in stops if s.lane is stretch.lane and inside[0] < s.start < inside[1]]
         if stretch.lane.kind == LaneKind.TRACK:
-            longest = (
-                tank
-                if stretch.length <= tank * (LONG_TRACK_TANKS if split else 1)
-                else max(tank / 5, coarsest)
-            )
             fixed = []
-        else:
-            longest = min(max(min(tank / 6, stretch.length / 6), size.reach, coarsest), tank)
-            inside = (stretch.start + size.step, stretch.end - size.step)
-            fixed = [s.start for s in stops if s.lane is stretch.lane and inside[0] < s.start < inside[1]]
         for start, end in pairwise(sorted({stretch.start, *fixed, stretch.end})):
             cuts = np.linspace(start, end, max(1, math.ceil((end - start) / longest)) + 1).tolist()
             pieces += [Stretch(stretch.lane, a, b) for a, b in pairwise(cuts)]
     return pieces
 
 
-def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[list[Stretch]]:
+def longest_piece(site: Site, stretch: Piece, total: float, split: bool) -> float:
+    """The most metres of work in a piece of this stretch, of `total` in the whole job."""
+    tank = tank_length(site.machine)
+    coarsest = min(tank, total / MAX_PIECES)
+    if stretch.lane.kind != LaneKind.TRACK:
+        return min(max(min(tank / 6, stretch.length / 6), site.size.reach, coarsest), tank)
+    return tank if stretch.length <= tank * (LONG_TRACK_TANKS if split else 1) else max(tank / 5, coarsest)
+
+
+def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P]]:
     """By default the outer pass comes last, since the refill trips use it and tyres should stay off treated
     ground. Each part of a field is finished before the next nearest is begun."""
-    groups: dict[tuple[int, PhaseRank], list[Stretch]] = defaultdict(list)
+    groups: dict[tuple[int, PhaseRank], list[P]] = defaultdict(list)
     first = site.options.headland_order == HeadlandOrder.FIRST
     for piece, part in zip(pieces, _part_ranks(site, pieces, origin), strict=True):
         lane = piece.lane
@@ -69,7 +72,7 @@ def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[
             rank = PhaseRank.TRACKS
         elif first:
             rank = PhaseRank.HEADLAND_FIRST
-        elif lane.level > 0 or (lane.curve.closed and lane.curve.turning < 0):
+        elif not lane.is_outer_pass:
             rank = PhaseRank.INNER_PASSES
         else:
             rank = PhaseRank.OUTER_PASS
@@ -77,7 +80,7 @@ def in_phases(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[
     return [groups[key] for key in sorted(groups)]
 
 
-def _part_ranks(site: Site, pieces: list[Stretch], origin: Floats | None) -> list[int]:
+def _part_ranks(site: Site, pieces: list[P], origin: Floats | None) -> list[int]:
     """For each piece, when its part of the field comes up, going from `origin` to the nearest part left."""
     parts = polygons(site.field)
     if len(parts) == 1 or not pieces:
@@ -86,5 +89,5 @@ def _part_ranks(site: Site, pieces: list[Stretch], origin: Floats | None) -> lis
     order = []
     while parts:
         order.append(here := parts.pop(int(shapely.distance(parts, here).argmin())))
-    starts = points_at(np.array([piece.lane.curve.poses([piece.start])[0, :2] for piece in pieces]))
+    starts = points_at(np.array([piece.first_point for piece in pieces]))
     return shapely.STRtree(order).nearest(starts).tolist()

@@ -8,7 +8,7 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import LENGTH, merged, opposite
 from ...plan import Baseline, Kind, Step
 from ...values import Floats
-from ..layout.lanes import LaneKind
+from ..layout.lanes import LaneKind, Stretch
 from .cost_graph import CostGraph
 from .instance_builder import Visit
 from .timing import driving_seconds
@@ -16,7 +16,7 @@ from .timing import driving_seconds
 SHORTEST_STEP_METRES = 0.002
 
 
-def route_steps(graph: CostGraph, visits: list[Visit], origin: Floats | None = None) -> tuple[Step, ...]:
+def route_steps(graph: CostGraph, visits: list[Visit[Stretch]], origin: Floats | None = None) -> tuple[Step, ...]:
     """Each drive between visits is found with the ground treated up to then. `origin` is where the route
     must begin, within millimetres of the first visit."""
     graph.reset_for_driving()
@@ -36,7 +36,7 @@ def route_steps(graph: CostGraph, visits: list[Visit], origin: Floats | None = N
     return writer.finish()
 
 
-def measure(graph: CostGraph, visits: list[Visit]) -> Baseline:
+def measure(graph: CostGraph, visits: list[Visit[Stretch]]) -> Baseline:
     """Idle distance and time of the visits, without drawing them and with no detour round treated ground."""
     machine = graph.network.site.machine
     graph.reset_for_driving()

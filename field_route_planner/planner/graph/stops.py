@@ -41,6 +41,7 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
         if not lanes or len(stops) == len(depots):
             continue
         stations, distances = np.stack([_project(stretch, places) for stretch in lanes], axis=1)
+        _measure_from_edges(depots, lanes, stations, distances)
         gaps = np.minimum(gaps, distances.min(axis=0))
         # An open pass ends in narrow ground, so any other lane within reach is preferred to it.
         awkward = np.array([s.lane.kind == LaneKind.HEADLAND and not s.lane.curve.closed for s in lanes])
@@ -58,6 +59,16 @@ def place_stops(site: Site, reachable: list[Stretch]) -> tuple[dict[Depot, Stret
     if depots and not stops:
         raise PlanningError(problems[0])
     return stops, tuple(f"{problem}; the plan does without it" for problem in problems)
+
+
+def _measure_from_edges(
+    depots: tuple[Depot, ...], lanes: list[Stretch], stations: Floats, distances: Floats
+) -> None:
+    """Replaces the distances to the middle of each depot that has a size by those to its edge."""
+    for number, depot in enumerate(depots):
+        if depot.footprint is not None:
+            spots = [lane.lane.curve.poses([at])[0, :2] for lane, at in zip(lanes, stations[:, number], strict=True)]
+            distances[:, number] = shapely.distance(depot.footprint, points_at(np.array(spots)))
 
 
 def _project(stretch: Stretch, points: Floats) -> tuple[Floats, Floats]:

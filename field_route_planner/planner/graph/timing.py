@@ -8,12 +8,13 @@ from ...geometry.curves.segments import NEGLIGIBLE_METRES
 from ...machine import Machine
 from ...speeds import Schedule
 from ...values import Floats, Ints, Mask
+from ..layout.lanes import Stretch
 from .cost_graph import CostGraph
 from .instance_builder import Visit
 from .shapes import shapes_along
 
 
-def driving_seconds(graph: CostGraph, visits: list[Visit], paths: list[Ints]) -> float:
+def driving_seconds(graph: CostGraph, visits: list[Visit[Stretch]], paths: list[Ints]) -> float:
     """`paths[i]` holds the edges from visit `i` to the next."""
     # The visits and the edges between them are numbered in driving order.
     counts = np.array([len(path) for path in paths], int)

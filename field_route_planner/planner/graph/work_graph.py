@@ -1,7 +1,5 @@
 """A network with its work, stops and terminals in place: all that the route search needs."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...errors import PlanningError
@@ -16,32 +14,7 @@ from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
 from .terminals import Terminal, attach, named_place, no_way
 from .wiring import link_ports
-
-
-@dataclass(frozen=True)
-class Phase:
-    """Pieces that may be worked in any order among themselves, with the nodes where each arc begins and ends.
-
-    Arc 2i works piece i one way and arc 2i + 1 the other. If only one way can be driven, both arcs are that.
-    """
-
-    pieces: list[Stretch]
-    entries: Ints
-    exits: Ints
-
-
-@dataclass(frozen=True)
-class WorkGraph:
-    graph: CostGraph
-    phases: list[Phase]
-    depots: dict[int, Depot]
-    """By node. A machine leaves with the heading that it came with, so each heading is a node."""
-    starts: dict[int, Depot | None]
-    """The nodes where the route may start, with the depot if that is a stop. Empty for anywhere."""
-    ends: dict[int, Depot | None]
-    dropped: float
-    """Metres of the work asked for that cannot be reached."""
-    warnings: tuple[str, ...]
+from .work import Phase, WorkGraph
 
 
 def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
@@ -67,7 +40,7 @@ def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None =
         if not allowed.any():
             raise no_way(Terminal.END)
     served = np.zeros(len(labels), bool)
-    for anchor in _anchors(site):
+    for anchor in anchors(site):
         gaps = np.array([np.hypot(*(network.poses[nodes // 2, :2] - anchor).T).min() for nodes in members])
         served |= gaps <= max(site.size.depot_reach, gaps.min() + site.size.width)
     return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
@@ -75,7 +48,7 @@ def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None =
 
 def place_work(
     network: Network, roads: Roads, work: list[Stretch], *, split: bool = False, on_lane: int | None = None
-) -> WorkGraph:
+) -> WorkGraph[CostGraph, Stretch]:
     """Adds the start, the end, the stops and the pieces of work to the network, and weighs it.
 
     Work that the machine could not both reach and leave is dropped. `split` also cuts tracks that fit the
@@ -98,7 +71,7 @@ def place_work(
     stops, warnings = place_stops(site, list(reachable.values()))
     kept = _clipped(work, reachable, site)
     groups = in_phases(
-        site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(_anchors(site)), None)
+        site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(anchors(site)), None)
     )
     marks = [*stops.values(), *(piece for group in groups for piece in group)]
     spots = _mark(network, marks)
@@ -117,14 +90,14 @@ def place_work(
         graph,
         [_phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)],
         depots,
-        _terminal(starts, start, depots),
-        _terminal(ends, end, depots),
+        terminal_nodes(starts, start, depots),
+        terminal_nodes(ends, end, depots),
         sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept),
         warnings,
     )
 
 
-def _anchors(site: Site) -> list[Floats]:
+def anchors(site: Site) -> list[Floats]:
     """The start if there is one, else the depots."""
     start = site.options.start
     if isinstance(start, Pose):
@@ -157,7 +130,7 @@ def _mark(network: Network, stretches: list[Stretch]) -> Ints:
     return np.array(pairs, np.int64).reshape(-1, 2)
 
 
-def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase:
+def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase[Stretch]:
     entries, exits = 2 * spots + (0, 1), 2 * spots[:, ::-1] + (0, 1)
     usable = inside[entries] & inside[exits]
     way = np.where(usable, (0, 1), (1, 0))
@@ -165,7 +138,7 @@ def _phase(pieces: list[Stretch], spots: Ints, inside: np.ndarray) -> Phase:
     return Phase(pieces, entries, exits)
 
 
-def _terminal(nodes: Ints | None, place: object, depots: dict[int, Depot]) -> dict[int, Depot | None]:
+def terminal_nodes(nodes: Ints | None, place: object, depots: dict[int, Depot]) -> dict[int, Depot | None]:
     """The nodes of a pose or gate if there are any, or else those of the depot named, or of every depot."""
     if nodes is not None:
         return dict.fromkeys(nodes.tolist())

@@ -7,6 +7,16 @@ from ...errors import InputError
 from ...geometry.ways import depot_reach
 from ...machine import Machine
 from ...options import MAX_HEADLANDS, Options
+from ...rig.shape import rig_of
+
+LEAST_RIG_RADIUS_SHARE, LEAST_RIG_RADIUS_METRES = 0.1, 0.5
+
+
+def rig_radius(machine: Machine) -> float:
+    """The tightest curve of a machine with a body. One that turns on the spot still gets curves of some size,
+    since its path is fitted in steps that are a share of the radius."""
+    size = max(rig_of(machine).length, machine.width)
+    return max(machine.planning_radius, LEAST_RIG_RADIUS_SHARE * size, LEAST_RIG_RADIUS_METRES)
 
 
 @dataclass(frozen=True)
@@ -36,6 +46,9 @@ class LayoutDimensions:
                 f"an overlap of {options.overlap:g} m leaves too little of the {width:g} m working width: "
                 f"give at most {0.9 * width:g} m"
             )
+        reach = depot_reach(machine, options.margin)
+        if machine.has_body:
+            return cls._of_rig(machine, options, reach)
         sag = min(0.003 * radius, 0.02)  # how far the chords in the plan lie from their arc
         work = max(width, machine.body_width) / 2 + sag
         travel = min(work, machine.body_width / 2 + sag + min(0.5, 0.05 + 0.1 * radius))
@@ -43,7 +56,25 @@ class LayoutDimensions:
         if headlands is None:  # a turn into the next track swings out by up to 1.8 radii
             headlands = min(math.ceil((1.8 * radius + travel - options.overlap) / spacing), MAX_HEADLANDS)
         slack = 0.005 + 0.006 * max(work, radius / 2)
-        reach = depot_reach(machine) + options.margin
+        return cls(radius, width, spacing, work, travel, slack, max(headlands, 0), reach)
+
+    @classmethod
+    def _of_rig(cls, machine: Machine, options: Options, reach: float) -> "LayoutDimensions":
+        """Those of a point that takes as much room in a turn as the rig. The lanes laid for that point are
+        the guides to which the rig's own are fitted."""
+        rig, width, tightest = rig_of(machine), machine.width, rig_radius(machine)
+        body = max(part.width for part in rig.bodies) / 2
+        work = max(width / 2, body - abs(machine.implement_left)) + 0.06
+        outer = rig.circles(tightest, out=True)[1]
+        radius = max(tightest, outer - work - abs(machine.implement_left))
+        travel = min(work, body + min(0.5, 0.05 + 0.1 * radius))
+        spacing, headlands = width - options.overlap, options.headlands
+        if headlands is None:
+            # The tractor may begin its turn only when the implement has reached the track's end.
+            ramp = 1 / (tightest * machine.sharpness)
+            depth = max(rig.to_implement + ramp + outer, 1.8 * radius + travel)
+            headlands = min(math.ceil((depth - options.overlap) / spacing), MAX_HEADLANDS)
+        slack = 0.005 + 0.006 * max(work, radius / 2)
         return cls(radius, width, spacing, work, travel, slack, max(headlands, 0), reach)
 
     @property

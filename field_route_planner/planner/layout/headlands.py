@@ -36,7 +36,7 @@ def headland_lanes(site: Site) -> list[Lane]:
             curves = curves or _any_circle(site, clearance)
             closed = walls_along(curve.points() for curve in curves)
             curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
-        elif site.options.headlands is None:
+        elif site.options.headlands is None and not site.machine.has_body:
             curves = [
                 curve
                 for curve in curves

@@ -18,6 +18,8 @@ class LaneKind(Enum):
     ROAD = auto()
     LOOP = auto()
     """A circle to turn round on, by a depot."""
+    RAMP = auto()
+    """A rig's gentle way off the first pass, or onto it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,11 @@ class Lane:
     kind: LaneKind
     level: int = 0
     """Which headland pass, counted from 0 at the boundary."""
+
+    @property
+    def is_outer_pass(self) -> bool:
+        """The first pass, unless it leads round an obstacle."""
+        return self.level == 0 and not (self.curve.closed and self.curve.turning < 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,10 @@ class Stretch:
     @property
     def length(self) -> float:
         return self.end - self.start
+
+    @property
+    def first_point(self) -> Floats:
+        return self.lane.curve.poses([self.start])[0, :2]
 
     @cached_property
     def points(self) -> Floats:

@@ -44,12 +44,17 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
     return work
 
 
-def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -> list[Polygon]:
+def ground_left(site: Site, work: list[Stretch]) -> shapely.Geometry | None:
+    """What the headland work does not treat; None if there is no such work."""
+    return site.outline.difference(swept([s.points for s in work], site.size.width)) if work else None
+
+
+def mainland(site: Site, untreated: shapely.Geometry | None, within: shapely.Geometry | None) -> list[Polygon]:
     """The ground that the headland work leaves for tracks, largest part first. Scraps that no track would
     be worth turning for are left out, and so is ground outside `within`."""
     size = site.size
-    if work:
-        ground = site.outline.difference(swept([stretch.points for stretch in work], size.width))
+    if untreated is not None:
+        ground = untreated
     elif size.headlands:
         ground = site.inset(size.headland_depth)
     else:
@@ -58,7 +63,7 @@ def mainland(site: Site, work: list[Stretch], within: shapely.Geometry | None) -
         ground = ground.intersection(within)
     # A scrap costs a turn to get to and another to get back.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
-    hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if work else 0)
+    hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if untreated is not None else 0)
     return [part for part in without_hairlines(ground, hairline / 1.5) if part.area > least]
 
 

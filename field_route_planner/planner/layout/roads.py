@@ -80,7 +80,7 @@ def road_ground(site: Site) -> BaseGeometry | None:
 def _refuse_distant(site: Site, depots: tuple[Depot, ...], network: "_RoadMap | None") -> None:
     job, reach = site.job, site.size.depot_reach
     for depot in depots:
-        gap = site.field.distance(Point(depot.x, depot.y))
+        gap = site.field.distance(depot.shape)
         if gap <= reach - site.size.work_clearance:
             continue
         if network is None:

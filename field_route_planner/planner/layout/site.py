@@ -15,9 +15,10 @@ from ...geometry.ground import crosses_itself, field_shape, polygons
 from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
-from ...values import Floats
+from ...rig.shape import rig_of
+from ...values import Floats, Pose
 from ..costs import Costs
-from .dimensions import LayoutDimensions
+from .dimensions import LayoutDimensions, rig_radius
 from .limits import check_size
 
 DEFAULT_COSTS = Costs()
@@ -79,6 +80,7 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
             f"a start level of {options.start_level:g} needs a tank that holds it: "
             "give a capacity at least as large"
         )
+    _check_start_hitch(machine, options)
     job = _as_stored(job)
     whole = field_shape(job)
     if whole.is_empty:
@@ -93,7 +95,14 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         raise _too_small(machine, options)
     edge = field.boundary
     shapely.prepare([field, edge])
-    repaired = ("the outline crosses itself, and was repaired: check it in the picture",)
+    warnings = []
+    if crosses_itself(job):
+        warnings.append("the outline crosses itself, and was repaired: check it in the picture")
+    if machine.least_radius > machine.turn_radius:
+        warnings.append(
+            f"the trailer cannot hold a turn_radius of {machine.turn_radius:g} m within its max_hitch_angle: "
+            f"the plan turns no tighter than {machine.least_radius:.1f} m"
+        )
     return Site(
         job,
         machine,
@@ -104,8 +113,19 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         outline=shapely.simplify(field, size.slack / 3),
         edge=edge,
         walls=walls_along(rings_of(field)),
-        warnings=repaired if crosses_itself(job) else (),
+        warnings=tuple(warnings),
     )
+
+
+def _check_start_hitch(machine: Machine, options: Options) -> None:
+    angle = options.start_hitch
+    if angle and not (machine.trailer_length and isinstance(options.start, Pose)):
+        raise InputError("start_hitch needs a trailer and a start pose: give both, or leave it out")
+    if abs(angle) > machine.max_hitch_angle:
+        raise InputError(
+            f"start_hitch is {angle:g} degrees, beyond the max_hitch_angle of {machine.max_hitch_angle:g}: "
+            "straighten the rig first"
+        )
 
 
 def _as_stored(job: Job) -> Job:
@@ -125,7 +145,7 @@ def _as_stored(job: Job) -> Job:
         obstacles=tuple(shapely.transform(shape, rounded) for shape in job.obstacles),
         guidance=tuple(shapely.transform(line, rounded) for line in job.guidance),
         roads=tuple(replace(road, line=shapely.transform(road.line, rounded)) for road in job.roads),
-        depots=tuple(map(moved, job.depots)),
+        depots=tuple(replace(moved(d), outline=shapely.transform(d.outline, rounded)) for d in job.depots),
         gates=tuple(map(moved, job.gates)),
     )
 
@@ -144,8 +164,10 @@ def _inset_gradually(shape: BaseGeometry, distance: float, tolerance: float) -> 
 
 def _too_small(machine: Machine, options: Options) -> FieldTooSmallError:
     circle = 2 * (machine.planning_radius + options.margin) + max(machine.width, machine.body_width)
+    if machine.has_body:
+        circle = 2 * (rig_of(machine).circles(rig_radius(machine), out=True)[1] + options.margin)
     return FieldTooSmallError(
         f"the field is too small for this machine, which needs a circle {circle:.1f} m across to work and "
         "turn in: check that the outline is in the right units, or use a smaller machine"
-        + ("" if machine.reverse else " or one that may reverse")
+        + ("" if machine.reverse or machine.trailer_length else " or one that may reverse")
     )

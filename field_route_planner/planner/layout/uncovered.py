@@ -6,8 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...geometry.ground import polygons
 from ...options import HeadlandOrder
-from ...plan import Kind, Step, Uncovered
-from .lanes import swept
+from ...plan import Uncovered
 from .mainland import without_hairlines
 from .site import Site
 
@@ -20,10 +19,9 @@ SCRAP = "too small to be worth a pass"
 NO_LINE = "no guidance line covers it"
 
 
-def uncovered(site: Site, steps: tuple[Step, ...], mainland: list[Polygon]) -> tuple[Uncovered, ...]:
+def uncovered(site: Site, applied: BaseGeometry, mainland: list[Polygon]) -> tuple[Uncovered, ...]:
     """The unworked ground with its reasons, largest first, but for hairlines between passes and at edges."""
     size = site.size
-    applied = swept([step.points for step in steps if step.kind == Kind.WORK], size.width)
     shapely.prepare(applied)
     found = []
     if site.options.margin:
@@ -54,7 +52,7 @@ def shortfall(site: Site, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
     share = sum(lost.values()) / site.whole.area
     if share < 0.05:
         return ()
-    remedy = "use a smaller machine there" + ("" if site.machine.reverse else ", or allow reversing")
+    remedy = "use a smaller machine there" + ("" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing")
     if lost[CUT_OFF] > lost[NARROW]:
         remedy = "join the parts by gates and a road, or plan each on its own"
     return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)

@@ -1,0 +1,43 @@
+"""The stages of planning, for a machine with a body."""
+
+import numpy as np
+
+from ...geometry.ground import merged
+from ...plan import Plan
+from ..choice import link_cheapest
+from ..effort import Effort
+from ..graph.baseline import measure_baseline
+from ..layout.direction import Layout, lay_tracks
+from ..layout.site import Site
+from ..layout.uncovered import shortfall, uncovered
+from .base import lay_headlands
+from .steps import driven, measure, route_steps
+from .work import RigWork, place_work
+
+
+def plan_for_rig(site: Site, effort: Effort) -> Plan:
+    """The plan is yet to be audited."""
+    base = lay_headlands(site)
+    effort.reached(0.05)
+    headlands, mainland = base.divide_field()
+
+    def link(layout: Layout) -> RigWork:
+        network, tracks = base.with_tracks(layout.tracks)
+        return place_work(network, headlands, tracks, split=layout.split)
+
+    layout, builder = link_cheapest(site, lay_tracks(site, mainland), link, bool(headlands), effort)
+    order = effort.order_work(builder)
+    graph, visits = builder.work_graph.graph, builder.visits(order)
+    swaths = [swath for visit in visits if visit.piece for swath in driven(graph, visit).swaths]
+    left_out = uncovered(site, merged(np.array(swaths, object)), mainland)
+    notes = (site.warnings, base.warnings, layout.warnings, builder.work_graph.warnings)
+    return Plan(
+        site.job,
+        site.machine,
+        site.options,
+        route_steps(graph, visits),
+        left_out,
+        baseline=measure_baseline(builder, order, measure),
+        tracks=layout.straight_ends(),
+        warnings=sum(notes, site.job.warnings) + shortfall(site, left_out),
+    )

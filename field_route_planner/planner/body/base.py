@@ -1,0 +1,92 @@
+"""The part of a rig's layout and graph that is the same whichever way the tracks run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.segments import flipped
+from ...geometry.ground import polygons
+from ...values import Ints
+from ..layout.lanes import LaneKind
+from ..layout.mainland import mainland
+from ..layout.passages import passage_poses
+from ..layout.roads import lay_roads
+from ..layout.site import Site
+from .corners import Corner
+from .graph import FOLDED, RigGraph
+from .lanes import RigLane, RigStretch
+from .network import RigNetwork
+from .passes import headland_work, lay_passes, workable
+from .roads import road_lanes
+from .room import Room
+from .tracks import Way, ways_along
+from .wiring import wire_headlands, wire_roads, wire_tracks
+from .work import clipped, main_label
+
+
+@dataclass(frozen=True)
+class RigBase:
+    """The linked headland passes and roads. Each layout of tracks is tried on a copy."""
+
+    network: RigNetwork
+    corners: list[Corner]
+    warnings: tuple[str, ...]
+
+    @cached_property
+    def _reachable(self) -> tuple[dict[RigLane, list[tuple[float, float]]], shapely.Geometry | None]:
+        """The spans of lane that the plan can use, and the ground that they lie in if the field has other.
+
+        A pass round an obstacle has no link to the outer passes until tracks are laid between them. So any
+        round counts that lies on the same connected piece of ground as the main lanes.
+        """
+        network, site, graph = self.network, self.network.site, RigGraph(self.network)
+        main, labels = main_label(graph), graph.labels
+        rounds, within = np.flatnonzero(graph.lane_lengths() > 0), None
+        rooms = np.array(polygons(site.inset(site.size.travel_clearance - site.size.slack)))
+        if len(rooms) > 1:
+            room_of = shapely.STRtree(rooms).nearest(shapely.points(network.states[:, :2])).repeat(4)
+            ours = np.unique(room_of[labels == main])
+            rounds = np.intersect1d(rounds, labels[np.isin(room_of, ours)])
+            within = shapely.MultiPolygon(list(rooms[ours])).buffer(2 * site.size.travel_clearance)
+        return graph.spans(np.isin(labels, [*rounds, main]), FOLDED), within
+
+    def divide_field(self) -> tuple[list[RigStretch], list[Polygon]]:
+        """The headland work, and the mainland inside it."""
+        room, (spans, within) = self.network.room, self._reachable
+        passes = [lane for lane in spans if lane.for_work]
+        work, untreated = headland_work(room, clipped([s for lane in passes for s in workable(lane)], spans))
+        return work, mainland(room.site, untreated, within)
+
+    def with_tracks(self, curves: list[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
+        """A copy of the network with these tracks linked into it, and the ways along each."""
+        network = self.network.copy()
+        tracks = [ways_along(network.room, curve) for curve in curves]
+        wire_tracks(network, [way.lane for ways in tracks for way in ways], self._usable_spots)
+        return network, tracks
+
+    @cached_property
+    def _usable_spots(self) -> Ints:
+        network, usable = self.network, np.zeros(len(self.network.states), bool)
+        for lane, spans in self._reachable[0].items():
+            own = np.flatnonzero(network.lane_numbers == network.lanes[lane])
+            for start, end in spans:
+                usable[own[(network.stations[own] >= start) & (network.stations[own] <= end)]] = True
+        return np.flatnonzero(usable)
+
+
+def lay_headlands(site: Site) -> RigBase:
+    """Lays the headland passes and the roads, and links them."""
+    if site.inset(site.size.work_clearance).is_empty:
+        raise site.too_small()
+    room, roads = Room(site), lay_roads(site)
+    lanes, corners, guides = lay_passes(room)
+    if not any(lane.kind == LaneKind.HEADLAND for lane in lanes):
+        raise site.too_small()
+    network, passages = RigNetwork(room), passage_poses(site, guides)
+    wire_headlands(network, lanes, corners, room.in_line(np.vstack([passages, flipped(passages)])))
+    wire_roads(network, road_lanes(room, roads.lanes))
+    return RigBase(network, corners, roads.warnings)

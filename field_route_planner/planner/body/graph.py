@@ -1,0 +1,213 @@
+"""A rig's network as a weighted graph: what is reachable, what it costs, and the states along a path."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...geometry._geometry import Graph, draw_link
+from ...options import Objective
+from ...values import Floats, Ints, Mask
+from ..graph.cost_graph import THREADED_FROM_EDGES
+from ..layout.lanes import LaneKind
+from .lanes import RigLane, RigStretch
+from .network import NO_LANE, RigLinks, RigNetwork
+
+# A spot has four nodes: its number times 4, plus these. So folding and changing gear each have a price.
+FOLDED, BACKING = 1, 2
+# The kinds of edge. A switch has no length: it folds, changes gear, or joins two spots with one state.
+ALONG, BACK, LINK, SWITCH = range(4)
+
+
+class Spell(NamedTuple):
+    """Driving in one gear, with the implement in or out."""
+
+    states: Floats
+    backing: bool
+    folded: bool
+
+
+class RigGraph:
+    """The edges of a network as it was when the graph was made. Its weights follow the work, as in
+    `CostGraph`. A machine whose implement is out only while it works uses the folded nodes alone."""
+
+    def __init__(self, network: RigNetwork) -> None:
+        self.network, self.site, self._room = network, network.site, network.room
+        self._lanes = list(network.lanes)
+        self._links = RigLinks(
+            *(np.concatenate([getattr(links, f.name) for links in network.links]) for f in fields(RigLinks))
+        )
+        self._node_count = 4 * len(network.states)
+        self.at_work = FOLDED if self._room.boom is None else 0
+        """What to add to a spot's first node for the one at which work begins or ends."""
+        self._find_stretches()
+        self._list_edges()
+        self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
+        self._against = Graph(self._node_count, self._heads, self._tails, self._weights)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """Nodes with the same label can reach each other."""
+        return self._graph.components()
+
+    @cached_property
+    def on_unfolded_rounds(self) -> Mask:
+        """For each node, whether the machine can leave it and come back without folding."""
+        kept = (self._tails & FOLDED == self.at_work) & (self._heads & FOLDED == self.at_work)
+        labels = Graph(self._node_count, self._tails[kept], self._heads[kept], self._weights[kept]).components()
+        return np.bincount(labels)[labels] > 2
+
+    def spans(self, nodes: Mask, layer: int) -> dict[RigLane, list[tuple[float, float]]]:
+        """For each lane, the stations between which its nodes of one layer are among `nodes`."""
+        inside = np.flatnonzero(nodes[4 * self._first + layer] & nodes[4 * self._second + layer])
+        if not len(inside):
+            return {}
+        breaks = np.flatnonzero((np.diff(inside) > 1) | (np.diff(self._lane[inside]) != 0))
+        found: dict[RigLane, list[tuple[float, float]]] = {}
+        for first, last in zip(inside[np.r_[0, breaks + 1]].tolist(), inside[np.r_[breaks, -1]].tolist(), strict=True):
+            lane, start, end = self._lanes[self._lane[first]], float(self._start[first]), float(self._end[last])
+            spans = found.setdefault(lane, [])
+            if end - start > lane.length - 1e-6:
+                spans.append((0.0, lane.length))
+            elif end > lane.length:
+                spans += [(start, lane.length), (0.0, end - lane.length)]
+            else:
+                spans.append((start, end))
+        return found
+
+    def lane_lengths(self) -> Floats:
+        """Metres of workable lane in each component, by label."""
+        first, second = (self.labels[4 * spots + self.at_work] for spots in (self._first, self._second))
+        lengths = (self._end - self._start) * np.array([lane.for_work for lane in self._lanes])[self._lane]
+        return np.bincount(first, lengths * (first == second), self._node_count).astype(float)
+
+    def points(self, nodes: Ints) -> Floats:
+        return self.network.states[nodes // 4, :2]
+
+    def costs(self, sources: Ints, targets: Ints) -> Floats:
+        return self._graph.costs(sources, targets, self._threads(sources))
+
+    def costs_into(self, targets: Ints, sources: Ints) -> Floats:
+        return self._against.costs(targets, sources, self._threads(targets))
+
+    def path(self, source: int, target: int) -> Ints:
+        edges = self._graph.path(source, target)
+        assert edges is not None, "routes are made within one component"
+        return edges
+
+    def treat(self, pieces: Iterable[RigStretch]) -> None:
+        """From now on, paths avoid these pieces where a short detour does it."""
+        treated = np.zeros(len(self._lane), bool)
+        for piece in pieces:
+            for part in (piece, piece.twin) if piece.twin else (piece,):
+                number = self.network.lanes[part.lane]
+                own = slice(*self._lane_bounds[number : number + 2])
+                middles = (self._start[own] + self._end[own]) / 2 % part.lane.length
+                treated[own] |= (part.start < middles) & (middles < part.end)
+        edges = np.flatnonzero(treated[self._index[: self._along_count]])
+        self._set_weights(edges, self._plain[edges] * self.site.costs.treated_factor)
+
+    def reset_for_search(self) -> None:
+        self._set_weights(np.arange(len(self._plain)), self._weights)
+
+    def reset_for_driving(self) -> None:
+        self._set_weights(np.arange(len(self._plain)), self._plain)
+
+    def spells(self, edges: Ints) -> Iterator[Spell]:
+        """The states along a path."""
+        kinds, index = self._kinds[edges], self._index[edges]
+        folded = (self._tails[edges] & FOLDED > 0) & (self._room.boom is not None)
+        # Stretches that follow each other on one lane are cut from it in one go.
+        lanes = np.where(kinds < LINK, self._lane[np.where(kinds < LINK, index, 0)], NO_LANE)
+        breaks = (np.diff(kinds) != 0) | (np.diff(index) != np.where(kinds[1:] == BACK, -1, 1))
+        firsts = np.flatnonzero(np.r_[True, breaks | (kinds[1:] >= LINK) | (np.diff(lanes) != 0)][: len(edges)]).tolist()
+        for first, end in zip(firsts, [*firsts[1:], len(edges)], strict=False):
+            kind, (low, high), is_in = kinds[first], sorted((index[first], index[end - 1])), bool(folded[first])
+            if kind == LINK:
+                ends = self.network.states[[self._links.tails[low], self._links.heads[low]]]
+                for number, states in enumerate(draw_link(self._room.kinematics, ends, self._links.recipes[low])):
+                    yield Spell(states, number % 2 == 1, is_in)
+            elif kind != SWITCH and self._end[high] > self._start[low]:
+                states = self._lanes[self._lane[low]].cut(self._start[low], self._end[high])
+                yield Spell(states[::-1] if kind == BACK else states, bool(kind == BACK), is_in)
+
+    @property
+    def fold_cost(self) -> float:
+        """Folding costs as many metres as the machine would travel in that time."""
+        machine = self.site.machine
+        return self.site.costs.stop_metres + (machine.fold_seconds or 0.0) * machine.travel_speed
+
+    def _threads(self, searches: Ints) -> int:
+        return min(os.cpu_count() or 1, 8) if len(searches) * len(self._tails) > THREADED_FROM_EDGES else 1
+
+    def _set_weights(self, edges: Ints, weights: Floats) -> None:
+        self._graph.set_weights(edges, weights)
+        self._against.set_weights(edges, weights)
+
+    def _find_stretches(self) -> None:
+        """The stretches of lane between neighbouring spots in use, sorted by lane and station."""
+        network = self.network
+        used = network.pinned.copy()
+        used[np.concatenate([self._links.tails, self._links.heads, network.joins.ravel()])] = True
+        self._used = np.flatnonzero(used)
+        spots = np.flatnonzero(used & (network.lane_numbers != NO_LANE))
+        spots = spots[np.lexsort((network.stations[spots], network.lane_numbers[spots]))]
+        lane = network.lane_numbers[spots]
+        laps = np.array([lane.length if lane.closed else np.inf for lane in self._lanes])
+        last = np.diff(lane, append=NO_LANE) != 0
+        following = np.where(last, lane.searchsorted(lane), np.arange(len(spots)) + 1)
+        keep = ~last | np.isfinite(laps[lane])
+        self._first, self._second, self._lane = spots[keep], spots[following[keep]], lane[keep]
+        self._start = network.stations[self._first]
+        self._end = network.stations[self._second] + np.where(last[keep], laps[self._lane], 0)
+        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
+
+    def _list_edges(self) -> None:
+        room, links, costs, machine = self._room, self._links, self.site.costs, self.site.machine
+        a, b, length = 4 * self._first, 4 * self._second, self._end - self._start
+        must_fold, slow = np.zeros(len(a), bool), np.zeros(len(a))
+        for lane, first, end in zip(self._lanes, self._lane_bounds, self._lane_bounds[1:], strict=False):
+            must_fold[first:end] = lane.needs_folding(self._start[first:end], self._end[first:end])
+            if self.site.options.objective == Objective.TIME:
+                slow[first:end] = lane.turning_metres(self._start[first:end], self._end[first:end])
+        may_back = np.array([machine.reverse and not lane.closed for lane in self._lanes])[self._lane]
+        # Two spots in one place must lead to each other, whichever of them was sorted first.
+        twins = np.vstack([4 * self.network.joins, np.column_stack([a, b])[length < 1e-6]])
+        twins = np.vstack([twins, twins[:, ::-1]])
+        link_extra = links.costs - links.lengths + (costs.crop_factor - 1) * links.over_crop
+        backable = np.unique(np.concatenate([self._first[may_back], self._second[may_back]]))
+
+        groups: list[tuple[ArrayLike, ...]] = []  # kind, index, tail, head, length, slow length, extra weight
+        for layer in {FOLDED, self.at_work}:
+            on = np.flatnonzero(~must_fold | bool(layer))
+            groups.insert(0, (ALONG, on, a[on] + layer, b[on] + layer, length[on], slow[on], 0.0))
+            on, back = on[may_back[on]], layer + BACKING
+            extra = (costs.reverse_factor - 1) * length[on]
+            groups.append((BACK, on, b[on] + back, a[on] + back, length[on], length[on], extra))
+            on = np.flatnonzero(links.out | bool(layer))
+            ends = 4 * links.tails[on] + layer, 4 * links.heads[on] + layer
+            groups.append((LINK, on, *ends, links.lengths[on], links.lengths[on], link_extra[on]))
+            for gear in (layer, back) if machine.reverse else (layer,):
+                groups.append((SWITCH, 0, twins[:, 0] + gear, twins[:, 1] + gear, 0.0, 0.0, 0.0))
+            outline = room.body if layer and room.boom else room.travelling if room.boom else room.working
+            cusps = 4 * backable[room.may_halt(self.network.states[backable], outline)]
+            for one, other in ((layer, back), (back, layer)):
+                groups.append((SWITCH, 0, cusps + one, cusps + other, 0.0, 0.0, self.network.cusp_cost))
+        if room.boom is not None:
+            roomy = 4 * self._used[room.boom.fits(self.network.states[self._used])]
+            for one, other in ((0, FOLDED), (FOLDED, 0)):
+                groups.append((SWITCH, 0, roomy + one, roomy + other, 0.0, 0.0, self.fold_cost))
+
+        columns = zip(*(np.broadcast_arrays(*group) for group in groups), strict=True)
+        self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(np.concatenate, columns)
+        self._along_count = int((self._kinds == ALONG).sum())
+        seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
+        by_time = self.site.options.objective == Objective.TIME
+        self._plain = ((seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
+        on_track = np.array([lane.kind == LaneKind.TRACK for lane in self._lanes])[self._lane]
+        self._weights = self._plain.copy()
+        self._weights[np.flatnonzero(on_track[self._index[: self._along_count]])] *= costs.track_factor

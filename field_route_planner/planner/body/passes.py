@@ -1,0 +1,112 @@
+"""Headland passes for a rig. Each is fitted so that the implement's tip follows the edge of the ground that
+the passes before it have left."""
+
+from itertools import groupby
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...geometry._geometry import Aim
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.fitting import runs
+from ...geometry.ground import merged, polygons
+from ...options import HeadlandOrder
+from ...rig.shape import placed
+from ..layout.headlands import headland_lanes
+from ..layout.lanes import Lane, LaneKind
+from ..layout.mainland import PROBE_SPACINGS, without_hairlines
+from .corners import Corner, corner_lanes
+from .fitting import fitted, turned_round
+from .lanes import RigLane, RigStretch, drivable_parts
+from .room import Room, box_of, ring_walls
+
+SPARE_METRES = 0.025  # beyond a part's clearance, so that a fit that is not quite finished still keeps that
+WAY_BACK_SPARE_METRES = 0.7  # lets the machine turn off the way back without swinging over the boundary
+
+
+def lay_passes(room: Room) -> tuple[list[RigLane], list[Corner], list[Lane]]:
+    """The lanes, the ways back into corners, and the guides that the lanes were fitted to.
+
+    All passes are worked the same way round, so that their swaths meet. The first and the last also get a
+    lane the other way round, for travel.
+    """
+    site, size = room.site, room.site.size
+    guides = headland_lanes(site)
+    # An implement that is set off to one side is worked with that side to the boundary.
+    side = 1 if site.machine.implement_left > 0 else -1
+    lanes: list[RigLane] = []
+    untreated: BaseGeometry = site.field
+    for level, group in groupby(guides, key=lambda guide: guide.level):
+        ground = shapely.MultiPolygon(without_hairlines(untreated, size.width / 8)) if level else site.field
+        if ground.is_empty:
+            break
+        gap = -site.options.overlap if level else room.clearance(room.rig.implement) + SPARE_METRES
+        aim = Aim(box_of(room.rig.implement), ring_walls(ground), side, gap, SPARE_METRES, 1.0)
+        closed: list[RigLane] = []
+        for guide in group:
+            curve = turned_round(guide.curve) if side > 0 else guide.curve
+            found = _lanes(room, guide, curve, aim, for_work=True)
+            lanes += found
+            closed += found if curve.closed else []
+            if curve.closed and level in (0, guides[-1].level):
+                lanes += _lanes(room, guide, turned_round(curve), _way_back(room), for_work=False)
+        if level < guides[-1].level:
+            untreated = _less(untreated, [part for lane in closed for part in workable(lane)], room)
+    first = [lane for lane in lanes if lane.for_work and lane.level == 0]
+    corners = corner_lanes(room, first, side) if site.machine.reverse and size.headlands else []
+    return lanes, corners, guides
+
+
+def workable(lane: RigLane) -> list[RigStretch]:
+    """The stretches on which the implement is wholly in the field."""
+    at = lane.stations
+    return [RigStretch(lane, at[a], at[b]) for a, b in runs(lane.room.working.clear_moves(lane.states))]
+
+
+def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStretch], BaseGeometry | None]:
+    """The stretches, less the parts that would only treat what an earlier one has, and the ground that is
+    left. That is None if there is no such work."""
+    site, size = room.site, room.site.size
+    if size.headlands == 0 or site.options.headland_order == HeadlandOrder.UNWORKED:
+        return [], None
+    across = site.machine.implement_left + size.spacing * PROBE_SPACINGS
+    probes = np.column_stack([np.full(len(across), room.rig.implement.ahead), across])
+    work: list[RigStretch] = []
+    untreated = site.outline
+    for stretch in sorted(reachable, key=lambda s: (s.lane.level, not s.lane.closed, -s.length)):
+        states = stretch.states
+        at = stretch.start + np.r_[0.0, np.hypot(*np.diff(states[:, :2], axis=0).T).cumsum()]
+        points = placed(probes, room.rig.last_axles(states))
+        shapely.prepare(untreated)
+        new = np.asarray(shapely.contains_xy(untreated, points[..., 0], points[..., 1]).any(axis=1))
+        for a, b in runs(~new):  # switching off for a few metres gains nothing
+            if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
+                new[a:b] = True
+        spans = [stretch.lane.snapped(at[[max(a - 1, 0), min(b, len(at) - 1)]]).tolist() for a, b in runs(new)]
+        parts = [part for span in spans if (part := stretch.part(*span)).length > min(size.width, size.radius) / 2]
+        work += parts
+        untreated = _less(untreated, parts, room)
+    return work, untreated if work else None
+
+
+def _lanes(room: Room, guide: Lane, curve: Curve, aim: Aim, for_work: bool) -> list[RigLane]:
+    outline = room.working if for_work else room.travelling
+    round_obstacle = guide.level == 0 and not guide.is_outer_pass
+    return [
+        RigLane(room, states, LaneKind.HEADLAND, guide.level, closed, for_work, round_obstacle)
+        for path in fitted(room, outline, curve, aim, lead=0.0 if curve.closed else room.rig.length)
+        for states, closed in drivable_parts(room, *path, shortest=room.radius)
+    ]
+
+
+def _way_back(room: Room) -> Aim:
+    spare = min(WAY_BACK_SPARE_METRES, 0.1 * room.radius)
+    return Aim(box_of(room.rig.implement), None, 1, 0.0, spare, 0.1)
+
+
+def _less(ground: BaseGeometry, work: list[RigStretch], room: Room) -> BaseGeometry:
+    if not work:
+        return ground
+    applied = merged(np.array([swath for stretch in work for swath in stretch.swaths], object))
+    return shapely.MultiPolygon(polygons(ground.difference(applied.simplify(room.site.size.slack / 4))))

@@ -1,0 +1,105 @@
+"""Tracks for a rig. A track is the implement's line; the tractor drives ahead of it, one lane for each way."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geometry._geometry import Aim, Outline
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.fitting import runs
+from ...geometry.curves.segments import CURVATURE
+from ...values import Floats
+from ..layout.lanes import LaneKind
+from .fitting import fitted, turned_round
+from .lanes import RigLane, RigStretch
+from .room import Room, box_of
+
+Spans = dict[RigLane, list[tuple[float, float]]]
+
+ON_THE_LINE_WEIGHT = 50.0  # of the implement's distance from a curved track, against the steering
+TWO_WAY_WIDTHS = 0.05  # a track is shortened by up to this much so that it can be worked either way
+
+
+@dataclass(frozen=True)
+class Way:
+    """One way along a track."""
+
+    lane: RigLane
+    along: Floats
+    """For each of the lane's states, the implement's station on the track."""
+
+    def stretch(self, low: float, high: float) -> RigStretch:
+        """That which works the track between two of its stations."""
+        order = slice(None, None, 1 if self.along[-1] > self.along[0] else -1)
+        at = np.interp([low, high], self.along[order], self.lane.stations[order])
+        return RigStretch(self.lane, *np.sort(self.lane.snapped(at)).tolist())
+
+    def covered(self, span: tuple[float, float]) -> tuple[float, float]:
+        low, high = np.sort(np.interp(span, self.lane.stations, self.along)).tolist()
+        return low, high
+
+
+def ways_along(room: Room, track: Curve) -> list[Way]:
+    """For each way, the longest part on which the working rig fits."""
+    ways = []
+    for curve in (track, turned_round(track)):
+        straight = not curve.segments[:, CURVATURE].any()
+        for states in [_straight(room, curve)] if straight else _curved(room, curve):
+            clear = runs(room.working.clear_moves(states))
+            if not clear:
+                continue
+            first, last = max(clear, key=lambda run: run[1] - run[0])
+            states = states[[first, last]] if straight else states[first : last + 1]
+            along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+            if np.ptp(along) > room.chord:
+                ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
+    return ways
+
+
+def track_work(room: Room, ways: list[Way], anyhow: Spans, unfolded: Spans, fold_cost: float) -> RigStretch | None:
+    """The most of a track that the machine can both enter and leave. `unfolded` holds what it can without
+    folding, and an end beyond that is worked only if its ground is worth a fold and an unfold."""
+    site, reached = room.site, []
+    worth = 2 * fold_cost / site.costs.lost_ground_factor
+    for way in ways:
+        if way.lane not in anyhow:
+            continue
+        start, end = max(anyhow[way.lane], key=lambda span: span[1] - span[0])
+        if easy := [span for span in unfolded.get(way.lane, []) if span[0] < end and start < span[1]]:
+            first, last = easy[0][0], easy[-1][1]
+            start, end = start if first - start > worth else first, end if end - last > worth else last
+            price = worth * ((start < first) + (end > last))
+        else:
+            price = worth
+        if end - start > price:
+            reached.append((end - start - price, way, way.covered((start, end))))
+    if not reached:
+        return None
+    (value, way, (low, high)), *others = sorted(reached, key=lambda each: -each[0])
+    for other_value, other, (other_low, other_high) in others[:1]:
+        shared = max(low, other_low), min(high, other_high)
+        lost = max(high - low - (shared[1] - shared[0]), value - other_value)
+        if shared[1] > shared[0] and lost < TWO_WAY_WIDTHS * site.size.width + 0.005 * (high - low):
+            first_way, second_way = (each.stretch(*shared) for each in sorted((way, other), key=ways.index))
+            return RigStretch(first_way.lane, first_way.start, first_way.end, second_way)
+    return way.stretch(low, high)
+
+
+def _straight(room: Room, track: Curve) -> Floats:
+    """Close states by the ends, where the nose may meet the boundary, and sparser ones between."""
+    near = np.arange(0, 2 * room.rig.length + room.site.size.width, 2 * room.chord)
+    at = np.concatenate([near, track.spaced(room.radius), track.length - near]).clip(0, track.length)
+    return np.pad(room.rig.in_line_at(track.poses(np.unique(at))), ((0, 0), (0, 1)))
+
+
+def _curved(room: Room, track: Curve) -> list[Floats]:
+    """The rig is on the line by the time that the implement gets to its start. Walls play no part, so that
+    the rig keeps to the line until it no longer fits."""
+    aim = Aim(box_of(room.rig.implement), None, 1, 0.0, 0.0, ON_THE_LINE_WEIGHT)
+    found = []
+    for states, _ in fitted(room, Outline(room.kinematics, ()), Curve(track.segments), aim, lead=room.rig.length)[:1]:
+        along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+        on = np.flatnonzero((along > 0) & (along < track.length))
+        if len(on) > 1:
+            found.append(states[max(on[0] - 1, 0) : on[-1] + 2])
+    return found

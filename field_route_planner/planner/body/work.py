@@ -1,0 +1,219 @@
+"""A rig's network with its work, stops and terminals in place: all that the route search needs."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...errors import PlanningError
+from ...job import Depot, Gate
+from ...values import Ints, Mask, Pose
+from ..graph.pieces import in_phases, longest_piece
+from ..graph.terminals import Terminal, named_place, no_way
+from ..graph.work import Phase, WorkGraph
+from ..graph.work_graph import anchors, terminal_nodes
+from ..layout.lanes import LaneKind
+from .graph import FOLDED, RigGraph
+from .lanes import RigStretch
+from .network import RigNetwork
+from .places import attach, attach_bays, bays, is_in_line, out_of_reach, starts_on_lanes, stops_on_lanes
+from .tracks import Spans, Way, track_work
+from .wiring import link_ports
+
+RigWork = WorkGraph[RigGraph, RigStretch]
+
+
+def main_label(graph: RigGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
+    """The part of the graph that the plan stays in, within which every node can reach every other.
+
+    It must be joined to the start and the end. Of such parts, one that passes the start or a depot comes
+    first, and then the one with the most work.
+    """
+    site, lengths = graph.site, graph.lane_lengths()
+    labels = np.flatnonzero(lengths > 0)
+    if not len(labels):
+        raise site.too_small()
+    members = [np.flatnonzero(graph.labels == label) for label in labels]
+    samples = np.array([nodes[0] for nodes in members])
+    allowed = np.ones(len(labels), bool)
+    for nodes, costs, which in ((starts, graph.costs, Terminal.START), (ends, graph.costs_into, Terminal.END)):
+        if nodes is not None:
+            allowed &= np.isfinite(costs(nodes, samples)).any(axis=0)
+            if not allowed.any():
+                raise no_way(which)
+    served = np.zeros(len(labels), bool)
+    for anchor in anchors(site):
+        gaps = np.array([np.hypot(*(graph.points(nodes) - anchor).T).min() for nodes in members])
+        served |= gaps <= max(site.size.depot_reach, gaps.min() + site.size.width)
+    return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
+
+
+def clipped(work: Sequence[RigStretch], spans: Spans) -> list[RigStretch]:
+    """The parts of the work that lie within the spans, but for stubs."""
+    kept = []
+    for stretch in work:
+        for low, high in spans.get(stretch.lane, []):
+            start, end = max(stretch.start, low), min(stretch.end, high)
+            if end - start >= min(stretch.end - stretch.start, stretch.lane.room.site.size.width / 2):
+                kept.append(stretch if (start, end) == (stretch.start, stretch.end) else stretch.part(start, end))
+    return kept
+
+
+def place_work(
+    network: RigNetwork,
+    work: list[RigStretch],
+    tracks: Sequence[list[Way]] = (),
+    *,
+    split: bool = False,
+    from_node: int | None = None,
+) -> RigWork:
+    """Adds the start, the end, the stops and the pieces of work to the network, and weighs it.
+
+    Work that the machine could not both reach and leave is dropped. `split` also cuts tracks that fit the
+    tank. `from_node` is a node to start from in place of the options' start.
+    """
+    site, room, options = network.site, network.room, network.site.options
+    start = named_place(site, options.start) if isinstance(options.start, str) else options.start
+    end = named_place(site, options.end) if isinstance(options.end, str) else options.end
+    starts = ends = None
+    if from_node is not None:
+        starts = np.array([from_node])
+    elif isinstance(start, Pose | Gate):
+        starts = _either_way(attach(network, start, Terminal.START))
+    if isinstance(end, Pose | Gate):
+        ends = _either_way(attach(network, end, Terminal.END))
+
+    bare = RigGraph(network)
+    main = bare.labels == main_label(bare, starts, ends)
+    spans, unfolded = bare.spans(main, bare.at_work), bare.spans(main & bare.on_unfolded_rounds, bare.at_work)
+    on_tracks = [track_work(room, ways, spans, unfolded, bare.fold_cost) for ways in tracks]
+    kept = [stretch for stretch in on_tracks if stretch and stretch.length > room.chord] + clipped(work, spans)
+    wanted = sum(stretch.length for stretch in work) + sum(
+        max((way.lane.length for way in ways), default=0) for ways in tracks
+    )
+    reachable = [RigStretch(lane, *span) for lane, found in bare.spans(main, FOLDED).items() for span in found]
+    stops = {depot: stops_on_lanes(room, depot, reachable) for depot in site.job.depots}
+    on_lanes = [stop for found in stops.values() for stop in found]
+    groups = in_phases(site, _cut_to_fit(network, kept, on_lanes, split), next(iter(anchors(site)), None))
+    marks = _mark(network, [*on_lanes, *(piece for group in groups for piece in group)])
+
+    stands = {
+        depot: np.array([marks[stop][0] for stop in found]) if found else attach_bays(network, bays(room, depot), arriving=True)
+        for depot, found in stops.items()
+    }
+    openings: dict[Depot | None, Ints] = {}
+    if starts is None:
+        openings = _openings(network, {d: found for d, found in stops.items() if start in (None, d)}, stands)
+
+    graph = RigGraph(network)
+    # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
+    member = np.flatnonzero(main)[:1]
+    inside = graph.labels == graph.labels[member[0]]
+    depots = {node: depot for depot, spots in stands.items() for node in _standing(graph, spots, inside)}
+    if starts is None:
+        first: dict[int, Depot | None] = {
+            node: depot for depot, spots in openings.items() if depot is None or depot in depots.values() for node in _either_way(spots).tolist()
+        }
+        leads_in = np.isfinite(graph.costs_into(member, np.array(list(first), np.int64))[0])
+        first = {node: depot for (node, depot), leads in zip(first.items(), leads_in, strict=True) if leads}
+    else:
+        first = dict.fromkeys(starts.tolist())
+    unserved = [out_of_reach(room, depot) for depot in stands if depot not in depots.values()]
+    if stands and not depots:
+        raise unserved[0]
+    if not first:
+        raise out_of_reach(room, start) if isinstance(start, Depot) else no_way(Terminal.START)
+    return WorkGraph(
+        graph,
+        [_phase(group, marks, graph.at_work, inside) for group in groups],
+        depots,
+        first,
+        terminal_nodes(ends, end, depots),
+        max(0.0, wanted - sum(stretch.length for stretch in kept)),
+        tuple(f"{problem}; the plan does without it" for problem in unserved),
+    )
+
+
+def _either_way(spots: Ints) -> Ints:
+    """Each spot's nodes with the implement out and in."""
+    return (4 * spots[:, None] + (0, FOLDED)).ravel()
+
+
+def _standing(graph: RigGraph, spots: Ints, inside: Mask) -> list[int]:
+    """The nodes of at most two stops at one depot. The implement stays out if it can come and go that way."""
+    out = 4 * spots + graph.at_work
+    nodes = np.where(inside[out] & graph.on_unfolded_rounds[out], out, 4 * spots + FOLDED)
+    nodes = nodes[inside[nodes]]
+    nodes = nodes[np.argsort(nodes & FOLDED, kind="stable")]
+    yaws = graph.network.states[nodes // 4, 2]
+    return [*nodes[:1].tolist(), *nodes[np.cos(yaws - yaws[:1]) < 0][:1].tolist()]
+
+
+def _openings(
+    network: RigNetwork, stops: dict[Depot, list[RigStretch]], stands: dict[Depot, Ints]
+) -> dict[Depot | None, Ints]:
+    """The spots at which the route may begin, with the rig in line: by each depot, or with none anywhere."""
+    room = network.room
+    if not stops:
+        used = np.flatnonzero(network.pinned)
+        straight = used[is_in_line(room, network.states[used])]
+        if len(straight):
+            return {None: straight}
+        return {None: attach_bays(network, bays(room, Depot("", *network.states[0, :2])), arriving=False)}
+    openings: dict[Depot | None, Ints] = {}
+    for depot, found in stops.items():
+        if not found:
+            openings[depot] = stands[depot]
+        elif straight := starts_on_lanes(room, depot, found):
+            openings[depot] = network.add_spots([(stop.lane, [stop.start]) for stop in straight])
+        else:
+            openings[depot] = attach_bays(network, bays(room, depot), arriving=False)
+    return openings
+
+
+def _cut_to_fit(network: RigNetwork, work: list[RigStretch], stops: list[RigStretch], split: bool) -> list[RigStretch]:
+    """As for a point, but by the ground that the implement sweeps. A pass is also cut where the way back into
+    a corner leaves it."""
+    site, total, pieces = network.site, sum(stretch.length for stretch in work), []
+    branches = network.joins[np.isin(network.joins[:, 0], network.spots_on([w.lane for w in work if not w.lane.closed])), 1]
+    for stretch in work:
+        lane, step = stretch.lane, site.size.step
+        fixed = [stop.start for stop in stops if stop.lane is lane and lane.kind != LaneKind.TRACK]
+        fixed += network.stations[branches[network.lane_numbers[branches] == network.lanes[lane]]].tolist()
+        bounds = sorted({stretch.start, *(at for at in fixed if stretch.start + step < at < stretch.end - step), stretch.end})
+        longest = longest_piece(site, stretch, total, split)
+        for start, end in pairwise(bounds):
+            pieces += _in_even_parts(stretch.part(start, end) if len(bounds) > 2 else stretch, longest)
+    return pieces
+
+
+def _in_even_parts(stretch: RigStretch, longest: float) -> list[RigStretch]:
+    lane, count = stretch.lane, math.ceil(stretch.length / longest)
+    if count <= 1:
+        return [stretch]
+    low, high = np.interp([stretch.start, stretch.end], lane.stations, lane.worked)
+    # Snapping makes some parts a little longer than the even share, so a further part may be needed.
+    for parts in range(count, 2 * count + 2):
+        inner = lane.snapped(np.interp(np.linspace(low, high, parts + 1)[1:-1], lane.worked, lane.stations))
+        pieces = [stretch.part(a, b) for a, b in pairwise(sorted({stretch.start, *inner.tolist(), stretch.end}))]
+        if all(piece.length <= longest for piece in pieces):
+            return pieces
+    raise PlanningError("the tank lasts for too few metres of work: check that capacity and rate share a unit")
+
+
+def _mark(network: RigNetwork, stretches: list[RigStretch]) -> dict[RigStretch, tuple[int, int]]:
+    """Adds spots at both ends of each stretch and of its twin. Those on a headland get links to the passes
+    near them, so that the machine can begin and leave the work there."""
+    every = [*stretches, *(stretch.twin for stretch in stretches if stretch.twin)]
+    places = list(dict.fromkeys((s.lane, at) for s in every for at in (s.start, s.end)))
+    spots = dict(zip(places, network.add_spots([(lane, [at]) for lane, at in places]).tolist(), strict=True))
+    ports = [spot for (lane, _), spot in spots.items() if lane.kind == LaneKind.HEADLAND]
+    link_ports(network, np.array(ports, np.int64))
+    return {s: (spots[s.lane, s.start], spots[s.lane, s.end]) for s in every}
+
+
+def _phase(pieces: list[RigStretch], marks: dict[RigStretch, tuple[int, int]], layer: int, inside: Mask) -> Phase[RigStretch]:
+    nodes = 4 * np.array([[marks[piece], marks[piece.twin or piece]] for piece in pieces]) + layer
+    nodes[:, 1] = np.where(inside[nodes[:, 1]].all(axis=1, keepdims=True), nodes[:, 1], nodes[:, 0])
+    return Phase(pieces, nodes[..., 0].ravel(), nodes[..., 1].ravel())

@@ -1,0 +1,46 @@
+"""The stages of planning, for a machine that is a point with two widths."""
+
+from ..plan import Plan
+from .choice import link_cheapest
+from .effort import Effort
+from .graph.base_network import lay_headlands
+from .graph.baseline import measure_baseline
+from .graph.cost_graph import CostGraph
+from .graph.steps import measure, route_steps
+from .graph.work import WorkGraph
+from .graph.work_graph import place_work
+from .layout.direction import Layout, lay_tracks
+from .layout.lanes import Stretch, swept
+from .layout.site import Site
+from .layout.uncovered import shortfall, uncovered
+from .stored_lanes import store_lanes
+
+
+def plan_for_point(site: Site, effort: Effort) -> Plan:
+    """The plan is yet to be audited."""
+    base = lay_headlands(site)
+    effort.reached(0.05)
+    headlands, mainland = base.divide_field()
+
+    def link(layout: Layout) -> WorkGraph[CostGraph, Stretch]:
+        network, tracks = base.with_tracks(layout.tracks)
+        return place_work(network, base.roads, tracks + headlands, split=layout.split)
+
+    layout, builder = link_cheapest(site, lay_tracks(site, mainland), link, bool(headlands), effort)
+    order = effort.order_work(builder)
+    steps = route_steps(builder.work_graph.graph, builder.visits(order))
+
+    applied = swept([step.points for step in steps if step.working], site.size.width)
+    left_out = uncovered(site, applied, mainland)
+    notes = (site.warnings, base.roads.warnings, layout.warnings, builder.work_graph.warnings)
+    return Plan(
+        site.job,
+        site.machine,
+        site.options,
+        steps,
+        left_out,
+        baseline=measure_baseline(builder, order, measure),
+        tracks=layout.straight_ends(),
+        warnings=sum(notes, site.job.warnings) + shortfall(site, left_out),
+        lanes=store_lanes(base, layout),
+    )

@@ -1,0 +1,162 @@
+"""The rig dragged along a route's points: its stance at every half metre or closer."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..values import STRAIGHT_CHORD, Floats, Ints, Mask
+from .shape import HITCH, Rig
+
+CLEAR_CHORD_METRES = 0.04  # the direction of a shorter chord is mostly the rounding of its ends
+CORNER_METRES = 0.25  # where two straights meet at a slight angle, the machine turns this close to the corner
+# Stances along a straight, in trailer lengths from its start. By the last the trailer is in line to a
+# thousandth of a degree, and the rest of the straight needs none.
+SETTLING = np.concatenate([np.arange(0.07, 3, 0.07), np.arange(3, 12, 0.3)])
+
+
+class Stretch(Protocol):
+    """What the motion needs of a plan's step."""
+
+    @property
+    def points(self) -> Floats: ...
+    @property
+    def reverse(self) -> bool: ...
+    @property
+    def folded(self) -> bool: ...
+    @property
+    def working(self) -> bool: ...
+
+
+class Motion:
+    """Move `i` leads from stance `i` to the next. The rig starts at `hitch` radians, and faces `yaw` if that
+    is known better than the first chord tells it. A route that never moves has one stance and no move."""
+
+    def __init__(
+        self, rig: Rig, steps: Sequence[Stretch], hitch: float = 0.0, yaw: float | None = None
+    ) -> None:
+        self.rig = rig
+        points = np.vstack([step.points for step in steps])
+        owners = np.repeat(np.arange(len(steps)), [len(step.points) for step in steps])
+        chords = np.diff(points, axis=0)
+        lengths = np.hypot(*chords.T)
+        real = np.flatnonzero((owners[1:] == owners[:-1]) & (lengths > 0))
+        origins, chords, lengths, owners = points[real], chords[real], lengths[real], owners[real]
+        ends = np.r_[0.0, lengths.cumsum()]
+        chord, into = _subdivided(lengths, rig.machine.trailer_length)
+
+        self.stations: Floats = np.r_[ends[chord] + into, ends[-1]]
+        """Metres along the route, for each stance."""
+        self.steps: Ints = owners[chord]
+        """The step of each move."""
+        self.working: Mask = np.array([step.working for step in steps])[self.steps]
+        backing = np.array([step.reverse for step in steps])
+        self.backing: Mask = backing[self.steps]
+        folded = np.array([step.folded for step in steps])[self.steps]
+        self.out: Mask = self.working | (~folded & (rig.machine.fold_seconds is not None))
+        """For each move, whether the implement has its full width."""
+        self.stances = np.zeros((len(self.stations), 4))
+        self.stances[:, :2] = np.vstack(
+            [origins[chord] + chords[chord] * (into / lengths[chord])[:, None], points[-1:]]
+        )
+        if len(real):
+            noses = np.arctan2(chords[:, 1], chords[:, 0]) + np.pi * backing[owners]
+            self.stances[:, 2] = np.interp(self.stations, *_headings(ends, noses, backing[owners], yaw))
+        else:
+            self.stances[:, 2] = yaw or 0.0
+        if length := rig.machine.trailer_length:
+            self.stances[:, HITCH] = _hitch_angles(self.stances, rig.machine.hitch, length, hitch)
+        self._bounds = self.steps.searchsorted(np.arange(len(steps) + 1))
+
+    def of_step(self, number: int) -> Floats:
+        """The stances from the start of a step to its end. A stop has one."""
+        return self.stances[self._bounds[number] : self._bounds[number + 1] + 1]
+
+    def at(self, stations: ArrayLike) -> Floats:
+        """The stances at any stations."""
+        at = np.asarray(stations, float)
+        return np.stack([np.interp(at, self.stations, column) for column in self._columns], axis=-1)
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return np.ascontiguousarray(self.stances.T)
+
+    @cached_property
+    def worked(self) -> Floats:
+        """The area that the implement has treated on reaching each stance, over its width."""
+        return np.r_[0.0, (self.rig.worked_metres(self.stances) * self.working).cumsum()]
+
+    @property
+    def worked_by_step(self) -> Floats:
+        return np.diff(self.worked[self._bounds])
+
+    @property
+    def folds(self) -> Floats:
+        """The stations at which the machine halts to fold or unfold."""
+        if self.rig.machine.fold_seconds is None:
+            return np.empty(0)
+        return self.stations[1:-1][self.out[1:] != self.out[:-1]]
+
+    @property
+    def cusps(self) -> Floats:
+        return self.stations[1:-1][self.backing[1:] != self.backing[:-1]]
+
+
+def _subdivided(lengths: Floats, trailer_length: float | None) -> tuple[Ints, Floats]:
+    """For each stance but the last, its chord and how far into that it lies."""
+    long = np.flatnonzero(lengths > STRAIGHT_CHORD)
+    settling = SETTLING * trailer_length if trailer_length else np.empty(0)
+    inner = np.r_[CORNER_METRES, settling[settling > 2 * CORNER_METRES]]
+    row, column = np.nonzero(inner < lengths[long, None] - 1.5 * CORNER_METRES)
+    chord = np.concatenate([np.arange(len(lengths)), long[row], long])
+    into = np.concatenate([np.zeros(len(lengths)), inner[column], lengths[long] - CORNER_METRES])
+    order = np.lexsort((into, chord))
+    return chord[order], into[order]
+
+
+def _headings(ends: Floats, noses: Floats, backing: Mask, first: float | None) -> tuple[Floats, Floats]:
+    """Stations, and the yaw at each, between which the yaw is linear.
+
+    A chord of a curve has the curve's direction at its middle, and a straight has its own throughout.
+    """
+    lengths = np.diff(ends)
+    clear = lengths >= min(CLEAR_CHORD_METRES, lengths.max())
+    starts, lengths, noses, backing = ends[:-1][clear], lengths[clear], np.unwrap(noses[clear]), backing[clear]
+    straight = lengths > STRAIGHT_CHORD
+    beside_straight = np.r_[False, straight[:-1]], np.r_[straight[1:], False]
+    early, late = (
+        np.where(straight, np.where(beside, CORNER_METRES, 1e-3), lengths / 2) for beside in beside_straight
+    )
+    early, late = starts + early, starts + lengths - late
+
+    # At the route's ends and at a cusp no chord lies beyond, so the last two chords' turn is carried on.
+    stations, yaws = [early, late], [noses, noses]
+    bounds = np.r_[0, np.flatnonzero(np.diff(backing)) + 1, len(noses)]
+    rates = np.r_[0.0, np.diff(noses) / np.maximum(early[1:] - late[:-1], 1e-3), 0.0]
+    rates[bounds] = 0.0
+    opening, closing = bounds[:-1], bounds[1:] - 1
+    opens = noses[opening] - rates[opening + 1] * lengths[opening] / 2 * ~straight[opening]
+    closes = noses[closing] + rates[closing] * lengths[closing] / 2 * ~straight[closing]
+    if first is not None:
+        opens[0] += math.remainder(first - opens[0], math.tau)
+    stations.append(np.r_[0.0, starts[opening[1:]], ends[-1]])
+    yaws.append(np.r_[opens[0], (opens[1:] + closes[:-1]) / 2, closes[-1]])
+    order = np.concatenate(stations).argsort(kind="stable")
+    return np.concatenate(stations)[order], np.concatenate(yaws)[order]
+
+
+def _hitch_angles(stances: Floats, hitch: float, length: float, first: float) -> Floats:
+    """While the pivot moves d along a straight line, the tangent of half the trailer's angle to that line
+    shrinks by exp(-d / length). That is exact for a move of any length."""
+    yaws = stances[:, 2]
+    moves = np.diff(stances[:, :2] - hitch * np.column_stack([np.cos(yaws), np.sin(yaws)]), axis=0)
+    ways = np.arctan2(moves[:, 1], moves[:, 0]).tolist()
+    shrinking = np.exp(-np.hypot(*moves.T) / length).tolist()
+    towed = [yaw := float(yaws[0]) - first]
+    for way, factor in zip(ways, shrinking, strict=True):
+        half = math.remainder(yaw - way, math.tau) / 2
+        towed.append(yaw := yaw + 2 * (math.atan(factor * math.tan(half)) - half))
+    return yaws - towed

@@ -1,0 +1,61 @@
+"""The ground that a part of the rig passes over."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from ..values import Floats
+from .shape import Part, Rig
+
+STRIP_RADIANS = 1.5  # a strip that turns less than this cannot run into itself
+SIMPLER_METRES = 0.002
+
+
+def swaths(rig: Rig, stances: Floats) -> list[shapely.Polygon]:
+    """Polygons that together make the ground under the implement along these stances."""
+    return strips(rig.tips(stances))
+
+
+def swept(rig: Rig, part: Part, stances: Floats) -> list[shapely.Polygon]:
+    """The same for a box: where it begins, and what its four sides pass over."""
+    corners = rig.corners(part, stances)
+    found = [shapely.Polygon(corners[0])]
+    for side in range(4):
+        found += strips(corners[:, [side, (side + 1) % 4]])
+    return [shape for shape in found if shape.area > 0]
+
+
+def strips(bars: Floats) -> list[shapely.Polygon]:
+    """What a bar sweeps, from (n, 2, 2) places of its two ends.
+
+    Where the ends move opposite ways, the bar pivots about a point between them. Its two arms then sweep
+    fans, which get an outline each.
+    """
+    arms = bars[:, 0] - bars[:, 1]
+    if len(bars) < 2 or not arms.any():
+        return []
+    middle = (arms[1:] + arms[:-1])[:, None]
+    advances = cross(np.diff(bars, axis=0), middle)
+    turned = np.abs(np.diff(np.unwrap(np.arctan2(arms[:, 1], arms[:, 0])))).cumsum()
+    kind = np.column_stack([advances > 0, turned // STRIP_RADIANS])
+    bounds = [0, *(np.flatnonzero(np.diff(kind, axis=0).any(axis=1)) + 1).tolist(), len(kind)]
+    outlines = []
+    for first, end in pairwise(bounds):
+        left, right = bars[first : end + 1, 0], bars[first : end + 1, 1]
+        if kind[first, 0] == kind[first, 1]:
+            outlines.append(np.vstack([left, right[::-1]]))
+            continue
+        one, other = advances[first:end].T
+        share = (one / (one - other))[:, None]
+        pivots = (left[1:] + left[:-1]) / 2 * (1 - share) + (right[1:] + right[:-1]) / 2 * share
+        # The pivot wanders along the bar, so each fan begins and ends at the far end of a whole bar.
+        for near, far in ((left, right), (right, left)):
+            outlines.append(np.vstack([near, far[-1:], pivots[::-1], far[:1]]))
+    rough = shapely.make_valid([shapely.Polygon(outline) for outline in outlines])
+    parts = shapely.get_parts(shapely.get_parts(rough))
+    return list(shapely.simplify(parts[shapely.area(parts) > 0], SIMPLER_METRES))
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -1,0 +1,272 @@
+// Paths that take a rig from one state exactly to another: place, heading, steering and hitch angle.
+//
+// A manoeuvre is one of the three-segment curves of candidates.hpp, with two changes. The steering is
+// averaged over the distance that it needs from lock to lock, which turns each step in curvature into a ramp
+// that the wheels can follow. And a fourth segment steers the other way, as a driver does to pull the trailer
+// into line. Newton's method then adjusts the four lengths until the rig arrives.
+#pragma once
+
+#include <optional>
+
+#include "candidates.hpp"
+#include "rig.hpp"
+
+namespace geometry {
+
+struct Manoeuvre {
+    std::array<double, 4> amounts{};  // metres; an arc with a negative amount turns to the other side
+    std::array<int, 4> sides{};       // 1 for an arc to the left, 0 for a straight, -1 to the right
+    std::array<int, 4> gears{1, 1, 1, 1};
+    double cost = kInfinity;
+};
+
+class Manoeuvres {
+public:
+    Manoeuvres(const Rig& rig, const TurnRules& rules)
+        : rig_(rig), rules_(with_radius(rules, rig)), ramp_(rig.lock_to_lock()), candidates_(rules_) {
+        if (!rig.tows()) return;
+        const double angle = 0.85 * std::asin(std::min(1.0, (rig.trailer_length + rig.hitch) * rig.curvature));
+        usual_pull_ = angle / (rig.curvature * (1 + rig.hitch / rig.trailer_length) +
+                               std::sin(angle / 2) / rig.trailer_length);
+    }
+
+    // Where the three segments begin for a start, and about where they end for a goal.
+    Pose leaving(const State& start) const { return pose_of(rolled(start, ramp_ / 2, start.curvature)); }
+    Pose arriving(const State& goal) const {
+        return pose_of(rolled(rolled(goal, -ramp_ / 2, goal.curvature), -usual_pull_, 0));
+    }
+
+    // A quick guess at the cost, from those two poses. Infinite if it is not below `limit`.
+    double guess(const Pose& leaving, const Pose& arriving, double limit) {
+        candidates_.list(leaving, arriving, limit - ramp_ - usual_pull_);
+        return candidates_.empty() ? kInfinity : candidates_.take_cheapest().cost + ramp_ + usual_pull_;
+    }
+
+    // Rough manoeuvres to start `solve` from, cheapest first.
+    const std::vector<Manoeuvre>& sketches(const State& start, const State& goal, double limit) {
+        sketches_.clear();
+        const Pose from = leaving(start);
+        const State before = rolled(goal, -ramp_ / 2, goal.curvature);
+        if (!rig_.tows()) sketch(from, before, 0, 0, limit, kInfinity);
+        for (const int side : {1, -1}) {
+            if (!rig_.tows()) break;
+            sketch(from, before, side, usual_pull_, limit, kInfinity);
+            // After a slight last bend the trailer needs only a slight pull.
+            sketch(from, before, side, 0.25 * usual_pull_, limit, 1.2 * usual_pull_);
+        }
+        std::stable_sort(sketches_.begin(), sketches_.end(), [](auto& a, auto& b) { return a.cost < b.cost; });
+        return sketches_;
+    }
+
+    std::optional<Manoeuvre> solve(const State& start, const State& goal, Manoeuvre guess) {
+        const std::size_t count = rig_.tows() ? 4 : 3;
+        Errors error = miss(start, goal, guess);
+        for (int round = 0; round < kMostRounds; ++round) {
+            if (arrived(error)) return priced(guess);
+            std::array<Errors, 4> slopes;
+            for (std::size_t i = 0; i < count; ++i) {
+                Manoeuvre moved = guess;
+                const double step = std::copysign(1e-3, guess.amounts[i]);
+                moved.amounts[i] += step;
+                const Errors other = miss(start, goal, moved);
+                for (std::size_t row = 0; row < 4; ++row) slopes[row][i] = (other[row] - error[row]) / step;
+            }
+            Errors change = error;
+            if (!solve_linear(slopes, change, count)) break;
+            double largest = 0;
+            for (std::size_t i = 0; i < count; ++i) largest = std::max(largest, std::abs(change[i]));
+            bool better = false;
+            double share = std::min(1.0, 0.6 * rules_.radius / largest);
+            for (int cut = 0; cut < 3 && !better; ++cut, share *= 0.35) {
+                Manoeuvre next = guess;
+                for (std::size_t i = 0; i < count; ++i) {
+                    next.amounts[i] -= share * change[i];
+                    if (!next.sides[i]) next.amounts[i] = std::max(next.amounts[i], 0.0);
+                }
+                const Errors reached = miss(start, goal, next);
+                if ((better = size(reached) < (1 - 0.2 * share) * size(error))) {
+                    guess = next;
+                    error = reached;
+                }
+            }
+            if (!better) break;
+        }
+        return std::nullopt;
+    }
+
+    // The path, which stays valid until the next call of this object.
+    const std::vector<Bend>& bends(const State& start, const Manoeuvre& manoeuvre, double end_curvature) {
+        drive(start, manoeuvre, end_curvature);
+        return bends_;
+    }
+
+private:
+    using Errors = std::array<double, 4>;  // in metres: east, north, and the two angles times a radius
+    static constexpr int kMostRounds = 14;
+
+    struct Hold {
+        double length, curvature;
+        int gear;
+    };
+
+    // Averaging the steering widens a turn a little.
+    static TurnRules with_radius(TurnRules rules, const Rig& rig) {
+        rules.radius = 1 / rig.curvature + rig.lock_to_lock() * rig.lock_to_lock() * rig.curvature / 24;
+        return rules;
+    }
+
+    static Pose pose_of(const State& state) { return {state.at, state.yaw}; }
+
+    State rolled(State state, double length, double curvature) const {
+        state.curvature = curvature;
+        return Rig{0, 0, rig_.curvature, rig_.sharpness, rig_.chord}.after(state, length, curvature);
+    }
+
+    // Adds the curves whose last arc turns against the pull, and is shorter than `longest_last`.
+    void sketch(const Pose& from, const State& before, int side, double pull, double limit,
+                double longest_last) {
+        candidates_.list(from, pose_of(rolled(before, -pull, side * rig_.curvature)), limit - ramp_ - pull);
+        while (!candidates_.empty()) {
+            const Turn turn = candidates_.take_cheapest();
+            if (turn.sides[2] == side || turn.lengths[2] > longest_last) continue;
+            Manoeuvre made{{0, 0, 0, pull}, {0, 0, 0, side}, {1, 1, 1, 1}, turn.cost + ramp_ + pull};
+            for (std::size_t i = 0; i < 3; ++i) {
+                const double scale = turn.sides[i] ? 1 / (rules_.radius * rig_.curvature) : 1;
+                made.amounts[i] = std::abs(turn.lengths[i]) * scale;
+                made.sides[i] = turn.sides[i];
+                made.gears[i] = turn.lengths[i] < 0 || (turn.lengths[i] == 0 && i && made.gears[i - 1] < 0) ? -1 : 1;
+            }
+            sketches_.push_back(made);
+        }
+    }
+
+    State drive(State state, const Manoeuvre& manoeuvre, double end_curvature) {
+        std::array<Hold, 6> holds;
+        holds[0] = {ramp_ / 2, state.curvature, 1};
+        for (std::size_t i = 0; i < 4; ++i) {
+            const double amount = manoeuvre.amounts[i], side = amount < 0 ? -manoeuvre.sides[i] : manoeuvre.sides[i];
+            holds[i + 1] = {std::abs(amount), side * rig_.curvature, manoeuvre.gears[i]};
+        }
+        if (!rig_.tows()) holds[4].curvature = end_curvature;
+        holds[5] = {ramp_ / 2, end_curvature, 1};
+        bends_.clear();
+        for (std::size_t first = 0, end = 0; first < holds.size(); first = end) {
+            while (end < holds.size() && holds[end].gear == holds[first].gear) ++end;
+            state = drive_in_one_gear(state, holds.data() + first, end - first);
+        }
+        return state;
+    }
+
+    // The machine stands at a change of gear, so the wheels may swing there at once.
+    State drive_in_one_gear(State state, const Hold* holds, std::size_t count) {
+        std::array<double, 6> switches{};
+        std::array<double, 12> knots;
+        std::size_t known = 0;
+        double total = 0;
+        for (std::size_t i = 0; i < count; total += holds[i++].length) switches[i] = total;
+        // Ramps begin in the order of the switches, and end in that order too.
+        for (std::size_t begun = 1, ended = 1; ended < count;) {
+            const bool begins = begun < count && switches[begun] - ramp_ < switches[ended];
+            knots[known++] = begins ? switches[begun++] - ramp_ / 2 : switches[ended++] + ramp_ / 2;
+        }
+        knots[known++] = total;
+        const auto curvature = [&](double station) {
+            double value = holds[0].curvature;
+            for (std::size_t i = 1; i < count; ++i)
+                value += (holds[i].curvature - holds[i - 1].curvature) *
+                         std::clamp((station - switches[i]) / ramp_ + 0.5, 0.0, 1.0);
+            return value;
+        };
+        state.curvature = curvature(0);
+        double passed = 0;
+        for (std::size_t i = 0; i < known; ++i) {
+            const double until = std::min(knots[i], total);
+            if (until < passed + 1e-9) continue;
+            bends_.push_back({state, (until - passed) * holds[0].gear, curvature(until)});
+            state = rig_.after(state, bends_.back().length, bends_.back().end_curvature);
+            passed = until;
+        }
+        return state;
+    }
+
+    Errors miss(const State& start, const State& goal, const Manoeuvre& manoeuvre) {
+        const State end = drive(start, manoeuvre, goal.curvature);
+        return {end.at.x - goal.at.x, end.at.y - goal.at.y, least_angle(end.yaw - goal.yaw) * rules_.radius,
+                (end.hitch - goal.hitch) * rules_.radius};
+    }
+
+    bool arrived(const Errors& error) const {
+        return std::hypot(error[0], error[1]) < 1e-3 && std::abs(error[2]) < 1e-4 * rules_.radius &&
+               std::abs(error[3]) < 3e-4 * rules_.radius;
+    }
+
+    static double size(const Errors& e) { return std::sqrt(e[0] * e[0] + e[1] * e[1] + e[2] * e[2] + e[3] * e[3]); }
+
+    // Gauss's elimination. The answer replaces `right`.
+    static bool solve_linear(std::array<Errors, 4>& rows, Errors& right, std::size_t count) {
+        for (std::size_t column = 0; column < count; ++column) {
+            std::size_t best = column;
+            for (std::size_t row = column; row < count; ++row)
+                if (std::abs(rows[row][column]) > std::abs(rows[best][column])) best = row;
+            if (std::abs(rows[best][column]) < 1e-9) return false;
+            std::swap(rows[column], rows[best]);
+            std::swap(right[column], right[best]);
+            for (std::size_t row = 0; row < count; ++row) {
+                if (row == column) continue;
+                const double factor = rows[row][column] / rows[column][column];
+                for (std::size_t i = column; i < count; ++i) rows[row][i] -= factor * rows[column][i];
+                right[row] -= factor * right[column];
+            }
+        }
+        for (std::size_t i = 0; i < count; ++i) right[i] /= rows[i][i];
+        return true;
+    }
+
+    // With its cost, unless a spell between two changes of gear is too short for a machine to follow.
+    std::optional<Manoeuvre> priced(Manoeuvre manoeuvre) const {
+        double cost = ramp_, spell = kInfinity;
+        int gear = 1;
+        for (std::size_t i = 0; i < 4; ++i) {
+            if (manoeuvre.gears[i] != gear) {
+                if (spell < 0.1 * rules_.radius + 0.1) return std::nullopt;
+                cost += rules_.cusp_cost;
+                gear = manoeuvre.gears[i];
+                spell = 0;
+            }
+            spell += std::abs(manoeuvre.amounts[i]);
+            cost += std::abs(manoeuvre.amounts[i]) * (gear < 0 ? rules_.reverse_factor : 1);
+        }
+        manoeuvre.cost = cost;
+        return manoeuvre;
+    }
+
+    const Rig rig_;
+    const TurnRules rules_;
+    const double ramp_;
+    double usual_pull_ = 0;
+    Candidates candidates_;
+    std::vector<Manoeuvre> sketches_;
+    std::vector<Bend> bends_;
+};
+
+// The states along each spell in one gear. What the path misses its goal by is spread over all of it.
+inline std::vector<std::vector<State>> draw_spells(const Rig& rig, const std::vector<Bend>& bends,
+                                                   const State& goal) {
+    std::vector<std::vector<State>> spells;
+    std::size_t count = 0;
+    for (std::size_t first = 0, end = 0; first < bends.size(); first = end) {
+        while (end < bends.size() && (bends[end].length < 0) == (bends[first].length < 0)) ++end;
+        spells.push_back(rig.draw(bends.data() + first, bends.data() + end));
+        count += spells.back().size() - 1;
+    }
+    const Vec missing = goal.at - spells.back().back().at;
+    std::size_t passed = 0;
+    for (auto& spell : spells) {
+        for (std::size_t i = 0; i < spell.size(); ++i)
+            spell[i].at = spell[i].at + double(passed + i) / double(count) * missing;
+        passed += spell.size() - 1;
+    }
+    return spells;
+}
+
+}  // namespace geometry
