@@ -36,11 +36,9 @@ public:
         return pose_of(rolled(rolled(goal, -ramp_ / 2, goal.curvature), -usual_pull_, 0));
     }
 
-    // A quick guess at the cost, from those two poses. Infinite if it is not below `limit`.
-    double guess(const Pose& leaving, const Pose& arriving, double limit) {
-        candidates_.list(leaving, arriving, limit - ramp_ - usual_pull_);
-        return candidates_.empty() ? kInfinity : candidates_.take_cheapest().cost + ramp_ + usual_pull_;
-    }
+    // What a manoeuvre costs beyond the three segments between those two poses.
+    double overhead() const { return ramp_ + usual_pull_; }
+    const TurnRules& rules() const { return rules_; }
 
     // Rough manoeuvres to start `solve` from, cheapest first.
     const std::vector<Manoeuvre>& sketches(const State& start, const State& goal, double limit) {
@@ -63,21 +61,14 @@ public:
         Errors error = miss(start, goal, guess);
         for (int round = 0; round < kMostRounds; ++round) {
             if (arrived(error)) return priced(guess);
-            std::array<Errors, 4> slopes;
-            for (std::size_t i = 0; i < count; ++i) {
-                Manoeuvre moved = guess;
-                const double step = std::copysign(1e-3, guess.amounts[i]);
-                moved.amounts[i] += step;
-                const Errors other = miss(start, goal, moved);
-                for (std::size_t row = 0; row < 4; ++row) slopes[row][i] = (other[row] - error[row]) / step;
-            }
+            auto slopes = slopes_of(guess);
             Errors change = error;
             if (!solve_linear(slopes, change, count)) break;
             double largest = 0;
             for (std::size_t i = 0; i < count; ++i) largest = std::max(largest, std::abs(change[i]));
             bool better = false;
             double share = std::min(1.0, 0.6 * rules_.radius / largest);
-            for (int cut = 0; cut < 3 && !better; ++cut, share *= 0.35) {
+            for (int cut = 0; cut < 2 && !better; ++cut, share *= 0.3) {
                 Manoeuvre next = guess;
                 for (std::size_t i = 0; i < count; ++i) {
                     next.amounts[i] -= share * change[i];
@@ -96,17 +87,30 @@ public:
 
     // The path, which stays valid until the next call of this object.
     const std::vector<Bend>& bends(const State& start, const Manoeuvre& manoeuvre, double end_curvature) {
+        State state = start;
         drive(start, manoeuvre, end_curvature);
+        // The search drives roughly, for speed.
+        for (Bend& bend : bends_) {
+            state.curvature = bend.start.curvature;
+            state = rig_.after(bend.start = state, bend.length, bend.end_curvature);
+        }
         return bends_;
     }
 
 private:
     using Errors = std::array<double, 4>;  // in metres: east, north, and the two angles times a radius
-    static constexpr int kMostRounds = 14;
+    static constexpr int kMostRounds = 10;
 
     struct Hold {
         double length, curvature;
         int gear;
+    };
+
+    // Where a hold begins: by how much the curvature rises, and over which of the bends.
+    struct Switch {
+        double rise;
+        std::size_t first, end, later_switches;
+        State spell_end;
     };
 
     // Averaging the steering widens a turn a little.
@@ -150,25 +154,29 @@ private:
         if (!rig_.tows()) holds[4].curvature = end_curvature;
         holds[5] = {ramp_ / 2, end_curvature, 1};
         bends_.clear();
+        switches_ = {};
         for (std::size_t first = 0, end = 0; first < holds.size(); first = end) {
             while (end < holds.size() && holds[end].gear == holds[first].gear) ++end;
-            state = drive_in_one_gear(state, holds.data() + first, end - first);
+            state = drive_in_one_gear(state, holds.data() + first, end - first, switches_.data() + first);
         }
-        return state;
+        return end_ = state;
     }
 
     // The machine stands at a change of gear, so the wheels may swing there at once.
-    State drive_in_one_gear(State state, const Hold* holds, std::size_t count) {
+    State drive_in_one_gear(State state, const Hold* holds, std::size_t count, Switch* found) {
         std::array<double, 6> switches{};
         std::array<double, 12> knots;
-        std::size_t known = 0;
+        std::array<std::size_t*, 12> marks;
+        std::size_t known = 0, unused;
         double total = 0;
         for (std::size_t i = 0; i < count; total += holds[i++].length) switches[i] = total;
         // Ramps begin in the order of the switches, and end in that order too.
         for (std::size_t begun = 1, ended = 1; ended < count;) {
             const bool begins = begun < count && switches[begun] - ramp_ < switches[ended];
+            marks[known] = begins ? &found[begun].first : &found[ended].end;
             knots[known++] = begins ? switches[begun++] - ramp_ / 2 : switches[ended++] + ramp_ / 2;
         }
+        marks[known] = &unused;
         knots[known++] = total;
         const auto curvature = [&](double station) {
             double value = holds[0].curvature;
@@ -181,12 +189,58 @@ private:
         double passed = 0;
         for (std::size_t i = 0; i < known; ++i) {
             const double until = std::min(knots[i], total);
-            if (until < passed + 1e-9) continue;
-            bends_.push_back({state, (until - passed) * holds[0].gear, curvature(until)});
-            state = rig_.after(state, bends_.back().length, bends_.back().end_curvature);
-            passed = until;
+            if (until > passed + 1e-9) {
+                bends_.push_back({state, (until - passed) * holds[0].gear, curvature(until)});
+                state = rig_.after(state, bends_.back().length, bends_.back().end_curvature, 0.25);
+                passed = until;
+            }
+            *marks[i] = bends_.size();
+        }
+        for (std::size_t i = 0; i < count; ++i) {
+            found[i].rise = i ? holds[i].curvature - holds[i - 1].curvature : 0;
+            found[i].spell_end = state;
+            found[i].later_switches = count - 1 - i;
         }
         return state;
+    }
+
+    // How the errors of the path that was last driven answer to each amount. A longer segment puts off the
+    // later switches in its gear, and adds to the end of that spell. Putting a switch off takes its rise out
+    // of the curvature along its ramp, which swings the rest of the path about that place.
+    std::array<Errors, 4> slopes_of(const Manoeuvre& manoeuvre) const {
+        // From the end backwards: what a unit of added curvature along each bend does, summed up.
+        std::array<Errors, 4 * 6> sums;
+        sums[bends_.size()] = {};
+        double kept = 1;  // the share of a change in the hitch angle that lasts to the end
+        for (std::size_t i = bends_.size(); i--;) {
+            const State &from = bends_[i].start, &to = i + 1 < bends_.size() ? bends_[i + 1].start : end_;
+            const double length = bends_[i].length, angle = (from.hitch + to.hitch) / 2;
+            const Vec middle = 0.5 * (from.at + to.at) - (to.yaw - from.yaw) / 12 * left_of(to.at - from.at);
+            const Vec swing = length * left_of(end_.at - middle);
+            double folding = 0;
+            if (rig_.tows()) {
+                const double cos = std::cos(angle), bend = (from.curvature + to.curvature) / 2;
+                const double fading = length * (cos + bend * rig_.hitch * std::sin(angle)) / rig_.trailer_length;
+                const double less = std::exp(-fading);
+                folding = kept * length * (1 + rig_.hitch * cos / rig_.trailer_length) * (fading > 1e-4 ? (1 - less) / fading : 1);
+                kept *= less;
+            }
+            const Errors effect{swing.x, swing.y, length * rules_.radius, folding * rules_.radius};
+            for (std::size_t row = 0; row < 4; ++row) sums[i][row] = sums[i + 1][row] + effect[row];
+        }
+        std::array<Errors, 4> slopes;
+        for (std::size_t i = 0; i < 4; ++i) {
+            const State& last = switches_[i + 1].spell_end;
+            const Vec move = Vec{std::cos(last.yaw), std::sin(last.yaw)} + last.curvature * left_of(end_.at - last.at);
+            const double gear = manoeuvre.gears[i];
+            Errors column{gear * move.x, gear * move.y, gear * last.curvature * rules_.radius,
+                          rig_.hitch_rate(last) * rules_.radius};
+            for (std::size_t j = i + 2; j < i + 2 + switches_[i + 1].later_switches; ++j)
+                for (std::size_t row = 0; row < 4; ++row)
+                    column[row] -= switches_[j].rise / ramp_ * (sums[switches_[j].first][row] - sums[switches_[j].end][row]);
+            for (std::size_t row = 0; row < 4; ++row) slopes[row][i] = manoeuvre.amounts[i] < 0 ? -column[row] : column[row];
+        }
+        return slopes;
     }
 
     Errors miss(const State& start, const State& goal, const Manoeuvre& manoeuvre) {
@@ -196,7 +250,7 @@ private:
     }
 
     bool arrived(const Errors& error) const {
-        return std::hypot(error[0], error[1]) < 1e-3 && std::abs(error[2]) < 1e-4 * rules_.radius &&
+        return std::hypot(error[0], error[1]) < 3e-3 && std::abs(error[2]) < 2e-4 * rules_.radius &&
                std::abs(error[3]) < 3e-4 * rules_.radius;
     }
 
@@ -247,6 +301,8 @@ private:
     Candidates candidates_;
     std::vector<Manoeuvre> sketches_;
     std::vector<Bend> bends_;
+    std::array<Switch, 6> switches_;
+    State end_;
 };
 
 // The states along each spell in one gear. What the path misses its goal by is spread over all of it.

@@ -39,11 +39,22 @@ public:
     }
 
     bool clear(const std::vector<Stance>& path) const {
-        // A path that fails mostly does so over many metres, so a coarse pass rules it out sooner.
-        for (std::size_t i = 4; i < path.size(); i += 8)
-            if (!clear(path[i - 1], path[i])) return false;
-        for (std::size_t i = 1; i < path.size(); ++i)
-            if (i % 8 != 4 && !clear(path[i - 1], path[i])) return false;
+        for (const Guard& guard : guards) {
+            const Part& part = guard.part;
+            const Vec middle{(part.front + part.back) / 2, (part.left + part.right) / 2};
+            const double radius = norm(Vec{part.front, part.left} - middle) + guard.clearance;
+            // While the part's middle stays in a circle that is far enough from all walls, it needs no test.
+            Vec centre{0, 0}, foot;
+            double free = 0;
+            for (std::size_t i = 1; i < path.size(); ++i) {
+                const Vec here = path[i].of(part).place(middle.x, middle.y);
+                if (free > 0 && square(here - centre) < free * free) continue;
+                if (touches(guard, path[i - 1], path[i])) return false;
+                if (free < 0 && i % 4) continue;
+                guard.walls->nearest(centre = here, foot);
+                free = norm(foot - here) - radius;
+            }
+        }
         return true;
     }
 

@@ -73,13 +73,18 @@ struct Aim {
     double guide_weight; // against the steering; 1 makes a metre off the guide count as a metre's gap
 };
 
+// How hard the walls push back, and from how much further off than the aim asks. With a stiffness of 0 the
+// walls and the edge are left out, which first brings the rig onto the guide.
+struct Strictness {
+    double stiffness, spare;
+};
+
 class PassCost {
 public:
-    PassCost(const Outline& outline, const GuideLine& guide, const Aim& aim, double step)
-        : outline_(outline), guide_(guide), aim_(aim), step_(step) {}
+    PassCost(const Outline& outline, const GuideLine& guide, const Aim& aim, double step, double guarded_until)
+        : outline_(outline), guide_(guide), aim_(aim), step_(step), guarded_until_(guarded_until) {}
 
-    // With a `stiffness` of 0 the walls and the edge are left out, which first brings the rig onto the guide.
-    Quadratic at(const State& state, std::size_t& chord, double stiffness) const {
+    Quadratic at(const State& state, std::size_t& chord, const Strictness& walls) const {
         const Rig& rig = outline_.rig;
         const Stance stance = rig.stance(state);
         Quadratic cost;
@@ -88,18 +93,21 @@ public:
         const Frame line = guide_.frame(chord = guide_.nearest(middle, chord));
         const double off = line.local(middle).y;
         const Row aside = moves(stance, aim_.bar, middle, left_of(line.ahead));
-        if (!aim_.edge || stiffness == 0) {
+        const bool guarded = walls.stiffness > 0 && guards(chord);
+        if (!aim_.edge || !guarded) {
             cost.add_softened(off, aim_.guide_weight, kGuideKnee, aside);
         } else {
             // The guide only keeps the rig from straying to another part of the edge.
-            const double free = 0.3 / rig.curvature;
+            const double free = 0.5 / rig.curvature;
             if (std::abs(off) > free) cost.add_square(off - std::copysign(free, off), 1, aside);
             follow_edge(stance, cost);
         }
-        if (stiffness > 0)
-            for (const Guard& guard : outline_.guards) keep_off(guard, stance, state.curvature, stiffness, cost);
+        if (guarded)
+            for (const Guard& guard : outline_.guards) keep_off(guard, stance, state.curvature, walls, cost);
         return cost;
     }
+
+    bool guards(std::size_t chord) const { return guide_.stations[chord] < guarded_until_; }
 
     Vec guided_point(const Stance& stance) const {
         return stance.of(aim_.bar).place(aim_.bar.front, (aim_.bar.left + aim_.bar.right) / 2);
@@ -107,8 +115,8 @@ public:
 
 private:
     static constexpr double kSteering = 0.3;  // at full lock
-    static constexpr double kOverlap = 0.3;   // for ground treated twice, where ground left out costs 1
-    static constexpr double kEdgeKnee = 0.15, kGuideKnee = 0.5, kWallKnee = 0.3;
+    static constexpr double kOverlap = 0.15;   // for ground treated twice, where ground left out costs 1
+    static constexpr double kEdgeKnee = 0.15, kGuideKnee = 0.5, kWallKnee = 1;
 
     // How far a point of a part moves in `direction` for a change in each member of the state.
     Row moves(const Stance& stance, const Part& part, Vec point, Vec direction) const {
@@ -126,7 +134,7 @@ private:
     }
 
     // A box and a polygon first meet where a corner of one of them enters the other.
-    void keep_off(const Guard& guard, const Stance& stance, double curvature, double stiffness,
+    void keep_off(const Guard& guard, const Stance& stance, double curvature, const Strictness& walls,
                   Quadratic& cost) const {
         const Part& part = guard.part;
         const Frame& frame = stance.of(part);
@@ -135,12 +143,14 @@ private:
         const double radius = std::sqrt(half_length * half_length + half_width * half_width);
         // Between two states of the fit, a corner bulges out of the straight line by this much.
         const double bend = std::abs(curvature), bulge = bend * (1 + radius * bend) * step_ * step_ / 8;
-        const double margin = guard.clearance + aim_.spare + bulge;
+        const double margin = guard.clearance + aim_.spare + walls.spare + bulge;
         Vec inward;
         if (guard.walls->depth(frame.place(along, aside), inward) > radius + margin + step_) return;
 
         const auto push = [&](double depth, Vec point, Vec direction) {
-            cost.add_softened(depth, stiffness * kWallKnee, kWallKnee, moves(stance, part, point, direction));
+            Row change = moves(stance, part, point, direction);
+            change[4] = std::copysign((1 + 2 * radius * bend) * step_ * step_ / 8, curvature);
+            cost.add_softened(depth, walls.stiffness * kWallKnee, kWallKnee, change);
         };
         const auto corners = frame.corners(part);
         for (std::size_t i = 0; i < (half_length > 0 ? 4u : 2u); ++i)
@@ -169,6 +179,7 @@ private:
     const GuideLine& guide_;
     const Aim aim_;
     const double step_;
+    const double guarded_until_;  // a station; beyond the end of an open guide, the rig runs straight on
 };
 
 }  // namespace geometry

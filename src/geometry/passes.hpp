@@ -19,14 +19,14 @@ struct FittedPass {
 class PassFitter {
 public:
     // `sight` is how far ahead the rig must look to take a corner well.
-    PassFitter(const Outline& outline, std::vector<Vec> guide, const Aim& aim, double sight)
+    PassFitter(const Outline& outline, std::vector<Vec> guide, const Aim& aim, double sight, double guarded_until)
         : outline_(outline),
           rig_(outline.rig),
           guide_(std::move(guide)),
           aim_(aim),
           step_(rig_.chord * std::clamp(std::round(1 / (8 * rig_.curvature * rig_.chord)), 1.0, 4.0)),
           sight_(std::size_t(sight / step_) + 2),
-          cost_(outline, guide_, aim, step_),
+          cost_(outline, guide_, aim, step_, guarded_until),
           fit_(rig_, cost_, step_) {}
 
     // From the guide's start to the station `end`. For a ring, `lap` is its length, and the guide goes round
@@ -79,30 +79,39 @@ private:
         window_ = {{state, chord}};
     }
 
-    // Fills the window by steering the tractor at a point of the guide a little ahead of it.
+    // Fills the window by steering the tractor along the guide. The last fit's far end is dropped first, since
+    // it was made with no view of what follows.
     void extend(std::size_t count) {
-        const double ahead = 0.5 / rig_.curvature + rig_.lock_to_lock() / 2;
+        window_.resize(std::min(window_.size(), sight_ / 2 + 1));
         const double lead = (aim_.bar.on_last_axle ? rig_.hitch + rig_.trailer_length : 0) - aim_.bar.front;
+        const double radius = 1 / rig_.curvature, ahead = 0.4 * radius + rig_.lock_to_lock() / 2;
         std::size_t beside = guide_.chord_at(station(window_.back()) + lead);
         while (window_.size() <= count) {
             Node node = window_.back();
             beside = guide_.nearest(node.state.at, beside);
-            const Vec goal = guide_.points[guide_.chord_at(guide_.stations[beside] + ahead) + 1];
-            const Vec seen = rig_.stance(node.state).tractor.local(goal);
-            const double wanted = seen.x > 0 ? 2 * seen.y / square(seen) : std::copysign(rig_.curvature, seen.y);
-            node.state = fit_.steered(node.state, wanted);
+            // Aiming at a heading, unlike aiming at a point, cannot end in circles round that point.
+            const double off = guide_.frame(beside).local(node.state.at).y;
+            const double onward = angle(guide_.frame(guide_.chord_at(guide_.stations[beside] + ahead)).ahead);
+            const double heading = onward - std::atan(off / (radius + 2 * ahead));
+            node.state = fit_.steered(node.state, least_angle(heading - node.state.yaw) / ahead);
             node.chord = guide_.nearest(cost_.guided_point(rig_.stance(node.state)), node.chord);
             window_.push_back(node);
         }
-        fit_.improve(window_, 0, 3, 0.5, nullptr);
+        fit_.improve(window_, {0, 0}, 3, 0.5, nullptr);
     }
 
-    // Stiffens the walls until the first nodes of the window keep clear of them.
-    void settle(std::size_t count, const SteeringFit::EndCost& end_cost) {
-        for (const double stiffness : {30.0, 300.0, 3e3, 3e4}) {
-            fit_.improve(window_, stiffness, 30, 0.02, end_cost);
-            const std::vector<Node> near(window_.begin(), window_.begin() + std::ptrdiff_t(std::min(count + 1, window_.size())));
-            if (outline_.clear(outline_.stances(drawn(bends_of(near))))) return;
+    // Makes the walls stricter until the first nodes of the window keep clear of them, and returns that stage.
+    std::size_t settle(std::size_t count, const SteeringFit::EndCost& end_cost, std::size_t first_stage = 0) {
+        constexpr Strictness kStages[] = {{30, 0}, {300, 0}, {3e3, 0.02}, {3e3, 0.08}, {1e4, 0.25}};
+        for (std::size_t stage = first_stage;; ++stage) {
+            fit_.improve(window_, kStages[stage], 40, 0.1, end_cost);
+            // No steering can mend the first node, nor a stretch of the guide that is not guarded.
+            auto first = window_.begin(), end = first + std::ptrdiff_t(std::min(count + 1, window_.size()));
+            while (first != end && !outline_.fits(first->state)) ++first;
+            while (first != end && !cost_.guards(end[-1].chord)) --end;
+            if (stage + 1 == std::size(kStages) || end - first < 2 ||
+                outline_.clear(outline_.stances(drawn(bends_of({first, end})))))
+                return stage;
         }
     }
 
@@ -141,10 +150,12 @@ private:
         const SteeringFit::EndCost end_cost = [&](const State& state, Quadratic& cost) {
             for (const auto& [error, change] : misses(state)) cost.add_square(error, weight, change);
         };
-        weight = 1e3;
+        weight = 10;
         settle(count, end_cost);
+        weight = 1e4;
+        const std::size_t stage = settle(count, end_cost, 1);
         weight = 1e7;
-        fit_.improve(window_, 3e3, 30, 0.02, end_cost);
+        settle(count, end_cost, stage);
         const auto left = misses(window_.back().state);
         if (std::any_of(left.begin(), left.end(), [](auto& miss) { return std::abs(miss.first) > 1e-3; })) {
             window_ = spare;

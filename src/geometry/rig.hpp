@@ -64,15 +64,22 @@ struct Rig {
         return {tractor, {pivot - trailer_length * ahead, ahead}, pivot};
     }
 
-    State after(State state, double length, double end_curvature) const {
+    // Radians for each metre forwards.
+    double hitch_rate(const State& state) const {
+        if (!tows()) return 0;
+        return state.curvature + (state.curvature * hitch * std::cos(state.hitch) - std::sin(state.hitch)) / trailer_length;
+    }
+
+    // `roughness` is the most angle that the change of curvature may add in one step of the sum. The error
+    // of a step grows with its square, and is below 0.1 mm by default.
+    State after(State state, double length, double end_curvature, double roughness = 0.06) const {
         const double k0 = state.curvature, change = end_curvature - k0;
         if (tows()) state.hitch = hitch_after(state.hitch, length, k0, change);
-        // The error of one step grows with the square of the angle that the change of curvature adds.
-        const int steps = 1 + int(std::sqrt(std::abs(change * length) / 0.06));
+        const int steps = 1 + int(std::sqrt(std::abs(change * length) / roughness));
+        const double step = length / steps, rise = change / steps;
         for (int i = 0; i < steps; ++i) {
-            const double step = length / steps, rise = change / steps;
-            const double half = 0.5 * step * (k0 + (i + 0.5) * rise);
-            const double reach = step * (std::abs(half) < 1e-4 ? 1 : std::sin(half) / half);
+            const double half = 0.5 * step * (k0 + (i + 0.5) * rise), small = half * half;
+            const double reach = step * (small < 0.04 ? 1 - small / 6 * (1 - small / 20) : std::sin(half) / half);
             const double way = state.yaw + half - step * rise / 12;
             state.at = state.at + reach * Vec{std::cos(way), std::sin(way)};
             state.yaw += 2 * half;
@@ -117,7 +124,7 @@ private:
         const auto slope = [&](double t, double k) {
             return 0.5 * k * (1 + lever + (1 - lever) * t * t) - pull * t;
         };
-        const int steps = 1 + int(std::abs(length) * 2.5 * std::max(pull, curvature));
+        const int steps = 1 + int(std::abs(length) * 2 * std::max(pull, curvature));
         const double h = length / steps, rise = change / steps;
         double t = std::tan(angle / 2);
         for (int i = 0; i < steps; ++i) {

@@ -38,7 +38,7 @@ py::array_t<bool> clear_moves(const Outline& outline, const Floats& array) {
     return result;
 }
 
-py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, double sight, double end, double lap, const Floats& start) {
+py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, double sight, double end, double lap, double guarded_until, const Floats& start) {
     const auto first = states(start);
     auto line = points(guide);
     require(line.size() > 2 && sight > 0 && sight < 1e5, "a guide needs three points, and some sight");
@@ -46,7 +46,7 @@ py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, d
     std::vector<FittedPass> passes;
     {
         const py::gil_scoped_release release;
-        passes = PassFitter(outline, std::move(line), aim, sight).fit(end, lap, first.empty() ? std::nullopt : std::optional(first[0]));
+        passes = PassFitter(outline, std::move(line), aim, sight, guarded_until).fit(end, lap, first.empty() ? std::nullopt : std::optional(first[0]));
     }
     py::list result;
     for (const FittedPass& pass : passes) result.append(py::make_tuple(as_array(pass.states), pass.closed));
@@ -54,14 +54,15 @@ py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, d
 }
 
 py::tuple link_rig(const Outline& body, const Outline* boom, const TurnRules& rules, const LinkSearch& search,
-                   const Floats& ports, const Ints& port_groups, const Floats& others, const Ints& other_groups) {
-    const auto from = states(ports), to = states(others);
-    require(std::size_t(port_groups.size()) == from.size() && std::size_t(other_groups.size()) == to.size(),
+                   const Floats& ports, const Ints& port_groups, const Floats& others, const Ints& other_groups, std::size_t threads) {
+    const LinkEnds given{states(ports), states(others), port_groups.data(), other_groups.data()};
+    require(std::size_t(port_groups.size()) == given.ports.size() && std::size_t(other_groups.size()) == given.others.size(),
             "one group is needed for each state");
     std::vector<RigLink> links;
     {
         const py::gil_scoped_release release;
-        links = RigLinker(body, boom, rules, search).link(from, port_groups.data(), to, other_groups.data());
+        for (const auto& found : link_ports(body, boom, rules, search, given, threads))
+            links.insert(links.end(), found.begin(), found.end());
     }
     const auto count = py::ssize_t(links.size());
     Ints ends({count, py::ssize_t(3)});
@@ -123,11 +124,11 @@ void bind_rig(py::module_& module) {
         .def("ramp_from", &ramp_from);
     py::class_<Aim>(module, "Aim").def(py::init<Part, const Walls*, int, double, double, double>(), py::keep_alive<1, 3>());
     py::class_<LinkSearch>(module, "LinkSearch")
-        .def(py::init([](bool leaving, double reach, double limit, int tries, const Walls& boundary, double headland) {
+        .def(py::init([](bool leaving, double reach, double limit, const Walls& ground, int tries, const Walls& boundary, double headland) {
                  require(reach > 0, "reach must be positive");
-                 return LinkSearch{leaving, reach, limit, tries, &boundary, headland};
+                 return LinkSearch{leaving, reach, limit, &ground, tries, &boundary, headland};
              }),
-             py::keep_alive<1, 6>());
+             py::keep_alive<1, 5>(), py::keep_alive<1, 7>());
     module.def("fit_pass", &fit_pass);
     module.def("link_rig", &link_rig);
     module.def("draw_link", &draw_link);

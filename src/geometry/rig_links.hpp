@@ -1,6 +1,9 @@
 // Chooses, for each port, the few manoeuvres to or from the states near it that are worth having in the graph.
 #pragma once
 
+#include <atomic>
+#include <thread>
+
 #include "links.hpp"
 #include "manoeuvre.hpp"
 #include "outline.hpp"
@@ -18,73 +21,135 @@ struct RigLink {
 struct LinkSearch {
     bool leaving;  // whether the links begin at the ports, or end there
     double reach, limit;
+    const Walls* ground;    // which the reference point alone must keep the rules' clearance from
     int tries;              // other states that are tried for each group and direction
     const Walls* boundary;  // the crop begins `headland` metres from it
     double headland;
 };
 
+// The ports of one search, the states that they may be linked with, and the group of each.
+struct LinkEnds {
+    std::vector<State> ports, others;
+    const std::int64_t *port_groups, *other_groups;
+};
+
 class RigLinker {
 public:
     // `boom` is null where links are driven with the implement in.
-    RigLinker(const Outline& body, const Outline* boom, const TurnRules& rules, const LinkSearch& search)
-        : body_(body), boom_(boom), search_(search), manoeuvres_(body.rig, rules) {}
+    RigLinker(const Outline& body, const Outline* boom, const TurnRules& rules, const LinkSearch& search,
+              const LinkEnds& ends)
+        : body_(body),
+          boom_(boom),
+          search_(search),
+          ends_(ends),
+          manoeuvres_(body.rig, rules),
+          guess_rules_(widened(manoeuvres_.rules())),
+          candidates_(guess_rules_),
+          finder_(*search.ground, guess_rules_),
+          poses_(other_poses()),
+          neighbours_(poses_, search.reach) {}
 
-    // A port keeps at most one link with the implement out, and one cheaper one with it in, for each group
-    // of other states and each of four directions.
-    std::vector<RigLink> link(const std::vector<State>& ports, const std::int64_t* port_groups,
-                              const std::vector<State>& others, const std::int64_t* other_groups) {
-        std::vector<Pose> ends;
-        for (const State& other : others) ends.push_back(end_of(other, !search_.leaving));
-        const Neighbours neighbours(ends, search_.reach);
-        std::vector<std::tuple<std::int64_t, double, std::size_t>> ranked;
-        for (std::size_t port = 0; port < ports.size(); ++port) {
-            const Pose here = end_of(ports[port], search_.leaving);
-            ranked.clear();
-            for (const auto& near : neighbours.around(here.at)) {
-                const Pose& there = ends[near.second];
-                const std::int64_t quarter = std::lround(wrapped(there.yaw - here.yaw) / (kPi / 2)) % 4;
-                // Driving along its own lane leads a port to all of that but the part that faces it.
-                if (port_groups[port] == other_groups[near.second] && quarter != 2) continue;
-                const double guess = search_.leaving ? manoeuvres_.guess(here, there, search_.limit)
-                                                     : manoeuvres_.guess(there, here, search_.limit);
-                if (guess < kInfinity)
-                    ranked.emplace_back(4 * other_groups[near.second] + quarter, guess, near.second);
-            }
-            std::sort(ranked.begin(), ranked.end());
-            for (std::size_t first = 0, end = 0; first < ranked.size(); first = end) {
-                while (end < ranked.size() && std::get<0>(ranked[end]) == std::get<0>(ranked[first])) ++end;
-                out_.reset();
-                folded_.reset();
-                // Neighbours on a lane mostly fail alike, so each failure is followed by a longer stride.
-                for (std::size_t i = first, tried = 0; i < end && int(tried) < search_.tries && !out_;
-                     i += ++tried)
-                    try_pair(port, ports[port], std::get<2>(ranked[i]), others[std::get<2>(ranked[i])]);
-                if (out_) links_.push_back(*out_);
-                if (folded_ && (!out_ || folded_->manoeuvre.cost < out_->manoeuvre.cost))
-                    links_.push_back(*folded_);
-            }
+    // A port keeps one link with the implement out, and a cheaper one with it in, for each group of other
+    // states. To its own group it keeps only a turn back, since its lane leads to the rest.
+    std::vector<RigLink> link(std::size_t port) {
+        const Pose here = end_of(ends_.ports[port], search_.leaving);
+        guesses_.clear();
+        for (const auto& [distance, other] : neighbours_.around(here.at)) {
+            const double facing = dot(poses_[other].ahead, here.ahead);
+            if (ends_.port_groups[port] == ends_.other_groups[other] && facing > -0.5) continue;
+            // No turn is shorter than the straight line, or than the arc that changes the heading.
+            const double least = std::max(distance, guess_rules_.radius * (1 - facing) * (facing < 0 ? 1.5 : 1));
+            guesses_.push_back({ends_.other_groups[other], least, other, Guess::kBound});
         }
-        return std::move(links_);
+        std::stable_sort(guesses_.begin(), guesses_.end(), [](auto& a, auto& b) { return a.group < b.group; });
+        std::vector<RigLink> links;
+        for (auto first = guesses_.begin(), end = first; first != guesses_.end(); first = end) {
+            while (end != guesses_.end() && end->group == first->group) ++end;
+            link_to_group(port, here, first, end);
+            if (out_) links.push_back(*out_);
+            if (folded_ && (!out_ || folded_->manoeuvre.cost < out_->manoeuvre.cost)) links.push_back(*folded_);
+        }
+        return links;
     }
 
 private:
-    static constexpr std::size_t kMostSketches = 4;
+    // What three segments to or from another state cost. The guess is made better, and so dearer, only while
+    // it is the cheapest of its group.
+    struct Guess {
+        std::int64_t group;
+        double cost;
+        std::size_t other;
+        enum { kBound, kWithoutWalls, kWithWalls } stage;
+    };
+    using Guesses = std::vector<Guess>::iterator;
+
+    // A pair that the guess only just joins would mostly fail.
+    static TurnRules widened(TurnRules rules) {
+        rules.radius *= 1.06;
+        return rules;
+    }
 
     Pose end_of(const State& state, bool leaving) const {
         return leaving ? manoeuvres_.leaving(state) : manoeuvres_.arriving(state);
     }
 
-    void try_pair(std::size_t port, const State& here, std::size_t other, const State& there) {
-        const State &start = search_.leaving ? here : there, &goal = search_.leaving ? there : here;
-        const auto& sketches = manoeuvres_.sketches(start, goal, search_.limit);
-        for (std::size_t i = 0; i < std::min(sketches.size(), kMostSketches) && !out_; ++i) {
-            const auto found = manoeuvres_.solve(start, goal, sketches[i]);
+    std::vector<Pose> other_poses() const {
+        std::vector<Pose> poses;
+        for (const State& other : ends_.others) poses.push_back(end_of(other, !search_.leaving));
+        return poses;
+    }
+
+    void link_to_group(std::size_t port, const Pose& here, Guesses first, Guesses end) {
+        const auto dearer = [](const Guess& a, const Guess& b) { return a.cost > b.cost; };
+        const double limit = search_.limit - manoeuvres_.overhead();
+        out_.reset();
+        folded_.reset();
+        std::make_heap(first, end, dearer);
+        for (int tried = 0, passed = 0; first != end && first->cost < limit && tried < search_.tries && !out_;) {
+            std::pop_heap(first, end, dearer);
+            Guess& guess = end[-1];
+            const Pose &from = search_.leaving ? here : poses_[guess.other], &to = search_.leaving ? poses_[guess.other] : here;
+            if (guess.stage == Guess::kWithWalls) {
+                // Neighbours on a lane mostly fail alike, so each failure is followed by a longer stride.
+                if (passed++ >= tried) {
+                    try_pair(port, guess.other, guess.cost + manoeuvres_.overhead(), first + 1 == end);
+                    passed = 0;
+                    ++tried;
+                }
+                --end;
+                continue;
+            }
+            if (guess.stage == Guess::kBound) {
+                candidates_.list(from, to, limit);
+                guess.cost = candidates_.empty() ? kInfinity : candidates_.take_cheapest().cost;
+                guess.stage = Guess::kWithoutWalls;
+            } else {
+                guess.cost = finder_.best(from, to, limit).cost;
+                guess.stage = Guess::kWithWalls;
+            }
+            std::push_heap(first, end, dearer);
+        }
+    }
+
+    // A manoeuvre that costs far more than the guess is left for the `last` state of a group, since the next
+    // state along a lane usually has a cheaper one.
+    void try_pair(std::size_t port, std::size_t other, double guess, bool last) {
+        const State &start = search_.leaving ? ends_.ports[port] : ends_.others[other],
+                    &goal = search_.leaving ? ends_.others[other] : ends_.ports[port];
+        const double radius = guess_rules_.radius, limit = last ? search_.limit : std::min(search_.limit, guess + 1.2 * radius);
+        int solved = 0;
+        for (const Manoeuvre& sketch : manoeuvres_.sketches(start, goal, limit)) {
+            if (out_ || solved == 3) break;
+            if (sketch.cost < guess - 1.5 * radius) continue;  // the guess found a wall in its way
+            ++solved;
+            const auto found = manoeuvres_.solve(start, goal, sketch);
             if (!found || found->cost >= search_.limit) continue;
             const auto& bends = manoeuvres_.bends(start, *found, goal.curvature);
-            if (!plausible(bends)) continue;
+            const bool useless_folded = !boom_ || (folded_ && folded_->manoeuvre.cost <= found->cost);
+            if (!plausible(body_, bends) || (boom_ && useless_folded && !plausible(*boom_, bends))) continue;
             const auto path = with_doubt_at_cusps(draw_spells(body_.rig, bends, goal));
             const bool out = !boom_ || boom_->clear(path);
-            if ((!out && folded_ && folded_->manoeuvre.cost <= found->cost) || !body_.clear(path)) continue;
+            if ((!out && useless_folded) || !body_.clear(path)) continue;
             double length = 0;
             for (const Bend& bend : bends) length += std::abs(bend.length);
             (out ? out_ : folded_) = RigLink{port, other, *found, length, over_crop(path, length), out && boom_};
@@ -92,9 +157,9 @@ private:
     }
 
     // A test at the few places where the steering changes, which is far quicker than drawing the path.
-    bool plausible(const std::vector<Bend>& bends) const {
+    static bool plausible(const Outline& outline, const std::vector<Bend>& bends) {
         for (const Bend& bend : bends)
-            if (const Stance stance = body_.rig.stance(bend.start); !body_.clear(stance, stance)) return false;
+            if (const Stance stance = outline.rig.stance(bend.start); !outline.clear(stance, stance)) return false;
         return true;
     }
 
@@ -127,10 +192,32 @@ private:
     const Outline& body_;
     const Outline* const boom_;
     const LinkSearch search_;
+    const LinkEnds& ends_;
     Manoeuvres manoeuvres_;
+    const TurnRules guess_rules_;
+    Candidates candidates_;
+    TurnFinder finder_;
+    const std::vector<Pose> poses_;
+    const Neighbours neighbours_;
+    std::vector<Guess> guesses_;
     std::optional<RigLink> out_, folded_;
-    std::vector<RigLink> links_;
 };
+
+// The links of each port. They are the same for any number of threads.
+inline std::vector<std::vector<RigLink>> link_ports(const Outline& body, const Outline* boom, const TurnRules& rules,
+                                                    const LinkSearch& search, const LinkEnds& ends, std::size_t threads) {
+    std::vector<std::vector<RigLink>> links(ends.ports.size());
+    std::atomic<std::size_t> next{0};
+    const auto work = [&] {
+        RigLinker linker(body, boom, rules, search, ends);
+        for (std::size_t port; (port = next++) < links.size();) links[port] = linker.link(port);
+    };
+    std::vector<std::thread> pool;
+    for (std::size_t i = 1; i < threads; ++i) pool.emplace_back(work);
+    work();
+    for (auto& thread : pool) thread.join();
+    return links;
+}
 
 // A way off a lane that runs hard by the boundary. Any plain turn would swing the rig's tail over it, so the
 // steering is added slowly at first, at the rate at which the tail's swing and the gain in room cancel out.

@@ -30,36 +30,43 @@ public:
     }
 
     // Improves all but the first of the nodes, until a round gains less than `enough`.
-    void improve(std::vector<Node>& path, double stiffness, int rounds, double enough, const EndCost& end_cost) {
-        double total = price(path, costs_, stiffness, end_cost, kInfinity);
-        for (int round = 0; round < rounds; ++round) {
-            plan_corrections(path);
-            double reached = kInfinity;
-            for (const double share : {1.0, 0.4, 0.15, 0.05, 0.01}) {
-                drive(path, share);
-                if ((reached = price(trial_, trial_costs_, stiffness, end_cost, total)) < total) break;
+    void improve(std::vector<Node>& path, const Strictness& walls, int rounds, double enough, const EndCost& end_cost) {
+        double total = price(path, costs_, walls, end_cost, kInfinity);
+        // Where a round finds nothing better, the next one makes smaller corrections.
+        double damping = 0;
+        for (int round = 0, idle = 0; round < rounds && idle < 4; ++round) {
+            plan_corrections(path, damping * swing_weight());
+            double reached = kInfinity, share = 1;
+            for (; share > 0.03; share *= 0.35) {
+                if (drive(path, share) && (reached = price(trial_, trial_costs_, walls, end_cost, total)) < total) break;
             }
-            if (reached >= total) return;
-            std::swap(path, trial_);
-            std::swap(costs_, trial_costs_);
-            if (std::exchange(total, reached) - reached < enough) return;
+            const double gain = total - reached;
+            if (gain > 0) {
+                std::swap(path, trial_);
+                std::swap(costs_, trial_costs_);
+                total = reached;
+            }
+            if (gain < enough && gain > -enough && share == 1 && damping == 0) return;
+            idle = gain < enough ? idle + 1 : 0;
+            damping = gain <= 0 ? std::max(8 * damping, 8.0) : share < 1 ? damping : damping < 2 ? 0 : damping / 4;
         }
     }
 
 private:
     static constexpr double kSwing = 0.6;  // the cost of turning the wheels as fast as they go
+    static constexpr double kTrust = 0.3;  // in turning radii
     static constexpr std::size_t kCurvature = 4;
 
     double swing_weight() const { return kSwing / (most_change_ * most_change_); }
 
     // Gives up as soon as the sum passes `limit`.
-    double price(std::vector<Node>& path, std::vector<Quadratic>& costs, double stiffness, const EndCost& end_cost,
+    double price(std::vector<Node>& path, std::vector<Quadratic>& costs, const Strictness& walls, const EndCost& end_cost,
                  double limit) const {
         costs.resize(path.size());
         double total = 0;
         for (std::size_t i = 1; i < path.size() && total < limit; ++i) {
             path[i].chord = path[i - 1].chord;
-            costs[i] = cost_.at(path[i].state, path[i].chord, stiffness);
+            costs[i] = cost_.at(path[i].state, path[i].chord, walls);
             if (end_cost && i + 1 == path.size()) end_cost(path[i].state, costs[i]);
             const double change = path[i].state.curvature - path[i - 1].state.curvature;
             total += costs[i].value + 0.5 * swing_weight() * change * change;
@@ -82,7 +89,7 @@ private:
         b[3] = a[3][4] / 2;
     }
 
-    void plan_corrections(const std::vector<Node>& path) {
+    void plan_corrections(const std::vector<Node>& path, double damping) {
         corrections_.resize(path.size());
         gains_.resize(path.size());
         Row slope{};
@@ -97,7 +104,7 @@ private:
             Row b, coupling{}, carried{};
             linearise(from, to, a, b);
             const double change = to.curvature - from.curvature;
-            double force = swing_weight() * change, stiffness = swing_weight();
+            double force = swing_weight() * change, stiffness = swing_weight() + damping;
             for (std::size_t r = 0; r < kStateSize; ++r) {
                 force += b[r] * slope[r];
                 for (std::size_t c = 0; c < kStateSize; ++c) {
@@ -132,7 +139,8 @@ private:
         gain[kCurvature] = to_lock < most_change_ ? -1 : 0;
     }
 
-    void drive(const std::vector<Node>& path, double share) {
+    // False if the path has moved further than the slopes can be trusted for.
+    bool drive(const std::vector<Node>& path, double share) {
         trial_ = path;
         for (std::size_t i = 1; i < path.size(); ++i) {
             const State &was = path[i - 1].state, &is = trial_[i - 1].state;
@@ -141,7 +149,9 @@ private:
             double change = path[i].state.curvature - was.curvature + share * corrections_[i];
             for (std::size_t c = 0; c < kStateSize; ++c) change += gains_[i][c] * moved[c];
             trial_[i].state = steered(is, is.curvature + change);
+            if (square(trial_[i].state.at - path[i].state.at) * rig_.curvature * rig_.curvature > kTrust * kTrust) return false;
         }
+        return true;
     }
 
     const Rig rig_;

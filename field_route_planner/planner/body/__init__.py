@@ -20,10 +20,11 @@ def plan_for_rig(site: Site, effort: Effort) -> Plan:
     base = lay_headlands(site)
     effort.reached(0.05)
     headlands, mainland = base.divide_field()
+    fixtures = base.place(headlands)
 
     def link(layout: Layout) -> RigWork:
         network, tracks = base.with_tracks(layout.tracks)
-        return place_work(network, headlands, tracks, split=layout.split)
+        return place_work(network, fixtures, tracks, split=layout.split)
 
     layout, builder = link_cheapest(site, lay_tracks(site, mainland), link, bool(headlands), effort)
     order = effort.order_work(builder)

@@ -25,7 +25,7 @@ from .roads import road_lanes
 from .room import Room
 from .tracks import Way, ways_along
 from .wiring import wire_headlands, wire_roads, wire_tracks
-from .work import clipped, main_label
+from .work import Fixtures, clipped, main_label, place_fixtures
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,11 @@ class RigBase:
         passes = [lane for lane in spans if lane.for_work]
         work, untreated = headland_work(room, clipped([s for lane in passes for s in workable(lane)], spans))
         return work, mainland(room.site, untreated, within)
+
+    def place(self, work: list[RigStretch]) -> Fixtures:
+        """Adds the stops, and this work on the headland, to the network."""
+        site = self.network.site
+        return place_fixtures(self.network, work, self._reachable[0], site.field.area / site.size.spacing)
 
     def with_tracks(self, curves: list[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
         """A copy of the network with these tracks linked into it, and the ways along each."""

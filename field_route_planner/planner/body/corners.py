@@ -80,7 +80,7 @@ def _backed(room: Room, start: Floats, rings: list[shapely.LineString]) -> Float
     turned = (start + np.array([0, 0, np.pi, 0, 0])) * (1, 1, 1, 1, -1)
     guide, unguarded = np.vstack([line[: along_the_side + 1], onward]), Outline(room.kinematics, ())
     end = along_the_side * step + part.width
-    paths = fit_pass(unguarded, guide, Aim(bar, None, 1, 0.0, 0.0, 20.0), room.sight, end, 0.0, turned)
+    paths = fit_pass(unguarded, guide, Aim(bar, None, 1, 0.0, 0.0, 20.0), room.sight, end, 0.0, 0.0, turned)
     if not paths:
         return start
     states = (paths[0][0] - np.array([0, 0, np.pi, 0, 0])) * (1, 1, 1, 1, -1)

@@ -20,11 +20,13 @@ def fitted(room: Room, outline: Outline, guide: Curve, aim: Aim, lead: float = 0
         settling = room.sight
         stations = _joint(guide) - settling + np.arange(0, settling + guide.length + beyond, step)
         line = guide.poses(stations % guide.length)[:, :2]
-        return fit_pass(outline, line, aim, room.sight, settling + guide.length, guide.length, NO_START)
+        return fit_pass(outline, line, aim, room.sight, settling + guide.length, guide.length, np.inf, NO_START)
     stations = np.arange(-lead, guide.length + lead + beyond, step)
     poses = guide.poses(on := stations.clip(0, guide.length))
     line = poses[:, :2] + (stations - on)[:, None] * ahead(poses[:, YAW])
-    return fit_pass(outline, line, aim, room.sight, guide.length + 2 * lead, 0.0, NO_START)
+    # A wall across the guide's end would turn the rig aside long before its nose gets there.
+    guarded = lead + guide.length - room.rig.length
+    return fit_pass(outline, line, aim, room.sight, guide.length + 2 * lead, 0.0, guarded, NO_START)
 
 
 def turned_round(guide: Curve) -> Curve:

@@ -108,7 +108,8 @@ class RigGraph:
                 own = slice(*self._lane_bounds[number : number + 2])
                 middles = (self._start[own] + self._end[own]) / 2 % part.lane.length
                 treated[own] |= (part.start < middles) & (middles < part.end)
-        edges = np.flatnonzero(treated[self._index[: self._along_count]])
+        # A link that begins on treated ground is charged too, or a path would weave from lane to lane.
+        edges = np.flatnonzero(np.append(treated, False)[self._begins_on])
         self._set_weights(edges, self._plain[edges] * self.site.costs.treated_factor)
 
     def reset_for_search(self) -> None:
@@ -204,10 +205,13 @@ class RigGraph:
 
         columns = zip(*(np.broadcast_arrays(*group) for group in groups), strict=True)
         self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(np.concatenate, columns)
-        self._along_count = int((self._kinds == ALONG).sum())
+        stretch_from = np.full(len(self.network.states), -1)
+        stretch_from[self._first] = np.arange(len(a))
+        self._begins_on = np.where(np.isin(self._kinds, (ALONG, LINK)), stretch_from[self._tails // 4], -1)
+        """For each edge forwards, the stretch of lane at whose first spot it begins; else -1."""
         seconds = slow / machine.turn_speed + (self.lengths - slow) / machine.travel_speed
         by_time = self.site.options.objective == Objective.TIME
         self._plain = ((seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
         on_track = np.array([lane.kind == LaneKind.TRACK for lane in self._lanes])[self._lane]
         self._weights = self._plain.copy()
-        self._weights[np.flatnonzero(on_track[self._index[: self._along_count]])] *= costs.track_factor
+        self._weights[np.append(on_track, False)[self._begins_on] & (self._kinds == ALONG)] *= costs.track_factor

@@ -5,6 +5,7 @@ another and was checked with the whole outline, so every path in the network can
 """
 
 import copy
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from .lanes import RigLane
 from .room import Room
 
 NO_LANE = -1
+PORTS_PER_THREAD = 6  # for fewer, starting a thread takes more than it saves
 
 
 @dataclass(frozen=True)
@@ -99,19 +101,22 @@ class RigNetwork:
     ) -> RigLinks:
         """Links each port to the others near it, or with `leaving` false from them. `reach` is a factor."""
         room, site = self.room, self.site
+        others = others if len(ports) else ports
         reach *= self.reach
-        rules = TurnRules(room.radius, 0.0, site.machine.reverse, site.costs.reverse_factor, self.cusp_cost)
+        clearance = room.rig.tractor.width / 2
+        rules = TurnRules(room.radius, clearance, site.machine.reverse, site.costs.reverse_factor, self.cusp_cost)
         # The dearest link worth having: the whole reach, most of a circle, and backing up twice.
         limit = reach + 1.7 * np.pi * room.radius + 4 * room.ramp + 4 * self.cusp_cost * site.machine.reverse
         ends, recipes, figures = link_rig(
             room.body,
             None if folded else room.boom,
             rules,
-            LinkSearch(leaving, reach, limit, tries, room.field, site.size.headland_depth),
+            LinkSearch(leaving, reach, limit, room.ground, tries, room.field, site.size.headland_depth),
             self.states[ports],
             self.groups[ports],
             self.states[others],
             self.groups[others],
+            min(os.cpu_count() or 1, 8, 1 + len(ports) // PORTS_PER_THREAD),
         )
         port, other = ports[ends[:, 0]], others[ends[:, 1]]
         tails, heads = (port, other) if leaving else (other, port)

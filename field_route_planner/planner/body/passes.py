@@ -1,6 +1,7 @@
 """Headland passes for a rig. Each is fitted so that the implement's tip follows the edge of the ground that
 the passes before it have left."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -50,7 +51,7 @@ def lay_passes(room: Room) -> tuple[list[RigLane], list[Corner], list[Lane]]:
             lanes += found
             closed += found if curve.closed else []
             if curve.closed and level in (0, guides[-1].level):
-                lanes += _lanes(room, guide, turned_round(curve), _way_back(room), for_work=False)
+                lanes += _lanes(room, guide, turned_round(curve), _way_back(room, -side), for_work=False)
         if level < guides[-1].level:
             untreated = _less(untreated, [part for lane in closed for part in workable(lane)], room)
     first = [lane for lane in lanes if lane.for_work and lane.level == 0]
@@ -95,14 +96,15 @@ def _lanes(room: Room, guide: Lane, curve: Curve, aim: Aim, for_work: bool) -> l
     round_obstacle = guide.level == 0 and not guide.is_outer_pass
     return [
         RigLane(room, states, LaneKind.HEADLAND, guide.level, closed, for_work, round_obstacle)
-        for path in fitted(room, outline, curve, aim, lead=0.0 if curve.closed else room.rig.length)
+        for path in fitted(room, outline, curve, aim)
         for states, closed in drivable_parts(room, *path, shortest=room.radius)
     ]
 
 
-def _way_back(room: Room) -> Aim:
-    spare = min(WAY_BACK_SPARE_METRES, 0.1 * room.radius)
-    return Aim(box_of(room.rig.implement), None, 1, 0.0, spare, 0.1)
+def _way_back(room: Room, side: int) -> Aim:
+    """It runs a little further from the boundary, which is on this side, than the guide does."""
+    spare, bar = min(WAY_BACK_SPARE_METRES, 0.1 * room.radius), room.rig.implement
+    return Aim(box_of(replace(bar, left=bar.left + side * spare)), None, side, 0.0, 0.8 * spare, 0.1)
 
 
 def _less(ground: BaseGeometry, work: list[RigStretch], room: Room) -> BaseGeometry:

@@ -20,7 +20,7 @@ from .wiring import headland_spots
 
 IN_LINE_RADIANS = 3e-4  # at the hitch; at the implement that makes a few millimetres
 REACH_SHARE = 0.995  # of a depot's reach, for the rounding of a file
-MOST_BAYS = 24  # that are tried for one depot in one go
+FIRST_BAYS = 3  # are tried for a depot; if none serves, twice as many more, and so on
 
 
 def stops_on_lanes(room: Room, depot: Depot, reachable: list[RigStretch]) -> list[RigStretch]:
@@ -29,7 +29,7 @@ def stops_on_lanes(room: Room, depot: Depot, reachable: list[RigStretch]) -> lis
     for stretch in reachable:
         lane = stretch.lane
         at, gaps = _in_reach(room, depot, stretch)
-        if len(at) and lane.kind != LaneKind.RAMP:
+        if len(at):
             best = int(gaps.argmin())
             # A track serves only where no other lane does, since trips would run over the crop.
             rank = (lane.kind == LaneKind.TRACK, lane.kind == LaneKind.HEADLAND and not lane.closed)
@@ -80,12 +80,16 @@ def bays(room: Room, depot: Depot) -> Floats:
     return found[np.argsort(~room.travelling.fits(found), kind="stable")]
 
 
-def attach_bays(network: RigNetwork, states: Floats, *, arriving: bool) -> Ints:
+def attach_bays(network: RigNetwork, states: Floats, *, arriving: bool, beside_tracks: bool = False) -> Ints:
     """Spots for a few of the states, from which a link leaves, and with `arriving` to which one leads too."""
-    everywhere = np.concatenate([headland_spots(network), _road_spots(network)])
-    sources = np.concatenate([headland_spots(network, leaving=True), _road_spots(network)])
-    for first in range(0, len(states), MOST_BAYS):
-        spots = network.add_free_spots(states[first : first + MOST_BAYS])
+    if not len(states):
+        return np.empty(0, np.int64)
+    kinds = (LaneKind.ROAD, LaneKind.TRACK) if beside_tracks else (LaneKind.ROAD,)
+    nearby = _spots_near(network, states[0, :2], kinds)
+    everywhere = np.concatenate([headland_spots(network), nearby])
+    sources = np.concatenate([headland_spots(network, leaving=True), nearby])
+    for batch in np.split(states, FIRST_BAYS * (2 ** np.arange(1, 8) - 1)):
+        spots = network.add_free_spots(batch)
         spots = np.unique(network.link(spots, everywhere, tries=4).tails)
         if arriving:
             spots = np.unique(network.link(spots, sources, leaving=False, tries=4).heads)
@@ -115,14 +119,8 @@ def attach(network: RigNetwork, where: Pose | Gate, which: Terminal, curvature: 
 
 def link_nearby(network: RigNetwork, spots: Ints, leaving: bool) -> bool:
     """Links spots that lie close together to every kind of lane round them. False if none could be."""
-    point, step = network.states[spots[0], :2], network.site.size.step
-    # Tracks and roads have spots only near their ends, so they get more where these spots could join them.
-    places: list[tuple[RigLane, Floats]] = []
-    for lane in network.lanes:
-        if lane.kind in (LaneKind.TRACK, LaneKind.ROAD):
-            at = lane.spaced(step)
-            places.append((lane, at[np.hypot(*(lane.at(at)[:, :2] - point).T) < 1.5 * network.reach]))
-    others = np.concatenate([network.add_spots(places, pinned=False), headland_spots(network, leaving=not leaving)])
+    nearby = _spots_near(network, network.states[spots[0], :2], (LaneKind.TRACK, LaneKind.ROAD))
+    others = np.concatenate([nearby, headland_spots(network, leaving=not leaving)])
     return bool(len(network.link(spots, others, leaving=leaving, reach=1.5, tries=8).tails))
 
 
@@ -150,8 +148,14 @@ def _in_reach(room: Room, depot: Depot, stretch: RigStretch) -> tuple[Floats, Fl
     return at[near], gaps[near]
 
 
-def _road_spots(network: RigNetwork) -> Ints:
-    return network.spots_on([lane for lane in network.lanes if lane.kind == LaneKind.ROAD])
+def _spots_near(network: RigNetwork, point: Floats, kinds: tuple[LaneKind, ...]) -> Ints:
+    """Tracks and roads have spots only by their ends, so they get more where a link could join them."""
+    places: list[tuple[RigLane, Floats]] = []
+    for lane in network.lanes:
+        if lane.kind in kinds:
+            at = lane.spaced(network.site.size.step)
+            places.append((lane, at[np.hypot(*(lane.at(at)[:, :2] - point).T) < 1.5 * network.reach]))
+    return network.add_spots(places, pinned=False)
 
 
 def _gate_states(room: Room, gate: Gate, entering: bool) -> Floats:

@@ -50,7 +50,8 @@ def ways_along(room: Room, track: Curve) -> list[Way]:
                 continue
             first, last = max(clear, key=lambda run: run[1] - run[0])
             states = states[[first, last]] if straight else states[first : last + 1]
-            along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+            middles = room.rig.implement_poses(states)[:, :2]
+            along = np.hypot(*(middles - track.segments[0, :2]).T) if straight else track.project(middles)[0]
             if np.ptp(along) > room.chord:
                 ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
     return ways

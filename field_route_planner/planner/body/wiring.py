@@ -10,7 +10,7 @@ from .corners import Corner
 from .lanes import RigLane
 from .network import RigLinks, RigNetwork
 
-PORT_RADII = 4.0  # between the ports of a closed lane
+PORT_RADII = 8.0  # between the ports of a closed lane
 MOST_PORTS = 100  # on one lane
 RAMP_RADII = 8.0  # the longest ramp
 # How far a track is cut back where the rig cannot turn at its end, in steps between spots.
@@ -27,10 +27,10 @@ def wire_headlands(network: RigNetwork, lanes: list[RigLane], corners: list[Corn
         network.join(np.array([end]), np.array([foot]))
     places = []
     for lane in lanes:
-        apart = max(min(PORT_RADII * room.radius, lane.length / 6), lane.length / MOST_PORTS)
+        apart = max(min(PORT_RADII * room.radius, lane.length / 4), lane.length / MOST_PORTS)
         at = lane.spaced(apart)
         if not lane.closed:  # few turns fit by the end of an open lane, so that gets more ports
-            near = np.arange(0, 2 * room.sight, room.radius / 1.5)
+            near = np.arange(0, 1.2 * room.sight, room.radius)
             at = np.unique(lane.snapped(np.concatenate([at, near, lane.length - near])))
         places.append((lane, at))
     ports = network.add_spots(places)

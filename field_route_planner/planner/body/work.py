@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,7 @@ from .tracks import Spans, Way, track_work
 from .wiring import link_ports
 
 RigWork = WorkGraph[RigGraph, RigStretch]
+Marks = dict[RigStretch, tuple[int, int]]  # the spots at both ends
 
 
 def main_label(graph: RigGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
@@ -60,15 +62,54 @@ def clipped(work: Sequence[RigStretch], spans: Spans) -> list[RigStretch]:
     return kept
 
 
+@dataclass(frozen=True)
+class Fixtures:
+    """What is placed on the network before its tracks are, since it is the same for every layout."""
+
+    pieces: list[RigStretch]
+    marks: Marks
+    stands: dict[Depot, Ints]
+    """The spots at which the machine may stop for each depot."""
+    openings: dict[Depot, Ints]
+    """Those at which it may begin, with the rig in line."""
+
+
+def place_fixtures(network: RigNetwork, work: list[RigStretch], reachable: Spans, total: float) -> Fixtures:
+    """Adds the stops and the pieces of this work. `total` is about the metres of work in the whole job."""
+    site, room = network.site, network.room
+    lanes = [
+        RigStretch(lane, *span)
+        for lane, spans in reachable.items()
+        for span in spans
+        if lane.kind != LaneKind.RAMP
+    ]
+    stops = {depot: stops_on_lanes(room, depot, lanes) for depot in site.job.depots}
+    on_lanes = [stop for found in stops.values() for stop in found]
+    pieces = _cut_to_fit(network, work, on_lanes, total, split=False)
+    marks = _mark(network, [*on_lanes, *pieces])
+    stands, openings = {}, {}
+    for depot, found in stops.items():
+        stands[depot] = np.array([marks[stop][0] for stop in found], np.int64)
+        if not found:
+            stands[depot] = openings[depot] = attach_bays(network, bays(room, depot), arriving=True)
+        elif site.options.start not in (None, depot.name):
+            continue
+        elif straight := starts_on_lanes(room, depot, found):
+            openings[depot] = network.add_spots([(stop.lane, [stop.start]) for stop in straight])
+        else:
+            openings[depot] = attach_bays(network, bays(room, depot), arriving=False)
+    return Fixtures(pieces, marks, stands, openings)
+
+
 def place_work(
     network: RigNetwork,
-    work: list[RigStretch],
+    fixtures: Fixtures,
     tracks: Sequence[list[Way]] = (),
     *,
     split: bool = False,
     from_node: int | None = None,
 ) -> RigWork:
-    """Adds the start, the end, the stops and the pieces of work to the network, and weighs it.
+    """Adds the start, the end and the work on the tracks to the network, and weighs it.
 
     Work that the machine could not both reach and leave is dropped. `split` also cuts tracks that fit the
     tank. `from_node` is a node to start from in place of the options' start.
@@ -88,51 +129,67 @@ def place_work(
     main = bare.labels == main_label(bare, starts, ends)
     spans, unfolded = bare.spans(main, bare.at_work), bare.spans(main & bare.on_unfolded_rounds, bare.at_work)
     on_tracks = [track_work(room, ways, spans, unfolded, bare.fold_cost) for ways in tracks]
-    kept = [stretch for stretch in on_tracks if stretch and stretch.length > room.chord] + clipped(work, spans)
-    wanted = sum(stretch.length for stretch in work) + sum(
-        max((way.lane.length for way in ways), default=0) for ways in tracks
-    )
-    reachable = [RigStretch(lane, *span) for lane, found in bare.spans(main, FOLDED).items() for span in found]
-    stops = {depot: stops_on_lanes(room, depot, reachable) for depot in site.job.depots}
-    on_lanes = [stop for found in stops.values() for stop in found]
-    groups = in_phases(site, _cut_to_fit(network, kept, on_lanes, split), next(iter(anchors(site)), None))
-    marks = _mark(network, [*on_lanes, *(piece for group in groups for piece in group)])
-
-    stands = {
-        depot: np.array([marks[stop][0] for stop in found]) if found else attach_bays(network, bays(room, depot), arriving=True)
-        for depot, found in stops.items()
-    }
-    openings: dict[Depot | None, Ints] = {}
-    if starts is None:
-        openings = _openings(network, {d: found for d, found in stops.items() if start in (None, d)}, stands)
+    work = [stretch for stretch in on_tracks if stretch and stretch.length > room.chord]
+    pieces = _cut_to_fit(network, work, [], sum(s.length for s in (*work, *fixtures.pieces)), split)
+    marks = fixtures.marks | _mark(network, pieces)
+    stands, openings = _in_mid_field(network, fixtures, [RigStretch(s.lane, s.start, s.end) for s in work])
 
     graph = RigGraph(network)
     # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
     member = np.flatnonzero(main)[:1]
     inside = graph.labels == graph.labels[member[0]]
+    pieces += [piece for piece in fixtures.pieces if inside[4 * np.array(marks[piece]) + graph.at_work].all()]
     depots = {node: depot for depot, spots in stands.items() for node in _standing(graph, spots, inside)}
-    if starts is None:
-        first: dict[int, Depot | None] = {
-            node: depot for depot, spots in openings.items() if depot is None or depot in depots.values() for node in _either_way(spots).tolist()
-        }
-        leads_in = np.isfinite(graph.costs_into(member, np.array(list(first), np.int64))[0])
-        first = {node: depot for (node, depot), leads in zip(first.items(), leads_in, strict=True) if leads}
-    else:
-        first = dict.fromkeys(starts.tolist())
     unserved = [out_of_reach(room, depot) for depot in stands if depot not in depots.values()]
     if stands and not depots:
         raise unserved[0]
-    if not first:
-        raise out_of_reach(room, start) if isinstance(start, Depot) else no_way(Terminal.START)
+    first: dict[int, Depot | None] = {} if starts is None else dict.fromkeys(starts.tolist())
+    if starts is None:
+        first = _first_nodes(graph, member, {d: openings[d] for d in depots.values() if start in (None, d)})
+        if not first or (isinstance(start, Depot) and start not in depots.values()):
+            raise out_of_reach(room, start) if isinstance(start, Depot) else no_way(Terminal.START)
+    wanted = sum(max((way.lane.length for way in ways), default=0) for ways in tracks)
     return WorkGraph(
         graph,
-        [_phase(group, marks, graph.at_work, inside) for group in groups],
+        [_phase(group, marks, graph.at_work, inside) for group in in_phases(site, pieces, next(iter(anchors(site)), None))],
         depots,
         first,
         terminal_nodes(ends, end, depots),
-        max(0.0, wanted - sum(stretch.length for stretch in kept)),
+        max(0.0, wanted + sum(piece.length for piece in fixtures.pieces) - sum(piece.length for piece in pieces)),
         tuple(f"{problem}; the plan does without it" for problem in unserved),
     )
+
+
+def _in_mid_field(
+    network: RigNetwork, fixtures: Fixtures, tracks: list[RigStretch]
+) -> tuple[dict[Depot, Ints], dict[Depot, Ints]]:
+    """The stands and openings, with some on the tracks for each depot that the headland does not serve."""
+    stands, openings = dict(fixtures.stands), dict(fixtures.openings)
+    for depot in [depot for depot, spots in stands.items() if not len(spots)]:
+        stops = stops_on_lanes(network.room, depot, tracks)
+        spots = network.add_spots([(stop.lane, [stop.start]) for stop in stops])
+        if not stops and tracks:
+            spots = attach_bays(network, bays(network.room, depot), arriving=True, beside_tracks=True)
+        stands[depot] = openings[depot] = spots
+    if not stands and network.site.options.start is None and not len(_in_line(network)):
+        anywhere = Depot("", *network.states[0, :2])
+        attach_bays(network, bays(network.room, anywhere), arriving=False)
+    return stands, openings
+
+
+def _in_line(network: RigNetwork) -> Ints:
+    used = np.flatnonzero(network.pinned)
+    return used[is_in_line(network.room, network.states[used])]
+
+
+def _first_nodes(graph: RigGraph, member: Ints, openings: dict[Depot, Ints]) -> dict[int, Depot | None]:
+    """Those nodes of the openings, or with none of any spot with the rig in line, that lead to `member`."""
+    nodes: dict[int, Depot | None] = {
+        node: depot for depot, spots in openings.items() for node in _either_way(spots).tolist()
+    }
+    nodes = nodes if openings else dict.fromkeys((4 * _in_line(graph.network) + graph.at_work).tolist())
+    leads_in = np.isfinite(graph.costs_into(member, np.array(list(nodes), np.int64))[0])
+    return {node: depot for (node, depot), leads in zip(nodes.items(), leads_in, strict=True) if leads}
 
 
 def _either_way(spots: Ints) -> Ints:
@@ -150,32 +207,10 @@ def _standing(graph: RigGraph, spots: Ints, inside: Mask) -> list[int]:
     return [*nodes[:1].tolist(), *nodes[np.cos(yaws - yaws[:1]) < 0][:1].tolist()]
 
 
-def _openings(
-    network: RigNetwork, stops: dict[Depot, list[RigStretch]], stands: dict[Depot, Ints]
-) -> dict[Depot | None, Ints]:
-    """The spots at which the route may begin, with the rig in line: by each depot, or with none anywhere."""
-    room = network.room
-    if not stops:
-        used = np.flatnonzero(network.pinned)
-        straight = used[is_in_line(room, network.states[used])]
-        if len(straight):
-            return {None: straight}
-        return {None: attach_bays(network, bays(room, Depot("", *network.states[0, :2])), arriving=False)}
-    openings: dict[Depot | None, Ints] = {}
-    for depot, found in stops.items():
-        if not found:
-            openings[depot] = stands[depot]
-        elif straight := starts_on_lanes(room, depot, found):
-            openings[depot] = network.add_spots([(stop.lane, [stop.start]) for stop in straight])
-        else:
-            openings[depot] = attach_bays(network, bays(room, depot), arriving=False)
-    return openings
-
-
-def _cut_to_fit(network: RigNetwork, work: list[RigStretch], stops: list[RigStretch], split: bool) -> list[RigStretch]:
+def _cut_to_fit(network: RigNetwork, work: list[RigStretch], stops: list[RigStretch], total: float, split: bool) -> list[RigStretch]:
     """As for a point, but by the ground that the implement sweeps. A pass is also cut where the way back into
     a corner leaves it."""
-    site, total, pieces = network.site, sum(stretch.length for stretch in work), []
+    site, pieces = network.site, []
     branches = network.joins[np.isin(network.joins[:, 0], network.spots_on([w.lane for w in work if not w.lane.closed])), 1]
     for stretch in work:
         lane, step = stretch.lane, site.size.step
@@ -202,18 +237,19 @@ def _in_even_parts(stretch: RigStretch, longest: float) -> list[RigStretch]:
     raise PlanningError("the tank lasts for too few metres of work: check that capacity and rate share a unit")
 
 
-def _mark(network: RigNetwork, stretches: list[RigStretch]) -> dict[RigStretch, tuple[int, int]]:
+def _mark(network: RigNetwork, stretches: list[RigStretch]) -> Marks:
     """Adds spots at both ends of each stretch and of its twin. Those on a headland get links to the passes
     near them, so that the machine can begin and leave the work there."""
     every = [*stretches, *(stretch.twin for stretch in stretches if stretch.twin)]
     places = list(dict.fromkeys((s.lane, at) for s in every for at in (s.start, s.end)))
     spots = dict(zip(places, network.add_spots([(lane, [at]) for lane, at in places]).tolist(), strict=True))
     ports = [spot for (lane, _), spot in spots.items() if lane.kind == LaneKind.HEADLAND]
-    link_ports(network, np.array(ports, np.int64))
+    if ports:
+        link_ports(network, np.array(ports, np.int64))
     return {s: (spots[s.lane, s.start], spots[s.lane, s.end]) for s in every}
 
 
-def _phase(pieces: list[RigStretch], marks: dict[RigStretch, tuple[int, int]], layer: int, inside: Mask) -> Phase[RigStretch]:
+def _phase(pieces: list[RigStretch], marks: Marks, layer: int, inside: Mask) -> Phase[RigStretch]:
     nodes = 4 * np.array([[marks[piece], marks[piece.twin or piece]] for piece in pieces]) + layer
     nodes[:, 1] = np.where(inside[nodes[:, 1]].all(axis=1, keepdims=True), nodes[:, 1], nodes[:, 0])
     return Phase(pieces, nodes[..., 0].ravel(), nodes[..., 1].ravel())
