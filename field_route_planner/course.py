@@ -19,6 +19,8 @@ class Course:
     ) -> None:
         self.lengths, self.working, self.backing, self.stop_stations = lengths, working, backing, stops
         self.starts = np.r_[0.0, lengths.cumsum()]
+        self.folds: list[float] = []
+        """The stations at which the machine halts to fold or unfold."""
         self.cusps: list[float] = self.starts[1:-1][backing[1:] != backing[:-1]].tolist()
 
         # The direction of a very short chord is rounding noise.
@@ -54,3 +56,5 @@ class PlanCourse(Course):
         noses = np.arctan2(self.directions[:, 1], self.directions[:, 0]) + np.pi * backing
         stops = plan.distances[:-1][[step.kind == Kind.STOP for step in steps]]
         super().__init__(lengths, noses, working, backing, stops, plan.machine.turn_radius)
+        if plan.machine.fold_seconds is not None:
+            self.folds = plan.motion.folds.tolist()

@@ -53,7 +53,9 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
     An id covers every bit of every coordinate, and a new version of PROJ or of a reader may change the last
     of them. The ground is then still the same, and must not be treated twice.
     """
-    if (stored.job.name, stored.machine, stored.options) != (new.job.name, new.machine, new.options):
+    # In the first release, a `steering_time` that was given to all nodes did not reach the planner.
+    machine = new.machine if stored.machine.has_body else dataclasses.replace(new.machine, steering_time=None)
+    if (stored.job.name, stored.machine, stored.options) != (new.job.name, machine, new.options):
         return False
     one, other = stored.job.datum, new.job.datum
     if one and other:
@@ -66,7 +68,8 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
 
 def _outlines(job: Job) -> list[BaseGeometry]:
     roads = [road.line.buffer((road.width or 1.0) / 2).boundary for road in job.roads]
-    groups = ([field_shape(job).boundary], job.guidance, roads, [shapely.Point(g.x, g.y) for g in job.gates])
+    field = field_shape(dataclasses.replace(job, depots=()))  # depots may change during a job
+    groups = ([field.boundary], job.guidance, roads, [shapely.Point(g.x, g.y) for g in job.gates])
     return [shapely.union_all(group) for group in groups]
 
 

@@ -1,7 +1,7 @@
 """What is to be worked, and the places round it. All in metres east and north of the datum."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -150,3 +150,10 @@ class Job:
             )
         if self.field.convex_hull.area <= 1e-9 * extent**2:
             raise InputError("the field has no area: give three or more corners that are not on one line")
+
+
+def with_depot_radius(job: Job, radius: float | None) -> Job:
+    """Gives this radius to each depot that has no size of its own."""
+    if not radius:
+        return job
+    return replace(job, depots=tuple(d if d.footprint else replace(d, radius=radius) for d in job.depots))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .plan import Kind, Plan, Step
-from .values import Floats, Pose
+from .values import STRAIGHT_CHORD, Floats, Pose
 
 LEAST_METRES = 0.005  # a shorter part of a step would have no heading once a file has rounded its ends
 
@@ -33,17 +33,39 @@ def stations_of(step: Step) -> Floats:
     return np.concatenate([[0.0], np.hypot(*np.diff(step.points, axis=0).T).cumsum()])
 
 
-def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> list[Step]:
-    """The work beyond `at`, then the missed work before it. Missed stretches may overlap."""
-    spans, reached = [(at, math.inf)], 0.0
+def spans_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """All beyond `at`, then what was missed before it. Missed stretches may overlap."""
+    spans, reached = [(at, float(plan.distances[-1]))], 0.0
     for start, end in sorted(missed):
         spans.append((max(start, reached), min(end, at)))
         reached = max(reached, end)
-    return [step for span in spans for step in steps_between(plan, *span) if step.kind == Kind.WORK]
+    return spans
+
+
+def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> list[Step]:
+    """The work within those spans."""
+    return [step for span in spans_left(plan, at, missed) for step in steps_between(plan, *span) if step.working]
+
+
+def vertex_after(plan: Plan, at: float, side: int = 1) -> float:
+    """The next station, or with `side` -1 the last, at which a rig's route may be cut and joined to another.
+    In the middle of a curve's chord, the pieces would seem to turn more suddenly than the curve does."""
+    if not plan.machine.has_body:
+        return at
+    number = min(max(int(plan.distances.searchsorted(at, side="right")) - 1, 0), len(plan.steps) - 1)
+    stations = plan.distances[number] + stations_of(plan.steps[number])
+    if np.abs(stations - at).min() <= LEAST_METRES or not stations[0] < at < stations[-1]:
+        return at
+    low, high = stations[stations.searchsorted(at) - 1 :][:2].tolist()
+    return at if high - low > STRAIGHT_CHORD else high if side > 0 else low
 
 
 def pose_at(plan: Plan, at: float) -> Pose:
-    """With the heading of the chord that is driven next, or at the plan's end of the last one."""
+    """With the heading of the chord that is driven next, or at the plan's end of the last one. A rig gets the
+    heading of the curve itself, since its trailer and boom would magnify the difference."""
+    if plan.machine.has_body:
+        x, y, yaw, _ = plan.motion.at(at).tolist()
+        return Pose(x, y, math.remainder(yaw, math.tau))
     ahead = [step for step in steps_between(plan, at, at + 1) if step.length > 0]
     if ahead:
         return pose_on(ahead[0], 0)
@@ -62,6 +84,9 @@ def pose_on(step: Step, vertex: int) -> Pose:
 def level_at(plan: Plan, at: float) -> float:
     """The planned volume in the tank; at a stop, before the refill."""
     number = max(int(plan.distances.searchsorted(at)) - 1, 0)
+    if plan.machine.has_body and plan.steps[min(number, len(plan.steps) - 1)].working:
+        before, here = np.interp([plan.distances[number], at], plan.motion.stations, plan.motion.worked)
+        return float(plan.levels[number] - (here - before) * plan.machine.use_per_metre)
     return float(np.interp(at, plan.distances[number : number + 2], plan.levels[number : number + 2]))
 
 

@@ -36,6 +36,11 @@ def blend_length(turn_radius: float) -> float:
     return min(math.sqrt(12 * CORNER_CUT_M * turn_radius), turn_radius)
 
 
+def steering_seconds(machine: Machine, setting: float = STEERING_TIME_S) -> float:
+    """From straight ahead to full lock. A node's setting that is left at its default gives way to the plan's."""
+    return (machine.steering_time or setting) if setting == STEERING_TIME_S else setting
+
+
 def planned_speeds(course: Course, machine: Machine) -> Floats:
     """The machine's speed for work, turns or travel on each chord."""
     speeds = np.where(course.working, machine.work_speed, machine.travel_speed)
@@ -44,7 +49,7 @@ def planned_speeds(course: Course, machine: Machine) -> Floats:
     return np.where(turning | course.backing, np.minimum(speeds, machine.turn_speed), speeds)
 
 
-def speed_limits(course: Course, machine: Machine, steering_seconds: float) -> tuple[Floats, Floats]:
+def speed_limits(course: Course, machine: Machine, lock_seconds: float) -> tuple[Floats, Floats]:
     """The planned speeds, lowered where the steering could not keep up.
 
     Gives the stations that cut the course into cells, and the limit in each cell.
@@ -63,7 +68,7 @@ def speed_limits(course: Course, machine: Machine, steering_seconds: float) -> t
     change = np.abs(curvature(middles + blend / 8) - curvature(middles - blend / 8))
     locks_per_metre = change * radius / (blend / 4)
     seconds_per_metre = np.maximum(
-        locks_per_metre * steering_seconds / STEERING_SHARE, np.abs(curvature(middles)) / MAX_YAW_RATE_RAD_S
+        locks_per_metre * lock_seconds / STEERING_SHARE, np.abs(curvature(middles)) / MAX_YAW_RATE_RAD_S
     )
     planned = planned_speeds(course, machine)[np.searchsorted(course.starts[1:-1], middles)]
     return edges, planned / np.maximum(planned * seconds_per_metre, 1.0)
@@ -73,9 +78,9 @@ class SpeedProfile:
     """The speed limits with room to brake for each, for a controller that asks at one station at a time."""
 
     def __init__(
-        self, course: Course, machine: Machine, deceleration: float, steering_seconds: float
+        self, course: Course, machine: Machine, deceleration: float, lock_seconds: float
     ) -> None:
-        edges, speeds = speed_limits(course, machine, steering_seconds)
+        edges, speeds = speed_limits(course, machine, lock_seconds)
         squares = _braked(speeds**2, edges[:-1], deceleration)
         self._deceleration = deceleration
         self._speeds: list[float] = speeds.tolist()
@@ -89,12 +94,12 @@ class SpeedProfile:
 
 
 class Schedule:
-    """A drive within the speed limits, from rest to rest between halts. It leaves out the refills."""
+    """A drive within the speed limits, from rest to rest between halts. It counts folds, but not refills."""
 
     def __init__(self, course: Course, machine: Machine) -> None:
-        edges, limits = speed_limits(course, machine, STEERING_TIME_S)
+        edges, limits = speed_limits(course, machine, steering := steering_seconds(machine))
         self._edges = edges
-        halts = np.concatenate([course.cusps, course.stop_stations])
+        halts = np.concatenate([course.cusps, course.stop_stations, course.folds])
         # Summed step by step, a stop's station differs from its edge in the last digits.
         halts = np.unique(np.searchsorted((edges[:-1] + edges[1:]) / 2, halts))
         squares = np.r_[0.0, np.minimum(limits[:-1], limits[1:]) ** 2, 0.0]
@@ -111,7 +116,8 @@ class Schedule:
         lost = (peaks - np.sqrt(entering)) ** 2 / up + (peaks - np.sqrt(leaving)) ** 2 / down
         seconds = (lengths + lost / 2) / peaks
         leaves = halts[halts < len(seconds)]
-        seconds[leaves] += _steering_swing(course, machine, edges[leaves]) * STEERING_TIME_S
+        seconds[leaves] += _steering_swing(course, machine, edges[leaves]) * steering
+        np.add.at(seconds, np.searchsorted((edges[:-1] + edges[1:]) / 2, course.folds), machine.fold_seconds or 0.0)
         self._seconds = np.r_[0.0, seconds.cumsum()]
         self._first_cells = np.searchsorted(edges, course.starts[:-1]).clip(max=len(peaks) - 1)
 

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from .geometry.ground import field_shape, merged, points_at
+from .geometry.treated import treated_ground
 from .plan import Kind, Plan
 from .speeds import refill_seconds, step_times
 from .values import Floats
@@ -56,6 +57,8 @@ class Summary:
     """Share of the baseline's idle distance that the plan saves."""
     seconds_saved: float | None = None
     """Against the baseline. Negative if the plan takes longer."""
+    folds: int = 0
+    """How often the machine halts on the way to fold or unfold. `seconds` includes that time."""
 
     @property
     def coverage(self) -> float:
@@ -66,12 +69,12 @@ class Summary:
 def summarise(plan: Plan) -> Summary:
     machine = plan.machine
     field = field_shape(plan.job)
-    work = [shapely.LineString(step.points) for step in plan.steps if step.kind == Kind.WORK]
-    swaths = shapely.buffer(shapely.simplify(work, 0.005), machine.width / 2, cap_style="flat")
+    swaths, worked_in = treated_ground(plan)
     applied = merged(swaths)
     times = step_times(plan)
     trips = tuple(_trip(plan, steps, times) for steps in plan.trips)
     working = sum(trip.working_distance for trip in trips)
+    worked = float(plan.worked.sum()) if machine.has_body else working
     idle = sum(trip.idle_distance for trip in trips)
     refilling = sum(refill_seconds(plan, trip.end_depot) for trip in trips[:-1])
     seconds = float(times[-1]) + refilling
@@ -79,16 +82,17 @@ def summarise(plan: Plan) -> Summary:
     return Summary(
         field_area=field.area,
         covered_area=applied.intersection(field).area,
-        twice_area=max(0.0, working * machine.width - applied.area),
+        twice_area=max(0.0, worked * machine.width - applied.area),
         working_distance=working,
         idle_distance=idle,
-        distance_on_treated=_distance_on_treated(plan, swaths),
-        volume=working * machine.use_per_metre,
+        distance_on_treated=_distance_on_treated(plan, swaths, worked_in),
+        volume=worked * machine.use_per_metre,
         seconds=seconds,
         trips=trips,
         depots=tuple(_depot_use(depot.name, trips) for depot in plan.job.depots),
         saving=1 - idle / baseline_idle if baseline_idle > 0 else None,
         seconds_saved=plan.baseline.seconds - seconds if plan.baseline else None,
+        folds=len(plan.motion.folds) if machine.fold_seconds is not None else 0,
     )
 
 
@@ -101,7 +105,7 @@ def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:
         end_depot=plan.steps[numbers.stop].depot if numbers.stop < len(plan.steps) else None,
         working_distance=working,
         idle_distance=sum(step.length for step in steps if step.kind == Kind.TRAVEL),
-        volume=working * plan.machine.use_per_metre,
+        volume=sum(plan.worked[numbers.start : numbers.stop].tolist()) * plan.machine.use_per_metre,
         seconds=float(times[numbers.stop] - times[numbers.start]),
     )
 
@@ -111,7 +115,7 @@ def _depot_use(name: str, trips: tuple[Trip, ...]) -> DepotUse:
     return DepotUse(name, len(volumes), sum(volumes))
 
 
-def _distance_on_treated(plan: Plan, swaths: np.ndarray) -> float:
+def _distance_on_treated(plan: Plan, swaths: np.ndarray, worked_in: np.ndarray) -> float:
     """Sampled at most a third of a working width apart along the vehicle's centre line."""
     samples, weights, numbers = [], [], []
     for number, step in enumerate(plan.steps):
@@ -124,7 +128,6 @@ def _distance_on_treated(plan: Plan, swaths: np.ndarray) -> float:
             numbers.append(np.full(count, number))
     if not samples or not len(swaths):
         return 0.0
-    worked_in = np.flatnonzero([step.kind == Kind.WORK for step in plan.steps])
     tree = shapely.STRtree(points_at(np.vstack(samples)))
     swath, sample = tree.query(swaths, predicate="contains")
     treated = np.unique(sample[worked_in[swath] < np.concatenate(numbers)[sample]])

@@ -14,7 +14,7 @@ from ..formats import places
 from ..formats.atomic import write_atomically
 from ..formats.read.assemble import NEARBY_M, NO_PATTERN
 from ..formats.read.farm import Farm, ListedField
-from ..formats.read.machine_file import build_machine
+from ..formats.read.machine_file import build_machine, what_it_lacks
 from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
 from ..geometry.ground import field_shape
@@ -33,7 +33,7 @@ from .batch_work import (
 from .flags import crs_flag, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
-from .task_input import AUTO, options_for, protect, settings_from, with_depots
+from .task_input import AUTO, machine_files, options_for, protect, settings_from, with_depots
 
 SUMMARY_FILE = "summary.csv"
 
@@ -76,7 +76,7 @@ def command(
         if entry.number in chosen or not chosen
     }
     tasks = _tasks(farm, rows, flags)
-    sources = [*farm.sources, *([Path(flags["machine"])] if flags["machine"] else [])]
+    sources = [*farm.sources, *machine_files(flags)]
     protect(sources, [folder / SUMMARY_FILE, *(path for row in rows.values() for path in row.outputs)])
     _prepare(folder)
 
@@ -112,6 +112,7 @@ def _tasks(
     """A field that cannot be read gets its result here, and no task."""
     settings = settings_from(flags)
     machine = build_machine(settings)
+    warn(what_it_lacks(settings))
     options_for(None, settings)  # a bad option is refused once, and not for every field
     auto = any(text.lower() == AUTO for text in flags["depot"])
     tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}

@@ -8,14 +8,15 @@ import click
 
 from ..errors import InputError
 from ..formats.atomic import write_atomically
+from ..formats.read.machine_file import NAMED_MACHINES
 
-NAMES = ("case_study.geojson", "tanker.yaml", "robot.yaml")
+NAMES = ("case_study.geojson", "tanker.yaml", "robot.yaml", *(f"{name}.yaml" for name in NAMED_MACHINES))
 
 
 @click.command("example")
 @click.argument("folder", default=".", type=click.Path(path_type=Path))
 def command(folder: Path) -> None:
-    """Copy the example field and two machines into FOLDER, by default the current one."""
+    """Copy the example field and its machines into FOLDER, by default the current one."""
     contents = {folder / name: (files("field_route_planner") / "data" / name).read_bytes() for name in NAMES}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -28,6 +29,6 @@ def command(folder: Path) -> None:
         raise InputError(f"{edited[0]} exists and is not the example: move it, or choose another folder")
     for path, content in contents.items():
         write_atomically(path, content)
-    job, machine = (shlex.quote(str(folder / name)) for name in NAMES[:2])
+    job, machine = (shlex.quote(str(folder / name)) for name in (NAMES[0], "trailed_tanker.yaml"))
     click.echo(f"Wrote {', '.join(map(str, contents))}. Now try:")
     click.echo(f"  field-route plan {job} --machine {machine} -o plan.geojson -o plan.png")

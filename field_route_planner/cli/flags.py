@@ -2,8 +2,10 @@
 
 import click
 
+from ..formats.read.machine_file import NAMED_MACHINES
 from ..machine import Machine
 from ..options import Options
+from ..settings.planner_node import PlannerNodeSettings
 from .setting_flags import flags_of, together
 
 crs_flag = click.option(
@@ -22,6 +24,7 @@ field_flags = together(
         help="A place to refill; may repeat, and replaces the file's depots. Also NAME=LAT,LON, the NAME "
         "of one in the file, or auto for the best spot on the field's edge.",
     ),
+    flags_of(PlannerNodeSettings, ["depot_radius"]),
     click.option("--gate", multiple=True, metavar="LAT,LON", help="A way into the field; may repeat."),
     click.option(
         "--ab-line",
@@ -32,7 +35,12 @@ field_flags = together(
 )
 
 machine_flags = together(
-    click.option("--machine", metavar="FILE.yaml", help="Settings for the flags below; flags override it."),
+    click.option(
+        "--machine",
+        metavar="FILE",
+        help="Settings for the flags below, which override it: a YAML file, an ISOXML device description, or "
+        f"one of {', '.join(NAMED_MACHINES)}.",
+    ),
     flags_of(Machine),
 )
 

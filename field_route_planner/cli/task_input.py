@@ -11,10 +11,10 @@ from ..formats import places
 from ..formats.read.assemble import NO_PATTERN
 from ..formats.read.farm import Farm
 from ..formats.read.files import naming
-from ..formats.read.machine_file import build_machine, read_settings
+from ..formats.read.machine_file import build_machine, read_settings, what_it_lacks
 from ..formats.read.roles import unique_names
 from ..formats.read.text import excerpt
-from ..job import Depot, Gate, Job
+from ..job import Depot, Gate, Job, with_depot_radius
 from ..machine import Machine
 from ..options import Options
 from ..settings.declaration import given
@@ -28,6 +28,11 @@ def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     settings = read_settings(flags["machine"]) if flags["machine"] else {}
     settings |= given(Machine, flags) | given(Options, flags)
     return {key: value for key, value in settings.items() if value is not None}
+
+
+def machine_files(flags: Mapping[str, Any]) -> list[Path]:
+    """The machine's file, unless it is given by name or not at all."""
+    return [Path(flags["machine"])] if flags["machine"] and os.path.exists(flags["machine"]) else []
 
 
 def options_for(job: Job | None, settings: Mapping[str, Any]) -> Options:
@@ -46,7 +51,7 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     entry = farm.pick(flags["field"])
     settings = settings_from(flags)
     machine = build_machine(settings)
-    sources = [*farm.sources, *([Path(flags["machine"])] if flags["machine"] else [])]
+    sources = [*farm.sources, *machine_files(flags)]
 
     line = flags["ab_line"]
     if line is not None and line.lower() != "none" and flags["bearing"] is not None:
@@ -63,8 +68,11 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     protect(sources, outputs)
 
     job = with_depots(_with_gates(job, flags["gate"]), flags["depot"])
+    job = with_depot_radius(job, flags["depot_radius"])
     if any(text.lower() == AUTO for text in flags["depot"]):
         job = with_best_depot(job, machine, options_for(None, settings))
+        job = with_depot_radius(job, flags["depot_radius"])
+    job = replace(job, warnings=(*job.warnings, *what_it_lacks(settings)))
     return Task(job, machine, options_for(job, settings))
 
 

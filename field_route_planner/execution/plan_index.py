@@ -9,8 +9,10 @@ import numpy as np
 
 from ..course import PlanCourse
 from ..errors import InputError
+from ..geometry.treated import middle_line
 from ..plan import Kind, Plan, Step
-from ..remainder import steps_between
+from ..remainder import LEAST_METRES, steps_between
+from ..rig.shape import HITCH
 from ..values import Floats, Pose
 
 SAME_PLACE = 1e-3  # metres; a plan file rounds positions to a tenth of this
@@ -30,8 +32,12 @@ class PlanIndex(PlanCourse):
         if self.length < SAME_PLACE:
             raise InputError("the plan has no distance to drive: plan the field again")
         self.step_starts: list[float] = plan.distances.tolist()
-        worked = [step.length * (step.kind == Kind.WORK) for step in plan.steps]
-        self._worked: list[float] = np.r_[0.0, np.cumsum(worked)].tolist()
+        # The metres of work done by each of some stations, between which that grows evenly.
+        stations, worked = plan.distances, np.r_[0.0, plan.worked.cumsum()]
+        if plan.machine.has_body:
+            stations, worked = plan.motion.stations, plan.motion.worked
+        self._work_stations: list[float] = stations.tolist()
+        self._worked: list[float] = worked.tolist()
 
         super().__init__(plan)
         # Plain lists too: one number at a time, they are several times faster than arrays.
@@ -81,21 +87,52 @@ class PlanIndex(PlanCourse):
         return self.halts[min(bisect_right(self.halts, after), len(self.halts) - 1)]
 
     def worked(self, start: float, end: float) -> float:
-        """Metres of work between two distances."""
+        """Metres of work between two distances: the area treated, over the working width."""
         return self._worked_by(end) - self._worked_by(start)
 
     def _worked_by(self, distance: float) -> float:
-        number = self.step_at(distance)
-        into = max(0.0, distance - self.step_starts[number])
-        return min(self._worked[number] + into, self._worked[number + 1])
+        stations, worked = self._work_stations, self._worked
+        after = min(max(bisect_right(stations, distance), 1), len(stations) - 1)
+        if distance >= stations[after]:
+            return worked[after]
+        share = max(0.0, distance - stations[after - 1]) / max(stations[after] - stations[after - 1], 1e-12)
+        return worked[after - 1] + share * (worked[after] - worked[after - 1])
 
     def after_work(self, start: float, metres: float) -> float:
         """The distance at which `metres` of work from `start` are done; infinite if there is less."""
+        stations, worked = self._work_stations, self._worked
         total = self._worked_by(start) + metres
-        number = bisect_left(self._worked, total) - 1
-        if number >= len(self.plan.steps):
-            return math.inf
-        return max(start, self.step_starts[number] + total - self._worked[number]) if number >= 0 else start
+        after = bisect_left(worked, total)
+        if after in (0, len(worked)):
+            return math.inf if after else start
+        share = (total - worked[after - 1]) / (worked[after] - worked[after - 1])
+        return max(start, stations[after - 1] + share * (stations[after] - stations[after - 1]))
+
+    def worked_lines(self, start: float, end: float) -> Iterator[tuple[Floats, float]]:
+        """For each pass between two distances, the line of the implement's middle and the metres of work."""
+        if not self.plan.machine.has_body:
+            yield from ((step.points, step.length) for step in self.cut(start, end) if step.working)
+            return
+        motion = self.plan.motion
+        for number in range(self.step_at(start), self.step_at(end) + 1):
+            low, high = max(start, self.step_starts[number]), min(end, self.step_starts[number + 1])
+            if self.plan.steps[number].working and high - low > LEAST_METRES:
+                inner = motion.stations[slice(*motion.stations.searchsorted([low, high]))]
+                yield middle_line(self.plan, motion.at(np.r_[low, inner, high])), self.worked(low, high)
+
+    def hitch_at(self, distance: float) -> float:
+        """The planned angle between tractor and trailer."""
+        if not self.plan.machine.trailer_length:
+            return 0.0
+        motion = self.plan.motion
+        after = min(max(bisect_right(self._work_stations, distance), 1), len(self._work_stations) - 1)
+        low, high = self._work_stations[after - 1 : after + 1]
+        first, second = motion.stances[after - 1 : after + 1, HITCH].tolist()
+        return first + (second - first) * min(max((distance - low) / max(high - low, 1e-12), 0.0), 1.0)
+
+    def is_folded(self, distance: float) -> bool:
+        """Whether the implement is in from here on, for a machine that folds."""
+        return not self.plan.motion.out[0] ^ bool(bisect_right(self.folds, distance + SAME_PLACE) % 2)
 
     def feet(self, x: float, y: float, low: float, high: float) -> Iterator[tuple[float, float, int]]:
         """For each segment from `low` to `high`, its point nearest to (x, y).

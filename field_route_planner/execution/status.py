@@ -70,12 +70,15 @@ class Hold(NamedTuple):
 
 
 ESTOP = Hold("the emergency stop is pressed: clear it, then call start", Severity.FAULT, Release.START)
+FOLDING = Hold("waiting for the implement to fold", Severity.NORMAL)
+UNFOLDING = Hold("waiting for the implement to unfold", Severity.NORMAL)
 
 
 class DriverCommand(NamedTuple):
     speed: float = 0.0
     strayed: bool = False
     answered: int = 0
+    has_leave: bool = False
 
 
 class Status(NamedTuple):
@@ -97,3 +100,5 @@ class Status(NamedTuple):
     depot: str = ""
     hold: Hold | None = None
     tank_short: bool = False
+    fold: bool | None = None
+    """True to have the implement in, and false out. None while it must stay as it is."""

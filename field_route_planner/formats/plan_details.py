@@ -27,10 +27,21 @@ T = TypeVar("T")
 DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, shapely.errors.ShapelyError)
 """What reading a damaged plan may raise."""
 FURTHEST_METRES = 1e8
+_SINCE_VERSION_2 = frozenset(
+    "front rear hitch trailer_length trailer_rear trailer_width max_hitch_angle implement_behind implement_left "
+    "fold_seconds sections fill_reach steering_time overhang start_hitch".split()
+)
 
 
 class NewerPlanError(InputError):
     """The plan is sound, but comes from a later release."""
+
+
+def version_of(plan: Plan) -> int:
+    """2 for a plan that the first release would take for a point's, or would replan through a depot."""
+    later = fields_in_use(plan.machine).keys() | fields_in_use(plan.options).keys()
+    sized = any(depot.footprint for depot in plan.job.depots)
+    return 2 if sized or later & _SINCE_VERSION_2 or any(step.folded for step in plan.steps) else 1
 
 
 def details_of(plan: Plan) -> Json:

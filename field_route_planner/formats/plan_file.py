@@ -27,12 +27,13 @@ from .plan_details import (
     plan_with,
     record_from,
     require_on_earth,
+    version_of,
     whole,
 )
 
 __all__ = ["FORMAT_VERSION", "LOCAL_CRS", "load_plan", "plan_from_json", "plan_to_json"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that is read; a plan is written in the oldest that holds it
 MAX_BYTES = 256 * 2**20
 
 _DEGREES, _METRES = "longitude, latitude", "local metres"
@@ -41,7 +42,8 @@ LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNI
 _SHAPES = {
     "field": ("Polygon", "MultiPolygon"),
     **dict.fromkeys(("obstacle", "uncovered"), ("Polygon",)),
-    **dict.fromkeys(("depot", "gate", "stop"), ("Point",)),
+    "depot": ("Point", "Polygon"),
+    **dict.fromkeys(("gate", "stop"), ("Point",)),
     **dict.fromkeys(("road", "guidance", "work", "travel"), ("LineString",)),
 }
 _REMEDY = "write it again with `field-route plan`"
@@ -52,7 +54,7 @@ def plan_to_json(plan: Plan) -> str:
     datum = plan.job.datum
     head = {
         "type": "FeatureCollection",
-        "format_version": FORMAT_VERSION,
+        "format_version": version_of(plan),
         "coordinates_in": _DEGREES if datum else _METRES,
         **({} if datum else {"crs": LOCAL_CRS}),
         "datum": members_of(datum) if datum else None,
@@ -126,9 +128,10 @@ def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
     yield from ((of_job("obstacle"), obstacle) for obstacle in job.obstacles)
     yield from ((of_job("road", **members_of(road, "line")), road.line) for road in job.roads)
     yield from ((of_job("guidance"), line) for line in job.guidance)
-    for kind, places in (("gate", job.gates), ("depot", job.depots)):
-        for place in places:
-            yield of_job(kind, **members_of(place, "x", "y")), shapely.Point(place.x, place.y)
+    yield from ((of_job("gate", name=gate.name), shapely.Point(gate.x, gate.y)) for gate in job.gates)
+    for depot in job.depots:
+        about = members_of(depot, "x", "y", "outline", *(() if depot.radius else ("radius",)))
+        yield of_job("depot", **about), depot.outline or shapely.Point(depot.x, depot.y)
     for patch in plan.uncovered:
         yield {"kind": "uncovered", **members_of(patch, "shape")}, patch.shape
 
@@ -155,7 +158,7 @@ def _plan(document: Json) -> Plan:
     [(about, outline)] = found["field"]
     job = Job(
         field=outline,
-        depots=tuple(record_from(Depot, members, x=at.x, y=at.y) for members, at in found["depot"]),
+        depots=tuple(_depot(members, shape) for members, shape in found["depot"]),
         obstacles=tuple(shape for _, shape in found["obstacle"]),
         gates=tuple(record_from(Gate, members, x=at.x, y=at.y) for members, at in found["gate"]),
         roads=tuple(record_from(Road, members, line=line) for members, line in found["road"]),
@@ -166,6 +169,12 @@ def _plan(document: Json) -> Plan:
     steps = [record_from(Step, members, points=shapely.get_coordinates(at)) for members, at in found["step"]]
     uncovered = [record_from(Uncovered, members, shape=shape) for members, shape in found["uncovered"]]
     return plan_with(document, job, steps, uncovered)
+
+
+def _depot(members: Json, shape: BaseGeometry) -> Depot:
+    outline = shape if isinstance(shape, shapely.Polygon) else None
+    middle = shape.centroid if outline else shape
+    return record_from(Depot, members, x=middle.x, y=middle.y, outline=outline)
 
 
 def _read_features(features: list[Json], datum: Datum | None) -> dict[str, list[tuple[Json, Any]]]:

@@ -40,6 +40,8 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
         ),
         ("Time", duration(summary.seconds)),
     ]
+    if summary.folds:
+        rows.append(("", f"with {count(summary.folds, 'halt')} to fold or unfold"))
     if plan.baseline and summary.saving is not None:
         change = f"{percent(abs(summary.saving))} {'less' if summary.saving >= 0 else 'more'}"
         baseline = f"{plan.baseline.idle_distance:,.0f} m, {duration(plan.baseline.seconds)}"

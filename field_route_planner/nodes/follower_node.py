@@ -5,7 +5,7 @@ import math
 
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.node import Node
-from std_msgs.msg import Header
+from std_msgs.msg import Float64, Header
 
 import field_route_planner.msg as msg
 
@@ -47,6 +47,7 @@ class FollowerNode(Node):
         self._position = PositionInput(self, NEWEST, self._on_position, self._on_lost, needs_orientation=True)
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         self.create_subscription(msg.Plan, "active_plan", self._on_active_plan, LATCHED)
+        self.create_subscription(Float64, "hitch_angle", self._on_hitch, NEWEST)
         self._link = DriverLink(
             self,
             follower.rule,
@@ -89,6 +90,10 @@ class FollowerNode(Node):
         self._follower.observe(time, reading.x, reading.y, reading.yaw)
         self._watchdog.reset()
         self._tick(max(now, time))
+
+    def _on_hitch(self, angle: Float64) -> None:
+        if self._follower.aim:
+            self._follower.aim.trailer.measure(node_time(self), angle.data)
 
     def _on_lost(self, reason: str) -> None:
         self._follower.lose_position(reason)

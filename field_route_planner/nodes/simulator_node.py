@@ -71,11 +71,13 @@ class SimulatorNode(Node):
         # The tracker also listens for a latched gauge, which rclpy would warn of as a mismatch.
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
         self._gauge = self.create_publisher(Float64, "tank_level", 100, event_callbacks=quiet)
+        self._hitch = self.create_publisher(Float64, "hitch_angle", 10) if values["hitch_sensor"] else None
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         self.create_subscription(
             TwistStamped if values["stamped"] else Twist, "cmd_vel", self._on_command, NEWEST
         )
         self.create_subscription(Bool, "implement_on", self._on_implement, NEWEST)
+        self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
         self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
         clock = Clock(clock_type=ClockType.STEADY_TIME) if values["publish_clock"] else None
@@ -98,15 +100,18 @@ class SimulatorNode(Node):
             plan = plan_from_msg(message)
             if plan is None or (_identity(plan) == self._field and not unmoved):
                 return
-            pose, level = PlanIndex(plan).pose_at(0.0), float(plan.levels[0])
+            index = PlanIndex(plan)
+            pose, level, hitch = index.pose_at(0.0), float(plan.levels[0]), index.hitch_at(0.0)
         except InputError as error:
             self._diagnostics.report(ERROR, str(error))
             return
-        self._field, self._start = _identity(plan), pose
+        self._field, self._start, spread = _identity(plan), pose, 0.0
         if self._saved.get("field") == self._field:
             pose = Pose(*(self._saved[name] for name in Pose._fields))
             level = self._saved.get("level", math.nan)
-        self._vehicle = Vehicle(plan.machine, pose, level, self._model)
+            hitch, spread = self._saved.get("hitch", 0.0), self._saved.get("spread", 0.0)
+        self._vehicle = Vehicle(plan.machine, pose, level, self._model, hitch)
+        self._vehicle.spread = spread
         self._frame, self._datum, self._saved = message.header.frame_id, plan.job.datum, {}
         if self._values["position"] == "fix" and self._datum is None:
             self._diagnostics.report(ERROR, "a fix needs a plan with a datum: set the planner's datum")
@@ -122,6 +127,10 @@ class SimulatorNode(Node):
     def _on_implement(self, on: Bool) -> None:
         if self._vehicle:
             self._vehicle.implement_on = on.data
+
+    def _on_fold(self, fold: Bool) -> None:
+        if self._vehicle:
+            self._vehicle.fold = fold.data
 
     def _on_progress(self, progress: msg.Progress) -> None:
         if self._vehicle:
@@ -176,6 +185,8 @@ class SimulatorNode(Node):
             self._truth.publish(_odometry(header, vehicle.pose, vehicle))
         if self._values["gauge"] and vehicle.machine.capacity is not None:
             self._gauge.publish(Float64(data=vehicle.sense_level()))
+        if self._hitch and vehicle.machine.trailer_length:
+            self._hitch.publish(Float64(data=vehicle.hitch))
         if self._values["position"] == "odom":
             self._position.publish(_odometry(header, sensed, vehicle))
         elif self._datum:
@@ -188,6 +199,8 @@ class SimulatorNode(Node):
         """Before anyone hears of the pose, or a restart would put the machine back. Too often to fsync."""
         saved = {"pose_version": POSE_VERSION, "field": self._field, "time": self._time}
         saved |= vehicle.pose._asdict()
+        if vehicle.machine.has_body:
+            saved |= {"hitch": vehicle.hitch, "spread": vehicle.spread}
         if not math.isnan(vehicle.level):
             saved["level"] = vehicle.level
         scratch = path.with_name(f".{path.name}.part")

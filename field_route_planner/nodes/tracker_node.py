@@ -77,6 +77,7 @@ class TrackerNode(Node):
         for qos in (LATCHED, NEWEST):  # a reading that comes twice does no harm
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
             self.create_subscription(Float64, "tank_level", self._on_gauge, qos, event_callbacks=quiet)
+        self.create_subscription(Float64, "hitch_angle", self._on_hitch, NEWEST)
         self.create_subscription(msg.DriverCommand, "driver_command", self._on_command, NEWEST)
         self.create_subscription(msg.FollowerState, "follower_state", self._on_driver, NEWEST)
         self.create_service(Trigger, "replan", self._on_replan)
@@ -146,6 +147,10 @@ class TrackerNode(Node):
         if self._drive:
             self._drive.tracker.read_gauge(node_time(self), level.data)
 
+    def _on_hitch(self, angle: Float64) -> None:
+        if self._drive:
+            self._drive.tracker.trailer.measure(node_time(self), angle.data)
+
     def _on_estop(self, pressed: bool) -> None:
         if pressed != self._latch.estop:
             self._latch.hear_estop(node_time(self), pressed)
@@ -156,7 +161,7 @@ class TrackerNode(Node):
 
     def _on_command(self, command: msg.DriverCommand) -> None:
         time = message_time(command.header.stamp, node_time(self))
-        self._driver.hear_command(time, DriverCommand(command.speed, command.strayed, command.answered))
+        self._driver.hear_command(time, DriverCommand(**{name: getattr(command, name) for name in DriverCommand._fields}))
         if self._latch.answer(command.answered):
             self._update()
 

@@ -14,6 +14,7 @@ from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.instance_builder import InstanceBuilder
 from .graph.work import G, P, WorkGraph
 from .graph.work_graph import place_work
+from .layout.dimensions import LayoutDimensions
 from .layout.direction import lay_tracks
 from .layout.lanes import LaneKind
 from .layout.site import survey
@@ -21,6 +22,7 @@ from .layout.site import survey
 MAX_CANDIDATES = 32  # places for a depot, spread round the field
 MAX_ROUTED = 4  # of them get a search for a route, which is too slow to run on all
 MAX_LAYOUTS_TRIED = 3
+_SAME_FOR_A_POINT = ("vehicle_width", "capacity", "rate", "reverse", "work_speed", "turn_speed", "travel_speed", "refill_seconds")
 
 
 def best_depot(job: Job, machine: Machine, options: Options | None = None) -> Depot:
@@ -33,11 +35,17 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
         start=None if isinstance(options.start, str) and options.start not in names else options.start,
         end=None if isinstance(options.end, str) and options.end not in names else options.end,
     )
+    if machine.has_body:
+        return _best_for_rig(job, machine, options, names)
+    return _best(job, machine, options, names, np.inf)
+
+
+def _best(job: Job, machine: Machine, options: Options, names: set[str], reach: float) -> Depot:
     # The survey would refuse a tank with no depot, and the headlands do not depend on the tank.
     base = lay_headlands(survey(job, replace(machine, capacity=None), options))
     site, effort = base.network.site, Effort(options)
     headlands, mainland = base.divide_field()
-    candidates = _candidates(base, names)
+    candidates = _candidates(base, names, reach)
     results = []
     for layout in lay_tracks(replace(site, machine=machine), mainland, candidates)[:MAX_LAYOUTS_TRIED]:
         network, tracks = base.with_tracks(layout.tracks)
@@ -64,7 +72,20 @@ def best_depot(job: Job, machine: Machine, options: Options | None = None) -> De
     )
 
 
-def _candidates(base: BaseNetwork, taken: set[str]) -> list[Depot]:
+def _best_for_rig(job: Job, machine: Machine, options: Options, names: set[str]) -> Depot:
+    """A rig's trips differ little from those of a point of its size, which is far quicker to plan for. A
+    place serves only if the first pass comes within the rig's reach of it."""
+    size = LayoutDimensions.of(machine, options)
+    point = Machine(
+        width=machine.width,
+        turn_radius=size.radius,
+        steering_reserve=0.0,
+        **{key: getattr(machine, key) for key in _SAME_FOR_A_POINT},
+    )
+    return _best(job, point, replace(options, start_hitch=0.0), names, max(0.8 * size.depot_reach, 1.1 * size.work_clearance))
+
+
+def _candidates(base: BaseNetwork, taken: set[str], reach: float) -> list[Depot]:
     """Points of the outer boundary that the first headland pass comes close to."""
     site = base.network.site
     lanes = [lane for lane in base.network.lanes if lane.kind == LaneKind.HEADLAND and lane.level == 0]
@@ -74,7 +95,7 @@ def _candidates(base: BaseNetwork, taken: set[str]) -> list[Depot]:
     ways = shapely.shortest_line(
         shapely.MultiLineString([part.exterior for part in site.whole.geoms]), points
     )
-    near = shapely.get_coordinates(ways[shapely.length(ways) < site.size.depot_reach - site.size.radius])[::2]
+    near = shapely.get_coordinates(ways[shapely.length(ways) < min(reach, site.size.depot_reach - site.size.radius)])[::2]
     chosen = near[np.unique(np.linspace(0, len(near) - 1, min(count, len(near))).astype(int))]
     names = (name for n in range(2, 3 * MAX_DEPOTS) if (name := f"auto {n}") not in taken)
     return [Depot(next(names), x, y) for x, y in chosen.tolist()]

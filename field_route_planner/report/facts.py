@@ -26,6 +26,8 @@ def headline(plan: Plan, summary: Summary) -> list[tuple[str, str]]:
 
 def machine_in_words(machine: Machine) -> str:
     parts = [f"{machine.width:g} m wide", f"{machine.turn_radius:g} m turning radius"]
+    if machine.trailer_length:
+        parts[0] += " trailer"
     if machine.capacity:
         parts.append(f"tank of {machine.capacity:,g}")
     if machine.rate:

@@ -9,11 +9,13 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import field_shape, polygons
+from ..geometry.ground import field_shape, merged, polygons
+from ..geometry.treated import implement_line
 from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan
+from ..rig.swath import swaths as rig_swaths
 from ..values import Floats
-from . import style, trip_marks, wording
+from . import rig_marks, style, trip_marks, wording
 from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
 
 DEPOT, GATE, END = regular(4, 10, math.pi / 4), regular(4, 8), regular(20, 6)
@@ -60,11 +62,11 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
     for number, steps in enumerate(plan.trips, 1):
         colour = style.trip_colour(number)
         driven = [
-            (step, viewport.shape(shapely.LineString(step.points)))
-            for step in plan.steps[steps.start : steps.stop]
+            (step, viewport.shape(shapely.LineString(implement_line(plan, n) if step.working else step.points)))
+            for n, step in enumerate(plan.steps[steps.start : steps.stop], steps.start)
         ]
         work = [line for step, line in driven if step.kind == Kind.WORK]
-        swaths.append(Layer("swaths", number, trip_marks.swaths(work, swath, colour)))
+        swaths.append(Layer("swaths", number, _swaths(plan, steps, viewport, work, colour)))
         arrows = trip_marks.arrows(driven, swath, colour, set() if apart else cells)
         routes.append(Layer("route", number, trip_marks.lines(driven, swath, colour) + arrows))
         badges.append(
@@ -77,10 +79,39 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
         *swaths,
         Layer("unworked", marks=[*unworked]),
         Layer("edge", marks=[Line(edge, style.INK, 1.6) for edge in edges]),
+        *([_swept_layer(plan, viewport)] if plan.machine.has_body else []),
         *routes,
+        *([_rig_layer(plan, viewport)] if plan.machine.has_body else []),
         *badges,
         Layer("places", marks=_places(plan, viewport)),
     ]
+
+
+def _swaths(plan: Plan, steps: range, viewport: Viewport, work: list[BaseGeometry], colour: str) -> list[Mark]:
+    swath = plan.machine.width * viewport.scale
+    if not plan.machine.has_body:
+        return trip_marks.swaths(work, swath, colour)
+    motion = plan.motion
+    passes = [
+        merged(np.array(rig_swaths(motion.rig, motion.of_step(n)), object)) for n in steps if plan.steps[n].working
+    ]
+    return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
+
+
+def _swept_layer(plan: Plan, viewport: Viewport) -> Layer:
+    """A thin line round the ground that the rig passes over between its passes."""
+    ground = viewport.shape(merged(np.array(rig_marks.idle_sweep(plan), object))).buffer(0.3).buffer(-0.3)
+    rings = shapely.get_rings(polygons(ground))
+    return Layer("swept", marks=[Line(shapely.get_coordinates(ring), style.SWEPT, 0.7) for ring in rings])
+
+
+def _rig_layer(plan: Plan, viewport: Viewport) -> Layer:
+    marks: list[Mark] = []
+    for stance, out in rig_marks.shown_stances(plan):
+        lines = [viewport.pixels(line.coords) for line in rig_marks.rig_lines(plan.machine, stance, out)]
+        marks += [Area(shapely.Polygon(line), style.PAPER) for line in lines if len(line) > 3]
+        marks += [Line(line, style.INK, 1.4) for line in lines]
+    return Layer("rig", marks=marks)
 
 
 def scale_bar(viewport: Viewport) -> Layer:
@@ -110,7 +141,7 @@ def _ground(plan: Plan, viewport: Viewport, field: BaseGeometry) -> list[Mark]:
             Area(viewport.shape(drivable_ground(plan.job, plan.machine)).intersection(view), style.ROAD)
         )
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
-    given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.obstacles]
+    given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.kept_off]
     return [*marks, *(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
 
 

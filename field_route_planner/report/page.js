@@ -21,6 +21,28 @@ function partOf(points, share) {
   return { points: [...points.slice(0, i + 1), end], degrees: (Math.atan2(dy, dx) * 180) / Math.PI };
 }
 
+const parts = route.parts.map((part) => {
+  const element = document.createElementNS(map.namespaceURI, "path");
+  element.setAttribute("d", part.path);
+  element.dataset.part = part.name;
+  return byId("rig").appendChild(element);
+});
+if (parts.length) byId("machine").style.display = "none";
+
+/** Puts tractor, trailer and implement where they are on this step. */
+function showRig(step, metres) {
+  const found = step.rig.findIndex((row) => row[0] >= metres);
+  const after = found < 0 ? step.rig.length - 1 : Math.max(found, 1);
+  const [low, high] = [step.rig[after - 1], step.rig[after]];
+  const share = clamp((metres - low[0]) / (high[0] - low[0] || 1), 0, 1);
+  const row = low.map((value, i) => value + share * (high[i] - value));
+  route.parts.forEach((part, i) => {
+    const [x, y, degrees] = row.slice(part.towed ? 4 : 1);
+    parts[i].setAttribute("transform", `translate(${x} ${y}) rotate(${degrees})`);
+    parts[i].style.display = part.name === "implement" && !step.out ? "none" : "";
+  });
+}
+
 function showAt(metres) {
   slider.value = metres;
   const found = shown.findIndex((step) => step.metres[1] >= metres);
@@ -31,6 +53,7 @@ function showAt(metres) {
   const { points, degrees } = partOf(step.points, share);
   const facing = degrees + (step.state === "reversing" ? 180 : 0);
   byId("machine").setAttribute("transform", `translate(${points.at(-1)}) rotate(${facing})`);
+  if (step.rig) showRig(step, metres);
   const worked = [...shown.slice(0, index), { ...step, points }].filter((one) => one.state === "work");
   byId("done").setAttribute("d", worked.map((one) => `M${one.points.join(" ")}`).join(""));
   byId("cursor")?.setAttribute("transform", `translate(${(1000 * metres) / total})`);

@@ -10,6 +10,7 @@ from string import Template
 import numpy as np
 import shapely
 
+from ..geometry.treated import implement_line
 from ..plan import Plan
 from ..summary import Summary, summarise
 from . import tables, wording
@@ -17,8 +18,10 @@ from .facts import headline, machine_in_words, trip_ends
 from .legend import SAMPLE_SIZE_PX, legend, sample
 from .map import Viewport, map_layers, scale_bar
 from .marks import Layer
-from .svg import HATCH, layer_id, layer_svg, marks_svg
+from .svg import HATCH, layer_id, layer_svg, marks_svg, path_data
 from .tank_chart import tank_chart
+
+REPLAY_STRIDE = 3  # the replay has every third stance of a rig, and moves evenly between them
 
 
 def write_page(plan: Plan) -> str:
@@ -86,7 +89,7 @@ def _replay(plan: Plan, viewport: Viewport) -> dict[str, object]:
     steps = []
     for number, step in enumerate(plan.steps):
         if number in trip_of:
-            points = shapely.get_coordinates(viewport.shape(shapely.LineString(step.points)))
+            points = shapely.get_coordinates(viewport.shape(shapely.LineString(implement_line(plan, number))))
             steps.append(
                 {
                     "trip": trip_of[number],
@@ -94,6 +97,7 @@ def _replay(plan: Plan, viewport: Viewport) -> dict[str, object]:
                     "metres": plan.distances[number : number + 2].round(2).tolist(),
                     "levels": np.maximum(plan.levels[number : number + 2], 0).tolist() if tank else None,
                     "points": points.round(2).tolist(),
+                    **(_rig_along(plan, number, viewport) if plan.machine.has_body else {}),
                 }
             )
     return {
@@ -101,4 +105,30 @@ def _replay(plan: Plan, viewport: Viewport) -> dict[str, object]:
         "scale": viewport.scale,
         "swath": plan.machine.width * viewport.scale,
         "decimals": len(wording.volume(0, tank).partition(".")[2]),
+        "parts": _parts(plan, viewport) if plan.machine.has_body else [],
     }
+
+
+def _rig_along(plan: Plan, number: int, viewport: Viewport) -> dict[str, object]:
+    """Rows of metres along the route, then x, y and degrees of the tractor's axle and of the last one."""
+    step, motion = plan.steps[number], plan.motion
+    first, end = motion.steps.searchsorted([number, number + 1])
+    kept = np.r_[first:end:REPLAY_STRIDE, end]
+    columns = [motion.stations[kept]]
+    for poses in (motion.stances[kept], motion.rig.last_axles(motion.stances[kept])):
+        columns += [viewport.pixels(poses[:, :2]), -np.degrees(poses[:, 2])]
+    out = step.working or (plan.machine.fold_seconds is not None and not step.folded)
+    return {"rig": np.column_stack(columns).round(1).tolist(), "out": out}
+
+
+def _parts(plan: Plan, viewport: Viewport) -> list[dict[str, object]]:
+    """Each part's outline about its own axle, in pixels with y down."""
+    rig = plan.motion.rig
+    return [
+        {
+            "name": part.name,
+            "towed": part.on_last_axle,
+            "path": path_data(part.corners * (viewport.scale, -viewport.scale)) + "Z",
+        }
+        for part in (*rig.bodies, rig.implement)
+    ]

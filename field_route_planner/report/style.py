@@ -7,6 +7,7 @@ PAPER = "#ffffff"
 SURROUNDINGS = "#f3f2ec"
 ROAD = "#d5d2c8"
 OBSTACLE = "#7d858c"
+SWEPT = "#8a94a0"
 UNWORKED = "#e02424"
 
 # None of these is red, because red marks unworked ground.

@@ -21,6 +21,12 @@ def swaths(work: list[BaseGeometry], width: float, colour: str) -> list[Mark]:
     return [Area(line.buffer((width - seam) / 2, quad_segs=4, cap_style="flat"), tint) for line in work]
 
 
+def swept(passes: list[BaseGeometry], width: float, colour: str) -> list[Mark]:
+    """The same from the ground under each pass."""
+    tint = style.blend(colour, style.PAPER, 0.55)
+    return [Area(ground.buffer(0.05).buffer(-0.05 - min(0.5, width / 16)), tint) for ground in passes]
+
+
 def lines(driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str) -> list[Mark]:
     weight = float(np.clip(swath / 7, 0.7, 2.2))
     marks: list[Mark] = []
@@ -28,6 +34,8 @@ def lines(driven: list[tuple[Step, BaseGeometry]], swath: float, colour: str) ->
         points = shapely.get_coordinates(line)
         if step.reverse:
             marks.append(Line(points, style.INK, 2.6, dotted=True))
+        elif step.folded:
+            marks.append(Line(points, style.MUTED, 2.0, dotted=True))
         elif step.kind == Kind.WORK:
             marks.append(Line(points, colour, weight))
         else:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import FieldRouteError, InputError
 from ..execution.control.follower import Command, Follower
+from ..execution.control.implement import implement_offset
 from ..execution.drive import Drive
 from ..execution.plan_index import PlanIndex
 from ..execution.replans.handover import make_replan
@@ -19,7 +20,7 @@ from ..plan import Kind, Plan
 from ..settings.driving import FollowerSettings
 from ..settings.simulation import VehicleSettings
 from .faults import Fault, FaultKind, FaultySensors, Fix
-from .outcome import DriveOutcome, least_room, swept_ground
+from .outcome import DriveOutcome, least_rig_room, least_room, swept_by_rig, swept_ground
 from .vehicle import Vehicle
 
 PERIOD_SECONDS = 0.1  # between positions
@@ -42,7 +43,7 @@ class Simulation:
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
         self.drive = Drive(index)
-        self.vehicle = Vehicle(plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings)
+        self.vehicle = Vehicle(plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings, index.hitch_at(0.0))
         self.follower = Follower(
             FollowerSettings(
                 steering_lag=settings.steering_lag,
@@ -61,6 +62,7 @@ class Simulation:
         self._replans: list[tuple[str, float]] = []
         self._answer: tuple[float, PlanIndex] | None = None
         self._log: list[tuple[float, float, float, bool, bool]] = []
+        self._rig_log: list[tuple[float, float, bool]] = []
         self._moved_at = 0.0
 
     @property
@@ -70,7 +72,7 @@ class Simulation:
         waiting = self.drive.trigger.pending or self.drive.trigger.wish
         if self.status.state == State.FINISHED and not waiting:
             return idle > 0
-        return idle > STUCK_SECONDS + self.vehicle.settings.fill_seconds
+        return idle > STUCK_SECONDS + self.vehicle.settings.fill_seconds + 2 * (self.plan.machine.fold_seconds or 0)
 
     def run(
         self,
@@ -135,6 +137,7 @@ class Simulation:
         is_braked = self.sensors.is_on(FaultKind.BRAKE, now)
         vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
         vehicle.implement_on = status.implement_on and not command.reason
+        vehicle.fold = status.fold
         vehicle.at_depot = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
         self.advance()
 
@@ -149,9 +152,13 @@ class Simulation:
         x, y, _ = vehicle.pose
         reach = 1.0 + abs(vehicle.speed)
         near = index.feet(x, y, self.follower.distance - 1.0, self.follower.distance + reach)
-        error, segment = min((abs(offset), segment) for _, offset, segment in near)
+        error, segment, distance = min((abs(offset), segment, at) for at, offset, segment in near)
         step = index.plan.steps[index.step_numbers[segment]]
         on_track = step.kind == Kind.WORK and not step.headland and vehicle.speed != 0
+        if self.plan.machine.has_body:
+            self._rig_log.append((vehicle.pose.yaw, vehicle.hitch, vehicle.spread > 0))
+            if on_track:
+                error = abs(implement_offset(index, distance, vehicle.pose, vehicle.hitch))
         self._log.append((x, y, error, on_track, vehicle.applied_metres > applied))
 
     def outcome(self) -> DriveOutcome:
@@ -164,13 +171,21 @@ class Simulation:
         problem = None
         if self.status.state != State.FINISHED:
             problem = self.drive.trigger.failure or self.command.reason or self.status.message
+        if machine.has_body:
+            rig = np.array(self._rig_log)
+            stances = np.column_stack([path, np.unwrap(rig[:, 0]), rig[:, 1]])
+            clearance = least_rig_room(self.plan, stances, (rig[:, 2] > 0) | wet)
+            treated = swept_by_rig(self.plan, stances, wet)
+        else:
+            clearance = least_room(path, drivable_ground(job, machine)) - machine.body_width / 2
+            treated = swept_ground(path, wet, machine.width)
         return DriveOutcome(
             problem=problem,
             seconds=self.now,
             track_rms=math.sqrt(np.mean(errors[on_track] ** 2)) if on_track.any() else 0.0,
             worst_error=float(errors.max()),
-            clearance=least_room(path, drivable_ground(job, machine)) - machine.body_width / 2,
-            coverage=swept_ground(path, wet, machine.width).intersection(field).area / field.area,
+            clearance=clearance,
+            coverage=treated.intersection(field).area / field.area,
             applied_metres=self.vehicle.applied_metres,
             dry_metres=self.vehicle.dry_metres,
             replans=tuple(self._replans),

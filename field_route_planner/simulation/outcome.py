@@ -6,8 +6,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..geometry.body_room import BodyRoom
 from ..geometry.ground import merged
+from ..plan import Plan
+from ..rig.shape import rig_of
+from ..rig.swath import swaths
 from ..values import Floats
+
+FAR_METRES = 2.0  # more room than this is not measured for a rig
 
 
 @dataclass(frozen=True)
@@ -18,10 +24,10 @@ class DriveOutcome:
     """Why the job did not finish."""
     seconds: float
     track_rms: float
-    """Cross-track error on tracks."""
+    """Cross-track error on tracks, of the implement's middle."""
     worst_error: float
     clearance: float
-    """The least room between the vehicle's side and the boundary. Negative if it went over."""
+    """The least room between any part of the machine and the boundary. Negative if it went over."""
     coverage: float
     applied_metres: float
     dry_metres: float
@@ -40,6 +46,23 @@ def least_room(path: Floats, field: BaseGeometry) -> float:
     return float(
         field.boundary.distance(shapely.simplify(shapely.LineString(path), 0.001, preserve_topology=False))
     )
+
+
+def least_rig_room(plan: Plan, stances: Floats, out: np.ndarray) -> float:
+    """The same for tractor and trailer, and for the implement in the stances in which it is `out`."""
+    body = BodyRoom(plan.job, plan.machine, plan.options.overhang)
+    moved = np.r_[True, np.diff(stances, axis=0).any(axis=1) | np.diff(out)]
+    rooms = [
+        body.room(part, stances[moved & (out | (part is not body.rig.implement))], FAR_METRES)
+        for part in body.parts(out=True)
+    ]
+    return float(np.concatenate(rooms).min())
+
+
+def swept_by_rig(plan: Plan, stances: Floats, wet: np.ndarray) -> BaseGeometry:
+    edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
+    parts = [part for start, end in edges for part in swaths(rig_of(plan.machine), stances[max(start - 1, 0) : end])]
+    return merged(np.array(parts, object))
 
 
 def swept_ground(path: Floats, wet: np.ndarray, width: float) -> BaseGeometry:

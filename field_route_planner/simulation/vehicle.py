@@ -4,8 +4,10 @@ import math
 import random
 
 from ..execution.control.steering import FULL_LOCK_RADIANS, usual_wheelbase
+from ..execution.trailer import towed_angle, worked_metres
 from ..machine import Machine
 from ..settings.simulation import VehicleSettings
+from ..speeds import steering_seconds
 from ..values import Pose
 
 ACCELERATION = 1.5
@@ -17,8 +19,14 @@ MAX_STEP_SECONDS = 0.05
 class Vehicle:
     """`pose` is the truth, at the middle of the rear axle."""
 
-    def __init__(self, machine: Machine, pose: Pose, level: float, settings: VehicleSettings) -> None:
+    def __init__(self, machine: Machine, pose: Pose, level: float, settings: VehicleSettings, hitch: float = 0.0) -> None:
         self.machine, self.pose, self.level, self.settings = machine, pose, level, settings
+        self.hitch = hitch
+        """Radians between tractor and trailer."""
+        self.fold: bool | None = None
+        """The last command: true to fold in. The implement stays as it is without one."""
+        self.spread = 0.0
+        """How far the implement is out, from 0 to 1, for a machine with `fold_seconds`. It arrives folded."""
         self.speed = 0.0
         self.steering = 0.0
         self.implement_on = False
@@ -60,17 +68,23 @@ class Vehicle:
         self.speed += change
 
         share = 1 - math.exp(-seconds / settings.steering_lag) if settings.steering_lag else 1.0
-        most = FULL_LOCK_RADIANS * seconds / max(settings.steering_time, 1e-3)
+        most = FULL_LOCK_RADIANS * seconds / max(steering_seconds(self.machine, settings.steering_time), 1e-3)
         change = min(max((self._wanted_steering - self.steering) * share, -most), most)
         turned = moved * math.tan(self.steering + change / 2) / self._wheelbase
         self.steering += change
-        x, y, yaw = self.pose
+        x, y, yaw = before = self.pose
         course = yaw + turned / 2
         self.pose = Pose(
             x + moved * math.cos(course), y + moved * math.sin(course), math.remainder(yaw + turned, math.tau)
         )
-        if self.implement_on:
-            self._apply(abs(moved))
+        machine, hitch = self.machine, self.hitch
+        self.hitch = towed_angle(machine, before, self.pose, hitch)
+        if machine.fold_seconds is not None and self.fold is not None:
+            change = (-1 if self.fold else 1) * seconds / max(machine.fold_seconds, 1e-9)
+            self.spread = min(max(self.spread + change, 0.0), 1.0)
+        if self.implement_on and moved:
+            swept = worked_metres(machine, (before, hitch), (self.pose, self.hitch)) if machine.has_body else abs(moved)
+            self._apply(swept)
         capacity = self.machine.capacity
         if capacity is not None and self.at_depot and self.speed == 0:
             self.level = min(capacity, self.level + capacity * seconds / max(settings.fill_seconds, 1e-3))

@@ -5,14 +5,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...settings.driving import FollowerSettings
-from ...speeds import SpeedProfile
+from ...speeds import SpeedProfile, steering_seconds
 from ...values import Pose
 from ..advice import way_back
 from ..outliers import OutlierFilter, Sample
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import (
     BAD_POSITION,
+    FOLDING,
     MAX_HEADING_ERROR_RADIANS,
+    UNFOLDING,
     DriverCommand,
     Hold,
     Release,
@@ -24,6 +26,7 @@ from ..status import (
 )
 from .heading import HeadingFilter
 from .hold import FINISHED, HoldRule
+from .implement import ImplementAim
 from .steering import Steering
 
 ARRIVED_METRES = 0.02  # before a halt
@@ -82,6 +85,8 @@ class Follower:
         self._has_yaw = False
         self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
         self._errors = (0.0, 0.0)
+        self.aim: ImplementAim | None = None
+        """For a machine with a body."""
         self._last, self._last_time, self._period = Command(), math.nan, 0.05
         self._run: Run | None = None
         """None until the tracker has told us where we are."""
@@ -91,7 +96,7 @@ class Follower:
 
     def configure(self, settings: FollowerSettings) -> None:
         self.settings = self.rule.settings = settings
-        self._steering.lag, self._steering.lock_seconds = settings.steering_lag, settings.steering_time
+        self._steering.lag = settings.steering_lag
         self._use(self.index)
 
     def offer(self, index: PlanIndex | None) -> None:
@@ -125,6 +130,8 @@ class Follower:
             # While the machine is held, someone else may be turning the wheel.
             yaw = self._heading.update(x, y, 0.0 if self._last.hold else self._steering.estimate)
         self._pose = (time, Pose(x, y, yaw))
+        if self.aim:
+            self.aim.trailer.follow(time, self._pose[1])
 
     def lose_position(self, reason: str) -> None:
         self._pose, self._position_problem = None, reason
@@ -166,7 +173,10 @@ class Follower:
             self._resting_at = None
         self.index, self._run = index, None
         if index:
-            seconds = max(self.settings.steering_time, 2 * self.settings.steering_lag)
+            self._steering.lock_seconds = steering_seconds(index.plan.machine, self.settings.steering_time)
+            seconds = max(self._steering.lock_seconds, 2 * self.settings.steering_lag)
+            if not self.aim or not self.aim.suits(index):
+                self.aim = ImplementAim(index) if index.plan.machine.has_body else None
             speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
             machine = replace(index.plan.machine, **speeds)
             self._profile = SpeedProfile(index, machine, self.settings.deceleration, seconds)
@@ -206,6 +216,8 @@ class Follower:
         speed = self._speed
         if self._run is None or abs(status.distance - self.distance) > RESYNC_METRES + speed:
             self.distance, self._run = status.distance, self._run_at(index, status)
+            if self.aim:
+                self.aim.trailer.assume(index.hitch_at(self.distance))
         run = self._run
         reach = 0.5 + 2 * speed * self._period if speed else RESYNC_METRES
         low = max(run.start, self.distance - (0.2 if speed else RESYNC_METRES))
@@ -242,6 +254,8 @@ class Follower:
         if self._stands_at(run.end):
             return self._halt(now, index, run)
         if self._stands_at(status.hold_at):
+            if any(abs(fold - status.hold_at) <= SAME_PLACE for fold in index.folds):
+                return Command(hold=FOLDING if index.is_folded(status.hold_at) else UNFOLDING)
             return Command(hold=Hold("waiting for the new plan", Severity.NORMAL))
         return self._drive(index, run, min(run.end, status.hold_at), elapsed)
 
@@ -271,7 +285,10 @@ class Follower:
         if sign * self._last.speed < 0:  # a new plan found the machine just past a cusp, and still rolling
             return self._last._replace(speed=-sign * slowest) if slowest > 0 else Command()
 
-        curvature = self._steering.wanted(index, run, self.distance, self._errors, speed, period)
+        aside = 0.0
+        if self.aim and self._pose and sign > 0:
+            aside = self.aim.aside(index, self.distance, self._pose[1], self._errors[0], speed * elapsed)
+        curvature = self._steering.wanted(index, run, self.distance, self._errors, speed, period, aside)
         self._steering.advance(curvature, elapsed, radius)
         self._is_crawling &= abs(curvature - self._steering.estimate) * radius > 0.15
 

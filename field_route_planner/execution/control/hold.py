@@ -43,7 +43,7 @@ class HoldRule:
         self.refill = Refill()
         self._waiting = None if settings.autostart else NOT_STARTED
         self._heard_at = -math.inf
-        self._estop = False
+        self._estop = self._has_leave = False
         self._job_id = ""
         self._answered = 0
         self._speed = 0.0
@@ -113,6 +113,7 @@ class HoldRule:
             self._stray = stray
         for hold in (*found, self._stray):
             self._withdraw_leave(hold)
+        self._has_leave = not self._waiting and all(hold.severity == Severity.NORMAL for hold in found)
         return found[0] if found else self._waiting
 
     def commanded(self, speed: float, *, strayed: bool = False) -> DriverCommand:
@@ -121,7 +122,7 @@ class HoldRule:
         if speed and self.status:
             rolled = SLACK_METRES + speed * REACTION_SECONDS + speed**2 / (2 * WEAKEST_BRAKING)
             self._rest = _Rest(self.status.plan_id, self.status.distance + rolled)
-        return DriverCommand(speed, strayed, self._answered)
+        return DriverCommand(speed, strayed, self._answered, self._has_leave)
 
     def _trackers_hold(self) -> Hold | None:
         if (status := self.status) is None:

@@ -1,6 +1,6 @@
 """Speed limits for an autopilot, which cannot look ahead along the plan as the follower does."""
 
-from ...speeds import DECELERATION_M_S2, STEERING_TIME_S, SpeedProfile
+from ...speeds import DECELERATION_M_S2, SpeedProfile, steering_seconds
 from ..plan_index import PlanIndex
 
 REACTION_S = 0.3  # that an autopilot takes to heed a lower speed
@@ -16,7 +16,8 @@ class AutopilotSpeeds:
 
     def __init__(self, index: PlanIndex) -> None:
         self._index = index
-        self._profile = SpeedProfile(index, index.plan.machine, DECELERATION_M_S2, STEERING_TIME_S)
+        machine = index.plan.machine
+        self._profile = SpeedProfile(index, machine, DECELERATION_M_S2, steering_seconds(machine))
 
     def at(self, distance: float) -> float:
         speed = self._profile.at(distance)

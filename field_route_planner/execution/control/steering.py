@@ -35,8 +35,10 @@ class Steering:
         errors: tuple[float, float],
         speed: float,
         period: float,
+        aside: float = 0.0,
     ) -> float:
-        """`run` lies between two halts. `errors` are the offset to the left of travel, and that of yaw."""
+        """`run` lies between two halts. `errors` are the offset to the left of travel, and that of yaw.
+        `aside` is how far to the left of the route the machine should drive."""
         radius = index.plan.machine.turn_radius
         half = blend_length(radius) / 2
         delay = self.lag + period / 2
@@ -55,7 +57,7 @@ class Steering:
         scale = max(3 * speed * (delay + self.lock_seconds / 4), radius / 4, min(0.25, 2 * radius))
         offset, heading_error = errors
         self._learn_crab(errors, speed * period, max(10.0, 6 * scale))
-        approach = -min(max(offset / (2 * scale), -0.3), 0.3)
+        approach = -min(max((offset - aside) / (2 * scale), -0.3), 0.3)
         self.askew = approach + blended - (heading_error - self.crab)
         correction = 2 * self.askew / scale
         sign = -1 if index.is_backing(sum(run) / 2) else 1

@@ -4,12 +4,14 @@ The new plan begins with a copy of the old one, from where the machine was when 
 handover a little way ahead. Anywhere on that stretch, either plan steers the machine the same way.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...job import Depot
 from ...plan import Kind, Plan, Step
+from ...remainder import pose_at
 from ...values import Pose
 from ..plan_index import PlanIndex
 
@@ -36,6 +38,8 @@ class ReplanRequest:
     closed: frozenset[str]
     pose: Pose | None
     """Of a machine that is off the route. The new plan then begins there."""
+    hitch: float = 0.0
+    """The trailer's angle at `pose`."""
 
 
 def make_replan(request: ReplanRequest) -> Plan:
@@ -48,13 +52,14 @@ def make_replan(request: ReplanRequest) -> Plan:
         machine = replace(machine, rate=request.rate)
     dry = min(request.dry, request.handover)
     lead_in = index.cut(request.origin, dry)
-    lead_in += [Step(Kind.TRAVEL, step.points, step.reverse) for step in index.cut(dry, request.handover)]
-    level = request.level
+    lead_in += [replace(step, kind=Kind.TRAVEL, headland=False) for step in index.cut(dry, request.handover)]
+    # Cut in mid-curve, a rig's work comes out a hair different when the audit measures it afresh.
+    level, margin = request.level, 1.002 if machine.has_body else 1.0
     if request.refill is not None:
         lead_in.append(Step(Kind.STOP, np.array([index.pose_at(request.handover)[:2]]), depot=request.refill))
         level = machine.capacity
     elif level is not None:
-        level = max(0.0, level - index.worked(request.origin, dry) * machine.use_per_metre)
+        level = max(0.0, level - index.worked(request.origin, dry) * machine.use_per_metre * margin)
 
     rest = replan(
         replace(request.plan, job=replace(request.plan.job, depots=request.depots)),
@@ -64,10 +69,14 @@ def make_replan(request: ReplanRequest) -> Plan:
         closed=request.closed,
         rate=request.rate,
         pose=request.pose,
+        hitch=request.hitch,
     )
     if not lead_in:
         return rest
     options = replace(rest.options, start=index.pose_at(request.origin), start_level=request.level)
+    if machine.has_body:
+        hitch = math.degrees(index.hitch_at(request.origin))
+        options = replace(options, start=pose_at(request.plan, request.origin), start_hitch=hitch)
     plan = replace(rest, steps=(*lead_in, *rest.steps), options=options, baseline=None)
     require_safe(plan)
     return plan

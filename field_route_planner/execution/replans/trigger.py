@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...job import Depot
+from ...remainder import vertex_after
 from ...values import Pose
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..tracking.ledger import LEAST_REWORK
@@ -112,7 +113,7 @@ class ReplanTrigger:
         if pose is None and not tracker.plan_fault:  # no metre of an unsafe plan is copied into the next
             speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST_SPEED))
             lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
-            handover = min(origin + lead, index.length)
+            handover = vertex_after(index.plan, min(origin + lead, index.length))
             if stop and stop.distance <= handover:
                 handover = max(stop.distance, origin)
                 refill = None if stop.depot in self.closed else stop.depot
@@ -126,7 +127,7 @@ class ReplanTrigger:
                 use = RATE_MARGIN_FACTOR * tank.use_per_metre
                 rate = use * 10_000 / machine.width
             if index.worked(origin, handover) > level / use + SAME_PLACE:
-                dry = index.after_work(origin, level / use)
+                dry = max(origin, vertex_after(index.plan, index.after_work(origin, level / use), -1))
 
         spans = [(miss.start, miss.end) for miss in tracker.ledger.missed if miss.plan_id == index.id]
         if dry < handover:
@@ -146,6 +147,7 @@ class ReplanTrigger:
             depots=self.depots,
             closed=frozenset(self.closed),
             pose=pose,
+            hitch=tracker.hitch,
         )
 
     def adopt(self, index: PlanIndex) -> bool:

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ...plan import Kind
 from ..plan_index import PlanIndex
 from ..tracking.ledger import Entry, Ledger
 
@@ -22,7 +21,8 @@ def volumes_by_depot(ledger: Ledger) -> dict[str, float]:
 
 
 def record_text(ledger: Ledger, indexes: Mapping[str, PlanIndex], current: PlanIndex, finished: bool) -> str:
-    """GeoJSON with a line for each pass that was treated or missed, in the plan file's coordinates."""
+    """GeoJSON with a line for each pass that was treated or missed, in the plan file's coordinates. The line
+    is that of the implement's middle."""
     job, width = current.plan.job, current.plan.machine.width
     head = {
         "type": "FeatureCollection",
@@ -46,17 +46,15 @@ def _features(kind: str, entries: Iterable[Entry], indexes: Mapping[str, PlanInd
         index = indexes[entry.plan_id]
         datum, width = index.plan.job.datum, index.plan.machine.width
         use = entry.volume / entry.metres
-        for step in index.cut(entry.start, entry.end):
-            if step.kind != Kind.WORK:
-                continue
-            points = datum.to_lonlat(step.points).round(9) if datum else step.points.round(4)
+        for line, metres in index.worked_lines(entry.start, entry.end):
+            points = datum.to_lonlat(line).round(9) if datum else line.round(4)
             yield {
                 "type": "Feature",
                 "properties": {
                     "kind": kind,
                     "width": width,
                     "depot": entry.depot or None,
-                    "volume": round(use * step.length, 6),
+                    "volume": round(use * metres, 6),
                     "rate": round(use * 10_000 / width, 6),
                 },
                 "geometry": {"type": "LineString", "coordinates": points.tolist()},

@@ -15,6 +15,8 @@ from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
 
+import shapely
+
 from ...audit import audit
 from ...errors import InputError
 from ...formats.plan_file import load_plan
@@ -47,12 +49,19 @@ def snapshot(drive: Drive) -> Json:
         "tank_level": None if math.isnan(tracker.tank.level) else tracker.tank.level,
         "tank_usage": astuple(tracker.tank.usage),
         "tank_source": tracker.source,
-        "depots": [astuple(depot) for depot in trigger.depots],
+        "depots": [_depot_row(depot) for depot in trigger.depots],
         "closed": sorted(trigger.closed),
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
         "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
         "missed": [tuple(vars(entry).values()) for entry in tracker.ledger.missed],
+        **({"hitch": tracker.hitch, "folded": tracker.folding.folded} if tracker.index.plan.machine.has_body else {}),
     }
+
+
+def _depot_row(depot: Depot) -> list[object]:
+    """The first release knows the first four columns only, so the others are there only for a depot's size."""
+    size = [depot.radius, shapely.to_wkb(depot.outline, hex=True)] if depot.footprint else []
+    return [depot.name, depot.x, depot.y, depot.refill_seconds, *size]
 
 
 def state_text(state: Json) -> str:
@@ -146,13 +155,16 @@ class StateFile:
         start, fraction = state["fraction_base"]
         tracker.switch(index, min(state["distance"], index.length), (start, fraction))
         tracker.await_motion()
+        if index.plan.machine.has_body:
+            tracker.trailer.set_angle(float(state["hitch"]))
+            tracker.folding.folded = state["folded"]
         # The checksum does not cover the plan, and the release that stored it may have had a laxer audit.
         if not state["finished"] and (faults := audit(index.plan)):
             tracker.plan_fault = f"{self.plan_path(index.id).name}, {faults[0]}"
         tracker.finished, tracker.ledger, tracker.source = state["finished"], ledger, state["tank_source"]
         tracker.tank.level = math.nan if state["tank_level"] is None else state["tank_level"]
         tracker.tank.usage = Usage(*state["tank_usage"])
-        trigger.depots = tuple(Depot(*row) for row in state["depots"])
+        trigger.depots = tuple(Depot(*row[:5], *shapely.from_wkb(row[5:])) for row in state["depots"])
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
         return drive
 

@@ -2,12 +2,16 @@
 
 import math
 
+import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from ...geometry.ground import field_shape
+from ...geometry.body_room import BodyRoom
+from ...geometry.ground import airspace, field_shape
 from ...geometry.ways import drivable_ground
 from ...plan import Plan
-from ...values import Pose
+from ...values import Floats, Pose
+from ..trailer import implement_pose
 
 # The outer headland pass touches the boundary, so sound steering must be allowed this error. It leaves
 # 0.1 m for the way to the next position, so that nothing lands over 0.3 m outside.
@@ -29,20 +33,30 @@ class BoundaryWatch:
         self._field = field_shape(plan.job).buffer(STEERING_ERROR_METRES)
         self._ground = drivable_ground(plan.job, plan.machine)
         self._edge = self._ground.boundary
-        shapely.prepare([self._field, self._ground])
+        self._air = self._field
+        if plan.options.overhang:
+            self._air = airspace(plan.job, 0.0, plan.options.overhang).buffer(STEERING_ERROR_METRES)
+        shapely.prepare([self._field, self._ground, self._air])
+        self._body = BodyRoom(plan.job, plan.machine, plan.options.overhang) if plan.machine.has_body else None
         self._offset: float | None = None
         self._drift = 0.0
 
     def suits(self, plan: Plan) -> bool:
-        """Whether it also serves this replan. Only depots on roads change the ground, by their yards."""
+        """Whether it also serves this replan. Only depots change the ground, by their size and their yards."""
         old, new = self._job, plan.job
-        return not new.roads or (old.roads, old.depots) == (new.roads, new.depots)
+        return old.kept_off == new.kept_off and (not new.roads or (old.roads, old.depots) == (new.roads, new.depots))
 
-    def test_implement(self, pose: Pose) -> None:
-        half = self._machine.width / 2 + HYSTERESIS_METRES * self.spilling
-        east, north = -half * math.sin(pose.yaw), half * math.cos(pose.yaw)
-        bar = shapely.linestrings([(pose.x - east, pose.y - north), (pose.x + east, pose.y + north)])
-        self.spilling = not shapely.covers(self._field, bar)
+    def test_implement(self, pose: Pose, hitch: float) -> None:
+        self.spilling = not self._holds_implement(self._field, pose, hitch, HYSTERESIS_METRES * self.spilling)
+
+    def may_unfold(self, pose: Pose, hitch: float) -> bool:
+        return self._holds_implement(self._air, pose, hitch, 0.0)
+
+    def _holds_implement(self, ground: BaseGeometry, pose: Pose, hitch: float, wider: float) -> bool:
+        x, y, yaw = implement_pose(self._machine, pose, hitch)
+        half = self._machine.width / 2 + wider
+        east, north = -half * math.sin(yaw), half * math.cos(yaw)
+        return bool(shapely.covers(ground, shapely.linestrings([(x - east, y - north), (x + east, y + north)])))
 
     def room(self, x: float, y: float) -> float:
         """Metres between the vehicle's side and the edge of its ground. Negative if it is over."""
@@ -68,3 +82,21 @@ class BoundaryWatch:
         room = self.room(x + slide * (x - planned.x), y + slide * (y - planned.y))
         # A plan may leave less room than we ask for. Only the machine's own error then counts against it.
         return room < LEAST_ROOM_METRES and room < self.room(planned.x, planned.y) - STEERING_ERROR_METRES / 2
+
+    def is_rig_leaving(self, stance: Floats, planned: Floats, out: bool, speed: float) -> bool:
+        """The same for each part of a machine with a body. `out` says whether the implement counts."""
+        assert self._body is not None
+        offset = self._offset or 0.0
+        slid = stance.copy()
+        if abs(offset) > STEERING_ERROR_METRES:
+            slide = max(0.0, self._drift / offset) * (REACTION_SECONDS + speed / BRAKING)
+            slid[:2] += slide * (stance[:2] - planned[:2])
+        both = np.array([slid, planned])
+        turned = abs(math.remainder(slid[2] - planned[2], math.tau)) + abs(slid[3] - planned[3])
+        if math.dist(slid[:2], planned[:2]) + turned * self._body.longest_arm <= STEERING_ERROR_METRES:
+            return False
+        for part in self._body.parts(out):
+            room, planned_room = self._body.room(part, both, 2 * LEAST_ROOM_METRES + STEERING_ERROR_METRES)
+            if room < LEAST_ROOM_METRES and room < planned_room - STEERING_ERROR_METRES:
+                return True
+        return False

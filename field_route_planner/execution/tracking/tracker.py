@@ -2,16 +2,20 @@
 
 import math
 
+import numpy as np
+
 from ...plan import Kind
 from ...settings.driving import TrackerSettings
 from ...values import Pose
 from ..advice import way_back
 from ..control.speeds import AutopilotSpeeds
-from ..plan_index import PlanIndex
+from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
+from ..trailer import Trailer, implement_pose
 from .accounts import Accounts
 from .boundary import BoundaryWatch
 from .driver import DriverWatch
+from .folding import Folding
 from .latch import Latch
 from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
@@ -26,6 +30,7 @@ STALLED_METRES = 0.5  # of commanded travel without moving, after which the impl
 SETTING_OFF_METRES = 1.5  # a longer first stride from rest was driven with the implement shut
 ROLLED_BACK_METRES = 0.25
 YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the position changes the yaw much
+MOST_AHEAD_METRES = 0.2  # by which the implement's own place may move the switching
 NO_QUALITY = Quality()
 
 NOT_FOLLOWING = "the position does not follow the commands: check receiver and brakes, then call start"
@@ -49,6 +54,11 @@ class Tracker(Accounts):
         self.position, self.driver, self.latch = PositionWatch(self.settings), DriverWatch(), Latch()
         self.pose: Pose | None = None
         """The last position, if it came with a heading."""
+        self.trailer, self.folding = Trailer(index.plan.machine, index.hitch_at(0.0)), Folding(index.plan.machine)
+        self._facing = index.pose_at(0.0)
+        """The last position, with the route's heading if it came with none."""
+        self._implement_ahead = 0.0
+        """By how much the implement is further along than the plan has it for the tractor's place."""
         self._boundary = BoundaryWatch(index.plan)
         self._motion = MotionWatch()
         self._stamp = self._moved_at = -math.inf
@@ -79,6 +89,11 @@ class Tracker(Accounts):
     def speed(self) -> float:
         """Along the route, between the last two positions."""
         return self._advance / self.position.period if self.position.period else 0.0
+
+    @property
+    def hitch(self) -> float:
+        """Radians between tractor and trailer: measured, or else worked out from the positions."""
+        return self.trailer.angle
 
     def is_standing(self, now: float) -> bool:
         return now - self._moved_at >= STANDING_SECONDS
@@ -120,6 +135,7 @@ class Tracker(Accounts):
         before, matcher = self.matcher.here, self.matcher
         matcher.update(seen_x, seen_y, heading)
         self._boundary.note_offset(None if was_lost or found.jump else matcher.offset, seconds)
+        self._follow_rig(now, seen_x, seen_y, heading, bool(found.jump))
         self._stray = self._find_stray(seen_x, seen_y, heading)
         self.replan_fails &= self.has_strayed(now)
         self._applying &= self._stray is None
@@ -129,7 +145,7 @@ class Tracker(Accounts):
         # An outlier over the edge shuts the implement too: we cannot know yet that it is one.
         if self._is_work(self._switching_point()) and not matcher.in_doubt:
             facing = yaw if self._has_headings and yaw is not None else self.index.yaw_at(matcher.here)
-            self._boundary.test_implement(Pose(x, y, facing))
+            self._boundary.test_implement(Pose(x, y, facing), self.hitch)
         else:
             self._boundary.spilling = False
 
@@ -164,6 +180,9 @@ class Tracker(Accounts):
         ahead = self._switching_point()
         on_work, is_empty = self._is_work(ahead), self._runs_dry(ahead)
         state, hold = self._state(on_work, is_empty), self._hold(now)
+        hold, fold_at = self._fold(now, state, hold)
+        # The switch looks a little ahead, but not past a place where the implement has yet to come out.
+        on_work &= ahead < fold_at - SAME_PLACE or self._is_work(fold_at - SAME_PLACE)
         is_allowed = state.is_located and not (hold or is_empty or self.finished or self._boundary.spilling)
         self._applying = is_allowed and self._is_driven(now)
         self._stalled = self._is_stalled(now)
@@ -178,7 +197,7 @@ class Tracker(Accounts):
             step=self.index.step_at(self.distance),
             cross_track_error=self.matcher.offset,
             # A driver that knows nothing of `hold` still heeds this.
-            hold_at=self.distance if hold and state.is_located else self.hold_at,
+            hold_at=self.distance if hold and state.is_located else min(self.hold_at, fold_at),
             implement_on=self._applying and on_work and is_on_new_ground and not self._stalled,
             area_done=self.ledger.treated_metres * width,
             area_missed=self.ledger.missed_metres * width,
@@ -188,6 +207,7 @@ class Tracker(Accounts):
             depot=stop.depot if stop else "",
             hold=hold,
             tank_short=self.tank.is_short(now, self.arrived_at),
+            fold=self.folding.command,
         )
 
     def warning(self, now: float) -> str | None:
@@ -222,6 +242,45 @@ class Tracker(Accounts):
             return Hold("waiting for a second position to confirm the first", Severity.NORMAL)
         return self._stray or latched
 
+    def _fold(self, now: float, state: State, hold: Hold | None) -> tuple[Hold | None, float]:
+        """Adds the hold for a fold, and gives the next place at which the machine must stand for one."""
+        if self.index.plan.machine.fold_seconds is None or self.finished:
+            return hold, math.inf
+        if not self.driver.is_known:  # a person at the wheel, or a replay: we can only say what the plan has
+            self.folding.follow(self.index.is_folded(self.distance) if state.is_located and not hold else None)
+            return hold, math.inf
+        command = self.driver.command(now)
+        has_leave = command.has_leave if command else self.driver.is_driving(now, self.position.period)
+        standing = self.is_standing(now) and not (command and command.speed)
+        hold = self.folding.update(
+            now,
+            self.folding.wanted(self.index, self.distance, self.stop_tolerance, standing),
+            hold=hold,
+            may_begin=standing and has_leave and state.is_located,
+            has_room=lambda: self._boundary.may_unfold(self._facing, self.hitch),
+        )
+        return hold, self.folding.next_halt(self.index, self.distance, self.stop_tolerance)
+
+    def _follow_rig(self, now: float, x: float, y: float, heading: float | None, has_jumped: bool) -> None:
+        index, here = self.index, self.matcher.here
+        if not index.plan.machine.has_body:
+            return
+        self._facing = Pose(x, y, index.yaw_at(here) if heading is None else heading)
+        self.trailer.follow(now, self._facing, has_jumped)
+        planned = implement_pose(index.plan.machine, index.pose_at(here), index.hitch_at(here))
+        real = implement_pose(index.plan.machine, self._facing, self.hitch)
+        ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
+        self._implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
+
+    def _is_leaving(self, x: float, y: float) -> bool:
+        index, here = self.index, self.matcher.here
+        machine, planned = index.plan.machine, index.pose_at(here)
+        if not machine.has_body:
+            return self._boundary.is_leaving(x, y, planned, self.speed)
+        out = machine.fold_seconds is not None and not index.is_folded(here) and not self.folding.folded
+        stances = np.array([(*self._facing, self.hitch), (*planned, index.hitch_at(here))])
+        return self._boundary.is_rig_leaving(*stances, out, self.speed)
+
     def _state(self, on_work: bool, is_empty: bool) -> State:
         if self.finished:
             return State.FINISHED
@@ -251,7 +310,9 @@ class Tracker(Accounts):
             cause = "off the route"
         elif yaw is not None and self._heading_error(yaw) > MAX_HEADING_ERROR_RADIANS:
             cause = "facing away from the route"
-        elif self._boundary.is_leaving(x, y, self.index.pose_at(matcher.here), self.speed):
+        elif abs(self.hitch) > math.radians(self.index.plan.machine.max_hitch_angle):
+            cause = "off the route, with the hitch bent too far"
+        elif self._is_leaving(x, y):
             cause = "off the route, at the edge of its ground"
         else:
             return None
@@ -280,7 +341,7 @@ class Tracker(Accounts):
             self.latch.raise_event(now, NOT_FOLLOWING, Release.START)
 
     def _is_near_halt(self) -> bool:
-        halt = min(self.index.next_halt(self.distance - self.stop_tolerance), self.hold_at)
+        halt = min(self.index.next_halt(self.distance - self.stop_tolerance), self.hold_at, self.folding.next_halt(self.index, self.distance, self.stop_tolerance))
         return self.at_stop or halt - self.distance <= self.stop_tolerance
 
     def _is_stalled(self, now: float) -> bool:
@@ -298,7 +359,7 @@ class Tracker(Accounts):
 
     def _switching_point(self) -> float:
         """The switch acts until the next position, so it looks half that way ahead, within a limit."""
-        return self.matcher.here + min(self._advance / 2, 1.5 if self.driver.is_known else 0.25)
+        return self.matcher.here + self._implement_ahead + min(self._advance / 2, 1.5 if self.driver.is_known else 0.25)
 
     def _is_work(self, distance: float) -> bool:
         return self.index.plan.steps[self.index.step_at(distance)].kind == Kind.WORK
@@ -307,7 +368,7 @@ class Tracker(Accounts):
         """Whether the tank would not last until the implement can next be shut."""
         if ahead >= self.work_until or not self.tank.gauged:
             return ahead >= self.work_until
-        lead = ahead - self.matcher.here
+        lead = max(0.0, ahead - self.matcher.here)
         lasts = self.tank.usable / self.tank.use_per_metre
         if lasts > MOVED_METRES + 3 * lead:
             return False

@@ -1,11 +1,14 @@
 """Reads fields and machines from the files that people have. The content decides the format."""
 
 import os
+import warnings
 
+from ...errors import InputError
 from ...job import Job
 from ...machine import Machine
+from ...settings.declaration import settings_of
 from .farm import Farm
-from .machine_file import build_machine, read_settings
+from .machine_file import build_machine, read_settings, what_it_lacks
 
 __all__ = ["load_job", "load_machine"]
 
@@ -20,6 +23,16 @@ def load_job(path: str | os.PathLike[str], *, field: str | int | None = None, cr
     return farm.job(farm.pick(field))
 
 
-def load_machine(path: str | os.PathLike[str]) -> Machine:
-    """A machine from flat YAML with `Machine`'s field names, or from a ROS parameter file."""
-    return build_machine(read_settings(path))
+def load_machine(path: str | os.PathLike[str], **settings: object) -> Machine:
+    """A machine from flat YAML with `Machine`'s field names, a ROS parameter file or an ISOXML device
+    description, or by name: `trailed_tanker`, `trailed_sprayer` or `mounted_drill`.
+
+    `settings` override the file's. A device description needs some, and warns of those that it still lacks.
+    """
+    if unknown := sorted(settings.keys() - settings_of(Machine).keys()):
+        raise InputError(f"{unknown[0]!r} is not a setting of a machine: use {', '.join(settings_of(Machine))}")
+    values = read_settings(path) | settings
+    machine = build_machine(values)
+    for message in what_it_lacks(values):
+        warnings.warn(message, stacklevel=2)
+    return machine

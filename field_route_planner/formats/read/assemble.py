@@ -48,7 +48,7 @@ def assemble(
     job = Job(
         field=frame.field,
         depots=tuple(
-            Depot(depot, shape.centroid.x, shape.centroid.y, _amount(feature, "refill_seconds"))
+            _depot(depot, feature, shape)
             for depot, (feature, shape) in zip(depots, of[Role.DEPOT], strict=True)
         ),
         obstacles=tuple(part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, notes)),
@@ -105,6 +105,12 @@ def _amount(feature: Feature, key: str) -> float | None:
     # A shapefile cuts the names of attributes to ten letters.
     value = feature.properties.get(plain_key(key), feature.properties.get(plain_key(key[:10])))
     return None if value is None else number(value, f"{key} of {label(feature)}")
+
+
+def _depot(name: str, feature: Feature, shape: BaseGeometry) -> Depot:
+    middle, seconds = shape.centroid, _amount(feature, "refill_seconds")
+    outline = shape if isinstance(shape, Polygon) else None
+    return Depot(name, middle.x, middle.y, seconds, _amount(feature, "radius") or None, outline)
 
 
 def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[Polygon]:

@@ -23,7 +23,7 @@ AB, A_PLUS, CURVE = "1", "2", "3"  # kinds of pattern; pivots and spirals cannot
 def read(root: Element, file: File) -> list[Feature]:
     found: list[Feature] = []
     bare = 0
-    for partfield in _partfields(root, file):
+    for partfield in with_external(root, file, "pfd"):
         if boundaries := _polygons(partfield, BOUNDARY) or _grouped_boundary(partfield):
             found += _features(partfield, boundaries)
         else:
@@ -35,15 +35,16 @@ def read(root: Element, file: File) -> list[Feature]:
     return found
 
 
-def _partfields(root: Element, file: File) -> Iterator[Element]:
-    yield from children(root, "pfd")
+def with_external(root: Element, file: File, tag: str) -> Iterator[Element]:
+    """The elements of one kind, also from the files that the task data refers to."""
+    yield from children(root, tag)
     for reference in dict.fromkeys(element.get("a", "") for element in children(root, "xfr")):
         # An external file is named after the kind of element that it holds.
-        if reference.upper().startswith("PFD") or not reference.isalnum():
+        if reference.upper().startswith(tag.upper()) or not reference.isalnum():
             if (external := file.beside(f"{reference}.XML")) is None:
                 raise InputError(f"{excerpt(reference + '.XML')} is missing: copy the whole TASKDATA folder")
             with naming(external.path.name):
-                yield from list(children(parse(external), "pfd"))
+                yield from list(children(parse(external), tag))
 
 
 def _polygons(parent: Element, *kinds: str) -> list[Element]:

@@ -1,9 +1,11 @@
-"""A machine's YAML file: flat, or a ROS parameter file. It may hold planning options as well."""
+"""A machine's file: flat YAML or a ROS parameter file, which may hold planning options as well, or a device
+description."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
+from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
 from ...errors import InputError
@@ -12,13 +14,15 @@ from ...options import Options
 from ...settings.catalogue import PLANNER_KEYS, node_keys
 from ...settings.declaration import Setting, given, missing_from, settings_of
 from ...settings.spelling import flag_name
-from .files import naming, read_bytes
+from .device import LACKING, read_device
+from .files import DiskFolder, File, Folder, ZipFolder, naming, read_bytes
 from .text import could_be_thousands, decode, excerpt, is_number, number
 
 if TYPE_CHECKING:
     import yaml
 
-MAX_BYTES = 2**20
+MAX_BYTES = 2**20  # of YAML
+NAMED_MACHINES = ("trailed_tanker", "trailed_sprayer", "mounted_drill")
 
 _SETTINGS = settings_of(Machine, Options)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -26,9 +30,21 @@ _ROS = "ros__parameters"
 
 
 def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The keys that the file sets. None stands for the default."""
+    """The keys that the file sets. None stands for the default. One of `NAMED_MACHINES` serves too, unless
+    there is a file of that name."""
+    if str(path) in NAMED_MACHINES and not os.path.lexists(path):
+        path = Path(__file__).parents[2] / "data" / f"{path}.yaml"
     with naming(path):
-        root = _compose(decode(read_bytes(path, MAX_BYTES))[0])
+        if os.path.isdir(path):
+            return read_device(_task_data(DiskFolder(Path(path), 2)))
+        data = read_bytes(path, MAX_BYTES if Path(path).suffix.lower() not in (".xml", ".zip") else 64 * MAX_BYTES)
+        if data.startswith(b"PK\3\4"):
+            return read_device(_task_data(ZipFolder(data)))
+        text = decode(data)[0]
+        if text.lstrip().startswith("<") and not text.lstrip().startswith("<<"):
+            real = Path(os.path.realpath(path))
+            return read_device(File(DiskFolder(real.parent, 0), real.name, data))
+        root = _compose(text)
         sections = list(_ros_sections(root, "", 0))
         if not sections:
             return _section(root, frozenset())
@@ -45,11 +61,31 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
 def build_machine(settings: Mapping[str, Any]) -> Machine:
     values = given(Machine, settings)
     if missing := missing_from(Machine, values):
+        if lacking := what_it_lacks(settings):
+            raise InputError(lacking[0])
         flags = " and ".join(map(flag_name, missing))
         raise InputError(
             f"the machine has no {' or '.join(missing)}: give {flags} in metres, or set it in --machine"
         )
     return Machine(**values)
+
+
+def what_it_lacks(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """A warning, if the settings come from a device description and some lengths are still not given."""
+    name, keys = settings.get(LACKING, ("", []))
+    if not (still := [key for key in keys if settings.get(key) is None]):
+        return ()
+    return (
+        f"the description of {excerpt(name)} does not give {', '.join(still)}: measure them, and give "
+        f"{', '.join(map(flag_name, still))}",
+    )
+
+
+def _task_data(folder: Folder) -> File:
+    for name in folder.names:
+        if PurePosixPath(name).name.upper() == "TASKDATA.XML":
+            return File(folder, name, folder.read(name))
+    raise InputError("it holds no TASKDATA.XML: give a machine's YAML file, or ISOXML with its description")
 
 
 def _compose(text: str) -> "yaml.Node | None":

@@ -15,7 +15,7 @@ from .text import excerpt
 _SHAPES: dict[str, tuple[tuple[type, ...], str]] = {
     Role.FIELD: ((Polygon, MultiPolygon), "polygon"),
     Role.OBSTACLE: ((Polygon, MultiPolygon, LineString, Point), "polygon"),
-    Role.DEPOT: ((Point,), "point"),
+    Role.DEPOT: ((Point, Polygon), "point or a polygon"),
     Role.GATE: ((Point,), "point"),
     Role.ROAD: ((LineString,), "line"),
     Role.GUIDANCE: ((LineString,), "line"),
@@ -41,7 +41,9 @@ def _implied_role(feature: Feature) -> Role | None:
     # Google Earth lets people set a name but no attribute.
     if match := _ROLE_IN_NAME.fullmatch(feature.name):
         role = Role(match[1].lower())
-        if feature.shape is None or isinstance(feature.shape, _SHAPES[role][0]):
+        # A polygon that is only named so has always been read as a field.
+        kinds = (Point,) if role == Role.DEPOT else _SHAPES[role][0]
+        if feature.shape is None or isinstance(feature.shape, kinds):
             return role
     if isinstance(feature.shape, LineString):
         return None

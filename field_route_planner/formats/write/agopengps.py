@@ -14,6 +14,7 @@ from shapely.geometry.polygon import orient
 from ...datum import Datum
 from ...errors import InputError
 from ...geometry.ground import field_shape
+from ...geometry.treated import implement_line
 from ...plan import Kind, Plan
 from ...report.wording import plain
 from ...speeds import schedule_of
@@ -35,6 +36,11 @@ def render(export: Export) -> Output:
         raise InputError(
             f"cannot write {folder}: the plan has reversing, which a recorded path of AgOpenGPS cannot hold; "
             "plan again without --reverse"
+        )
+    if any(step.folded for step in plan.steps):
+        raise InputError(
+            f"cannot write {folder}: the implement must be folded on the way, which a recorded path of AgOpenGPS "
+            "cannot say; export guidance lines (ISOXML) instead, or plan again with more --overhang"
         )
     notes = [
         "AgOpenGPS joins a path by a curve of its own, and only steers: "
@@ -128,11 +134,11 @@ def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
 
 
 def _track_line(plan: Plan, datum: Datum) -> str:
-    """The longest track, for steering by hand. AgOpenGPS repeats it across the field."""
-    tracks = [step for step in plan.steps if step.kind == Kind.WORK and not step.headland]
+    """The longest track, for steering by hand, as the implement's line. AgOpenGPS repeats it across the field."""
+    tracks = [number for number, step in enumerate(plan.steps) if step.working and not step.headland]
     if not tracks:
         return _text(["$TrackLines"])
-    line = shapely.LineString(max(tracks, key=lambda step: step.length).points).simplify(0.001)
+    line = shapely.LineString(implement_line(plan, max(tracks, key=lambda n: plan.steps[n].length))).simplify(0.001)
     straight = len(line.coords) == 2
     # AgOpenGPS treats the line as the edge of a pass, and steers half a width to its right.
     beside = shapely.offset_curve([line], (plan.machine.width - plan.options.overlap) / 2)

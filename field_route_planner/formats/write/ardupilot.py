@@ -10,6 +10,7 @@ import shapely
 
 from ...datum import Datum
 from ...errors import InputError
+from ...plan import Plan
 from ...report.wording import count
 from .export import Export, Output
 from .fence import Fence, fence_around
@@ -37,6 +38,8 @@ def render(export: Export) -> Output:
     names = [path, *(_part_name(path, number, len(parts)) for number in range(2, len(parts) + 1))]
     files: dict[Path, bytes | str] = {}
     notes = [_about_mission(export, parts, thinner.tolerance), *_about_parts(names, parts)]
+    if machine.fold_seconds is not None:
+        notes.append(_about_folding(plan))
     for name, part in zip(names, parts, strict=True):
         if path.suffix.lower() == ".plan":
             files[name] = _ground_control_plan(part, fence, datum, machine.work_speed)
@@ -49,6 +52,13 @@ def render(export: Export) -> Output:
     notes += _about_fence(fence, export.mission.max_fence_points)
     pattern = re.compile(rf"{re.escape(path.stem)}_\d+of\d+{re.escape(path.suffix)}")
     return Output(files, notes, supersedes=(path.parent, pattern))
+
+
+def _about_folding(plan: Plan) -> str:
+    first = "folded" if not plan.motion.out[0] else "out"
+    halts = len(plan.motion.folds)
+    on_the_way = f", and the mission holds at {halts} places until you have folded or unfolded it: the .html report shows them"
+    return f"a mission cannot fold the implement: start with it {first}{on_the_way * bool(halts)}"
 
 
 def _part_name(path: Path, number: int, parts: int) -> Path:

@@ -9,7 +9,8 @@ import shapely
 from ... import __version__
 from ...datum import Datum
 from ...geometry.ground import field_shape
-from ...plan import Kind, Plan, Step
+from ...geometry.treated import implement_line
+from ...plan import Kind, Plan
 from ...report.wording import plain
 from ...values import Floats
 from .export import Export, Output
@@ -30,11 +31,14 @@ def render(export: Export) -> Output:
     left_out = ["turns and travel"]
     left_out += ["refill stops"] * any(step.kind == Kind.STOP for step in plan.steps)
     left_out += ["reversing"] * any(step.reverse for step in plan.steps)
+    left_out += ["folding"] * any(step.folded for step in plan.steps)
     left_out += ["roads"] * bool(plan.job.roads)
     notes = [
         f"ISOXML guidance holds only the worked lines, numbered in driving order; it leaves out "
         f"{', '.join(left_out)} and speeds, so give the driver the .html report too"
     ]
+    if plan.machine.has_body:
+        notes.append("the lines are those of the implement's middle: have the terminal guide the implement")
     if path.suffix.lower() == ".zip":
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
@@ -76,28 +80,28 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
             )
 
     work = [
-        (trip, plan.steps[number])
+        (trip, plan.steps[number], implement_line(plan, number))
         for trip, numbers in enumerate(plan.trips, 1)
         for number in numbers
         if plan.steps[number].kind == Kind.WORK
     ]
-    for number, (trip, step) in enumerate(work, 1):
+    for number, (trip, step, line) in enumerate(work, 1):
         label = f"{number:0{len(str(len(work)))}} {'headland' if step.headland else 'track'}"
         label += f", trip {trip}" if len(plan.trips) > 1 else ""
         # AgOpenGPS reads only the first pattern of a group.
-        _pattern(add(partfield, "GGP", A=f"GGP{number}", B=label), number, label, step, plan, datum)
+        _pattern(add(partfield, "GGP", A=f"GGP{number}", B=label), number, label, line, plan, datum)
     add(root, "TSK", A="TSK1", B=name, E="PFD1", G=_PLANNED)
     return root
 
 
-def _pattern(group: Element, number: int, label: str, step: Step, plan: Plan, datum: Datum) -> None:
+def _pattern(group: Element, number: int, label: str, line: Floats, plan: Plan, datum: Datum) -> None:
     """A guidance line, marked as neither repeated nor extended, as either could leave the field."""
-    points = datum.to_lonlat(shapely.get_coordinates(shapely.LineString(step.points).simplify(0.001)))
+    points = datum.to_lonlat(shapely.get_coordinates(shapely.LineString(line).simplify(0.001)))
     kind = _AB if len(points) == 2 else _CURVE
     pattern = add(group, "GPN", A=f"GPN{number}", B=label, C=kind, E=_NONE, F=_NONE, I=_DESKTOP)
-    line = add(pattern, "LSG", A=_GUIDANCE, C=round(1000 * (plan.machine.width - plan.options.overlap)))
+    string = add(pattern, "LSG", A=_GUIDANCE, C=round(1000 * (plan.machine.width - plan.options.overlap)))
     for role, point in zip([_A, *[_GUIDANCE_POINT] * (len(points) - 2), _B], points, strict=True):
-        _point(line, role, point)
+        _point(string, role, point)
 
 
 def _ring(line: Element, ring: shapely.LinearRing, datum: Datum) -> None:

@@ -8,6 +8,7 @@ from shapely.geometry.polygon import orient
 
 from ...datum import Datum
 from ...geometry.ground import field_shape
+from ...geometry.treated import implement_line
 from ...plan import Kind, Plan
 from ...report import style, wording
 from .export import Export, Output
@@ -41,14 +42,16 @@ def render(export: Export) -> Output:
 def _trip(folder: Element, plan: Plan, number: int, datum: Datum) -> None:
     """With the stop that ends it, and for the first trip also the one that starts it."""
     steps = plan.trips[number - 1]
-    for step in plan.steps[steps.start if number > 1 else 0 : steps.stop + 1]:
+    first = steps.start if number > 1 else 0
+    for index, step in enumerate(plan.steps[first : steps.stop + 1], first):
         if step.kind == Kind.STOP:
             _placemark(
                 folder, f"stop at {step.depot or 'depot'}", "stop", shapely.Point(step.points[0]), datum
             )
         else:
             name, look = ("reverse", "reverse") if step.reverse else (step.kind, f"{step.kind}{number}")
-            _placemark(folder, name, look, shapely.LineString(step.points), datum)
+            line = shapely.LineString(implement_line(plan, index) if step.working else step.points)
+            _placemark(folder, "travel, folded" if step.folded else name, look, line, datum)
 
 
 def _styles(document: Element, trips: int) -> None:

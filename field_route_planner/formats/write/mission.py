@@ -68,6 +68,7 @@ class _Segment:
     reverse: bool
     straight: bool
     """Whether the plan is straight here, so that a waypoint put on the segment lies on the plan."""
+    folded: bool = False
 
     @property
     def length(self) -> float:
@@ -84,7 +85,10 @@ def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> li
         segments = [
             segment for i in steps for segment in _segments(plan.steps[i], speeds[i], plan.machine, thinner)
         ]
-        hold = _hold(plan, plan.steps[steps.start - 1], settings) if steps.start else None
+        # The operator also folds or unfolds at some stops, and then no clock may end the wait.
+        folds = any(step.folded != plan.steps[steps.start].folded for step in plan.steps[: steps.start - 1][-1:])
+        waiting = replace(settings, timed_refill=False) if folds and number > 1 else settings
+        hold = _hold(plan, plan.steps[steps.start - 1], waiting) if steps.start else None
         # Before the first trip there is nothing to wait for, unless the tank is not full.
         opening = [hold] if hold and not parts and plan.levels[0] < plan.levels[steps.start] else []
         while segments:
@@ -111,7 +115,7 @@ def _segments(step: Step, speeds: Floats, machine: Machine, thinner: Thinner) ->
         start, end = tuple(step.points[first]), tuple(step.points[last])
         if math.dist(start, end) >= FINEST_M:
             straight = farthest_from_chord(step.points[first : last + 1]) <= FINEST_M
-            segments.append(_Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight))
+            segments.append(_Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight, step.folded))
     if step.kind == Kind.WORK:
         return segments
     runs = groupby(segments, key=lambda segment: segment.speed)
@@ -169,7 +173,9 @@ def _drive(
     for segment in segments:
         if last and last.work and not segment.work:
             items.append(_switch(settings, False))
-        if last and last.reverse != segment.reverse:
+        if last and last.folded != segment.folded:  # no command folds a boom, so the operator does
+            _stand(items, Item(MavCommand.NAV_LOITER_UNLIM, at=segment.start))
+        elif last and last.reverse != segment.reverse:
             _stand(items, Item(MavCommand.NAV_WAYPOINT, (1,), segment.start))
         if backs and (not last or last.reverse != segment.reverse):
             items.append(Item(MavCommand.DO_SET_REVERSE, (int(segment.reverse),)))

@@ -8,7 +8,9 @@ import re
 import numpy as np
 
 from ...plan import Kind, Plan
+from ...remainder import level_at
 from ...report.wording import plain
+from ...rig.shape import HITCH
 from ...speeds import schedule_of
 from .export import Export, Output
 
@@ -16,6 +18,7 @@ _COLUMNS = (
     "latitude", "longitude", "east_m", "north_m", "heading_deg", "distance_m",
     "trip", "step", "kind", "implement", "reverse", "speed_m_s", "tank", "depot", "driving_s",
 )  # fmt: skip
+_RIG_COLUMNS = ("folded", "implement_east_m", "implement_north_m", "hitch_deg")
 
 
 def render(export: Export) -> Output:
@@ -23,7 +26,7 @@ def render(export: Export) -> Output:
     rows = _rows(plan)
     xy = np.array([row["at"] for row in rows])
     file = io.StringIO()
-    writer = csv.DictWriter(file, _COLUMNS, extrasaction="ignore")
+    writer = csv.DictWriter(file, _COLUMNS + _RIG_COLUMNS * plan.machine.has_body, extrasaction="ignore")
     writer.writeheader()
     for row, (east, north), (lon, lat) in zip(rows, xy, datum.to_lonlat(xy) if datum else xy, strict=True):
         degrees = {"latitude": f"{lat:.9f}", "longitude": f"{lon:.9f}"} if datum else {}
@@ -40,6 +43,9 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
     top_speeds = iter(schedule.top_speeds().tolist())
 
     def add(at: object, metres: float, level: float, **cells: object) -> None:
+        if plan.machine.has_body:
+            level = level if cells["kind"] != Kind.WORK else level_at(plan, metres + 1e-9)
+            cells |= _rig_cells(plan, metres)
         tank = "" if math.isnan(level) else f"{max(level, 0):.7g}"
         seconds = f"{schedule.seconds_at(metres):.2f}"
         rows.append({"at": at, "distance_m": f"{metres:.3f}", "tank": tank, "driving_s": seconds, **cells})
@@ -63,6 +69,15 @@ def _rows(plan: Plan) -> list[dict[str, object]]:
     if plan.steps[-1].kind != Kind.STOP:
         add(plan.steps[-1].points[-1], plan.distances[-1], plan.levels[-1], kind="end", **standing)
     return rows
+
+
+def _rig_cells(plan: Plan, metres: float) -> dict[str, object]:
+    motion = plan.motion
+    move = min(int(motion.stations.searchsorted(metres + 1e-6)), len(motion.out)) - 1
+    stance = motion.at(metres)
+    east, north, _ = motion.rig.implement_poses(stance).tolist()
+    cells = (int(not motion.out[move]), f"{east:z.4f}", f"{north:z.4f}", f"{math.degrees(stance[HITCH]):z.2f}")
+    return dict(zip(_RIG_COLUMNS, cells, strict=True))
 
 
 def not_a_formula(name: str) -> str:

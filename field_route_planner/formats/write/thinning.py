@@ -8,6 +8,7 @@ import shapely
 from ...geometry.ground import field_shape
 from ...geometry.ways import drivable_ground
 from ...plan import Kind, Plan, Step
+from ...rig.shape import rig_of
 from ...values import STRAIGHT_CHORD, Floats
 
 FINEST_M = 0.01
@@ -30,6 +31,9 @@ class Thinner:
         self._long = max(STRAIGHT_CHORD, machine.planning_radius)
         vehicle = drivable_ground(plan.job, machine, margin).boundary, machine.body_width / 2
         implement = field_shape(plan.job).boundary, margin + machine.width / 2
+        if machine.has_body:  # wherever any part of the rig may come near the edge, the route is kept as it is
+            reach = rig_of(machine).length + max(machine.width, machine.body_width) / 2 + abs(machine.implement_left)
+            vehicle = implement = field_shape(plan.job).boundary.union(vehicle[0]), margin + reach
         shapely.prepare([vehicle[0], implement[0]])
         self._keep_off = {Kind.TRAVEL: [vehicle], Kind.WORK: [vehicle, implement]}
 

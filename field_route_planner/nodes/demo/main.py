@@ -28,13 +28,13 @@ FILE = click.Path(exists=True, resolve_path=True, path_type=Path)
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.argument("job_file", required=False, type=FILE)
-@click.option("--machine", type=FILE, help="A ROS parameter file; by default config/tanker.yaml.")
+@click.option("--machine", type=FILE, help="A ROS parameter file; by default config/trailed_tanker.yaml.")
 @click.option("--field", default="", help="The name or number of one of the fields in JOB_FILE.")
 @click.option("-o", "folder", default="demo", type=click.Path(path_type=Path), help="Folder for the results.")
 def main(job_file: Path | None, machine: Path | None, field: str, folder: Path) -> None:
     """Plan JOB_FILE, by default the case study, and drive it with the simulator."""
     share = Path(get_package_share_directory(PACKAGE))
-    machine = machine or share / "config" / "tanker.yaml"
+    machine = machine or share / "config" / "trailed_tanker.yaml"
     job: dict[str, object] = {
         "job_file": str(job_file or share / "examples" / "case_study.geojson"),
         "field": field,

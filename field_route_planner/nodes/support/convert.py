@@ -3,6 +3,7 @@
 import json
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -14,13 +15,13 @@ import field_route_planner.msg as msg
 
 from ...datum import Datum
 from ...errors import InputError
-from ...formats.plan_details import DAMAGE, as_json, details_of, plan_with, record_from, whole
+from ...formats.plan_details import DAMAGE, as_json, details_of, plan_with, record_from, version_of, whole
 from ...identity import digest, task_id
 from ...job import Depot, Gate, Job, Road
 from ...plan import Kind, Plan, Step, Uncovered
 from ...values import Floats
 
-DETAILS_VERSION = 1
+DETAILS_VERSION = 2  # the newest that is read; as in a plan file, the oldest that holds a plan is written
 KINDS = {msg.Step.WORK: Kind.WORK, msg.Step.TRAVEL: Kind.TRAVEL, msg.Step.STOP: Kind.STOP}
 CODES = {kind: code for code, kind in KINDS.items()}
 
@@ -92,17 +93,23 @@ def plan_from_msg(message: msg.Plan) -> Plan | None:
         return None
     try:
         details = json.loads(message.details)
-        if type(version := whole(details["version"])) is not int or version != DETAILS_VERSION:
-            raise InputError(f"its details are of version {version!r}, not {DETAILS_VERSION}")
+        if type(version := whole(details["version"])) is not int or not 1 <= version <= DETAILS_VERSION:
+            raise InputError(f"its details are of version {version!r}, not 1 to {DETAILS_VERSION}")
+        folded = set(details["folded"]) if version > 1 else ()
         steps = [
-            Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland)
-            for s in message.steps
+            Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland, n in folded)
+            for n, s in enumerate(message.steps)
         ]
+        job = job_from_msg(message.field)
+        if version > 1:
+            sizes = zip(job.depots, details["depot_sizes"], strict=True)
+            depots = (replace(d, radius=radius, outline=shapely.from_wkb(wkb)) for d, (radius, wkb) in sizes)
+            job = replace(job, depots=tuple(depots))
         uncovered = [
             record_from(Uncovered, {"reason": reason}, shape=shapely.from_wkb(wkb))
             for wkb, reason in details["uncovered"]
         ]
-        return plan_with(details, job_from_msg(message.field), steps, uncovered)
+        return plan_with(details, job, steps, uncovered)
     except (*DAMAGE, RecursionError) as error:
         raise InputError(
             f"the plan message cannot be used ({error}): send it as a planner_node of this version made it"
@@ -123,7 +130,10 @@ def _details(plan: Plan) -> str:
     for name in ("start", "end"):  # nodes of the first release take a pose only as a list
         details["options"][name] = getattr(plan.options, name)
     uncovered = [(shapely.to_wkb(patch.shape, hex=True), patch.reason) for patch in plan.uncovered]
-    return as_json({"version": DETAILS_VERSION, **details, "uncovered": uncovered})
+    if (version := version_of(plan)) > 1:  # the released messages have no fields for these
+        details["folded"] = [number for number, step in enumerate(plan.steps) if step.folded]
+        details["depot_sizes"] = [(d.radius, shapely.to_wkb(d.outline, hex=True)) for d in plan.job.depots]
+    return as_json({"version": version, **details, "uncovered": uncovered})
 
 
 def _columns(points: ArrayLike) -> dict[str, Sequence[float]]:

@@ -11,9 +11,13 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ...geometry.ground import field_shape
+from ...geometry.treated import implement_line
 from ...job import Place
+from ...machine import Machine
 from ...plan import Kind, Plan
+from ...report.rig_marks import rig_lines
 from ...report.style import trip_colour
+from ...values import Floats
 
 WHITE, GREY, RED, YELLOW = "#f0f0f0", "#999999", "#e0443a", "#ffd23f"
 
@@ -31,16 +35,25 @@ def plan_to_markers(plan: Plan, header: Header) -> MarkerArray:
     return array
 
 
+def rig_markers(machine: Machine, stance: Floats, out: bool, header: Header) -> MarkerArray:
+    """The machine's outline where it stands."""
+    marker = _lines("rig", rig_lines(machine, stance, out), machine.body_width / 15, YELLOW)
+    marker.header = header
+    return MarkerArray(markers=[marker])
+
+
 def _markers(plan: Plan) -> Iterator[Marker]:
     job, size = plan.job, plan.machine.width
     yield _lines("field", shapely.get_rings(shapely.get_parts(field_shape(job))), size / 12, WHITE)
     yield _lines("roads", [road.line for road in job.roads], size / 6, GREY)
     yield _lines("uncovered", shapely.get_rings([patch.shape for patch in plan.uncovered]), size / 24, RED)
+    if job.kept_off != job.obstacles:
+        yield _lines("depots", shapely.get_rings(job.kept_off[len(job.obstacles) :]), size / 12, YELLOW)
     yield from _places("depots", job.depots, size, YELLOW)
     yield from _places("gates", job.gates, size, WHITE)
     for number, trip in enumerate(plan.trips, 1):
         steps = plan.steps[trip.start : trip.stop]
-        work = [shapely.LineString(step.points) for step in steps if step.kind == Kind.WORK]
+        work = [shapely.LineString(implement_line(plan, n)) for n in trip if plan.steps[n].working]
         travel = [shapely.LineString(step.points) for step in steps if step.kind == Kind.TRAVEL]
         yield _lines("work", work, size / 5, trip_colour(number))
         yield _lines("travel", travel, size / 24, trip_colour(number))

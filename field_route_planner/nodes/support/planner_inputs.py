@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...formats.places import pose_or_name
 from ...formats.read.assemble import NO_PATTERN
 from ...formats.read.farm import Farm
-from ...job import MAX_EXTENT_M, Depot, Job
+from ...job import MAX_EXTENT_M, Depot, Job, with_depot_radius
 from ...machine import Machine
 from ...msg import Field
 from ...options import Options
@@ -84,6 +84,7 @@ class Inputs:
             raise Incomplete(" and ".join(field + unset))
         frame = self._agreed_frame(values["frame_id"])
         job = self._with_depots(self._with_datum(self._job, datum), machine)
+        job = with_depot_radius(job, values["depot_radius"])
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
         return Task(job, machine, Options(**given(Options, values))), frame
 
@@ -243,6 +244,8 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         obstacles=tuple(shapely.transform(obstacle, move) for obstacle in job.obstacles),
         guidance=tuple(shapely.transform(line, move) for line in job.guidance),
         roads=tuple(dataclasses.replace(road, line=shapely.transform(road.line, move)) for road in job.roads),
-        depots=tuple(map(moved, job.depots)),
+        depots=tuple(
+            dataclasses.replace(moved(depot), outline=shapely.transform(depot.outline, move)) for depot in job.depots
+        ),
         gates=tuple(map(moved, job.gates)),
     )

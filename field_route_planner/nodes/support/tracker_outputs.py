@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Bool, Float64, Header
+from visualization_msgs.msg import MarkerArray
 
 import field_route_planner.msg as msg
 
@@ -13,7 +15,9 @@ from ...execution.control.legs import Leg, Legs
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
 from ...execution.status import Hold, Status
+from ...execution.tracking.tracker import Tracker
 from .convert import plan_to_msg, withdrawn_plan
+from .markers import rig_markers
 from .qos import LATCHED
 from .stamps import stamp_of
 
@@ -29,6 +33,8 @@ class TrackerOutputs:
         self._progress = node.create_publisher(msg.Progress, "progress", 100)
         self._tank = node.create_publisher(Float64, "tank_remaining", 100)
         self._implement = node.create_publisher(Bool, "implement_on", 100)
+        self._fold = node.create_publisher(Bool, "fold", 100)
+        self._outline = node.create_publisher(MarkerArray, "rig", 1)
         self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
         self._leg = node.create_publisher(Path, "leg", LATCHED)
         self._hold = node.create_publisher(msg.Hold, "hold", LATCHED)
@@ -50,9 +56,13 @@ class TrackerOutputs:
 
     def publish(self, now: float, status: Status, drive: Drive | None) -> None:
         self._implement.publish(Bool(data=status.implement_on))
+        if status.fold is not None:
+            self._fold.publish(Bool(data=status.fold))
         self._publish_hold(now, status)
+        if drive and drive.tracker.pose and self._outline.get_subscription_count():
+            self._publish_outline(now, drive.tracker)
         fields = status._asdict() | {"state": int(status.state)}
-        del fields["hold"], fields["tank_short"]
+        del fields["hold"], fields["tank_short"], fields["fold"]
         progress = msg.Progress(**fields)
         progress.header.stamp, progress.header.frame_id = stamp_of(now), self.frame
         if drive:
@@ -75,6 +85,11 @@ class TrackerOutputs:
         if not math.isnan(status.tank_remaining):
             self._tank.publish(Float64(data=status.tank_remaining))
         self._progress.publish(progress)
+
+    def _publish_outline(self, now: float, tracker: Tracker) -> None:
+        assert tracker.pose is not None
+        header, stance = Header(stamp=stamp_of(now), frame_id=self.frame), np.array([*tracker.pose, tracker.hitch])
+        self._outline.publish(rig_markers(tracker.index.plan.machine, stance, not tracker.folding.folded, header))
 
     def _publish_hold(self, now: float, status: Status) -> None:
         hold = status.hold

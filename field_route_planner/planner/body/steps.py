@@ -22,8 +22,9 @@ STRAIGHT_SAG_METRES = 4e-4  # the most that a straight in the plan lies from the
 Label = tuple[Kind, bool, bool, bool, str | None]  # kind, reverse, headland, folded, depot
 
 
-def route_steps(graph: RigGraph, visits: list[Visit[RigStretch]], *, treating: bool = True) -> tuple[Step, ...]:
-    """With `treating`, each drive between visits is found with the ground treated up to then."""
+def route_steps(graph: RigGraph, visits: list[Visit[RigStretch]], origin: Floats | None = None, *, treating: bool = True) -> tuple[Step, ...]:
+    """With `treating`, each drive between visits is found with the ground treated up to then. `origin` is where
+    the route must begin, within millimetres of the first visit."""
     graph.reset_for_driving()
     steps: list[Step] = []
     for label, group in groupby(_parts(graph, visits, treating), key=lambda part: part[0]):
@@ -31,8 +32,9 @@ def route_steps(graph: RigGraph, visits: list[Visit[RigStretch]], *, treating: b
         first, *others = (states for _, states in group)
         states = np.vstack([first, *(states[1:] for states in others)])
         points = states[:1, :2] if kind == Kind.STOP else _thinned(states)
-        if steps:
-            points = np.vstack([steps[-1].points[-1], points[1:]])
+        if origin is not None:
+            points = np.vstack([origin, points[1:]])
+        origin = points[-1]
         steps.append(Step(kind, points, reverse, depot, headland, folded))
     return tuple(steps)
 

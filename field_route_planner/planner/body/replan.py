@@ -1,0 +1,164 @@
+"""The route for what is left of a rig's plan.
+
+The lanes are laid afresh, which gives the same ones as before, and the work that is left is found on them.
+The old route is kept until it is exactly on one of them, so that a turn under way is finished.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from ...errors import PlanningError
+from ...geometry.curves.curve import Curve
+from ...geometry.treated import middle_line
+from ...job import Job
+from ...plan import Kind, Plan, Step
+from ...remainder import LEAST_METRES, spans_left, steps_between, vertex_after
+from ...values import Floats
+from ..effort import Effort
+from ..graph.instance_builder import InstanceBuilder
+from ..graph.terminals import Terminal, no_way
+from ..layout.direction import lay_tracks
+from ..layout.guidance import follows_lines
+from ..layout.lanes import LaneKind
+from ..layout.site import Site
+from .base import lay_headlands
+from .graph import FOLDED, RigGraph
+from .lanes import RigLane, RigStretch
+from .network import RigNetwork
+from .places import link_nearby
+from .recover import exactly_on, lane_of_its_own, states_of, stretches_of
+from .steps import route_steps
+from .tracks import Way
+from .wiring import link_ports
+from .work import main_label, place_fixtures, place_work
+
+
+def replan_for_rig(
+    plan: Plan,
+    site: Site,
+    job: Job,
+    at: float,
+    missed: Sequence[tuple[float, float]],
+    on_route: bool,
+    effort: Effort,
+) -> tuple[tuple[Step, ...], list[shapely.LineString], tuple[str, ...]]:
+    """The steps, the implement's lines for any work that they leave out, and warnings. `job` is the site's
+    without its closed depots."""
+    base = lay_headlands(site)
+    curves = [Curve.straight(*ends) for ends in plan.tracks]
+    network, tracks = base.with_tracks(lay_tracks(site, base.divide_field()[1])[0].tracks if follows_lines(site) else curves)
+
+    # Work can begin only at one of the old route's points, so the chord under way is finished too.
+    start = vertex_after(plan, at) if on_route else at
+    lead_in, level = _to_the_next_point(plan, at, start, site.options.start_level)
+    work = _on_lanes(network, plan, spans_left(plan, start, missed), tracks)
+    network.site = replace(site, job=job, options=replace(site.options, start_level=level))
+
+    node = None
+    if on_route:
+        until, node = _change_over(network, plan, start)
+        lead_in += [step for step in steps_between(plan, start, until) if step.kind != Kind.STOP]
+    graph = RigGraph(network)
+    reachable = graph.spans(graph.labels == main_label(graph, None if node is None else np.array([node])), FOLDED)
+    work = _until_empty(work, level, site)
+    fixtures = place_fixtures(network, work, reachable, sum(stretch.length for stretch in work))
+    work_graph = place_work(network, fixtures, from_node=node)
+    if work_graph.dropped > site.size.width:
+        raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
+
+    builder = InstanceBuilder(work_graph)
+    visits = builder.visits(effort.order_work(builder))
+    origin = lead_in[-1].points[-1] if lead_in else None
+    kept = set(builder.pieces)
+    lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
+    return (*lead_in, *route_steps(work_graph.graph, visits, origin)), lost, work_graph.warnings
+
+
+def _to_the_next_point(plan: Plan, at: float, until: float, level: float | None) -> tuple[list[Step], float | None]:
+    """The steps up to there, and what is then in the tank. Work that the tank cannot give is only driven."""
+    steps = [step for step in steps_between(plan, at, until) if step.kind != Kind.STOP]
+    if level is None:
+        return steps, None
+    worked = np.interp([at, until], plan.motion.stations, plan.motion.worked)
+    used = 1.01 * float(worked[1] - worked[0]) * plan.machine.use_per_metre
+    if used > level:
+        return [replace(step, kind=Kind.TRAVEL, headland=False) for step in steps], level
+    return steps, level - used
+
+
+def _on_lanes(
+    network: RigNetwork, plan: Plan, spans: list[tuple[float, float]], tracks: list[list[Way]]
+) -> list[RigStretch]:
+    """The work within these spans of the old plan, in its order."""
+    motion, work = plan.motion, []
+    ways = {way.lane: (way, both) for both in tracks for way in both}
+    passes = [lane for lane in network.lanes if lane.for_work and lane.kind == LaneKind.HEADLAND]
+    for start, end in spans:
+        for number, step in enumerate(plan.steps):
+            low, high = max(start, plan.distances[number]), min(end, plan.distances[number + 1])
+            if not step.working or high - low <= LEAST_METRES:
+                continue
+            inner = motion.stations[(motion.stations > low + LEAST_METRES) & (motion.stations < high - LEAST_METRES)]
+            stances = motion.at(np.r_[low, inner, high])
+            found = stretches_of(passes if step.headland else list(ways), stances)
+            if found is None:
+                first, last = motion.stations.searchsorted([low + LEAST_METRES, high - LEAST_METRES]) - (1, 0)
+                found = [own := lane_of_its_own(network.room, motion, first, last, step.headland)]
+                link_ports(network, network.add_spots([(own.lane, own.lane.spaced(own.lane.room.sight / 2))]))
+            work += [_either_way(stretch, *ways[stretch.lane]) if stretch.lane in ways else stretch for stretch in found]
+    return work
+
+
+def _either_way(stretch: RigStretch, way: Way, both: list[Way]) -> RigStretch:
+    low, high = way.covered((stretch.start, stretch.end))
+    for other in both:
+        if other is not way and other.along.min() <= low + 0.01 and other.along.max() >= high - 0.01:
+            return replace(stretch, twin=other.stretch(low, high))
+    return stretch
+
+
+def _change_over(network: RigNetwork, plan: Plan, start: float) -> tuple[float, int]:
+    """The station of the old plan at which the new route takes over, and its node there. That is no later
+    than the next work or stop."""
+    motion, room = plan.motion, network.room
+    following = zip(plan.distances, plan.distances[1:], plan.steps, strict=False)
+    ends = (low for low, high, step in following if step.kind != Kind.TRAVEL and high >= start + LEAST_METRES * step.working - 1e-6)
+    limit = max(start, next(ends, plan.distances[-1]))
+    at = np.r_[start, motion.stations[(motion.stations > start + LEAST_METRES) & (motion.stations < limit + LEAST_METRES)]]
+    moves = motion.stations[1:-1].searchsorted(at + LEAST_METRES)
+    lanes: list[RigLane] = [lane for lane in network.lanes if lane.kind != LaneKind.RAMP]
+    # Changing over while backing, or just before, would take the halt out of a change of gear.
+    forwards = ~motion.backing[moves] & ~motion.backing[np.maximum(moves - 1, 0)] | (at >= limit - LEAST_METRES)
+    places = [(at[n], moves[n], lane, station) for n, lane, station in exactly_on(lanes, motion.at(at)) if forwards[n]]
+    spots = network.add_spots([(lane, [station]) for _, _, lane, station in places])
+    last = int(np.abs(motion.stations - limit).argmin())
+    states = states_of(room, motion, np.array([last]))
+    states[0, :4] = motion.at(limit)
+    spots = np.r_[spots, network.add_free_spots(states)]
+    link_nearby(network, spots[:1], leaving=True)
+    link_nearby(network, spots[-1:], leaving=True)
+
+    graph = RigGraph(network)
+    moves = np.array([*(move for _, move, _, _ in places), moves[-1]])
+    nodes = 4 * spots + np.where(motion.out[moves], graph.at_work, FOLDED)
+    member = np.flatnonzero(graph.labels == main_label(graph, nodes))[:1]
+    leading_in = np.flatnonzero(np.isfinite(graph.costs_into(member, nodes)[0]))
+    if not len(leading_in):
+        raise no_way(Terminal.START)
+    stations: Floats = np.array([*(station for station, *_ in places), limit])
+    return float(stations[leading_in[0]]), int(nodes[leading_in[0]])
+
+
+def _until_empty(work: list[RigStretch], level: float | None, site: Site) -> list[RigStretch]:
+    """Cuts the stretch under way where the tank runs dry, so that the machine can work up to there."""
+    if not work or level is None:
+        return work
+    first, reach = work[0], 0.998 * level / site.machine.use_per_metre - site.size.width / 10
+    if not site.size.width < reach < first.length - site.size.width / 10:
+        return work
+    lane = first.lane
+    cut = float(lane.snapped([np.interp(np.interp(first.start, lane.stations, lane.worked) + reach, lane.worked, lane.stations)])[0])
+    return [first.part(first.start, cut), first.part(cut, first.end), *work[1:]]
