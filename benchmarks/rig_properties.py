@@ -1,6 +1,6 @@
 """Random machines on random outlines: the planner, replans and the audit, against a finer simulation.
 
-    scripts/env python benchmarks/rig_properties.py [--seeds 200]
+scripts/env python benchmarks/rig_properties.py [--seeds 200]
 """
 
 import argparse
@@ -39,7 +39,11 @@ def outcomes(seed: int) -> tuple[list[str], float | None]:
         if audit(other):
             found.append("change refused by the audit")
         else:
-            found.append(f"change passed, but unsafe ({wrong})" if (wrong := faults(other)) else "change passed, and safe")
+            found.append(
+                f"change passed, but unsafe ({wrong})"
+                if (wrong := faults(other))
+                else "change passed, and safe"
+            )
     return found, summarise(plan).coverage
 
 

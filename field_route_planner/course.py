@@ -57,4 +57,5 @@ class PlanCourse(Course):
         stops = plan.distances[:-1][[step.kind == Kind.STOP for step in steps]]
         super().__init__(lengths, noses, working, backing, stops, plan.machine.turn_radius)
         if plan.machine.fold_seconds is not None:
-            self.folds = plan.motion.folds.tolist()
+            folded = np.array([step.folded for step in steps])[self.step_numbers]
+            self.folds = self.starts[1:-1][folded[1:] != folded[:-1]].tolist()

@@ -86,7 +86,10 @@ class Machine:
         "Largest angle between tractor and trailer.", DEGREES, (5, 180), default=RIGHT_ANGLE_DEGREES
     )
     implement_behind: float = setting(
-        "From the last axle back to the implement; negative for one ahead of it.", METRES, (-50, 50), default=0.0
+        "From the last axle back to the implement; negative for one ahead of it.",
+        METRES,
+        (-50, 50),
+        default=0.0,
     )
     implement_left: float = setting(
         "From the middle of the last axle to the middle of the implement; negative to the right.",

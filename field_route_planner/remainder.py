@@ -44,7 +44,9 @@ def spans_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> 
 
 def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> list[Step]:
     """The work within those spans."""
-    return [step for span in spans_left(plan, at, missed) for step in steps_between(plan, *span) if step.working]
+    return [
+        step for span in spans_left(plan, at, missed) for step in steps_between(plan, *span) if step.working
+    ]
 
 
 def vertex_after(plan: Plan, at: float, side: int = 1) -> float:

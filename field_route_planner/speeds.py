@@ -37,7 +37,8 @@ def blend_length(turn_radius: float) -> float:
 
 
 def steering_seconds(machine: Machine, setting: float = STEERING_TIME_S) -> float:
-    """From straight ahead to full lock. A node's setting that is left at its default gives way to the plan's."""
+    """From straight ahead to full lock. A node's setting that is left at its default gives way to the
+    plan's."""
     return (machine.steering_time or setting) if setting == STEERING_TIME_S else setting
 
 
@@ -77,9 +78,7 @@ def speed_limits(course: Course, machine: Machine, lock_seconds: float) -> tuple
 class SpeedProfile:
     """The speed limits with room to brake for each, for a controller that asks at one station at a time."""
 
-    def __init__(
-        self, course: Course, machine: Machine, deceleration: float, lock_seconds: float
-    ) -> None:
+    def __init__(self, course: Course, machine: Machine, deceleration: float, lock_seconds: float) -> None:
         edges, speeds = speed_limits(course, machine, lock_seconds)
         squares = _braked(speeds**2, edges[:-1], deceleration)
         self._deceleration = deceleration
@@ -117,7 +116,9 @@ class Schedule:
         seconds = (lengths + lost / 2) / peaks
         leaves = halts[halts < len(seconds)]
         seconds[leaves] += _steering_swing(course, machine, edges[leaves]) * steering
-        np.add.at(seconds, np.searchsorted((edges[:-1] + edges[1:]) / 2, course.folds), machine.fold_seconds or 0.0)
+        np.add.at(
+            seconds, np.searchsorted((edges[:-1] + edges[1:]) / 2, course.folds), machine.fold_seconds or 0.0
+        )
         self._seconds = np.r_[0.0, seconds.cumsum()]
         self._first_cells = np.searchsorted(edges, course.starts[:-1]).clip(max=len(peaks) - 1)
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..geometry.ground import airspace, field_shape
 from ..geometry.ways import drivable_ground
@@ -59,7 +59,7 @@ def steering_keeps_up(trace: Trace) -> list[str]:
         return []
     stations, yaws = motion.stations, motion.stances[:, 2]
     stops = np.r_[0.0, trace.lengths.cumsum()][:-1][trace.stopping]
-    folds = motion.folds if machine.fold_seconds else []
+    folds = motion.folds if machine.fold_seconds else np.empty(0)
     halts = np.sort(np.concatenate([[0.0, stations[-1]], stops, motion.cusps, folds]))
     following = halts.searchsorted(stations).clip(1, len(halts) - 1)
     rolling = np.minimum(stations - halts[following - 1], halts[following] - stations)
@@ -74,7 +74,7 @@ def steering_keeps_up(trace: Trace) -> list[str]:
     ]
 
 
-def _wheel_ground(trace: Trace) -> shapely.Geometry:
+def _wheel_ground(trace: Trace) -> BaseGeometry:
     """The planner draws its roads from `drivable_ground`, so the job's own obstacles are taken out again."""
     plan, margin = trace.plan, trace.plan.options.margin
     ground = drivable_ground(plan.job, plan.machine, margin)

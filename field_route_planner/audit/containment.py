@@ -63,7 +63,8 @@ def implement_stays_in_the_field(trace: Trace) -> list[str]:
 
 
 def obstacles_of(job: Job) -> BaseGeometry:
-    """The job's obstacles and depots, and the holes of its field where no other part of the field lies in them."""
+    """The job's obstacles and depots, and the holes of its field where no other part of the field lies in
+    them."""
     shapes = list(shapely.make_valid(job.kept_off))
     parts = shapely.get_parts(job.field)
     for number, part in enumerate(parts):

@@ -8,7 +8,7 @@ from ..rig.motion import Motion
 from ..rig.shape import Part
 from ..rig.swath import cross
 from ..values import Floats, Ints, Mask
-from .tolerances import POSITION_METRES
+from .tolerances import POSITION_METRES, ROUNDING_METRES
 
 SHORT_MOVE_METRES = 1.0  # a box that moves less in one go is first tested by its middle alone
 MOST_TURN_RADIANS = 0.06  # in one move, so that a corner's way is close to a straight line
@@ -19,7 +19,16 @@ class Ground:
     """A shape that parts must stay on, widened by the audit's tolerance."""
 
     def __init__(self, shape: BaseGeometry, margin: float = 0.0) -> None:
-        self._shape = shape.buffer(POSITION_METRES - margin, quad_segs=32)
+        self._shape: BaseGeometry = shape.buffer(POSITION_METRES - margin, quad_segs=32)
+        if margin < POSITION_METRES:  # widening the ground must not make a thin fence or a pole vanish
+            closed = shape.buffer(POSITION_METRES, join_style="mitre").buffer(
+                -POSITION_METRES, join_style="mitre"
+            )
+            if closed.area > shape.area + 1e-5:
+                thin = shapely.get_parts(closed.difference(shape))
+                self._shape = self._shape.difference(
+                    shapely.union_all(thin[shapely.area(thin) > ROUNDING_METRES * shapely.length(thin)])
+                )
         shapely.prepare(self._shape)
         self._simple = self._shape.simplify(0.05)
 

@@ -58,7 +58,11 @@ def towed_angle(machine: Machine, before: Pose, after: Pose, angle: float) -> fl
 
 def implement_pose(machine: Machine, pose: Pose, hitch: float) -> Pose:
     """The middle of the implement, and the way that it faces."""
-    yaw, behind, left = pose.yaw - hitch, (machine.trailer_length or 0.0) + machine.implement_behind, machine.implement_left
+    yaw, behind, left = (
+        pose.yaw - hitch,
+        (machine.trailer_length or 0.0) + machine.implement_behind,
+        machine.implement_left,
+    )
     cos, sin = math.cos(yaw), math.sin(yaw)
     return Pose(
         pose.x - machine.hitch * math.cos(pose.yaw) - behind * cos - left * sin,
@@ -73,4 +77,6 @@ def worked_metres(machine: Machine, before: tuple[Pose, float], after: tuple[Pos
     turned = math.remainder(second.yaw - first.yaw, math.tau)
     yaw, count = first.yaw + turned / 2, machine.sections
     forward = (second.x - first.x) * math.cos(yaw) + (second.y - first.y) * math.sin(yaw)
-    return sum(abs(forward - turned * machine.width * ((n + 0.5) / count - 0.5)) for n in range(count)) / count
+    return (
+        sum(abs(forward - turned * machine.width * ((n + 0.5) / count - 0.5)) for n in range(count)) / count
+    )

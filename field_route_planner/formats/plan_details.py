@@ -28,8 +28,23 @@ DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, sha
 """What reading a damaged plan may raise."""
 FURTHEST_METRES = 1e8
 _SINCE_VERSION_2 = frozenset(
-    "front rear hitch trailer_length trailer_rear trailer_width max_hitch_angle implement_behind implement_left "
-    "fold_seconds sections fill_reach steering_time overhang start_hitch".split()
+    [
+        "front",
+        "rear",
+        "hitch",
+        "trailer_length",
+        "trailer_rear",
+        "trailer_width",
+        "max_hitch_angle",
+        "implement_behind",
+        "implement_left",
+        "fold_seconds",
+        "sections",
+        "fill_reach",
+        "steering_time",
+        "overhang",
+        "start_hitch",
+    ]
 )
 
 

@@ -171,9 +171,9 @@ def _plan(document: Json) -> Plan:
     return plan_with(document, job, steps, uncovered)
 
 
-def _depot(members: Json, shape: BaseGeometry) -> Depot:
+def _depot(members: Json, shape: shapely.Point | shapely.Polygon) -> Depot:
     outline = shape if isinstance(shape, shapely.Polygon) else None
-    middle = shape.centroid if outline else shape
+    middle = shape.centroid
     return record_from(Depot, members, x=middle.x, y=middle.y, outline=outline)
 
 

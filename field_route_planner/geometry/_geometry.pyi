@@ -105,14 +105,29 @@ class LinkSearch:
     """Whether links leave the ports or arrive there, how far they go, and where the crop begins."""
 
     def __init__(
-        self, leaving: bool, reach: float, limit: float, ground: Walls, tries: int, boundary: Walls, headland: float
+        self,
+        leaving: bool,
+        reach: float,
+        limit: float,
+        ground: Walls,
+        tries: int,
+        boundary: Walls,
+        headland: float,
     ) -> None: ...
 
 def fit_pass(
-    outline: Outline, guide: ArrayLike, aim: Aim, sight: float, end: float, lap: float, guarded_until: float, start: ArrayLike
+    outline: Outline,
+    guide: ArrayLike,
+    aim: Aim,
+    sight: float,
+    end: float,
+    lap: float,
+    guarded_until: float,
+    start: ArrayLike,
 ) -> list[tuple[Floats, bool]]:
     """Paths along the guide up to the station `end`, each with whether it closes on itself after `lap`.
-    Walls count up to the station `guarded_until`. `start` holds the first state, or none for a start in line."""
+    Walls count up to the station `guarded_until`. `start` holds the first state, or none for a start in
+    line."""
 
 def link_rig(
     body: Outline,
@@ -125,7 +140,8 @@ def link_rig(
     other_groups: ArrayLike,
     threads: int,
 ) -> tuple[Ints, Floats, Floats]:
-    """For each link: (port, other, whether the boom may be out), its recipe, and (length, cost, over crop)."""
+    """For each link: (port, other, whether the boom may be out), its recipe, and (length, cost, over
+    crop)."""
 
 def draw_link(kinematics: Kinematics, ends: ArrayLike, recipe: ArrayLike) -> list[Floats]:
     """The states along each spell in one gear. The first is forwards, and they alternate."""

@@ -8,7 +8,7 @@ from ..job import Job
 from ..machine import Machine
 from ..rig.shape import Part, rig_of
 from ..values import Floats
-from .ground import airspace, field_shape
+from .ground import airspace, field_shape, points_at
 from .ways import drivable_ground
 
 
@@ -19,12 +19,12 @@ class BodyRoom:
         self.rig = rig = rig_of(machine)
         ground = drivable_ground(job, machine)
         air = airspace(job, 0.0, overhang) if overhang else field_shape(job)
-        self._grounds = {part: _Edges(ground) for part in ((rig.wheels, *rig.bodies[1:]) if overhang else rig.bodies)}
+        self._grounds = {
+            part: _Edges(ground) for part in ((rig.wheels, *rig.bodies[1:]) if overhang else rig.bodies)
+        }
         if overhang:
             self._grounds[rig.tractor] = _Edges(air.union(ground))
         self._grounds[rig.implement] = _Edges(air)
-        self.longest_arm = rig.length + machine.width / 2 + abs(machine.implement_left)
-        """No point of the rig is further from the reference point."""
 
     def parts(self, out: bool) -> list[Part]:
         return [part for part in self._grounds if out or part is not self.rig.implement]
@@ -39,7 +39,7 @@ class BodyRoom:
         for number in np.flatnonzero(~shapely.covers(edges.ground, shapes)).tolist():
             # How deep the part is in what lies beyond, or that is in the part.
             over = shapes[number].difference(edges.ground)
-            points = shapely.points(shapely.get_coordinates(over.segmentize(0.25)))
+            points = points_at(shapely.get_coordinates(over.segmentize(0.25)))
             depths = [edges.distance(points), shapely.distance(_rim(shapes[number]), points)]
             rooms[number] = -max(float(np.concatenate(depths).max(initial=0.0)), 1e-6)
         return rooms
@@ -50,7 +50,8 @@ class _Edges:
         self.ground, self.boundary = ground, ground.boundary
         shapely.prepare([self.ground, self.boundary])
         rings = [shapely.get_coordinates(ring) for ring in shapely.get_parts(self.boundary)]
-        self._tree = shapely.STRtree(shapely.linestrings(np.concatenate([np.stack([r[:-1], r[1:]], axis=1) for r in rings])))
+        segments = np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
 
     def distance(self, shapes: np.ndarray) -> Floats:
         return np.asarray(self._tree.query_nearest(shapes, return_distance=True, all_matches=False)[1])

@@ -29,5 +29,7 @@ def treated_ground(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     if not plan.machine.has_body:
         lines = shapely.simplify([shapely.LineString(plan.steps[n].points) for n in numbers], 0.005)
         return shapely.buffer(lines, plan.machine.width / 2, cap_style="flat"), numbers
-    found = [swaths(plan.motion.rig, plan.motion.of_step(n)) for n in numbers]
-    return np.array([part for parts in found for part in parts], object), numbers.repeat(list(map(len, found)))
+    found = [swaths(plan.motion.rig, plan.motion.of_step(n)) for n in numbers.tolist()]
+    return np.array([part for parts in found for part in parts], object), numbers.repeat(
+        list(map(len, found))
+    )

@@ -88,7 +88,8 @@ def _beside(depot: Polygon, wanted: Point, job: Job, machine: Machine, field: Ba
 
 
 def depot_reach(machine: Machine, margin: float = 0.0) -> float:
-    """The furthest that a machine stands from the depot that fills it. A hose does not grow with the margin."""
+    """The furthest that a machine stands from the depot that fills it. A hose does not grow with the
+    margin."""
     return machine.fill_reach or machine.width + 2 * machine.turn_radius + margin
 
 

@@ -149,7 +149,7 @@ class TrackerNode(Node):
 
     def _on_hitch(self, angle: Float64) -> None:
         if self._drive:
-            self._drive.tracker.trailer.measure(node_time(self), angle.data)
+            self._drive.tracker.rig.trailer.measure(node_time(self), angle.data)
 
     def _on_estop(self, pressed: bool) -> None:
         if pressed != self._latch.estop:
@@ -161,7 +161,9 @@ class TrackerNode(Node):
 
     def _on_command(self, command: msg.DriverCommand) -> None:
         time = message_time(command.header.stamp, node_time(self))
-        self._driver.hear_command(time, DriverCommand(**{name: getattr(command, name) for name in DriverCommand._fields}))
+        self._driver.hear_command(
+            time, DriverCommand(**{name: getattr(command, name) for name in DriverCommand._fields})
+        )
         if self._latch.answer(command.answered):
             self._update()
 

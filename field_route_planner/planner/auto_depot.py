@@ -22,7 +22,16 @@ from .layout.site import survey
 MAX_CANDIDATES = 32  # places for a depot, spread round the field
 MAX_ROUTED = 4  # of them get a search for a route, which is too slow to run on all
 MAX_LAYOUTS_TRIED = 3
-_SAME_FOR_A_POINT = ("vehicle_width", "capacity", "rate", "reverse", "work_speed", "turn_speed", "travel_speed", "refill_seconds")
+_SAME_FOR_A_POINT = (
+    "vehicle_width",
+    "capacity",
+    "rate",
+    "reverse",
+    "work_speed",
+    "turn_speed",
+    "travel_speed",
+    "refill_seconds",
+)
 
 
 def best_depot(job: Job, machine: Machine, options: Options | None = None) -> Depot:
@@ -82,7 +91,13 @@ def _best_for_rig(job: Job, machine: Machine, options: Options, names: set[str])
         steering_reserve=0.0,
         **{key: getattr(machine, key) for key in _SAME_FOR_A_POINT},
     )
-    return _best(job, point, replace(options, start_hitch=0.0), names, max(0.8 * size.depot_reach, 1.1 * size.work_clearance))
+    return _best(
+        job,
+        point,
+        replace(options, start_hitch=0.0),
+        names,
+        max(0.8 * size.depot_reach, 1.1 * size.work_clearance),
+    )
 
 
 def _candidates(base: BaseNetwork, taken: set[str], reach: float) -> list[Depot]:
@@ -95,7 +110,9 @@ def _candidates(base: BaseNetwork, taken: set[str], reach: float) -> list[Depot]
     ways = shapely.shortest_line(
         shapely.MultiLineString([part.exterior for part in site.whole.geoms]), points
     )
-    near = shapely.get_coordinates(ways[shapely.length(ways) < min(reach, site.size.depot_reach - site.size.radius)])[::2]
+    near = shapely.get_coordinates(
+        ways[shapely.length(ways) < min(reach, site.size.depot_reach - site.size.radius)]
+    )[::2]
     chosen = near[np.unique(np.linspace(0, len(near) - 1, min(count, len(near))).astype(int))]
     names = (name for n in range(2, 3 * MAX_DEPOTS) if (name := f"auto {n}") not in taken)
     return [Depot(next(names), x, y) for x, y in chosen.tolist()]

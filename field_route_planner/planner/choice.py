@@ -18,7 +18,11 @@ AWKWARD_SHARE = 0.3  # of the work must lie in tracks of half a tank to a tank b
 
 
 def link_cheapest(
-    site: Site, layouts: list[Layout], link: Callable[[Layout], WorkGraph[G, P]], headland_work: bool, effort: Effort
+    site: Site,
+    layouts: list[Layout],
+    link: Callable[[Layout], WorkGraph[G, P]],
+    headland_work: bool,
+    effort: Effort,
 ) -> tuple[Layout, InstanceBuilder[G, P]]:
     """Has `link` join each layout's tracks to the headland, and returns the layout whose route costs least.
 

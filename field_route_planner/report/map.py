@@ -62,7 +62,10 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
     for number, steps in enumerate(plan.trips, 1):
         colour = style.trip_colour(number)
         driven = [
-            (step, viewport.shape(shapely.LineString(implement_line(plan, n) if step.working else step.points)))
+            (
+                step,
+                viewport.shape(shapely.LineString(implement_line(plan, n) if step.working else step.points)),
+            )
             for n, step in enumerate(plan.steps[steps.start : steps.stop], steps.start)
         ]
         work = [line for step, line in driven if step.kind == Kind.WORK]
@@ -87,13 +90,17 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
     ]
 
 
-def _swaths(plan: Plan, steps: range, viewport: Viewport, work: list[BaseGeometry], colour: str) -> list[Mark]:
+def _swaths(
+    plan: Plan, steps: range, viewport: Viewport, work: list[BaseGeometry], colour: str
+) -> list[Mark]:
     swath = plan.machine.width * viewport.scale
     if not plan.machine.has_body:
         return trip_marks.swaths(work, swath, colour)
     motion = plan.motion
     passes = [
-        merged(np.array(rig_swaths(motion.rig, motion.of_step(n)), object)) for n in steps if plan.steps[n].working
+        merged(np.array(rig_swaths(motion.rig, motion.of_step(n)), object))
+        for n in steps
+        if plan.steps[n].working
     ]
     return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
 

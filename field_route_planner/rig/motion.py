@@ -13,9 +13,9 @@ from .shape import HITCH, Rig
 
 CLEAR_CHORD_METRES = 0.04  # the direction of a shorter chord is mostly the rounding of its ends
 CORNER_METRES = 0.25  # where two straights meet at a slight angle, the machine turns this close to the corner
-# Stances along a straight, in trailer lengths from its start. By the last the trailer is in line to a
-# thousandth of a degree, and the rest of the straight needs none.
-SETTLING = np.concatenate([np.arange(0.07, 3, 0.07), np.arange(3, 12, 0.3)])
+# Stances along a straight, in trailer lengths from its start. They lie wider apart as the trailer's path
+# straightens. By the last it is in line to a thousandth of a degree, and the rest of the straight needs none.
+SETTLING = np.r_[-2 * np.log(1 - np.arange(1, 28) / 28), 8, 10, 12]
 
 
 class Stretch(Protocol):
@@ -124,7 +124,12 @@ def _headings(ends: Floats, noses: Floats, backing: Mask, first: float | None) -
     """
     lengths = np.diff(ends)
     clear = lengths >= min(CLEAR_CHORD_METRES, lengths.max())
-    starts, lengths, noses, backing = ends[:-1][clear], lengths[clear], np.unwrap(noses[clear]), backing[clear]
+    starts, lengths, noses, backing = (
+        ends[:-1][clear],
+        lengths[clear],
+        np.unwrap(noses[clear]),
+        backing[clear],
+    )
     straight = lengths > STRAIGHT_CHORD
     beside_straight = np.r_[False, straight[:-1]], np.r_[straight[1:], False]
     early, late = (

@@ -34,7 +34,9 @@ class Part:
     def corners(self) -> Floats:
         """Ahead and to the left of the axle: front left, front right, rear right, rear left."""
         left, right = self.left + self.width / 2, self.left - self.width / 2
-        return np.array([[self.ahead, left], [self.ahead, right], [-self.behind, right], [-self.behind, left]])
+        return np.array(
+            [[self.ahead, left], [self.ahead, right], [-self.behind, right], [-self.behind, left]]
+        )
 
 
 class Rig:

@@ -52,9 +52,19 @@ def strips(bars: Floats) -> list[shapely.Polygon]:
         # The pivot wanders along the bar, so each fan begins and ends at the far end of a whole bar.
         for near, far in ((left, right), (right, left)):
             outlines.append(np.vstack([near, far[-1:], pivots[::-1], far[:1]]))
-    rough = shapely.make_valid([shapely.Polygon(outline) for outline in outlines])
-    parts = shapely.get_parts(shapely.get_parts(rough))
-    return list(shapely.simplify(parts[shapely.area(parts) > 0], SIMPLER_METRES))
+    # As lines, since simplifying a polygon that crosses itself would drop part of it.
+    owners = np.arange(len(outlines)).repeat([len(outline) + 1 for outline in outlines])
+    lines = shapely.linestrings(
+        np.vstack([row for outline in outlines for row in (outline, outline[:1])]), indices=owners
+    )
+    lines = np.asarray(shapely.simplify(lines, SIMPLER_METRES, preserve_topology=False))
+    points, owners = shapely.get_coordinates(lines[shapely.get_num_points(lines) > 3], return_index=True)
+    if not len(points):
+        return []
+    parts = shapely.get_parts(
+        shapely.get_parts(shapely.make_valid(shapely.polygons(shapely.linearrings(points, indices=owners))))
+    )
+    return list(parts[shapely.area(parts) > 0])
 
 
 def cross(a: Floats, b: Floats) -> Floats:

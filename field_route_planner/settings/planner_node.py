@@ -18,7 +18,11 @@ class PlannerNodeSettings:
         "The name of the guidance line in `job_file` to follow, or `none`.", default=None
     )
     depot_radius: float | None = setting(
-        "Size of each depot that states none. The machine keeps off it.", METRES, (0, 500), default=None, unset="a point"
+        "Size of each depot that states none. The machine keeps off it.",
+        METRES,
+        (0, 500),
+        default=None,
+        unset="a point",
     )
     start_pose: tuple[float, ...] | None = setting(
         "`[x, y, yaw]` in the plan's frame, in place of `start`.", between=_COORDINATE_RANGE, default=None

@@ -49,7 +49,9 @@ class SimulatorNodeSettings:
         read_only=True,
     )
     gauge: bool = setting("Publish `tank_level`.", default=True, read_only=True)
-    hitch_sensor: bool = setting("Publish `hitch_angle`, for a machine with a trailer.", default=False, read_only=True)
+    hitch_sensor: bool = setting(
+        "Publish `hitch_angle`, for a machine with a trailer.", default=False, read_only=True
+    )
     position: str = setting(
         "The topic that carries the position.", default="odom", choices=("odom", "fix"), read_only=True
     )

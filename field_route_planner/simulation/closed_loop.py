@@ -43,7 +43,9 @@ class Simulation:
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
         self.drive = Drive(index)
-        self.vehicle = Vehicle(plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings, index.hitch_at(0.0))
+        self.vehicle = Vehicle(
+            plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings, index.hitch_at(0.0)
+        )
         self.follower = Follower(
             FollowerSettings(
                 steering_lag=settings.steering_lag,
@@ -72,7 +74,9 @@ class Simulation:
         waiting = self.drive.trigger.pending or self.drive.trigger.wish
         if self.status.state == State.FINISHED and not waiting:
             return idle > 0
-        return idle > STUCK_SECONDS + self.vehicle.settings.fill_seconds + 2 * (self.plan.machine.fold_seconds or 0)
+        return idle > STUCK_SECONDS + self.vehicle.settings.fill_seconds + 2 * (
+            self.plan.machine.fold_seconds or 0
+        )
 
     def run(
         self,

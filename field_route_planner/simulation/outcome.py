@@ -61,7 +61,11 @@ def least_rig_room(plan: Plan, stances: Floats, out: np.ndarray) -> float:
 
 def swept_by_rig(plan: Plan, stances: Floats, wet: np.ndarray) -> BaseGeometry:
     edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
-    parts = [part for start, end in edges for part in swaths(rig_of(plan.machine), stances[max(start - 1, 0) : end])]
+    parts = [
+        part
+        for start, end in edges
+        for part in swaths(rig_of(plan.machine), stances[max(start - 1, 0) : end])
+    ]
     return merged(np.array(parts, object))
 
 

@@ -19,7 +19,9 @@ MAX_STEP_SECONDS = 0.05
 class Vehicle:
     """`pose` is the truth, at the middle of the rear axle."""
 
-    def __init__(self, machine: Machine, pose: Pose, level: float, settings: VehicleSettings, hitch: float = 0.0) -> None:
+    def __init__(
+        self, machine: Machine, pose: Pose, level: float, settings: VehicleSettings, hitch: float = 0.0
+    ) -> None:
         self.machine, self.pose, self.level, self.settings = machine, pose, level, settings
         self.hitch = hitch
         """Radians between tractor and trailer."""
@@ -83,7 +85,11 @@ class Vehicle:
             change = (-1 if self.fold else 1) * seconds / max(machine.fold_seconds, 1e-9)
             self.spread = min(max(self.spread + change, 0.0), 1.0)
         if self.implement_on and moved:
-            swept = worked_metres(machine, (before, hitch), (self.pose, self.hitch)) if machine.has_body else abs(moved)
+            swept = (
+                worked_metres(machine, (before, hitch), (self.pose, self.hitch))
+                if machine.has_body
+                else abs(moved)
+            )
             self._apply(swept)
         capacity = self.machine.capacity
         if capacity is not None and self.at_depot and self.speed == 0:

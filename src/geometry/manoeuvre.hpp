@@ -25,7 +25,8 @@ public:
     Manoeuvres(const Rig& rig, const TurnRules& rules)
         : rig_(rig), rules_(with_radius(rules, rig)), ramp_(rig.lock_to_lock()), candidates_(rules_) {
         if (!rig.tows()) return;
-        const double angle = 0.85 * std::asin(std::min(1.0, (rig.trailer_length + rig.hitch) * rig.curvature));
+        const double angle =
+            0.85 * std::asin(std::min(1.0, (rig.trailer_length + rig.hitch) * rig.curvature));
         usual_pull_ = angle / (rig.curvature * (1 + rig.hitch / rig.trailer_length) +
                                std::sin(angle / 2) / rig.trailer_length);
     }
@@ -52,7 +53,8 @@ public:
             // After a slight last bend the trailer needs only a slight pull.
             sketch(from, before, side, 0.25 * usual_pull_, limit, 1.2 * usual_pull_);
         }
-        std::stable_sort(sketches_.begin(), sketches_.end(), [](auto& a, auto& b) { return a.cost < b.cost; });
+        std::stable_sort(sketches_.begin(), sketches_.end(),
+                         [](auto& a, auto& b) { return a.cost < b.cost; });
         return sketches_;
     }
 
@@ -138,7 +140,8 @@ private:
                 const double scale = turn.sides[i] ? 1 / (rules_.radius * rig_.curvature) : 1;
                 made.amounts[i] = std::abs(turn.lengths[i]) * scale;
                 made.sides[i] = turn.sides[i];
-                made.gears[i] = turn.lengths[i] < 0 || (turn.lengths[i] == 0 && i && made.gears[i - 1] < 0) ? -1 : 1;
+                made.gears[i] =
+                    turn.lengths[i] < 0 || (turn.lengths[i] == 0 && i && made.gears[i - 1] < 0) ? -1 : 1;
             }
             sketches_.push_back(made);
         }
@@ -148,7 +151,8 @@ private:
         std::array<Hold, 6> holds;
         holds[0] = {ramp_ / 2, state.curvature, 1};
         for (std::size_t i = 0; i < 4; ++i) {
-            const double amount = manoeuvre.amounts[i], side = amount < 0 ? -manoeuvre.sides[i] : manoeuvre.sides[i];
+            const double amount = manoeuvre.amounts[i],
+                         side = amount < 0 ? -manoeuvre.sides[i] : manoeuvre.sides[i];
             holds[i + 1] = {std::abs(amount), side * rig_.curvature, manoeuvre.gears[i]};
         }
         if (!rig_.tows()) holds[4].curvature = end_curvature;
@@ -220,9 +224,11 @@ private:
             double folding = 0;
             if (rig_.tows()) {
                 const double cos = std::cos(angle), bend = (from.curvature + to.curvature) / 2;
-                const double fading = length * (cos + bend * rig_.hitch * std::sin(angle)) / rig_.trailer_length;
+                const double fading =
+                    length * (cos + bend * rig_.hitch * std::sin(angle)) / rig_.trailer_length;
                 const double less = std::exp(-fading);
-                folding = kept * length * (1 + rig_.hitch * cos / rig_.trailer_length) * (fading > 1e-4 ? (1 - less) / fading : 1);
+                folding = kept * length * (1 + rig_.hitch * cos / rig_.trailer_length) *
+                          (fading > 1e-4 ? (1 - less) / fading : 1);
                 kept *= less;
             }
             const Errors effect{swing.x, swing.y, length * rules_.radius, folding * rules_.radius};
@@ -231,14 +237,17 @@ private:
         std::array<Errors, 4> slopes;
         for (std::size_t i = 0; i < 4; ++i) {
             const State& last = switches_[i + 1].spell_end;
-            const Vec move = Vec{std::cos(last.yaw), std::sin(last.yaw)} + last.curvature * left_of(end_.at - last.at);
+            const Vec move =
+                Vec{std::cos(last.yaw), std::sin(last.yaw)} + last.curvature * left_of(end_.at - last.at);
             const double gear = manoeuvre.gears[i];
             Errors column{gear * move.x, gear * move.y, gear * last.curvature * rules_.radius,
                           rig_.hitch_rate(last) * rules_.radius};
             for (std::size_t j = i + 2; j < i + 2 + switches_[i + 1].later_switches; ++j)
                 for (std::size_t row = 0; row < 4; ++row)
-                    column[row] -= switches_[j].rise / ramp_ * (sums[switches_[j].first][row] - sums[switches_[j].end][row]);
-            for (std::size_t row = 0; row < 4; ++row) slopes[row][i] = manoeuvre.amounts[i] < 0 ? -column[row] : column[row];
+                    column[row] -= switches_[j].rise / ramp_ *
+                                   (sums[switches_[j].first][row] - sums[switches_[j].end][row]);
+            for (std::size_t row = 0; row < 4; ++row)
+                slopes[row][i] = manoeuvre.amounts[i] < 0 ? -column[row] : column[row];
         }
         return slopes;
     }
@@ -254,7 +263,9 @@ private:
                std::abs(error[3]) < 3e-4 * rules_.radius;
     }
 
-    static double size(const Errors& e) { return std::sqrt(e[0] * e[0] + e[1] * e[1] + e[2] * e[2] + e[3] * e[3]); }
+    static double size(const Errors& e) {
+        return std::sqrt(e[0] * e[0] + e[1] * e[1] + e[2] * e[2] + e[3] * e[3]);
+    }
 
     // Gauss's elimination. The answer replaces `right`.
     static bool solve_linear(std::array<Errors, 4>& rows, Errors& right, std::size_t count) {

@@ -1,5 +1,5 @@
-// What a rig's state costs on a pass: the ground that it leaves or treats twice, and how far it is over a wall.
-// Costs are square metres for each metre driven, and come with the slopes that the fitting needs.
+// What a rig's state costs on a pass: the ground that it leaves or treats twice, and how far it is over a
+// wall. Costs are square metres for each metre driven, and come with the slopes that the fitting needs.
 #pragma once
 
 #include "outline.hpp"
@@ -55,33 +55,45 @@ public:
     }
 
     std::size_t chord_at(double station) const {
-        return std::size_t(std::upper_bound(stations.begin() + 1, stations.end() - 1, station) - stations.begin()) - 1;
+        return std::size_t(std::upper_bound(stations.begin() + 1, stations.end() - 1, station) -
+                           stations.begin()) -
+               1;
     }
 
     Frame frame(std::size_t chord) const {
-        return {points[chord], 1 / (stations[chord + 1] - stations[chord]) * (points[chord + 1] - points[chord])};
+        return {points[chord],
+                1 / (stations[chord + 1] - stations[chord]) * (points[chord + 1] - points[chord])};
     }
 };
 
 // What a pass is for.
 struct Aim {
-    Part bar;            // its middle follows the guide, and one of its tips the edge
-    const Walls* edge;   // round the ground that is still untreated; null to follow the guide alone
-    int side;            // 1 if the edge is on the left, -1 on the right
-    double gap;          // wanted between the tip and the edge
-    double spare;        // kept from the walls beyond each guard's clearance
-    double guide_weight; // against the steering; 1 makes a metre off the guide count as a metre's gap
+    Part bar;             // its middle follows the guide, and one of its tips the edge
+    const Walls* edge;    // round the ground that is still untreated; null to follow the guide alone
+    int side;             // 1 if the edge is on the left, -1 on the right
+    double gap;           // wanted between the tip and the edge
+    double spare;         // kept from the walls beyond each guard's clearance
+    double guide_weight;  // against the steering; 1 makes a metre off the guide count as a metre's gap
 };
 
-// How hard the walls push back, and from how much further off than the aim asks. With a stiffness of 0 the
-// walls and the edge are left out, which first brings the rig onto the guide.
+// How hard the walls push back. With a stiffness of 0 the walls and the edge are left out, which first brings
+// the rig onto the guide.
 struct Strictness {
-    double stiffness, spare;
+    double stiffness = 0;
+    std::vector<Vec> troubles;  // where the rig has touched a wall; near each, it keeps further off
+
+    double spare_at(Vec p, double radius) const {
+        double spare = 0;
+        for (const Vec trouble : troubles)
+            spare += 0.04 * std::max(0.0, 1 - square(p - trouble) / (radius * radius));
+        return spare;
+    }
 };
 
 class PassCost {
 public:
-    PassCost(const Outline& outline, const GuideLine& guide, const Aim& aim, double step, double guarded_until)
+    PassCost(const Outline& outline, const GuideLine& guide, const Aim& aim, double step,
+             double guarded_until)
         : outline_(outline), guide_(guide), aim_(aim), step_(step), guarded_until_(guarded_until) {}
 
     Quadratic at(const State& state, std::size_t& chord, const Strictness& walls) const {
@@ -115,7 +127,7 @@ public:
 
 private:
     static constexpr double kSteering = 0.3;  // at full lock
-    static constexpr double kOverlap = 0.15;   // for ground treated twice, where ground left out costs 1
+    static constexpr double kOverlap = 0.15;  // for ground treated twice, where ground left out costs 1
     static constexpr double kEdgeKnee = 0.15, kGuideKnee = 0.5, kWallKnee = 1;
 
     // How far a point of a part moves in `direction` for a change in each member of the state.
@@ -126,7 +138,8 @@ private:
     }
 
     void follow_edge(const Stance& stance, Quadratic& cost) const {
-        const Vec tip = stance.of(aim_.bar).place(aim_.bar.front, aim_.side > 0 ? aim_.bar.left : aim_.bar.right);
+        const Vec tip =
+            stance.of(aim_.bar).place(aim_.bar.front, aim_.side > 0 ? aim_.bar.left : aim_.bar.right);
         Vec inward;
         const double gap = aim_.edge->depth(tip, inward) - aim_.gap;
         cost.add_softened(gap, gap > 0 ? 1 : kOverlap, gap > 0 ? kEdgeKnee : kOverlap * kEdgeKnee,
@@ -143,7 +156,8 @@ private:
         const double radius = std::sqrt(half_length * half_length + half_width * half_width);
         // Between two states of the fit, a corner bulges out of the straight line by this much.
         const double bend = std::abs(curvature), bulge = bend * (1 + radius * bend) * step_ * step_ / 8;
-        const double margin = guard.clearance + aim_.spare + walls.spare + bulge;
+        const double margin =
+            guard.clearance + aim_.spare + walls.spare_at(stance.tractor.origin, 4 * step_) + bulge;
         Vec inward;
         if (guard.walls->depth(frame.place(along, aside), inward) > radius + margin + step_) return;
 

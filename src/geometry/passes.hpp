@@ -19,7 +19,8 @@ struct FittedPass {
 class PassFitter {
 public:
     // `sight` is how far ahead the rig must look to take a corner well.
-    PassFitter(const Outline& outline, std::vector<Vec> guide, const Aim& aim, double sight, double guarded_until)
+    PassFitter(const Outline& outline, std::vector<Vec> guide, const Aim& aim, double sight,
+               double guarded_until)
         : outline_(outline),
           rig_(outline.rig),
           guide_(std::move(guide)),
@@ -41,14 +42,16 @@ public:
         while (true) {
             extend(stride + sight_);
             const double from = station(window_.front());
-            const auto past = std::find_if(window_.begin(), window_.end(), [&](auto& n) { return station(n) >= end; });
+            const auto past =
+                std::find_if(window_.begin(), window_.end(), [&](auto& n) { return station(n) >= end; });
             const auto left = std::size_t(past - window_.begin());
             if (lap > 0 && past != window_.end() && left <= 2 * stride && passes.empty() && left > 1) {
                 if (auto ring = closed(left, end - lap)) return {*ring};
                 lap = 0;
                 continue;
             }
-            settle(stride + sight_ / 3, nullptr);
+            Strictness walls{kSoftest, {}};
+            settle(stride + sight_ / 3, walls, nullptr);
             std::size_t taken = 0;
             while (taken < stride && station(window_[taken]) < end) done_.push_back(window_[taken++]);
             window_.erase(window_.begin(), window_.begin() + std::ptrdiff_t(taken));
@@ -64,6 +67,9 @@ public:
     }
 
 private:
+    static constexpr double kSoftest =
+        30;  // stiff walls from the start would leave the fit stuck against them
+
     double station(const Node& node) const {
         const Vec point = cost_.guided_point(rig_.stance(node.state));
         return guide_.stations[node.chord] + guide_.frame(node.chord).local(point).x;
@@ -79,8 +85,8 @@ private:
         window_ = {{state, chord}};
     }
 
-    // Fills the window by steering the tractor along the guide. The last fit's far end is dropped first, since
-    // it was made with no view of what follows.
+    // Fills the window by steering the tractor along the guide. The last fit's far end is dropped first,
+    // since it was made with no view of what follows.
     void extend(std::size_t count) {
         window_.resize(std::min(window_.size(), sight_ / 2 + 1));
         const double lead = (aim_.bar.on_last_axle ? rig_.hitch + rig_.trailer_length : 0) - aim_.bar.front;
@@ -97,21 +103,30 @@ private:
             node.chord = guide_.nearest(cost_.guided_point(rig_.stance(node.state)), node.chord);
             window_.push_back(node);
         }
-        fit_.improve(window_, {0, 0}, 3, 0.5, nullptr);
+        fit_.improve(window_, {}, 3, 0.5, nullptr);
     }
 
-    // Makes the walls stricter until the first nodes of the window keep clear of them, and returns that stage.
-    std::size_t settle(std::size_t count, const SteeringFit::EndCost& end_cost, std::size_t first_stage = 0) {
-        constexpr Strictness kStages[] = {{30, 0}, {300, 0}, {3e3, 0.02}, {3e3, 0.08}, {1e4, 0.25}};
-        for (std::size_t stage = first_stage;; ++stage) {
-            fit_.improve(window_, kStages[stage], 40, 0.1, end_cost);
+    // Makes the walls stricter until the first nodes of the window keep clear of them, or that seems
+    // hopeless.
+    void settle(std::size_t count, Strictness& walls, const SteeringFit::EndCost& end_cost) {
+        for (int round = 0; round < 6; ++round) {
+            fit_.improve(window_, walls, 40, 0.1, end_cost);
             // No steering can mend the first node, nor a stretch of the guide that is not guarded.
             auto first = window_.begin(), end = first + std::ptrdiff_t(std::min(count + 1, window_.size()));
             while (first != end && !outline_.fits(first->state)) ++first;
             while (first != end && !cost_.guards(end[-1].chord)) --end;
-            if (stage + 1 == std::size(kStages) || end - first < 2 ||
-                outline_.clear(outline_.stances(drawn(bends_of({first, end})))))
-                return stage;
+            if (end - first < 2) return;
+            const auto path = outline_.stances(drawn(bends_of({first, end})));
+            if (outline_.clear(path)) return;
+            if (walls.stiffness < 3e3) {
+                walls.stiffness *= 10;
+                continue;
+            }
+            std::size_t touching = 0;
+            for (std::size_t i = 1; i < path.size(); ++i)
+                if (!outline_.clear(path[i - 1], path[i]) && touching++ % 4 == 0)
+                    walls.troubles.push_back(path[i].tractor.origin);
+            if (touching > 12) return;  // more than a graze
         }
     }
 
@@ -125,12 +140,15 @@ private:
         window_.resize(count + 1);
         double into = 0, weight = 0;
         const auto misses = [&](const State& state) {
-            const auto gap = [&](std::size_t i) { return square(0.5 * (done_[i].state.at + done_[i + 1].state.at) - state.at); };
+            const auto gap = [&](std::size_t i) {
+                return square(0.5 * (done_[i].state.at + done_[i + 1].state.at) - state.at);
+            };
             while (at + 1 < bends.size() && gap(at + 1) < gap(at)) ++at;
             while (at > 0 && gap(at - 1) < gap(at)) --at;
             State there = bends[at].start;
             into = 0;
-            for (int i = 0; i < 3; ++i) there = rig_.along(bends[at], into += rig_.stance(there).tractor.local(state.at).x);
+            for (int i = 0; i < 3; ++i)
+                there = rig_.along(bends[at], into += rig_.stance(there).tractor.local(state.at).x);
             const Frame frame = rig_.stance(there).tractor;
             const Vec way = frame.ahead;
             const double turning = there.curvature, radius = 1 / rig_.curvature;
@@ -150,12 +168,11 @@ private:
         const SteeringFit::EndCost end_cost = [&](const State& state, Quadratic& cost) {
             for (const auto& [error, change] : misses(state)) cost.add_square(error, weight, change);
         };
-        weight = 10;
-        settle(count, end_cost);
-        weight = 1e4;
-        const std::size_t stage = settle(count, end_cost, 1);
-        weight = 1e7;
-        settle(count, end_cost, stage);
+        Strictness walls{kSoftest, {}};
+        for (const double pull : {10.0, 1e4, 1e7}) {
+            weight = pull;
+            settle(count, walls, end_cost);
+        }
         const auto left = misses(window_.back().state);
         if (std::any_of(left.begin(), left.end(), [](auto& miss) { return std::abs(miss.first) > 1e-3; })) {
             window_ = spare;

@@ -67,7 +67,8 @@ struct Rig {
     // Radians for each metre forwards.
     double hitch_rate(const State& state) const {
         if (!tows()) return 0;
-        return state.curvature + (state.curvature * hitch * std::cos(state.hitch) - std::sin(state.hitch)) / trailer_length;
+        return state.curvature +
+               (state.curvature * hitch * std::cos(state.hitch) - std::sin(state.hitch)) / trailer_length;
     }
 
     // `roughness` is the most angle that the change of curvature may add in one step of the sum. The error
@@ -79,7 +80,8 @@ struct Rig {
         const double step = length / steps, rise = change / steps;
         for (int i = 0; i < steps; ++i) {
             const double half = 0.5 * step * (k0 + (i + 0.5) * rise), small = half * half;
-            const double reach = step * (small < 0.04 ? 1 - small / 6 * (1 - small / 20) : std::sin(half) / half);
+            const double reach =
+                step * (small < 0.04 ? 1 - small / 6 * (1 - small / 20) : std::sin(half) / half);
             const double way = state.yaw + half - step * rise / 12;
             state.at = state.at + reach * Vec{std::cos(way), std::sin(way)};
             state.yaw += 2 * half;

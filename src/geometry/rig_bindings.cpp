@@ -16,14 +16,16 @@ Floats as_array(const std::vector<State>& given) {
     Floats array({py::ssize_t(given.size()), py::ssize_t(5)});
     double* out = array.mutable_data();
     for (const State& state : given)
-        for (const double value : {state.at.x, state.at.y, state.yaw, state.hitch, state.curvature}) *out++ = value;
+        for (const double value : {state.at.x, state.at.y, state.yaw, state.hitch, state.curvature})
+            *out++ = value;
     return array;
 }
 
 py::array_t<bool> fitting(const Outline& outline, const Floats& array) {
     const auto given = states(array);
     py::array_t<bool> result(py::ssize_t(given.size()));
-    std::transform(given.begin(), given.end(), result.mutable_data(), [&](auto& s) { return outline.fits(s); });
+    std::transform(given.begin(), given.end(), result.mutable_data(),
+                   [&](auto& s) { return outline.fits(s); });
     return result;
 }
 
@@ -38,15 +40,18 @@ py::array_t<bool> clear_moves(const Outline& outline, const Floats& array) {
     return result;
 }
 
-py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, double sight, double end, double lap, double guarded_until, const Floats& start) {
+py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, double sight, double end,
+                  double lap, double guarded_until, const Floats& start) {
     const auto first = states(start);
     auto line = points(guide);
     require(line.size() > 2 && sight > 0 && sight < 1e5, "a guide needs three points, and some sight");
-    for (std::size_t i = 1; i < line.size(); ++i) require(square(line[i] - line[i - 1]) > 0, "a guide repeats a point");
+    for (std::size_t i = 1; i < line.size(); ++i)
+        require(square(line[i] - line[i - 1]) > 0, "a guide repeats a point");
     std::vector<FittedPass> passes;
     {
         const py::gil_scoped_release release;
-        passes = PassFitter(outline, std::move(line), aim, sight, guarded_until).fit(end, lap, first.empty() ? std::nullopt : std::optional(first[0]));
+        passes = PassFitter(outline, std::move(line), aim, sight, guarded_until)
+                     .fit(end, lap, first.empty() ? std::nullopt : std::optional(first[0]));
     }
     py::list result;
     for (const FittedPass& pass : passes) result.append(py::make_tuple(as_array(pass.states), pass.closed));
@@ -54,9 +59,11 @@ py::list fit_pass(const Outline& outline, const Floats& guide, const Aim& aim, d
 }
 
 py::tuple link_rig(const Outline& body, const Outline* boom, const TurnRules& rules, const LinkSearch& search,
-                   const Floats& ports, const Ints& port_groups, const Floats& others, const Ints& other_groups, std::size_t threads) {
+                   const Floats& ports, const Ints& port_groups, const Floats& others,
+                   const Ints& other_groups, std::size_t threads) {
     const LinkEnds given{states(ports), states(others), port_groups.data(), other_groups.data()};
-    require(std::size_t(port_groups.size()) == given.ports.size() && std::size_t(other_groups.size()) == given.others.size(),
+    require(std::size_t(port_groups.size()) == given.ports.size() &&
+                std::size_t(other_groups.size()) == given.others.size(),
             "one group is needed for each state");
     std::vector<RigLink> links;
     {
@@ -70,7 +77,8 @@ py::tuple link_rig(const Outline& body, const Outline* boom, const TurnRules& ru
     std::int64_t* end = ends.mutable_data();
     double *recipe = recipes.mutable_data(), *figure = figures.mutable_data();
     for (const RigLink& link : links) {
-        for (const std::size_t value : {link.port, link.other, std::size_t(link.out)}) *end++ = std::int64_t(value);
+        for (const std::size_t value : {link.port, link.other, std::size_t(link.out)})
+            *end++ = std::int64_t(value);
         recipe = std::copy_n(link.manoeuvre.amounts.begin(), 4, recipe);
         recipe = std::copy_n(link.manoeuvre.sides.begin(), 4, recipe);
         recipe = std::copy_n(link.manoeuvre.gears.begin(), 4, recipe);
@@ -91,7 +99,8 @@ py::list draw_link(const Rig& rig, const Floats& ends, const Floats& recipe) {
     }
     Manoeuvres manoeuvres(rig, TurnRules{});
     py::list result;
-    for (const auto& spell : draw_spells(rig, manoeuvres.bends(given[0], manoeuvre, given[1].curvature), given[1]))
+    for (const auto& spell :
+         draw_spells(rig, manoeuvres.bends(given[0], manoeuvre, given[1].curvature), given[1]))
         result.append(as_array(spell));
     return result;
 }
@@ -115,16 +124,20 @@ void bind_rig(py::module_& module) {
     py::class_<Rig>(module, "Kinematics").def(py::init(&make_rig));
     py::class_<Part>(module, "Box").def(py::init<bool, double, double, double, double>());
     py::class_<Guard>(module, "Guard")
-        .def(py::init([](const Part& part, const Walls& walls, double clearance) { return Guard{part, &walls, clearance}; }),
+        .def(py::init([](const Part& part, const Walls& walls, double clearance) {
+                 return Guard{part, &walls, clearance};
+             }),
              py::keep_alive<1, 3>());
     py::class_<Outline>(module, "Outline")
         .def(py::init<const Rig&, std::vector<Guard>>(), py::keep_alive<1, 3>())
         .def("fits", &fitting)
         .def("clear_moves", &clear_moves)
         .def("ramp_from", &ramp_from);
-    py::class_<Aim>(module, "Aim").def(py::init<Part, const Walls*, int, double, double, double>(), py::keep_alive<1, 3>());
+    py::class_<Aim>(module, "Aim")
+        .def(py::init<Part, const Walls*, int, double, double, double>(), py::keep_alive<1, 3>());
     py::class_<LinkSearch>(module, "LinkSearch")
-        .def(py::init([](bool leaving, double reach, double limit, const Walls& ground, int tries, const Walls& boundary, double headland) {
+        .def(py::init([](bool leaving, double reach, double limit, const Walls& ground, int tries,
+                         const Walls& boundary, double headland) {
                  require(reach > 0, "reach must be positive");
                  return LinkSearch{leaving, reach, limit, &ground, tries, &boundary, headland};
              }),

@@ -1,4 +1,5 @@
-// Chooses, for each port, the few manoeuvres to or from the states near it that are worth having in the graph.
+// Chooses, for each port, the few manoeuvres to or from the states near it that are worth having in the
+// graph.
 #pragma once
 
 #include <atomic>
@@ -58,16 +59,19 @@ public:
             const double facing = dot(poses_[other].ahead, here.ahead);
             if (ends_.port_groups[port] == ends_.other_groups[other] && facing > -0.5) continue;
             // No turn is shorter than the straight line, or than the arc that changes the heading.
-            const double least = std::max(distance, guess_rules_.radius * (1 - facing) * (facing < 0 ? 1.5 : 1));
+            const double least =
+                std::max(distance, guess_rules_.radius * (1 - facing) * (facing < 0 ? 1.5 : 1));
             guesses_.push_back({ends_.other_groups[other], least, other, Guess::kBound});
         }
-        std::stable_sort(guesses_.begin(), guesses_.end(), [](auto& a, auto& b) { return a.group < b.group; });
+        std::stable_sort(guesses_.begin(), guesses_.end(),
+                         [](auto& a, auto& b) { return a.group < b.group; });
         std::vector<RigLink> links;
         for (auto first = guesses_.begin(), end = first; first != guesses_.end(); first = end) {
             while (end != guesses_.end() && end->group == first->group) ++end;
             link_to_group(port, here, first, end);
             if (out_) links.push_back(*out_);
-            if (folded_ && (!out_ || folded_->manoeuvre.cost < out_->manoeuvre.cost)) links.push_back(*folded_);
+            if (folded_ && (!out_ || folded_->manoeuvre.cost < out_->manoeuvre.cost))
+                links.push_back(*folded_);
         }
         return links;
     }
@@ -105,10 +109,12 @@ private:
         out_.reset();
         folded_.reset();
         std::make_heap(first, end, dearer);
-        for (int tried = 0, passed = 0; first != end && first->cost < limit && tried < search_.tries && !out_;) {
+        for (int tried = 0, passed = 0;
+             first != end && first->cost < limit && tried < search_.tries && !out_;) {
             std::pop_heap(first, end, dearer);
             Guess& guess = end[-1];
-            const Pose &from = search_.leaving ? here : poses_[guess.other], &to = search_.leaving ? poses_[guess.other] : here;
+            const Pose &from = search_.leaving ? here : poses_[guess.other],
+                       &to = search_.leaving ? poses_[guess.other] : here;
             if (guess.stage == Guess::kWithWalls) {
                 // Neighbours on a lane mostly fail alike, so each failure is followed by a longer stride.
                 if (passed++ >= tried) {
@@ -136,7 +142,8 @@ private:
     void try_pair(std::size_t port, std::size_t other, double guess, bool last) {
         const State &start = search_.leaving ? ends_.ports[port] : ends_.others[other],
                     &goal = search_.leaving ? ends_.others[other] : ends_.ports[port];
-        const double radius = guess_rules_.radius, limit = last ? search_.limit : std::min(search_.limit, guess + 1.2 * radius);
+        const double radius = guess_rules_.radius,
+                     limit = last ? search_.limit : std::min(search_.limit, guess + 1.2 * radius);
         int solved = 0;
         for (const Manoeuvre& sketch : manoeuvres_.sketches(start, goal, limit)) {
             if (out_ || solved == 3) break;
@@ -152,14 +159,16 @@ private:
             if ((!out && useless_folded) || !body_.clear(path)) continue;
             double length = 0;
             for (const Bend& bend : bends) length += std::abs(bend.length);
-            (out ? out_ : folded_) = RigLink{port, other, *found, length, over_crop(path, length), out && boom_};
+            (out ? out_ : folded_) =
+                RigLink{port, other, *found, length, over_crop(path, length), out && boom_};
         }
     }
 
     // A test at the few places where the steering changes, which is far quicker than drawing the path.
     static bool plausible(const Outline& outline, const std::vector<Bend>& bends) {
         for (const Bend& bend : bends)
-            if (const Stance stance = outline.rig.stance(bend.start); !outline.clear(stance, stance)) return false;
+            if (const Stance stance = outline.rig.stance(bend.start); !outline.clear(stance, stance))
+                return false;
         return true;
     }
 
@@ -204,8 +213,9 @@ private:
 };
 
 // The links of each port. They are the same for any number of threads.
-inline std::vector<std::vector<RigLink>> link_ports(const Outline& body, const Outline* boom, const TurnRules& rules,
-                                                    const LinkSearch& search, const LinkEnds& ends, std::size_t threads) {
+inline std::vector<std::vector<RigLink>> link_ports(const Outline& body, const Outline* boom,
+                                                    const TurnRules& rules, const LinkSearch& search,
+                                                    const LinkEnds& ends, std::size_t threads) {
     std::vector<std::vector<RigLink>> links(ends.ports.size());
     std::atomic<std::size_t> next{0};
     const auto work = [&] {
@@ -224,17 +234,19 @@ inline std::vector<std::vector<RigLink>> link_ports(const Outline& body, const O
 //
 // `lane` holds the states from the ramp's foot on. With `gear` -1 they run back along the lane, and the ramp,
 // read from its end, is a way onto the lane that keeps the nose inside. Empty if there is no such way.
-inline std::vector<State> ease_away(const Outline& outline, const std::vector<State>& lane, int side, int gear,
-                                    double swinging_length) {
+inline std::vector<State> ease_away(const Outline& outline, const std::vector<State>& lane, int side,
+                                    int gear, double swinging_length) {
     const Rig& rig = outline.rig;
     const double growth = std::max(1.25 * swinging_length, rig.lock_to_lock() / 2);
     for (const double first : {0.06, 0.02, 0.006}) {
         std::vector<State> ramp{lane[0]};
         double station = 0;
         for (std::size_t i = 1; i < lane.size(); ++i) {
-            const double step = std::min(norm(lane[i].at - lane[i - 1].at), rig.chord), now = ramp.back().curvature;
+            const double step = std::min(norm(lane[i].at - lane[i - 1].at), rig.chord),
+                         now = ramp.back().curvature;
             const double added = first * std::expm1((station += step) / growth);
-            const double wanted = std::clamp(lane[i].curvature + side * added * rig.curvature, -rig.curvature, rig.curvature);
+            const double wanted =
+                std::clamp(lane[i].curvature + side * added * rig.curvature, -rig.curvature, rig.curvature);
             const double most = step * rig.sharpness;
             ramp.push_back(rig.after(ramp.back(), gear * step, std::clamp(wanted, now - most, now + most)));
             if (!outline.clear(rig.stance(ramp[i - 1]), rig.stance(ramp[i]))) break;

@@ -25,12 +25,14 @@ public:
 
     // The next state, with the steering as near to `curvature` as it can get in a step.
     State steered(const State& state, double curvature) const {
-        const double reached = std::clamp(curvature, state.curvature - most_change_, state.curvature + most_change_);
+        const double reached =
+            std::clamp(curvature, state.curvature - most_change_, state.curvature + most_change_);
         return rig_.after(state, step_, std::clamp(reached, -rig_.curvature, rig_.curvature));
     }
 
     // Improves all but the first of the nodes, until a round gains less than `enough`.
-    void improve(std::vector<Node>& path, const Strictness& walls, int rounds, double enough, const EndCost& end_cost) {
+    void improve(std::vector<Node>& path, const Strictness& walls, int rounds, double enough,
+                 const EndCost& end_cost) {
         double total = price(path, costs_, walls, end_cost, kInfinity);
         // Where a round finds nothing better, the next one makes smaller corrections.
         double damping = 0;
@@ -38,7 +40,9 @@ public:
             plan_corrections(path, damping * swing_weight());
             double reached = kInfinity, share = 1;
             for (; share > 0.03; share *= 0.35) {
-                if (drive(path, share) && (reached = price(trial_, trial_costs_, walls, end_cost, total)) < total) break;
+                if (drive(path, share) &&
+                    (reached = price(trial_, trial_costs_, walls, end_cost, total)) < total)
+                    break;
             }
             const double gain = total - reached;
             if (gain > 0) {
@@ -48,7 +52,10 @@ public:
             }
             if (gain < enough && gain > -enough && share == 1 && damping == 0) return;
             idle = gain < enough ? idle + 1 : 0;
-            damping = gain <= 0 ? std::max(8 * damping, 8.0) : share < 1 ? damping : damping < 2 ? 0 : damping / 4;
+            damping = gain <= 0     ? std::max(8 * damping, 8.0)
+                      : share < 1   ? damping
+                      : damping < 2 ? 0
+                                    : damping / 4;
         }
     }
 
@@ -60,8 +67,8 @@ private:
     double swing_weight() const { return kSwing / (most_change_ * most_change_); }
 
     // Gives up as soon as the sum passes `limit`.
-    double price(std::vector<Node>& path, std::vector<Quadratic>& costs, const Strictness& walls, const EndCost& end_cost,
-                 double limit) const {
+    double price(std::vector<Node>& path, std::vector<Quadratic>& costs, const Strictness& walls,
+                 const EndCost& end_cost, double limit) const {
         costs.resize(path.size());
         double total = 0;
         for (std::size_t i = 1; i < path.size() && total < limit; ++i) {
@@ -110,7 +117,8 @@ private:
                 for (std::size_t c = 0; c < kStateSize; ++c) {
                     stiffness += b[r] * growth[r][c] * b[c];
                     carried[c] += a[r][c] * slope[r];
-                    for (std::size_t k = 0; k <= c; ++k) grown[r][c] += growth[r][k] * a[k][c];  // a is triangular
+                    for (std::size_t k = 0; k <= c; ++k)
+                        grown[r][c] += growth[r][k] * a[k][c];  // a is triangular
                     coupling[c] += b[r] * grown[r][c];
                 }
             }
@@ -149,7 +157,9 @@ private:
             double change = path[i].state.curvature - was.curvature + share * corrections_[i];
             for (std::size_t c = 0; c < kStateSize; ++c) change += gains_[i][c] * moved[c];
             trial_[i].state = steered(is, is.curvature + change);
-            if (square(trial_[i].state.at - path[i].state.at) * rig_.curvature * rig_.curvature > kTrust * kTrust) return false;
+            if (square(trial_[i].state.at - path[i].state.at) * rig_.curvature * rig_.curvature >
+                kTrust * kTrust)
+                return false;
         }
         return true;
     }

@@ -67,8 +67,9 @@ public:
     // Whether `hit(index, segment)` holds for any of the segments that may be within `distance` of the box.
     template <class Test>
     bool any(const Box& box, double distance, const Test& hit) const {
-        return find(1, 0, segments_.size(), box, distance,
-                    [&](const Segment& wall) { return hit(std::size_t(&wall - segments_.data()), wall); }) >= 0;
+        return find(1, 0, segments_.size(), box, distance, [&](const Segment& wall) {
+                   return hit(std::size_t(&wall - segments_.data()), wall);
+               }) >= 0;
     }
 
     // The lowest index of a segment within `distance` of p, or -1.

@@ -2,6 +2,7 @@
 package, and serves as a second opinion on the audit and the planner."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -39,7 +40,10 @@ def drag(plan) -> Drag:
             numbers.append(np.full(len(fine) - 1, number))
     at, step = np.append(np.concatenate(points), plan.steps[-1].points[-1] @ (1, 1j)), np.concatenate(numbers)
     lengths = np.abs(np.diff(at))
-    along, turned = np.r_[0, lengths.cumsum()], np.r_[0, (np.unwrap(np.concatenate(noses)) * lengths).cumsum()]
+    along, turned = (
+        np.r_[0, lengths.cumsum()],
+        np.r_[0, (np.unwrap(np.concatenate(noses)) * lengths).cumsum()],
+    )
     # The mean heading over one chord's length is that of the curve which the chords stand for.
     half = min(0.25, 0.075 * max(machine.planning_radius, 0.5))
     low, high = (along - half).clip(0), (along + half).clip(max=along[-1])
@@ -51,7 +55,7 @@ def drag(plan) -> Drag:
         nose[0], pivots = first, (at - machine.hitch * nose).tolist()
         pivots[0] = at[0] - machine.hitch * first
         axles = [pivots[0] - length * first * np.exp(-1j * np.radians(plan.options.start_hitch))]
-        for before, pivot in zip(pivots, pivots[1:], strict=False):
+        for before, pivot in pairwise(pivots):
             # The axle rolls towards where the pivot is half-way through its move, and stays a drawbar behind.
             way = (before + pivot) / 2 - axles[-1]
             rolled = axles[-1] + way / abs(way) * ((pivot - before) / way * abs(way)).real
@@ -75,7 +79,9 @@ def outlines(plan, path: Drag) -> dict[str, np.ndarray]:
     width = machine.vehicle_width or min(machine.width, 3.0)
     parts = {"tractor": boxes(path.at, path.nose, machine.front, machine.rear, width)}
     if length := machine.trailer_length:
-        parts["trailer"] = boxes(path.axle, path.towed, 0.75 * length, machine.trailer_rear, machine.trailer_width or width)
+        parts["trailer"] = boxes(
+            path.axle, path.towed, 0.75 * length, machine.trailer_rear, machine.trailer_width or width
+        )
     out = np.r_[path.out, False] | np.r_[False, path.out]
     parts["implement"] = boxes(path.boom, path.towed, 0.0, 0.0, machine.width)[out]
     return parts
@@ -92,10 +98,18 @@ def faults(plan, ground=None) -> list[str]:
     machine, path = plan.machine, drag(plan)
     ground = (ground or ground_of(plan)).buffer(SLACK - plan.options.margin)
     shapely.prepare(ground)
-    found = [f"the {name} is over the edge" for name, shapes in outlines(plan, path).items() if not shapely.covers(ground, shapes).all()]
+    found = [
+        f"the {name} is over the edge"
+        for name, shapes in outlines(plan, path).items()
+        if not shapely.covers(ground, shapes).all()
+    ]
     if np.degrees(np.abs(np.angle(path.nose / path.towed))).max() > machine.max_hitch_angle + 0.5:
         found.append("the hitch bends too far")
-    if machine.steering_time and sharpness(plan, path) > 1.25 / (machine.turn_radius * machine.steering_time * machine.turn_speed) + 0.005:
+    if (
+        machine.steering_time
+        and sharpness(plan, path)
+        > 1.25 / (machine.turn_radius * machine.steering_time * machine.turn_speed) + 0.005
+    ):
         found.append("the steering cannot keep up")
     if machine.capacity:
         level = machine.capacity if plan.options.start_level is None else plan.options.start_level
@@ -110,7 +124,9 @@ def sharpness(plan, path: Drag) -> float:
     """The fastest change of curvature between two neighbouring metres, away from halts."""
     yaw, along = np.unwrap(np.angle(path.nose)), path.along
     backing = np.array([s.reverse for s in plan.steps])[path.step]
-    changes = (np.diff(path.step) > 1) | np.diff(backing) | (np.diff(path.out) & bool(plan.machine.fold_seconds))
+    changes = (
+        (np.diff(path.step) > 1) | np.diff(backing) | (np.diff(path.out) & bool(plan.machine.fold_seconds))
+    )
     halts = np.r_[0, along[1:-1][changes], along[-1]]
     rolling = np.abs(along[:, None] - halts).min(axis=1) > 1.6
     change = np.abs(np.interp(along - 1, along, yaw) - 2 * yaw + np.interp(along + 1, along, yaw))
@@ -121,5 +137,8 @@ def volumes(plan, path: Drag) -> np.ndarray:
     machine, metres = plan.machine, 0.0
     for section in range(machine.sections):
         middle = path.boom + 1j * path.towed * machine.width * ((section + 0.5) / machine.sections - 0.5)
-        metres = metres + np.abs((np.diff(middle) / (path.towed[1:] + path.towed[:-1]) * 2).real) / machine.sections
+        metres = (
+            metres
+            + np.abs((np.diff(middle) / (path.towed[1:] + path.towed[:-1]) * 2).real) / machine.sections
+        )
     return np.bincount(path.step, metres * path.working, len(plan.steps)) * machine.width * machine.rate / 1e4

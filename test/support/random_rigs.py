@@ -46,7 +46,8 @@ def random_rig(rng) -> Machine:
 
 
 def random_job(rng, machine: Machine) -> Job:
-    """A ragged star with room for the machine to turn in its middle, some with an obstacle or a large depot."""
+    """A ragged star with room for the machine to turn in its middle, some with an obstacle or a large
+    depot."""
     turning = machine.planning_radius + machine.width / 2 + abs(machine.implement_left) + machine.front / 2
     count = int(rng.integers(4, 12))
     angles = (np.arange(count) + rng.uniform(0, 0.6, count)) * 2 * np.pi / count
@@ -55,7 +56,9 @@ def random_job(rng, machine: Machine) -> Job:
     field = shapely.Polygon(corners)
     obstacles = []
     if rng.random() < 0.4:
-        obstacles.append(shapely.Point(rng.uniform(-1.5, 1.5, 2) * turning).buffer(rng.choice([0.2, 0.3 * turning]), 4))
+        obstacles.append(
+            shapely.Point(rng.uniform(-1.5, 1.5, 2) * turning).buffer(rng.choice([0.2, 0.3 * turning]), 4)
+        )
     depots = []
     if machine.capacity:
         sides = np.argsort(-np.hypot(*(np.roll(corners, -1, axis=0) - corners).T))[:2]
@@ -93,4 +96,8 @@ def changed(plan, rng):
         if machine.trailer_length and rng.random() < 0.5:
             limits = {"max_hitch_angle": machine.max_hitch_angle * (1 - amount / 2)}
         return replace(plan, machine=replace(machine, **limits))
-    return replace(plan, machine=replace(machine, fold_seconds=10.0), steps=tuple(replace(s, folded=False) for s in plan.steps))
+    return replace(
+        plan,
+        machine=replace(machine, fold_seconds=10.0),
+        steps=tuple(replace(s, folded=False) for s in plan.steps),
+    )

@@ -80,7 +80,14 @@ class Keeper:
     def keep(self, now: float, drive: Drive) -> None:
         """Call this often. It writes only what has changed enough."""
         tracker, trigger = drive.tracker, drive.trigger
-        facts = (tracker.index, drive.origin_id, tracker.finished, len(trigger.closed), trigger.wish, tracker.folding.folded)
+        facts = (
+            tracker.index,
+            drive.origin_id,
+            tracker.finished,
+            len(trigger.closed),
+            trigger.wish,
+            tracker.folding.folded,
+        )
         level = (
             0.0 if math.isnan(tracker.tank.level) else round(tracker.tank.level / tracker.tank.capacity, 2)
         )

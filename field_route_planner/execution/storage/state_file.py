@@ -54,12 +54,17 @@ def snapshot(drive: Drive) -> Json:
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
         "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
         "missed": [tuple(vars(entry).values()) for entry in tracker.ledger.missed],
-        **({"hitch": tracker.hitch, "folded": tracker.folding.folded} if tracker.index.plan.machine.has_body else {}),
+        **(
+            {"hitch": tracker.hitch, "folded": tracker.folding.folded}
+            if tracker.index.plan.machine.has_body
+            else {}
+        ),
     }
 
 
 def _depot_row(depot: Depot) -> list[object]:
-    """The first release knows the first four columns only, so the others are there only for a depot's size."""
+    """The first release knows the first four columns only, so the others are there only for a depot's
+    size."""
     size = [depot.radius, shapely.to_wkb(depot.outline, hex=True)] if depot.footprint else []
     return [depot.name, depot.x, depot.y, depot.refill_seconds, *size]
 
@@ -156,7 +161,7 @@ class StateFile:
         tracker.switch(index, min(state["distance"], index.length), (start, fraction))
         tracker.await_motion()
         if index.plan.machine.has_body:
-            tracker.trailer.set_angle(float(state["hitch"]))
+            tracker.rig.trailer.set_angle(float(state["hitch"]))
             tracker.folding.folded = state["folded"]
         # The checksum does not cover the plan, and the release that stored it may have had a laxer audit.
         if not state["finished"] and (faults := audit(index.plan)):

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from ...geometry.body_room import BodyRoom
 from ...geometry.ground import airspace, field_shape
 from ...geometry.ways import drivable_ground
+from ...machine import Machine
 from ...plan import Plan
 from ...values import Floats, Pose
 from ..trailer import implement_pose
@@ -37,14 +38,19 @@ class BoundaryWatch:
         if plan.options.overhang:
             self._air = airspace(plan.job, 0.0, plan.options.overhang).buffer(STEERING_ERROR_METRES)
         shapely.prepare([self._field, self._ground, self._air])
-        self._body = BodyRoom(plan.job, plan.machine, plan.options.overhang) if plan.machine.has_body else None
+        self._body = (
+            BodyRoom(plan.job, plan.machine, plan.options.overhang) if plan.machine.has_body else None
+        )
         self._offset: float | None = None
         self._drift = 0.0
 
     def suits(self, plan: Plan) -> bool:
-        """Whether it also serves this replan. Only depots change the ground, by their size and their yards."""
+        """Whether it also serves this replan. Only depots change the ground, by their size and their
+        yards."""
         old, new = self._job, plan.job
-        return old.kept_off == new.kept_off and (not new.roads or (old.roads, old.depots) == (new.roads, new.depots))
+        return old.kept_off == new.kept_off and (
+            not new.roads or (old.roads, old.depots) == (new.roads, new.depots)
+        )
 
     def test_implement(self, pose: Pose, hitch: float) -> None:
         self.spilling = not self._holds_implement(self._field, pose, hitch, HYSTERESIS_METRES * self.spilling)
@@ -56,7 +62,9 @@ class BoundaryWatch:
         x, y, yaw = implement_pose(self._machine, pose, hitch)
         half = self._machine.width / 2 + wider
         east, north = -half * math.sin(yaw), half * math.cos(yaw)
-        return bool(shapely.covers(ground, shapely.linestrings([(x - east, y - north), (x + east, y + north)])))
+        return bool(
+            shapely.covers(ground, shapely.linestrings([(x - east, y - north), (x + east, y + north)]))
+        )
 
     def room(self, x: float, y: float) -> float:
         """Metres between the vehicle's side and the edge of its ground. Negative if it is over."""
@@ -91,12 +99,23 @@ class BoundaryWatch:
         if abs(offset) > STEERING_ERROR_METRES:
             slide = max(0.0, self._drift / offset) * (REACTION_SECONDS + speed / BRAKING)
             slid[:2] += slide * (stance[:2] - planned[:2])
-        both = np.array([slid, planned])
-        turned = abs(math.remainder(slid[2] - planned[2], math.tau)) + abs(slid[3] - planned[3])
-        if math.dist(slid[:2], planned[:2]) + turned * self._body.longest_arm <= STEERING_ERROR_METRES:
+        if _furthest_stray(self._machine, slid.tolist(), planned.tolist()) <= STEERING_ERROR_METRES:
             return False
+        both = np.array([slid, planned])
         for part in self._body.parts(out):
             room, planned_room = self._body.room(part, both, 2 * LEAST_ROOM_METRES + STEERING_ERROR_METRES)
             if room < LEAST_ROOM_METRES and room < planned_room - STEERING_ERROR_METRES:
                 return True
         return False
+
+
+def _furthest_stray(machine: Machine, stance: list[float], planned: list[float]) -> float:
+    """About the furthest that any point of the rig is from its planned place. It spares the real test."""
+    tractors = Pose(*stance[:3]), Pose(*planned[:3])
+    booms = implement_pose(machine, tractors[0], stance[3]), implement_pose(machine, tractors[1], planned[3])
+    tail = max(machine.trailer_rear - machine.implement_behind, 0.0)
+    arms = max(machine.front, machine.rear) + machine.body_width / 2, machine.width / 2 + tail
+    return max(
+        math.dist(one[:2], other[:2]) + arm * abs(math.remainder(one.yaw - other.yaw, math.tau))
+        for (one, other), arm in zip((tractors, booms), arms, strict=True)
+    )

@@ -8,7 +8,10 @@ from ...machine import Machine
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import FOLDING, UNFOLDING, Hold, Release
 
-NO_ROOM = Hold("there is no room to unfold the implement here: move the machine onto its route", release=Release.AUTOSTART)
+NO_ROOM = Hold(
+    "there is no room to unfold the implement here: move the machine onto its route",
+    release=Release.AUTOSTART,
+)
 
 
 class Folding:
@@ -36,10 +39,6 @@ class Folding:
             if fold > distance + tolerance or index.is_folded(fold) != self.folded:
                 return fold
         return math.inf
-
-    def follow(self, folded: bool | None) -> None:
-        """Says what the plan has, and waits for nothing. None keeps the implement as it is."""
-        self.command, self.folded = folded, None
 
     def update(
         self, now: float, wanted: bool, *, hold: Hold | None, may_begin: bool, has_room: Callable[[], bool]

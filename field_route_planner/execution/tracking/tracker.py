@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ...plan import Kind
 from ...settings.driving import TrackerSettings
 from ...values import Pose
@@ -11,7 +9,6 @@ from ..advice import way_back
 from ..control.speeds import AutopilotSpeeds
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
-from ..trailer import Trailer, implement_pose
 from .accounts import Accounts
 from .boundary import BoundaryWatch
 from .driver import DriverWatch
@@ -20,6 +17,7 @@ from .latch import Latch
 from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
 from .position import PositionWatch, Quality
+from .rig_watch import RigWatch
 from .tank import STUCK, UNFILLED, Activity
 
 LEAP_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
@@ -30,7 +28,6 @@ STALLED_METRES = 0.5  # of commanded travel without moving, after which the impl
 SETTING_OFF_METRES = 1.5  # a longer first stride from rest was driven with the implement shut
 ROLLED_BACK_METRES = 0.25
 YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the position changes the yaw much
-MOST_AHEAD_METRES = 0.2  # by which the implement's own place may move the switching
 NO_QUALITY = Quality()
 
 NOT_FOLLOWING = "the position does not follow the commands: check receiver and brakes, then call start"
@@ -54,11 +51,7 @@ class Tracker(Accounts):
         self.position, self.driver, self.latch = PositionWatch(self.settings), DriverWatch(), Latch()
         self.pose: Pose | None = None
         """The last position, if it came with a heading."""
-        self.trailer, self.folding = Trailer(index.plan.machine, index.hitch_at(0.0)), Folding(index.plan.machine)
-        self._facing = index.pose_at(0.0)
-        """The last position, with the route's heading if it came with none."""
-        self._implement_ahead = 0.0
-        """By how much the implement is further along than the plan has it for the tractor's place."""
+        self.rig, self.folding = RigWatch(index), Folding(index.plan.machine)
         self._boundary = BoundaryWatch(index.plan)
         self._motion = MotionWatch()
         self._stamp = self._moved_at = -math.inf
@@ -93,7 +86,7 @@ class Tracker(Accounts):
     @property
     def hitch(self) -> float:
         """Radians between tractor and trailer: measured, or else worked out from the positions."""
-        return self.trailer.angle
+        return self.rig.trailer.angle
 
     def is_standing(self, now: float) -> bool:
         return now - self._moved_at >= STANDING_SECONDS
@@ -135,7 +128,9 @@ class Tracker(Accounts):
         before, matcher = self.matcher.here, self.matcher
         matcher.update(seen_x, seen_y, heading)
         self._boundary.note_offset(None if was_lost or found.jump else matcher.offset, seconds)
-        self._follow_rig(now, seen_x, seen_y, heading, bool(found.jump))
+        if self.index.plan.machine.has_body:
+            pose = Pose(seen_x, seen_y, self.index.yaw_at(matcher.here) if heading is None else heading)
+            self.rig.follow(now, self.index, matcher.here, pose, bool(found.jump))
         self._stray = self._find_stray(seen_x, seen_y, heading)
         self.replan_fails &= self.has_strayed(now)
         self._applying &= self._stray is None
@@ -244,10 +239,9 @@ class Tracker(Accounts):
 
     def _fold(self, now: float, state: State, hold: Hold | None) -> tuple[Hold | None, float]:
         """Adds the hold for a fold, and gives the next place at which the machine must stand for one."""
-        if self.index.plan.machine.fold_seconds is None or self.finished:
-            return hold, math.inf
-        if not self.driver.is_known:  # a person at the wheel, or a replay: we can only say what the plan has
-            self.folding.follow(self.index.is_folded(self.distance) if state.is_located and not hold else None)
+        # With no driver, there is a person at the wheel who folds, or the positions are a replay.
+        if self.index.plan.machine.fold_seconds is None or self.finished or not self.driver.is_known:
+            self.folding.command = None
             return hold, math.inf
         command = self.driver.command(now)
         has_leave = command.has_leave if command else self.driver.is_driving(now, self.position.period)
@@ -257,29 +251,15 @@ class Tracker(Accounts):
             self.folding.wanted(self.index, self.distance, self.stop_tolerance, standing),
             hold=hold,
             may_begin=standing and has_leave and state.is_located,
-            has_room=lambda: self._boundary.may_unfold(self._facing, self.hitch),
+            has_room=lambda: self._boundary.may_unfold(self.rig.pose, self.hitch),
         )
         return hold, self.folding.next_halt(self.index, self.distance, self.stop_tolerance)
 
-    def _follow_rig(self, now: float, x: float, y: float, heading: float | None, has_jumped: bool) -> None:
-        index, here = self.index, self.matcher.here
-        if not index.plan.machine.has_body:
-            return
-        self._facing = Pose(x, y, index.yaw_at(here) if heading is None else heading)
-        self.trailer.follow(now, self._facing, has_jumped)
-        planned = implement_pose(index.plan.machine, index.pose_at(here), index.hitch_at(here))
-        real = implement_pose(index.plan.machine, self._facing, self.hitch)
-        ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
-        self._implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
-
     def _is_leaving(self, x: float, y: float) -> bool:
         index, here = self.index, self.matcher.here
-        machine, planned = index.plan.machine, index.pose_at(here)
-        if not machine.has_body:
-            return self._boundary.is_leaving(x, y, planned, self.speed)
-        out = machine.fold_seconds is not None and not index.is_folded(here) and not self.folding.folded
-        stances = np.array([(*self._facing, self.hitch), (*planned, index.hitch_at(here))])
-        return self._boundary.is_rig_leaving(*stances, out, self.speed)
+        if index.plan.machine.has_body:
+            return self.rig.is_leaving(self._boundary, index, here, self.speed, bool(self.folding.folded))
+        return self._boundary.is_leaving(x, y, index.pose_at(here), self.speed)
 
     def _state(self, on_work: bool, is_empty: bool) -> State:
         if self.finished:
@@ -341,7 +321,11 @@ class Tracker(Accounts):
             self.latch.raise_event(now, NOT_FOLLOWING, Release.START)
 
     def _is_near_halt(self) -> bool:
-        halt = min(self.index.next_halt(self.distance - self.stop_tolerance), self.hold_at, self.folding.next_halt(self.index, self.distance, self.stop_tolerance))
+        halt = min(
+            self.index.next_halt(self.distance - self.stop_tolerance),
+            self.hold_at,
+            self.folding.next_halt(self.index, self.distance, self.stop_tolerance),
+        )
         return self.at_stop or halt - self.distance <= self.stop_tolerance
 
     def _is_stalled(self, now: float) -> bool:
@@ -359,7 +343,11 @@ class Tracker(Accounts):
 
     def _switching_point(self) -> float:
         """The switch acts until the next position, so it looks half that way ahead, within a limit."""
-        return self.matcher.here + self._implement_ahead + min(self._advance / 2, 1.5 if self.driver.is_known else 0.25)
+        return (
+            self.matcher.here
+            + self.rig.implement_ahead
+            + min(self._advance / 2, 1.5 if self.driver.is_known else 0.25)
+        )
 
     def _is_work(self, distance: float) -> bool:
         return self.index.plan.steps[self.index.step_at(distance)].kind == Kind.WORK

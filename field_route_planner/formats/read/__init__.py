@@ -30,7 +30,9 @@ def load_machine(path: str | os.PathLike[str], **settings: object) -> Machine:
     `settings` override the file's. A device description needs some, and warns of those that it still lacks.
     """
     if unknown := sorted(settings.keys() - settings_of(Machine).keys()):
-        raise InputError(f"{unknown[0]!r} is not a setting of a machine: use {', '.join(settings_of(Machine))}")
+        raise InputError(
+            f"{unknown[0]!r} is not a setting of a machine: use {', '.join(settings_of(Machine))}"
+        )
     values = read_settings(path) | settings
     machine = build_machine(values)
     for message in what_it_lacks(values):

@@ -51,13 +51,22 @@ def read_device(file: File) -> dict[str, Any]:
     name, parts = _implement(devices)
     settings = _boom(parts)
     behind = settings.pop("behind")
-    hitches = [x for parts in tractors[:1] for part in parts if part.kind == CONNECTOR and (x := part.metres(OFFSET_X)) is not None]
+    hitches = [
+        x
+        for parts in tractors[:1]
+        for part in parts
+        if part.kind == CONNECTOR and (x := part.metres(OFFSET_X)) is not None
+    ]
     hitch = -min(hitches) if hitches and min(hitches) <= 0 else None
     connector = next((part for part in parts if part.kind == CONNECTOR), Part(CONNECTOR, {}))
     drawbar, kind = connector.metres(OFFSET_X), connector.values.get(CONNECTOR_TYPE, 0)
 
     wanted = ["width", "turn_radius", "vehicle_width", "front", "rear", "implement_behind"]
-    if drawbar and drawbar > 0 and (kind not in RIGID_CONNECTORS if kind > 0 else drawbar >= LEAST_DRAWBAR_METRES):
+    if (
+        drawbar
+        and drawbar > 0
+        and (kind not in RIGID_CONNECTORS if kind > 0 else drawbar >= LEAST_DRAWBAR_METRES)
+    ):
         settings |= {"trailer_length": drawbar, "hitch": hitch, "implement_behind": behind}
         settings["trailer_rear"] = None if behind is None else max(behind, 0.0)
         wanted += ["hitch", "trailer_width", "max_hitch_angle"]
@@ -79,7 +88,11 @@ def _parts(device: Element, logged: dict[tuple[str | None, str], str | None]) ->
                 continue
             code = item.get("b", "").upper()
             text = item.get("c") if item.tag == "dpt" else logged.get((element.get("a"), code))
-            if text is not None and re.fullmatch("[0-9A-F]{1,4}", code) and int(code, 16) in (*WIDTHS, OFFSET_X, OFFSET_Y, CONNECTOR_TYPE):
+            if (
+                text is not None
+                and re.fullmatch("[0-9A-F]{1,4}", code)
+                and int(code, 16) in (*WIDTHS, OFFSET_X, OFFSET_Y, CONNECTOR_TYPE)
+            ):
                 values[int(code, 16)] = number(text, f"the value for DDI {int(code, 16)}")
         yield Part(element.get("c", ""), values)
 
@@ -100,10 +113,14 @@ def _implement(devices: list[tuple[Element, list[Part]]]) -> tuple[str, list[Par
         if not _is_tractor(device) and any(part.kind == SECTION or part.width for part in parts)
     ]
     if not working:
-        raise InputError("none of its devices has sections or a working width: give the implement's description")
+        raise InputError(
+            "none of its devices has sections or a working width: give the implement's description"
+        )
     if any(parts != working[0][1] for _, parts in working):
         names = ", ".join(excerpt(name) for name, _ in working[:5])
-        raise InputError(f"it describes several implements ({names}): export the one that is to be planned for")
+        raise InputError(
+            f"it describes several implements ({names}): export the one that is to be planned for"
+        )
     return working[0]
 
 
@@ -115,13 +132,17 @@ def _boom(parts: list[Part]) -> dict[str, Any]:
     width = max((part.width for part in wholes if part.width), default=None)
     right = next((y for part in wholes if (y := part.metres(OFFSET_Y)) is not None), 0.0)
     if sections and all(widths):
-        edges = [y + side * w / 2 for y, w in zip(sides, widths, strict=True) if y is not None for side in (-1, 1)]
+        edges = [
+            y + side * w / 2 for y, w in zip(sides, widths, strict=True) if y is not None for side in (-1, 1)
+        ]
         if len(set(sides) - {None}) == len(sections):
             width, right = max(edges) - min(edges), (max(edges) + min(edges)) / 2
         else:
             width = width or sum(widths)
     # Where the sections do not say how far back they are, their boom or the device does.
-    backs = [[-x for part in group if (x := part.metres(OFFSET_X)) is not None] for group in (sections, wholes)]
+    backs = [
+        [-x for part in group if (x := part.metres(OFFSET_X)) is not None] for group in (sections, wholes)
+    ]
     behind = next((max(found) for found in backs if any(found)), 0.0 if any(backs) else None)
     return {
         "width": width and round(width, 3),

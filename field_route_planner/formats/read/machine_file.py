@@ -37,7 +37,9 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     with naming(path):
         if os.path.isdir(path):
             return read_device(_task_data(DiskFolder(Path(path), 2)))
-        data = read_bytes(path, MAX_BYTES if Path(path).suffix.lower() not in (".xml", ".zip") else 64 * MAX_BYTES)
+        data = read_bytes(
+            path, MAX_BYTES if Path(path).suffix.lower() not in (".xml", ".zip") else 64 * MAX_BYTES
+        )
         if data.startswith(b"PK\3\4"):
             return read_device(_task_data(ZipFolder(data)))
         text = decode(data)[0]

@@ -39,8 +39,8 @@ def render(export: Export) -> Output:
         )
     if any(step.folded for step in plan.steps):
         raise InputError(
-            f"cannot write {folder}: the implement must be folded on the way, which a recorded path of AgOpenGPS "
-            "cannot say; export guidance lines (ISOXML) instead, or plan again with more --overhang"
+            f"cannot write {folder}: the implement must be folded on the way, which a recorded path of "
+            "AgOpenGPS cannot say; export guidance lines (ISOXML) instead"
         )
     notes = [
         "AgOpenGPS joins a path by a curve of its own, and only steers: "
@@ -134,11 +134,14 @@ def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
 
 
 def _track_line(plan: Plan, datum: Datum) -> str:
-    """The longest track, for steering by hand, as the implement's line. AgOpenGPS repeats it across the field."""
+    """The longest track, for steering by hand, as the implement's line. AgOpenGPS repeats it across the
+    field."""
     tracks = [number for number, step in enumerate(plan.steps) if step.working and not step.headland]
     if not tracks:
         return _text(["$TrackLines"])
-    line = shapely.LineString(implement_line(plan, max(tracks, key=lambda n: plan.steps[n].length))).simplify(0.001)
+    line = shapely.LineString(implement_line(plan, max(tracks, key=lambda n: plan.steps[n].length))).simplify(
+        0.001
+    )
     straight = len(line.coords) == 2
     # AgOpenGPS treats the line as the edge of a pass, and steers half a width to its right.
     beside = shapely.offset_curve([line], (plan.machine.width - plan.options.overlap) / 2)

@@ -57,7 +57,7 @@ def render(export: Export) -> Output:
 def _about_folding(plan: Plan) -> str:
     first = "folded" if not plan.motion.out[0] else "out"
     halts = len(plan.motion.folds)
-    on_the_way = f", and the mission holds at {halts} places until you have folded or unfolded it: the .html report shows them"
+    on_the_way = f", and the mission holds at {halts} places until you have folded or unfolded it"
     return f"a mission cannot fold the implement: start with it {first}{on_the_way * bool(halts)}"
 
 

@@ -86,7 +86,9 @@ def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> li
             segment for i in steps for segment in _segments(plan.steps[i], speeds[i], plan.machine, thinner)
         ]
         # The operator also folds or unfolds at some stops, and then no clock may end the wait.
-        folds = any(step.folded != plan.steps[steps.start].folded for step in plan.steps[: steps.start - 1][-1:])
+        folds = any(
+            step.folded != plan.steps[steps.start].folded for step in plan.steps[: steps.start - 1][-1:]
+        )
         waiting = replace(settings, timed_refill=False) if folds and number > 1 else settings
         hold = _hold(plan, plan.steps[steps.start - 1], waiting) if steps.start else None
         # Before the first trip there is nothing to wait for, unless the tank is not full.
@@ -94,7 +96,11 @@ def mission_parts(plan: Plan, settings: MissionSettings, thinner: Thinner) -> li
         while segments:
             count = _most_segments(segments, room - len(opening), settings, plan.machine, backs)
             items = _drive(segments[:count], settings, plan.machine, backs)
-            items[2:2], opening, segments = opening, [], segments[count:]
+            folds_there = any(
+                rest.folded != segments[count - 1].folded for rest in segments[count : count + 1]
+            )
+            items[2:2], segments = opening, segments[count:]
+            opening = [Item(MavCommand.NAV_LOITER_UNLIM, at=segments[0].start)] if folds_there else []
             last = parts[-1] if parts else None
             if last and hold and last.ends_trip and not segments and len(last.items) + len(items) <= room:
                 parts[-1] = Part([*last.items[:-1], hold, *items], last.first_trip, number, True)
@@ -115,7 +121,9 @@ def _segments(step: Step, speeds: Floats, machine: Machine, thinner: Thinner) ->
         start, end = tuple(step.points[first]), tuple(step.points[last])
         if math.dist(start, end) >= FINEST_M:
             straight = farthest_from_chord(step.points[first : last + 1]) <= FINEST_M
-            segments.append(_Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight, step.folded))
+            segments.append(
+                _Segment(start, end, speed, step.kind == Kind.WORK, step.reverse, straight, step.folded)
+            )
     if step.kind == Kind.WORK:
         return segments
     runs = groupby(segments, key=lambda segment: segment.speed)

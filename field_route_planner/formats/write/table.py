@@ -76,7 +76,12 @@ def _rig_cells(plan: Plan, metres: float) -> dict[str, object]:
     move = min(int(motion.stations.searchsorted(metres + 1e-6)), len(motion.out)) - 1
     stance = motion.at(metres)
     east, north, _ = motion.rig.implement_poses(stance).tolist()
-    cells = (int(not motion.out[move]), f"{east:z.4f}", f"{north:z.4f}", f"{math.degrees(stance[HITCH]):z.2f}")
+    cells = (
+        int(not motion.out[move]),
+        f"{east:z.4f}",
+        f"{north:z.4f}",
+        f"{math.degrees(stance[HITCH]):z.2f}",
+    )
     return dict(zip(_RIG_COLUMNS, cells, strict=True))
 
 

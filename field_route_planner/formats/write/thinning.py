@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.ground import field_shape
 from ...geometry.ways import drivable_ground
@@ -29,10 +30,18 @@ class Thinner:
             FINEST_M, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN_RAD / 2)))
         )
         self._long = max(STRAIGHT_CHORD, machine.planning_radius)
+        vehicle: tuple[BaseGeometry, float]
+        implement: tuple[BaseGeometry, float]
         vehicle = drivable_ground(plan.job, machine, margin).boundary, machine.body_width / 2
         implement = field_shape(plan.job).boundary, margin + machine.width / 2
-        if machine.has_body:  # wherever any part of the rig may come near the edge, the route is kept as it is
-            reach = rig_of(machine).length + max(machine.width, machine.body_width) / 2 + abs(machine.implement_left)
+        if (
+            machine.has_body
+        ):  # wherever any part of the rig may come near the edge, the route is kept as it is
+            reach = (
+                rig_of(machine).length
+                + max(machine.width, machine.body_width) / 2
+                + abs(machine.implement_left)
+            )
             vehicle = implement = field_shape(plan.job).boundary.union(vehicle[0]), margin + reach
         shapely.prepare([vehicle[0], implement[0]])
         self._keep_off = {Kind.TRAVEL: [vehicle], Kind.WORK: [vehicle, implement]}

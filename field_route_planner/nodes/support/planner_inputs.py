@@ -245,7 +245,8 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         guidance=tuple(shapely.transform(line, move) for line in job.guidance),
         roads=tuple(dataclasses.replace(road, line=shapely.transform(road.line, move)) for road in job.roads),
         depots=tuple(
-            dataclasses.replace(moved(depot), outline=shapely.transform(depot.outline, move)) for depot in job.depots
+            dataclasses.replace(moved(depot), outline=shapely.transform(depot.outline, move))
+            for depot in job.depots
         ),
         gates=tuple(map(moved, job.gates)),
     )

@@ -88,8 +88,13 @@ class TrackerOutputs:
 
     def _publish_outline(self, now: float, tracker: Tracker) -> None:
         assert tracker.pose is not None
-        header, stance = Header(stamp=stamp_of(now), frame_id=self.frame), np.array([*tracker.pose, tracker.hitch])
-        self._outline.publish(rig_markers(tracker.index.plan.machine, stance, not tracker.folding.folded, header))
+        header, stance = (
+            Header(stamp=stamp_of(now), frame_id=self.frame),
+            np.array([*tracker.pose, tracker.hitch]),
+        )
+        self._outline.publish(
+            rig_markers(tracker.index.plan.machine, stance, not tracker.folding.folded, header)
+        )
 
     def _publish_hold(self, now: float, status: Status) -> None:
         hold = status.hold

@@ -11,7 +11,9 @@ from ..layout.direction import Layout, lay_tracks
 from ..layout.site import Site
 from ..layout.uncovered import shortfall, uncovered
 from .base import lay_headlands
+from .network import RigNetwork
 from .steps import driven, measure, route_steps
+from .tracks import Way
 from .work import RigWork, place_work
 
 
@@ -22,9 +24,14 @@ def plan_for_rig(site: Site, effort: Effort) -> Plan:
     headlands, mainland = base.divide_field()
     fixtures = base.place(headlands)
 
+    wired: dict[int, tuple[RigNetwork, list[list[Way]]]] = {}
+
     def link(layout: Layout) -> RigWork:
-        network, tracks = base.with_tracks(layout.tracks)
-        return place_work(network, fixtures, tracks, split=layout.split)
+        if id(layout.tracks) not in wired:  # a layout's split copy follows it, and has the same tracks
+            wired.clear()
+            wired[id(layout.tracks)] = base.with_tracks(layout.tracks)
+        network, tracks = wired[id(layout.tracks)]
+        return place_work(network.copy(), fixtures, tracks, split=layout.split)
 
     layout, builder = link_cheapest(site, lay_tracks(site, mainland), link, bool(headlands), effort)
     order = effort.order_work(builder)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import flipped
@@ -20,7 +21,7 @@ from .corners import Corner
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
-from .passes import headland_work, lay_passes, workable
+from .passes import headland_work, lay_passes
 from .roads import road_lanes
 from .room import Room
 from .tracks import Way, ways_along
@@ -37,7 +38,7 @@ class RigBase:
     warnings: tuple[str, ...]
 
     @cached_property
-    def _reachable(self) -> tuple[dict[RigLane, list[tuple[float, float]]], shapely.Geometry | None]:
+    def _reachable(self) -> tuple[dict[RigLane, list[tuple[float, float]]], BaseGeometry | None]:
         """The spans of lane that the plan can use, and the ground that they lie in if the field has other.
 
         A pass round an obstacle has no link to the outer passes until tracks are laid between them. So any
@@ -58,7 +59,7 @@ class RigBase:
         """The headland work, and the mainland inside it."""
         room, (spans, within) = self.network.room, self._reachable
         passes = [lane for lane in spans if lane.for_work]
-        work, untreated = headland_work(room, clipped([s for lane in passes for s in workable(lane)], spans))
+        work, untreated = headland_work(room, clipped([s for lane in passes for s in lane.workable], spans))
         return work, mainland(room.site, untreated, within)
 
     def place(self, work: list[RigStretch]) -> Fixtures:

@@ -39,7 +39,10 @@ def corner_lanes(room: Room, passes: list[RigLane], side: int) -> list[Corner]:
     half, found = room.site.size.width / 2, []
     # Mitred, so that each side's line runs on into the corner. The second lies further in, for a ragged side.
     lines = [
-        [shapely.LineString(ring[::side]) for ring in rings_of(room.site.outline.buffer(-half - gap, join_style="mitre"))]
+        [
+            shapely.LineString(ring[::side])
+            for ring in rings_of(room.site.outline.buffer(-half - gap, join_style="mitre"))
+        ]
         for gap in (room.clearance(room.rig.implement) + 0.05, 0.15 * half)
     ]
     for lane in passes:
@@ -61,7 +64,8 @@ def corner_lanes(room: Room, passes: list[RigLane], side: int) -> list[Corner]:
 
 
 def _backed(room: Room, start: Floats, rings: list[shapely.LineString]) -> Floats:
-    """The states from the corner to `start`. Backing is fitted as driving forwards with the rig turned round."""
+    """The states from the corner to `start`. Backing is fitted as driving forwards with the rig turned
+    round."""
     if not room.may_halt(start, room.working)[0]:
         return start
     middle = shapely.Point(room.rig.implement_poses(start)[0, :2])

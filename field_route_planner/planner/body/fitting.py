@@ -11,7 +11,9 @@ from .room import Room
 NO_START = np.empty((0, 5))
 
 
-def fitted(room: Room, outline: Outline, guide: Curve, aim: Aim, lead: float = 0.0) -> list[tuple[Floats, bool]]:
+def fitted(
+    room: Room, outline: Outline, guide: Curve, aim: Aim, lead: float = 0.0
+) -> list[tuple[Floats, bool]]:
     """Paths along the guide, each with whether it is closed. They may cross a wall where the rig has no room.
     An open guide is run on straight by `lead` metres at both ends."""
     step, beyond = room.radius / 8, 4 * room.sight + room.rig.length
@@ -20,7 +22,9 @@ def fitted(room: Room, outline: Outline, guide: Curve, aim: Aim, lead: float = 0
         settling = room.sight
         stations = _joint(guide) - settling + np.arange(0, settling + guide.length + beyond, step)
         line = guide.poses(stations % guide.length)[:, :2]
-        return fit_pass(outline, line, aim, room.sight, settling + guide.length, guide.length, np.inf, NO_START)
+        return fit_pass(
+            outline, line, aim, room.sight, settling + guide.length, guide.length, np.inf, NO_START
+        )
     stations = np.arange(-lead, guide.length + lead + beyond, step)
     poses = guide.poses(on := stations.clip(0, guide.length))
     line = poses[:, :2] + (stations - on)[:, None] * ahead(poses[:, YAW])

@@ -58,7 +58,9 @@ class RigGraph:
     def on_unfolded_rounds(self) -> Mask:
         """For each node, whether the machine can leave it and come back without folding."""
         kept = (self._tails & FOLDED == self.at_work) & (self._heads & FOLDED == self.at_work)
-        labels = Graph(self._node_count, self._tails[kept], self._heads[kept], self._weights[kept]).components()
+        labels = Graph(
+            self._node_count, self._tails[kept], self._heads[kept], self._weights[kept]
+        ).components()
         return np.bincount(labels)[labels] > 2
 
     def spans(self, nodes: Mask, layer: int) -> dict[RigLane, list[tuple[float, float]]]:
@@ -68,8 +70,14 @@ class RigGraph:
             return {}
         breaks = np.flatnonzero((np.diff(inside) > 1) | (np.diff(self._lane[inside]) != 0))
         found: dict[RigLane, list[tuple[float, float]]] = {}
-        for first, last in zip(inside[np.r_[0, breaks + 1]].tolist(), inside[np.r_[breaks, -1]].tolist(), strict=True):
-            lane, start, end = self._lanes[self._lane[first]], float(self._start[first]), float(self._end[last])
+        for first, last in zip(
+            inside[np.r_[0, breaks + 1]].tolist(), inside[np.r_[breaks, -1]].tolist(), strict=True
+        ):
+            lane, start, end = (
+                self._lanes[self._lane[first]],
+                float(self._start[first]),
+                float(self._end[last]),
+            )
             spans = found.setdefault(lane, [])
             if end - start > lane.length - 1e-6:
                 spans.append((0.0, lane.length))
@@ -101,7 +109,7 @@ class RigGraph:
 
     def treat(self, pieces: Iterable[RigStretch]) -> None:
         """From now on, paths avoid these pieces where a short detour does it."""
-        treated = np.zeros(len(self._lane), bool)
+        treated = np.zeros(len(self._lane) + 1, bool)  # the last is for edges that begin on no stretch
         for piece in pieces:
             for part in (piece, piece.twin) if piece.twin else (piece,):
                 number = self.network.lanes[part.lane]
@@ -109,7 +117,7 @@ class RigGraph:
                 middles = (self._start[own] + self._end[own]) / 2 % part.lane.length
                 treated[own] |= (part.start < middles) & (middles < part.end)
         # A link that begins on treated ground is charged too, or a path would weave from lane to lane.
-        edges = np.flatnonzero(np.append(treated, False)[self._begins_on])
+        edges = np.flatnonzero(treated[self._begins_on])
         self._set_weights(edges, self._plain[edges] * self.site.costs.treated_factor)
 
     def reset_for_search(self) -> None:
@@ -125,12 +133,20 @@ class RigGraph:
         # Stretches that follow each other on one lane are cut from it in one go.
         lanes = np.where(kinds < LINK, self._lane[np.where(kinds < LINK, index, 0)], NO_LANE)
         breaks = (np.diff(kinds) != 0) | (np.diff(index) != np.where(kinds[1:] == BACK, -1, 1))
-        firsts = np.flatnonzero(np.r_[True, breaks | (kinds[1:] >= LINK) | (np.diff(lanes) != 0)][: len(edges)]).tolist()
+        firsts = np.flatnonzero(
+            np.r_[True, breaks | (kinds[1:] >= LINK) | (np.diff(lanes) != 0)][: len(edges)]
+        ).tolist()
         for first, end in zip(firsts, [*firsts[1:], len(edges)], strict=False):
-            kind, (low, high), is_in = kinds[first], sorted((index[first], index[end - 1])), bool(folded[first])
+            kind, (low, high), is_in = (
+                kinds[first],
+                sorted((index[first], index[end - 1])),
+                bool(folded[first]),
+            )
             if kind == LINK:
                 ends = self.network.states[[self._links.tails[low], self._links.heads[low]]]
-                for number, states in enumerate(draw_link(self._room.kinematics, ends, self._links.recipes[low])):
+                for number, states in enumerate(
+                    draw_link(self._room.kinematics, ends, self._links.recipes[low])
+                ):
                     yield Spell(states, number % 2 == 1, is_in)
             elif kind != SWITCH and self._end[high] > self._start[low]:
                 states = self._lanes[self._lane[low]].cut(self._start[low], self._end[high])
@@ -183,9 +199,9 @@ class RigGraph:
         backable = np.unique(np.concatenate([self._first[may_back], self._second[may_back]]))
 
         groups: list[tuple[ArrayLike, ...]] = []  # kind, index, tail, head, length, slow length, extra weight
-        for layer in {FOLDED, self.at_work}:
+        for layer in sorted({FOLDED, self.at_work}):
             on = np.flatnonzero(~must_fold | bool(layer))
-            groups.insert(0, (ALONG, on, a[on] + layer, b[on] + layer, length[on], slow[on], 0.0))
+            groups.append((ALONG, on, a[on] + layer, b[on] + layer, length[on], slow[on], 0.0))
             on, back = on[may_back[on]], layer + BACKING
             extra = (costs.reverse_factor - 1) * length[on]
             groups.append((BACK, on, b[on] + back, a[on] + back, length[on], length[on], extra))
@@ -204,7 +220,9 @@ class RigGraph:
                 groups.append((SWITCH, 0, roomy + one, roomy + other, 0.0, 0.0, self.fold_cost))
 
         columns = zip(*(np.broadcast_arrays(*group) for group in groups), strict=True)
-        self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(np.concatenate, columns)
+        self._kinds, self._index, self._tails, self._heads, self.lengths, slow, extra = map(
+            np.concatenate, columns
+        )
         stretch_from = np.full(len(self.network.states), -1)
         stretch_from[self._first] = np.arange(len(a))
         self._begins_on = np.where(np.isin(self._kinds, (ALONG, LINK)), stretch_from[self._tails // 4], -1)
@@ -214,4 +232,6 @@ class RigGraph:
         self._plain = ((seconds * machine.travel_speed if by_time else self.lengths) + extra).clip(0)
         on_track = np.array([lane.kind == LaneKind.TRACK for lane in self._lanes])[self._lane]
         self._weights = self._plain.copy()
-        self._weights[np.append(on_track, False)[self._begins_on] & (self._kinds == ALONG)] *= costs.track_factor
+        self._weights[np.append(on_track, False)[self._begins_on] & (self._kinds == ALONG)] *= (
+            costs.track_factor
+        )

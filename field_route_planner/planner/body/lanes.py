@@ -37,38 +37,47 @@ class RigLane:
 
     @cached_property
     def stations(self) -> Floats:
-        return np.r_[0.0, np.hypot(*np.diff(self.states[:, :2], axis=0).T).cumsum()]
+        return _running_sum(np.hypot(*(self.states[1:, :2] - self.states[:-1, :2]).T))
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(self.stations[-1])
 
     @cached_property
     def worked(self) -> Floats:
         """The area that the implement sweeps up to each state, over its width."""
-        return np.r_[0.0, self.room.rig.worked_metres(self.states).cumsum()]
+        if len(self.states) == 2 and not self.states[:, 3:].any():
+            return self.stations
+        return _running_sum(self.room.rig.worked_metres(self.states))
+
+    @cached_property
+    def workable(self) -> "list[RigStretch]":
+        """The stretches on which the implement is wholly in the field."""
+        at = self.stations.tolist()
+        return [RigStretch(self, at[a], at[b]) for a, b in runs(self.room.working.clear_moves(self.states))]
 
     @cached_property
     def _folded_metres(self) -> Floats:
         boom = self.room.boom
         blocked = True if boom is None or self.kind == LaneKind.ROAD else ~boom.clear_moves(self.states)
-        return np.r_[0.0, (np.diff(self.stations) * blocked).cumsum()]
+        return _running_sum(np.diff(self.stations) * blocked)
 
     def needs_folding(self, starts: Floats, ends: Floats) -> Mask:
         """For each stretch, whether the implement has to be in on any of it."""
-        totals = self._folded_metres
+        if not (totals := self._folded_metres)[-1]:
+            return np.zeros(len(starts), bool)
         return self._sum_to(ends, totals) - self._sum_to(starts, totals) > 0
 
     def turning_metres(self, starts: Floats, ends: Floats) -> Floats:
         """Metres of each stretch in bends that are driven at the turning speed."""
         bends = np.abs(self.states[1:, -1] + self.states[:-1, -1]) * self.room.radius > 0.6
-        totals = np.r_[0.0, (np.diff(self.stations) * bends).cumsum()]
+        totals = _running_sum(np.diff(self.stations) * bends)
         return self._sum_to(ends, totals) - self._sum_to(starts, totals)
 
     def snapped(self, stations: ArrayLike) -> Floats:
         """In a bend, the machine can leave the lane only at one of its states."""
         at, known = np.clip(np.asarray(stations, float), 0, self.length), self.stations
-        after = known.searchsorted(at).clip(1, len(known) - 1)
+        after = known[1:-1].searchsorted(at) + 1
         low, high = known[after - 1], known[after]
         nearest = np.where(at - low < high - at, low, high)
         return np.where((high - low > STRAIGHT_CHORD) & (np.abs(nearest - at) > SNAP_METRES), at, nearest)
@@ -81,7 +90,7 @@ class RigLane:
     def at(self, stations: ArrayLike) -> Floats:
         """The states at snapped stations."""
         wanted, known = np.asarray(stations, float), self.stations
-        after = known.searchsorted(wanted).clip(1, len(known) - 1)
+        after = known[1:-1].searchsorted(wanted) + 1
         share = (wanted - known[after - 1]) / (known[after] - known[after - 1])
         return self.states[after - 1] + share[:, None] * (self.states[after] - self.states[after - 1])
 
@@ -130,11 +139,19 @@ class RigStretch:
 
     def part(self, start: float, end: float) -> "RigStretch":
         """With the part of the twin that covers the same ground."""
+        if (start, end) == (self.start, self.end):
+            return self
         twin = self.twin
         if twin is not None:
             shares = (self.end - np.array([end, start])) / (self.end - self.start)
-            twin = RigStretch(twin.lane, *twin.lane.snapped(twin.start + shares * (twin.end - twin.start)).tolist())
+            twin = RigStretch(
+                twin.lane, *twin.lane.snapped(twin.start + shares * (twin.end - twin.start)).tolist()
+            )
         return RigStretch(self.lane, start, end, twin)
+
+
+def _running_sum(amounts: Floats) -> Floats:
+    return np.concatenate([[0.0], amounts.cumsum()])
 
 
 def drivable_parts(room: Room, states: Floats, closed: bool, shortest: float) -> list[tuple[Floats, bool]]:

@@ -97,14 +97,23 @@ class RigNetwork:
         return np.flatnonzero(np.isin(self.lane_numbers, [self.lanes[lane] for lane in lanes]))
 
     def link(
-        self, ports: Ints, others: Ints, *, leaving: bool = True, folded: bool = False, reach: float = 1.0, tries: int = 3
+        self,
+        ports: Ints,
+        others: Ints,
+        *,
+        leaving: bool = True,
+        folded: bool = False,
+        reach: float = 1.0,
+        tries: int = 3,
     ) -> RigLinks:
         """Links each port to the others near it, or with `leaving` false from them. `reach` is a factor."""
         room, site = self.room, self.site
         others = others if len(ports) else ports
         reach *= self.reach
         clearance = room.rig.tractor.width / 2
-        rules = TurnRules(room.radius, clearance, site.machine.reverse, site.costs.reverse_factor, self.cusp_cost)
+        rules = TurnRules(
+            room.radius, clearance, site.machine.reverse, site.costs.reverse_factor, self.cusp_cost
+        )
         # The dearest link worth having: the whole reach, most of a circle, and backing up twice.
         limit = reach + 1.7 * np.pi * room.radius + 4 * room.ramp + 4 * self.cusp_cost * site.machine.reverse
         ends, recipes, figures = link_rig(
@@ -127,7 +136,9 @@ class RigNetwork:
         spots = np.arange(len(self.states), len(self.states) + len(states))
         self.states = np.vstack([self.states, states])
         self.lane_numbers = np.concatenate([self.lane_numbers, lane_numbers])
-        self.groups = np.concatenate([self.groups, np.where(lane_numbers == NO_LANE, 2 * spots + 1, 2 * lane_numbers)])
+        self.groups = np.concatenate(
+            [self.groups, np.where(lane_numbers == NO_LANE, 2 * spots + 1, 2 * lane_numbers)]
+        )
         self.stations = np.concatenate([self.stations, stations])
         self.pinned = np.concatenate([self.pinned, np.full(len(states), pinned)])
         return spots

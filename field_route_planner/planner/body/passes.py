@@ -1,6 +1,7 @@
 """Headland passes for a rig. Each is fitted so that the implement's tip follows the edge of the ground that
 the passes before it have left."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import groupby
 
@@ -32,10 +33,33 @@ def lay_passes(room: Room) -> tuple[list[RigLane], list[Corner], list[Lane]]:
     All passes are worked the same way round, so that their swaths meet. The first and the last also get a
     lane the other way round, for travel.
     """
-    site, size = room.site, room.site.size
+    site = room.site
     guides = headland_lanes(site)
     # An implement that is set off to one side is worked with that side to the boundary.
     side = 1 if site.machine.implement_left > 0 else -1
+    # The ways back depend on nothing else, and the fitting lets other threads run.
+    rings = [guide for guide in guides if guide.curve.closed and guide.level in (0, guides[-1].level)]
+    with ThreadPoolExecutor(1) as pool:
+        ways_back = [
+            pool.submit(
+                _lanes,
+                room,
+                ring,
+                ring.curve if side > 0 else turned_round(ring.curve),
+                _way_back(room, -side),
+                False,
+            )
+            for ring in rings
+        ]
+        lanes = _worked_passes(room, guides, side)
+    first = [lane for lane in lanes if lane.level == 0]
+    corners = corner_lanes(room, first, side) if site.machine.reverse and site.size.headlands else []
+    return [*lanes, *(lane for found in ways_back for lane in found.result())], corners, guides
+
+
+def _worked_passes(room: Room, guides: list[Lane], side: int) -> list[RigLane]:
+    """With the boundary on this side."""
+    site, size = room.site, room.site.size
     lanes: list[RigLane] = []
     untreated: BaseGeometry = site.field
     for level, group in groupby(guides, key=lambda guide: guide.level):
@@ -50,19 +74,9 @@ def lay_passes(room: Room) -> tuple[list[RigLane], list[Corner], list[Lane]]:
             found = _lanes(room, guide, curve, aim, for_work=True)
             lanes += found
             closed += found if curve.closed else []
-            if curve.closed and level in (0, guides[-1].level):
-                lanes += _lanes(room, guide, turned_round(curve), _way_back(room, -side), for_work=False)
         if level < guides[-1].level:
-            untreated = _less(untreated, [part for lane in closed for part in workable(lane)], room)
-    first = [lane for lane in lanes if lane.for_work and lane.level == 0]
-    corners = corner_lanes(room, first, side) if site.machine.reverse and size.headlands else []
-    return lanes, corners, guides
-
-
-def workable(lane: RigLane) -> list[RigStretch]:
-    """The stretches on which the implement is wholly in the field."""
-    at = lane.stations
-    return [RigStretch(lane, at[a], at[b]) for a, b in runs(lane.room.working.clear_moves(lane.states))]
+            untreated = _less(untreated, [part for lane in closed for part in lane.workable], room)
+    return lanes
 
 
 def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStretch], BaseGeometry | None]:
@@ -84,8 +98,12 @@ def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStre
         for a, b in runs(~new):  # switching off for a few metres gains nothing
             if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
                 new[a:b] = True
-        spans = [stretch.lane.snapped(at[[max(a - 1, 0), min(b, len(at) - 1)]]).tolist() for a, b in runs(new)]
-        parts = [part for span in spans if (part := stretch.part(*span)).length > min(size.width, size.radius) / 2]
+        spans = [
+            stretch.lane.snapped(at[[max(a - 1, 0), min(b, len(at) - 1)]]).tolist() for a, b in runs(new)
+        ]
+        parts = [
+            part for span in spans if (part := stretch.part(*span)).length > min(size.width, size.radius) / 2
+        ]
         work += parts
         untreated = _less(untreated, parts, room)
     return work, untreated if work else None

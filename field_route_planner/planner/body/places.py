@@ -34,7 +34,11 @@ def stops_on_lanes(room: Room, depot: Depot, reachable: list[RigStretch]) -> lis
             # A track serves only where no other lane does, since trips would run over the crop.
             rank = (lane.kind == LaneKind.TRACK, lane.kind == LaneKind.HEADLAND and not lane.closed)
             found.append((rank, float(gaps[best]), RigStretch(lane, at[best], at[best])))
-    stops = [stop for rank, _, stop in sorted(found, key=lambda each: each[:2]) if rank[0] == min(r[0] for r, *_ in found)]
+    stops = [
+        stop
+        for rank, _, stop in sorted(found, key=lambda each: each[:2])
+        if rank[0] == min(r[0] for r, *_ in found)
+    ]
     facing_back = [stop for stop in stops[1:] if math.cos(stop.states[0, 2] - stops[0].states[0, 2]) < 0]
     return stops[:1] + facing_back[:1]
 
@@ -65,7 +69,9 @@ def bays(room: Room, depot: Depot) -> Floats:
     states, shape = [], depot.shape
     for gap in np.linspace(min(half + 0.6, reach), min(reach, room.site.size.reach), 4).tolist():
         rim = shape.buffer(gap).exterior
-        points = shapely.get_coordinates(shapely.line_interpolate_point(rim, np.arange(24) / 24, normalized=True))
+        points = shapely.get_coordinates(
+            shapely.line_interpolate_point(rim, np.arange(24) / 24, normalized=True)
+        )
         from_depot = points - shapely.get_coordinates(shapely.shortest_line(shape, points_at(points)))[::2]
         from_wall = points - room.ground.nearest(points)[1]
         for away, turns in ((from_wall, (1, -1, 0.8, -0.8)), (from_depot, (1, -1, 0.5, -0.5, 0))):
@@ -108,8 +114,8 @@ def attach(network: RigNetwork, where: Pose | Gate, which: Terminal, curvature: 
         states = np.array([[*where, hitch, curvature]])
         if not room.body.fits(states)[0]:
             raise InputError(
-                f"at the {which} pose ({site.describe(states[0])}) the vehicle is not wholly inside the field "
-                "or on a road: move the pose, or name a gate or depot"
+                f"at the {which} pose ({site.describe(states[0])}) the vehicle is not wholly inside the "
+                "field or on a road: move the pose, or name a gate or depot"
             )
     spots = network.add_free_spots(states)
     if not len(spots) or not link_nearby(network, spots, leaving):
@@ -144,7 +150,11 @@ def _in_reach(room: Room, depot: Depot, stretch: RigStretch) -> tuple[Floats, Fl
         near = near[shapely.dwithin(depot.shape, points_at(states[near, :2]), reach)]
         # Where the implement could be out, the route may also end with it out.
         out = room.travelling.fits(states[near])
-        near = near[np.where(out, room.may_halt(states[near], room.travelling), room.may_halt(states[near], room.body))]
+        near = near[
+            np.where(
+                out, room.may_halt(states[near], room.travelling), room.may_halt(states[near], room.body)
+            )
+        ]
     return at[near], gaps[near]
 
 
@@ -168,6 +178,8 @@ def _gate_states(room: Room, gate: Gate, entering: bool) -> Floats:
     for yaw in (math.atan2(north, east) + GATE_HEADINGS_RADIANS).tolist():
         metres = np.arange(0, 2 * room.rig.length + 1, room.chord)[:, None]
         points = inside + metres * ahead(yaw)
-        states = room.in_line(np.column_stack([points, np.full(len(points), yaw if entering else yaw + np.pi)]))
+        states = room.in_line(
+            np.column_stack([points, np.full(len(points), yaw if entering else yaw + np.pi)])
+        )
         found.append(states[room.body.fits(states)][:1])
     return np.vstack(found)

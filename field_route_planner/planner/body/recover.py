@@ -44,7 +44,10 @@ def exactly_on(lanes: list[RigLane], stances: Floats) -> list[tuple[int, RigLane
         # A route that only touches a lane in passing is steered otherwise.
         for first, end in runs(on):
             if end - first > 1 or end == len(on):
-                found += [(n, lane, float(snapped[n])) for n in (first + np.flatnonzero(exact[first:end])[:1]).tolist()]
+                found += [
+                    (n, lane, float(snapped[n]))
+                    for n in (first + np.flatnonzero(exact[first:end])[:1]).tolist()
+                ]
     return sorted(found, key=lambda each: each[0])
 
 
@@ -60,26 +63,30 @@ def stretches_of(lanes: list[RigLane], stances: Floats) -> list[RigStretch] | No
         start = float(along[0])
         end = start + float(((np.diff(along) + 0.01) % lane.length - 0.01).sum())
         spans = [(start, end), (0.0, end - lane.length)] if lane.closed else [(start, end)]
-        found += [RigStretch(lane, *ends) for span in spans if np.ptp(ends := lane.snapped(span).tolist()) > 0.005 and span[1] > 0]
+        found += [
+            RigStretch(lane, *ends)
+            for span in spans
+            if np.ptp(ends := lane.snapped(span).tolist()) > 0.005 and span[1] > 0
+        ]
         done += max(counts) - 1
     return found
 
 
-def lane_of_its_own(room: Room, motion: Motion, first: int, last: int, headland: bool) -> RigStretch:
-    """For work on no lane, as in a plan from another release: the old route from stance `first` to `last`.
-    The lane takes in some of the way there and on, which is known to lead to the work and away from it."""
-    forwards = np.r_[False, ~motion.backing, False]
-    low = max(int(np.flatnonzero(~forwards[: first + 1])[-1]), int(motion.stations.searchsorted(motion.stations[first] - room.sight)))
-    high = min(last + int(np.flatnonzero(~forwards[last + 1 :])[0]), int(motion.stations.searchsorted(motion.stations[last] + room.sight)))
-    states = states_of(room, motion, np.arange(low, high + 1))
+def lane_of_its_own(room: Room, motion: Motion, start: float, end: float, headland: bool) -> RigStretch:
+    """For work on no lane, as in a plan from another release: the old route between two stations. The lane
+    takes in some of the way there and on, which is known to lead to the work and away from it."""
+    low = max(start - room.sight, *motion.cusps[motion.cusps <= start + ON_LANE_METRES], 0.0)
+    high = min(end + room.sight, *motion.cusps[motion.cusps >= end - ON_LANE_METRES], motion.stations[-1])
+    first, last = motion.stations.searchsorted([low + ON_LANE_METRES, high - ON_LANE_METRES])
+    at = motion.stations[first - 1 : last + 1]
+    states = states_of(room, motion, at)
     level = 0 if room.site.edge.dwithin(shapely.LineString(states[:, :2]), 0.75 * room.site.size.width) else 1
     lane = RigLane(room, states, LaneKind.HEADLAND if headland else LaneKind.TRACK, level, for_work=True)
-    return RigStretch(lane, float(lane.stations[first - low]), float(lane.stations[last - low]))
+    return RigStretch(lane, *lane.snapped(np.interp([start, end], at, lane.stations)).tolist())
 
 
-def states_of(room: Room, motion: Motion, numbers: np.ndarray) -> Floats:
-    """These stances, with the curvature that the route has at each."""
-    at = motion.stations[numbers]
+def states_of(room: Room, motion: Motion, at: Floats) -> Floats:
+    """The stances at these stations, with the curvature that the route has at each."""
     low, high = ((at + side * room.chord).clip(0, motion.stations[-1]) for side in (-1, 1))
     bends = (motion.at(high)[:, 2] - motion.at(low)[:, 2]) / np.maximum(high - low, 1e-9)
-    return np.column_stack([motion.stances[numbers], bends.clip(-1 / room.radius, 1 / room.radius)])
+    return np.column_stack([motion.at(at), bends.clip(-1 / room.radius, 1 / room.radius)])

@@ -49,7 +49,9 @@ def replan_for_rig(
     without its closed depots."""
     base = lay_headlands(site)
     curves = [Curve.straight(*ends) for ends in plan.tracks]
-    network, tracks = base.with_tracks(lay_tracks(site, base.divide_field()[1])[0].tracks if follows_lines(site) else curves)
+    network, tracks = base.with_tracks(
+        lay_tracks(site, base.divide_field()[1])[0].tracks if follows_lines(site) else curves
+    )
 
     # Work can begin only at one of the old route's points, so the chord under way is finished too.
     start = vertex_after(plan, at) if on_route else at
@@ -62,7 +64,9 @@ def replan_for_rig(
         until, node = _change_over(network, plan, start)
         lead_in += [step for step in steps_between(plan, start, until) if step.kind != Kind.STOP]
     graph = RigGraph(network)
-    reachable = graph.spans(graph.labels == main_label(graph, None if node is None else np.array([node])), FOLDED)
+    reachable = graph.spans(
+        graph.labels == main_label(graph, None if node is None else np.array([node])), FOLDED
+    )
     work = _until_empty(work, level, site)
     fixtures = place_fixtures(network, work, reachable, sum(stretch.length for stretch in work))
     work_graph = place_work(network, fixtures, from_node=node)
@@ -77,7 +81,9 @@ def replan_for_rig(
     return (*lead_in, *route_steps(work_graph.graph, visits, origin)), lost, work_graph.warnings
 
 
-def _to_the_next_point(plan: Plan, at: float, until: float, level: float | None) -> tuple[list[Step], float | None]:
+def _to_the_next_point(
+    plan: Plan, at: float, until: float, level: float | None
+) -> tuple[list[Step], float | None]:
     """The steps up to there, and what is then in the tank. Work that the tank cannot give is only driven."""
     steps = [step for step in steps_between(plan, at, until) if step.kind != Kind.STOP]
     if level is None:
@@ -101,14 +107,18 @@ def _on_lanes(
             low, high = max(start, plan.distances[number]), min(end, plan.distances[number + 1])
             if not step.working or high - low <= LEAST_METRES:
                 continue
-            inner = motion.stations[(motion.stations > low + LEAST_METRES) & (motion.stations < high - LEAST_METRES)]
+            inner = motion.stations[
+                (motion.stations > low + LEAST_METRES) & (motion.stations < high - LEAST_METRES)
+            ]
             stances = motion.at(np.r_[low, inner, high])
             found = stretches_of(passes if step.headland else list(ways), stances)
             if found is None:
-                first, last = motion.stations.searchsorted([low + LEAST_METRES, high - LEAST_METRES]) - (1, 0)
-                found = [own := lane_of_its_own(network.room, motion, first, last, step.headland)]
+                found = [own := lane_of_its_own(network.room, motion, low, high, step.headland)]
                 link_ports(network, network.add_spots([(own.lane, own.lane.spaced(own.lane.room.sight / 2))]))
-            work += [_either_way(stretch, *ways[stretch.lane]) if stretch.lane in ways else stretch for stretch in found]
+            work += [
+                _either_way(stretch, *ways[stretch.lane]) if stretch.lane in ways else stretch
+                for stretch in found
+            ]
     return work
 
 
@@ -125,19 +135,29 @@ def _change_over(network: RigNetwork, plan: Plan, start: float) -> tuple[float, 
     than the next work or stop."""
     motion, room = plan.motion, network.room
     following = zip(plan.distances, plan.distances[1:], plan.steps, strict=False)
-    ends = (low for low, high, step in following if step.kind != Kind.TRAVEL and high >= start + LEAST_METRES * step.working - 1e-6)
+    ends = (
+        low
+        for low, high, step in following
+        if step.kind != Kind.TRAVEL and high >= start + LEAST_METRES * step.working - 1e-6
+    )
     limit = max(start, next(ends, plan.distances[-1]))
-    at = np.r_[start, motion.stations[(motion.stations > start + LEAST_METRES) & (motion.stations < limit + LEAST_METRES)]]
+    at = np.r_[
+        start,
+        motion.stations[(motion.stations > start + LEAST_METRES) & (motion.stations < limit + LEAST_METRES)],
+    ]
     moves = motion.stations[1:-1].searchsorted(at + LEAST_METRES)
     lanes: list[RigLane] = [lane for lane in network.lanes if lane.kind != LaneKind.RAMP]
     # Changing over while backing, or just before, would take the halt out of a change of gear.
-    forwards = ~motion.backing[moves] & ~motion.backing[np.maximum(moves - 1, 0)] | (at >= limit - LEAST_METRES)
-    places = [(at[n], moves[n], lane, station) for n, lane, station in exactly_on(lanes, motion.at(at)) if forwards[n]]
+    forwards = ~motion.backing[moves] & ~motion.backing[np.maximum(moves - 1, 0)] | (
+        at >= limit - LEAST_METRES
+    )
+    places = [
+        (at[n], moves[n], lane, station)
+        for n, lane, station in exactly_on(lanes, motion.at(at))
+        if forwards[n]
+    ]
     spots = network.add_spots([(lane, [station]) for _, _, lane, station in places])
-    last = int(np.abs(motion.stations - limit).argmin())
-    states = states_of(room, motion, np.array([last]))
-    states[0, :4] = motion.at(limit)
-    spots = np.r_[spots, network.add_free_spots(states)]
+    spots = np.r_[spots, network.add_free_spots(states_of(room, motion, np.array([limit])))]
     link_nearby(network, spots[:1], leaving=True)
     link_nearby(network, spots[-1:], leaving=True)
 
@@ -160,5 +180,13 @@ def _until_empty(work: list[RigStretch], level: float | None, site: Site) -> lis
     if not site.size.width < reach < first.length - site.size.width / 10:
         return work
     lane = first.lane
-    cut = float(lane.snapped([np.interp(np.interp(first.start, lane.stations, lane.worked) + reach, lane.worked, lane.stations)])[0])
+    cut = float(
+        lane.snapped(
+            [
+                np.interp(
+                    np.interp(first.start, lane.stations, lane.worked) + reach, lane.worked, lane.stations
+                )
+            ]
+        )[0]
+    )
     return [first.part(first.start, cut), first.part(cut, first.end), *work[1:]]

@@ -22,9 +22,11 @@ STRAIGHT_SAG_METRES = 4e-4  # the most that a straight in the plan lies from the
 Label = tuple[Kind, bool, bool, bool, str | None]  # kind, reverse, headland, folded, depot
 
 
-def route_steps(graph: RigGraph, visits: list[Visit[RigStretch]], origin: Floats | None = None, *, treating: bool = True) -> tuple[Step, ...]:
-    """With `treating`, each drive between visits is found with the ground treated up to then. `origin` is where
-    the route must begin, within millimetres of the first visit."""
+def route_steps(
+    graph: RigGraph, visits: list[Visit[RigStretch]], origin: Floats | None = None, *, treating: bool = True
+) -> tuple[Step, ...]:
+    """With `treating`, each drive between visits is found with the ground treated up to then. `origin` is
+    where the route must begin, within millimetres of the first visit."""
     graph.reset_for_driving()
     steps: list[Step] = []
     for label, group in groupby(_parts(graph, visits, treating), key=lambda part: part[0]):
@@ -57,7 +59,9 @@ def driven(graph: RigGraph, visit: Visit[RigStretch]) -> RigStretch:
     return piece if along or piece.twin is None else piece.twin
 
 
-def _parts(graph: RigGraph, visits: list[Visit[RigStretch]], treating: bool) -> Iterator[tuple[Label, Floats]]:
+def _parts(
+    graph: RigGraph, visits: list[Visit[RigStretch]], treating: bool
+) -> Iterator[tuple[Label, Floats]]:
     for previous, visit in pairwise([None, *visits]):
         assert visit is not None
         if previous is not None and previous.exit != visit.entry:
@@ -65,7 +69,10 @@ def _parts(graph: RigGraph, visits: list[Visit[RigStretch]], treating: bool) -> 
                 if len(states) > 2 or np.hypot(*(states[-1] - states[0])[:2]) > SHORTEST_STEP_METRES:
                     yield (Kind.TRAVEL, backing, False, folded, None), states
         if visit.piece:
-            yield (Kind.WORK, False, visit.piece.lane.kind == LaneKind.HEADLAND, False, None), driven(graph, visit).states
+            yield (
+                (Kind.WORK, False, visit.piece.lane.kind == LaneKind.HEADLAND, False, None),
+                driven(graph, visit).states,
+            )
             if treating:
                 graph.treat([visit.piece])
         elif visit.depot:

@@ -1,5 +1,7 @@
-"""Tracks for a rig. A track is the implement's line; the tractor drives ahead of it, one lane for each way."""
+"""Tracks for a rig. A track is the implement's line; the tractor drives ahead of it, one lane for each
+way."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +33,10 @@ class Way:
     def stretch(self, low: float, high: float) -> RigStretch:
         """That which works the track between two of its stations."""
         order = slice(None, None, 1 if self.along[-1] > self.along[0] else -1)
-        at = np.interp([low, high], self.along[order], self.lane.stations[order])
-        return RigStretch(self.lane, *np.sort(self.lane.snapped(at)).tolist())
+        start, end = sorted(np.interp([low, high], self.along[order], self.lane.stations[order]).tolist())
+        if start > 0 or end < self.lane.length:
+            start, end = self.lane.snapped([start, end]).tolist()
+        return RigStretch(self.lane, start, end)
 
     def covered(self, span: tuple[float, float]) -> tuple[float, float]:
         low, high = np.sort(np.interp(span, self.lane.stations, self.along)).tolist()
@@ -42,22 +46,30 @@ class Way:
 def ways_along(room: Room, track: Curve) -> list[Way]:
     """For each way, the longest part on which the working rig fits."""
     ways = []
-    for curve in (track, turned_round(track)):
-        straight = not curve.segments[:, CURVATURE].any()
-        for states in [_straight(room, curve)] if straight else _curved(room, curve):
-            clear = runs(room.working.clear_moves(states))
-            if not clear:
-                continue
-            first, last = max(clear, key=lambda run: run[1] - run[0])
-            states = states[[first, last]] if straight else states[first : last + 1]
-            middles = room.rig.implement_poses(states)[:, :2]
-            along = np.hypot(*(middles - track.segments[0, :2]).T) if straight else track.project(middles)[0]
-            if np.ptp(along) > room.chord:
-                ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
+    straight = not track.segments[:, CURVATURE].any()
+    for against in (False, True):
+        states = (
+            _straight(room, track, against)
+            if straight
+            else _curved(room, turned_round(track) if against else track)
+        )
+        if len(states) < 2 or not (clear := runs(room.working.clear_moves(states))):
+            continue
+        first, last = max(clear, key=lambda run: run[1] - run[0])
+        if straight:
+            along = np.hypot(*(states[[first, last], :2] - states[0, :2]).T)
+            states, along = states[[first, last]], track.length - along if against else along
+        else:
+            states = states[first : last + 1]
+            along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+        if abs(along[-1] - along[0]) > room.chord:
+            ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
     return ways
 
 
-def track_work(room: Room, ways: list[Way], anyhow: Spans, unfolded: Spans, fold_cost: float) -> RigStretch | None:
+def track_work(
+    room: Room, ways: list[Way], anyhow: Spans, unfolded: Spans, fold_cost: float
+) -> RigStretch | None:
     """The most of a track that the machine can both enter and leave. `unfolded` holds what it can without
     folding, and an end beyond that is worked only if its ground is worth a fold and an unfold."""
     site, reached = room.site, []
@@ -86,21 +98,33 @@ def track_work(room: Room, ways: list[Way], anyhow: Spans, unfolded: Spans, fold
     return way.stretch(low, high)
 
 
-def _straight(room: Room, track: Curve) -> Floats:
-    """Close states by the ends, where the nose may meet the boundary, and sparser ones between."""
+def _straight(room: Room, track: Curve, against: bool) -> Floats:
+    """Both ends if the rig fits all the way. Else close states by the ends, where the nose may meet the
+    boundary, and sparser ones between."""
+    x, y, yaw = track.segments[0, :3].tolist()
+    way = complex(math.cos(yaw), math.sin(yaw))
+    lead = complex(room.rig.to_implement, -room.rig.implement.left)
+    first = complex(x, y) + way * (track.length - lead if against else lead)
+    way, yaw = (-way, yaw + math.pi) if against else (way, yaw)
+
+    def states(at: Floats) -> Floats:
+        return np.array([first.real, first.imag, yaw, 0, 0]) + at[:, None] * (way.real, way.imag, 0, 0, 0)
+
+    if room.working.clear_moves(ends := states(np.array([0, track.length])))[0]:
+        return ends
     near = np.arange(0, 2 * room.rig.length + room.site.size.width, 2 * room.chord)
-    at = np.concatenate([near, track.spaced(room.radius), track.length - near]).clip(0, track.length)
-    return np.pad(room.rig.in_line_at(track.poses(np.unique(at))), ((0, 0), (0, 1)))
+    between = np.arange(0, track.length, room.radius)
+    return states(np.unique(np.concatenate([near, between, track.length - near]).clip(0, track.length)))
 
 
-def _curved(room: Room, track: Curve) -> list[Floats]:
+def _curved(room: Room, track: Curve) -> Floats:
     """The rig is on the line by the time that the implement gets to its start. Walls play no part, so that
     the rig keeps to the line until it no longer fits."""
     aim = Aim(box_of(room.rig.implement), None, 1, 0.0, 0.0, ON_THE_LINE_WEIGHT)
-    found = []
-    for states, _ in fitted(room, Outline(room.kinematics, ()), Curve(track.segments), aim, lead=room.rig.length)[:1]:
+    for states, _ in fitted(
+        room, Outline(room.kinematics, ()), Curve(track.segments), aim, lead=room.rig.length
+    ):
         along = track.project(room.rig.implement_poses(states)[:, :2])[0]
-        on = np.flatnonzero((along > 0) & (along < track.length))
-        if len(on) > 1:
-            found.append(states[max(on[0] - 1, 0) : on[-1] + 2])
-    return found
+        if len(on := np.flatnonzero((along > 0) & (along < track.length))):
+            return states[max(on[0] - 1, 0) : on[-1] + 2]
+    return np.empty((0, 5))

@@ -17,13 +17,17 @@ RAMP_RADII = 8.0  # the longest ramp
 CUT_BACKS = (0.4, 0.8, 1.3, 2, 3, 4, 5.5, 7, 9, 12, 16, 21, 28, 40, 60, 90, 140, 220, 350)
 
 
-def wire_headlands(network: RigNetwork, lanes: list[RigLane], corners: list[Corner], passages: Floats) -> None:
+def wire_headlands(
+    network: RigNetwork, lanes: list[RigLane], corners: list[Corner], passages: Floats
+) -> None:
     """Any spot can be the far end of a link, but only the ports are searched for links. `passages` are
     states in gaps that no lane leads through."""
     room, step = network.room, network.site.size.step
     network.add_spots([(lane, lane.spaced(step)) for lane in lanes], pinned=False)
     for corner in corners:
-        _, end, foot = network.add_spots([(corner.lane, [0, corner.lane.length]), (corner.parent, [corner.station])])
+        _, end, foot = network.add_spots(
+            [(corner.lane, [0, corner.lane.length]), (corner.parent, [corner.station])]
+        )
         network.join(np.array([end]), np.array([foot]))
     places = []
     for lane in lanes:
@@ -52,7 +56,8 @@ def link_ports(network: RigNetwork, ports: Ints, *, arriving: bool = True) -> No
     if arriving:
         feet, ends = _add_ramps(network, ports, gear=-1)
         others = headland_spots(network, leaving=True)
-        network.link(np.concatenate([np.setdiff1d(ports, feet), ends]), others, leaving=False)
+        direct = ports if network.room.rig.trailer else np.setdiff1d(ports, feet)
+        network.link(np.concatenate([direct, ends]), others, leaving=False)
 
 
 def headland_spots(network: RigNetwork, leaving: bool = False) -> Ints:
@@ -64,10 +69,13 @@ def headland_spots(network: RigNetwork, leaving: bool = False) -> Ints:
     lanes = [
         lane
         for lane in network.lanes
-        if lane.kind in (LaneKind.HEADLAND, LaneKind.LOOP) and (lane.level % stride == 0 or lane.level == last)
+        if lane.kind in (LaneKind.HEADLAND, LaneKind.LOOP)
+        and (lane.level % stride == 0 or lane.level == last)
     ]
     # No turn fits beside a lane that runs hard by the boundary, so its ramps stand for it.
-    ramped = {lane: _has_ramps(network, lane, 1 if leaving else -1) for lane in lanes}
+    ramped = {
+        lane: _has_ramps(network, lane, 1 if leaving else -1) and not lane.round_obstacle for lane in lanes
+    }
     spots = network.spots_on([lane for lane in lanes if not (ramped[lane] and lane.closed)])
     ramps = network.spots_on([lane for lane in network.lanes if lane.kind == LaneKind.RAMP])
     far_ends = np.setdiff1d(ramps, network.joins)
@@ -87,7 +95,11 @@ def wire_tracks(network: RigNetwork, tracks: list[RigLane], usable: Ints) -> Non
         for cut in (*CUT_BACKS, None):
             linked = _unfolded_ports(network, network.link(ports, others, leaving=leaving), leaving)
             back = (cut or np.inf) * network.site.size.step
-            stuck = [t for t, free in zip(stuck, np.isin(ports, linked), strict=True) if not free and t.length > back]
+            stuck = [
+                t
+                for t, free in zip(stuck, np.isin(ports, linked), strict=True)
+                if not free and t.length > back
+            ]
             if not stuck:
                 break
             places = [(track, track.snapped([track.length - back if leaving else back])) for track in stuck]
@@ -115,12 +127,13 @@ def _unfolded_ports(network: RigNetwork, links: RigLinks, leaving: bool) -> Ints
 
 
 def _has_ramps(network: RigNetwork, lane: RigLane, gear: int) -> bool:
-    """A trailer comes onto its line from the inside anyway, so it needs no ramp to join a pass. Nor does a
+    """A trailer comes onto its line from the inside anyway, so it needs no ramp to join a pass, except in
+    the bend round an obstacle. Nor does a
     machine that folds at once need one, if its wheels are well inside the swath."""
     room = network.room
     narrow = room.boom is None and room.rig.implement.width > room.rig.tractor.width + room.radius / 2
     outermost = lane.kind == LaneKind.HEADLAND and lane.for_work and lane.level == 0
-    return outermost and not narrow and (gear > 0 or room.rig.trailer is None)
+    return outermost and not narrow and (gear > 0 or room.rig.trailer is None or lane.round_obstacle)
 
 
 def _add_ramps(network: RigNetwork, ports: Ints, gear: int) -> tuple[Ints, Ints]:
@@ -143,9 +156,11 @@ def _add_ramps(network: RigNetwork, ports: Ints, gear: int) -> tuple[Ints, Ints]
         else:
             start, end = max(start, 0.0), min(start + length, lane.length)
         along = lane.cut(start, end)[::gear]
-        if len(along) > 2 and len(states := room.travelling.ramp_from(along, inward, gear, swinging)):
-            feet.append(port)
-            ramps.append(RigLane(room, states[::gear], LaneKind.RAMP))
+        # To bring a trailer onto its line, the tractor may have to come from the other side.
+        for side in (inward, -inward) if gear < 0 and room.rig.trailer else (inward,):
+            if len(along) > 2 and len(states := room.travelling.ramp_from(along, side, gear, swinging)):
+                feet.append(port)
+                ramps.append(RigLane(room, states[::gear], LaneKind.RAMP))
     near, far = network.add_spots([(ramp, (0, ramp.length)) for ramp in ramps]).reshape(-1, 2).T[::gear]
     network.join(np.array(feet, np.int64), near)
     network.regroup(far, np.array(feet, np.int64))

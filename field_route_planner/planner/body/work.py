@@ -1,6 +1,7 @@
 """A rig's network with its work, stops and terminals in place: all that the route search needs."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,7 +17,7 @@ from ..graph.work import Phase, WorkGraph
 from ..graph.work_graph import anchors, terminal_nodes
 from ..layout.lanes import LaneKind
 from .graph import FOLDED, RigGraph
-from .lanes import RigStretch
+from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import attach, attach_bays, bays, is_in_line, out_of_reach, starts_on_lanes, stops_on_lanes
 from .tracks import Spans, Way, track_work
@@ -39,7 +40,10 @@ def main_label(graph: RigGraph, starts: Ints | None = None, ends: Ints | None = 
     members = [np.flatnonzero(graph.labels == label) for label in labels]
     samples = np.array([nodes[0] for nodes in members])
     allowed = np.ones(len(labels), bool)
-    for nodes, costs, which in ((starts, graph.costs, Terminal.START), (ends, graph.costs_into, Terminal.END)):
+    for nodes, costs, which in (
+        (starts, graph.costs, Terminal.START),
+        (ends, graph.costs_into, Terminal.END),
+    ):
         if nodes is not None:
             allowed &= np.isfinite(costs(nodes, samples)).any(axis=0)
             if not allowed.any():
@@ -58,7 +62,7 @@ def clipped(work: Sequence[RigStretch], spans: Spans) -> list[RigStretch]:
         for low, high in spans.get(stretch.lane, []):
             start, end = max(stretch.start, low), min(stretch.end, high)
             if end - start >= min(stretch.end - stretch.start, stretch.lane.room.site.size.width / 2):
-                kept.append(stretch if (start, end) == (stretch.start, stretch.end) else stretch.part(start, end))
+                kept.append(stretch.part(start, end))
     return kept
 
 
@@ -151,11 +155,17 @@ def place_work(
     wanted = sum(max((way.lane.length for way in ways), default=0) for ways in tracks)
     return WorkGraph(
         graph,
-        [_phase(group, marks, graph.at_work, inside) for group in in_phases(site, pieces, next(iter(anchors(site)), None))],
+        [
+            _phase(group, marks, graph.at_work, inside)
+            for group in in_phases(site, pieces, next(iter(anchors(site)), None))
+        ],
         depots,
         first,
         terminal_nodes(ends, end, depots),
-        max(0.0, wanted + sum(piece.length for piece in fixtures.pieces) - sum(piece.length for piece in pieces)),
+        max(
+            0.0,
+            wanted + sum(piece.length for piece in fixtures.pieces) - sum(piece.length for piece in pieces),
+        ),
         tuple(f"{problem}; the plan does without it" for problem in unserved),
     )
 
@@ -207,19 +217,28 @@ def _standing(graph: RigGraph, spots: Ints, inside: Mask) -> list[int]:
     return [*nodes[:1].tolist(), *nodes[np.cos(yaws - yaws[:1]) < 0][:1].tolist()]
 
 
-def _cut_to_fit(network: RigNetwork, work: list[RigStretch], stops: list[RigStretch], total: float, split: bool) -> list[RigStretch]:
+def _cut_to_fit(
+    network: RigNetwork, work: list[RigStretch], stops: list[RigStretch], total: float, split: bool
+) -> list[RigStretch]:
     """As for a point, but by the ground that the implement sweeps. A pass is also cut where the way back into
     a corner leaves it."""
     site, pieces = network.site, []
-    branches = network.joins[np.isin(network.joins[:, 0], network.spots_on([w.lane for w in work if not w.lane.closed])), 1]
+    open_passes = [w.lane for w in work if w.lane.kind == LaneKind.HEADLAND and not w.lane.closed]
+    branches = network.joins[np.isin(network.joins[:, 0], network.spots_on(open_passes)), 1]
     for stretch in work:
         lane, step = stretch.lane, site.size.step
         fixed = [stop.start for stop in stops if stop.lane is lane and lane.kind != LaneKind.TRACK]
         fixed += network.stations[branches[network.lane_numbers[branches] == network.lanes[lane]]].tolist()
-        bounds = sorted({stretch.start, *(at for at in fixed if stretch.start + step < at < stretch.end - step), stretch.end})
+        bounds = sorted(
+            {
+                stretch.start,
+                *(at for at in fixed if stretch.start + step < at < stretch.end - step),
+                stretch.end,
+            }
+        )
         longest = longest_piece(site, stretch, total, split)
         for start, end in pairwise(bounds):
-            pieces += _in_even_parts(stretch.part(start, end) if len(bounds) > 2 else stretch, longest)
+            pieces += _in_even_parts(stretch.part(start, end), longest)
     return pieces
 
 
@@ -231,18 +250,26 @@ def _in_even_parts(stretch: RigStretch, longest: float) -> list[RigStretch]:
     # Snapping makes some parts a little longer than the even share, so a further part may be needed.
     for parts in range(count, 2 * count + 2):
         inner = lane.snapped(np.interp(np.linspace(low, high, parts + 1)[1:-1], lane.worked, lane.stations))
-        pieces = [stretch.part(a, b) for a, b in pairwise(sorted({stretch.start, *inner.tolist(), stretch.end}))]
+        pieces = [
+            stretch.part(a, b) for a, b in pairwise(sorted({stretch.start, *inner.tolist(), stretch.end}))
+        ]
         if all(piece.length <= longest for piece in pieces):
             return pieces
-    raise PlanningError("the tank lasts for too few metres of work: check that capacity and rate share a unit")
+    raise PlanningError(
+        "the tank lasts for too few metres of work: check that capacity and rate share a unit"
+    )
 
 
 def _mark(network: RigNetwork, stretches: list[RigStretch]) -> Marks:
     """Adds spots at both ends of each stretch and of its twin. Those on a headland get links to the passes
     near them, so that the machine can begin and leave the work there."""
     every = [*stretches, *(stretch.twin for stretch in stretches if stretch.twin)]
-    places = list(dict.fromkeys((s.lane, at) for s in every for at in (s.start, s.end)))
-    spots = dict(zip(places, network.add_spots([(lane, [at]) for lane, at in places]).tolist(), strict=True))
+    by_lane: dict[RigLane, dict[float, None]] = defaultdict(dict)
+    for stretch in every:
+        by_lane[stretch.lane] |= dict.fromkeys((stretch.start, stretch.end))
+    places = [(lane, at) for lane, stations in by_lane.items() for at in stations]
+    added = network.add_spots([(lane, list(stations)) for lane, stations in by_lane.items()])
+    spots = dict(zip(places, added.tolist(), strict=True))
     ports = [spot for (lane, _), spot in spots.items() if lane.kind == LaneKind.HEADLAND]
     if ports:
         link_ports(network, np.array(ports, np.int64))

@@ -35,7 +35,9 @@ class InstanceBuilder(Generic[G, P]):
     its own copy of the depots, or a refill would be such a way back.
     """
 
-    def __init__(self, work_graph: WorkGraph[G, P], progress: Callable[[float], None] = lambda _: None) -> None:
+    def __init__(
+        self, work_graph: WorkGraph[G, P], progress: Callable[[float], None] = lambda _: None
+    ) -> None:
         self.work_graph = work_graph
         site = work_graph.graph.site
         self._machine, self._options = site.machine, site.options

@@ -16,7 +16,9 @@ from .timing import driving_seconds
 SHORTEST_STEP_METRES = 0.002
 
 
-def route_steps(graph: CostGraph, visits: list[Visit[Stretch]], origin: Floats | None = None) -> tuple[Step, ...]:
+def route_steps(
+    graph: CostGraph, visits: list[Visit[Stretch]], origin: Floats | None = None
+) -> tuple[Step, ...]:
     """Each drive between visits is found with the ground treated up to then. `origin` is where the route
     must begin, within millimetres of the first visit."""
     graph.reset_for_driving()

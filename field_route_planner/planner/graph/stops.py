@@ -67,7 +67,10 @@ def _measure_from_edges(
     """Replaces the distances to the middle of each depot that has a size by those to its edge."""
     for number, depot in enumerate(depots):
         if depot.footprint is not None:
-            spots = [lane.lane.curve.poses([at])[0, :2] for lane, at in zip(lanes, stations[:, number], strict=True)]
+            spots = [
+                lane.lane.curve.poses([at])[0, :2]
+                for lane, at in zip(lanes, stations[:, number], strict=True)
+            ]
             distances[:, number] = shapely.distance(depot.footprint, points_at(np.array(spots)))
 
 

@@ -17,6 +17,7 @@ from .site import Site
 from .tracks import Mainland, Pattern
 
 MAX_LAYOUTS = 4
+MAX_RIG_TRACKS = 80  # a rig's take several times as long to link, so it gets a third layout only within this
 MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by the estimate alone
 
 
@@ -75,6 +76,9 @@ def _shortlist(patterns: list[Pattern], site: Site) -> list[Pattern]:
         ):
             chosen.append(pattern)
             tracks += len(pattern.ends)
+    if site.machine.has_body:
+        totals = np.cumsum([len(pattern.ends) for pattern in chosen])
+        chosen = chosen[: max(2, int((totals <= MAX_RIG_TRACKS).sum()))]
     return chosen[:MAX_LAYOUTS]
 
 

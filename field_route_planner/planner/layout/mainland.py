@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import YAW, left
@@ -44,12 +45,12 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
     return work
 
 
-def ground_left(site: Site, work: list[Stretch]) -> shapely.Geometry | None:
+def ground_left(site: Site, work: list[Stretch]) -> BaseGeometry | None:
     """What the headland work does not treat; None if there is no such work."""
     return site.outline.difference(swept([s.points for s in work], site.size.width)) if work else None
 
 
-def mainland(site: Site, untreated: shapely.Geometry | None, within: shapely.Geometry | None) -> list[Polygon]:
+def mainland(site: Site, untreated: BaseGeometry | None, within: BaseGeometry | None) -> list[Polygon]:
     """The ground that the headland work leaves for tracks, largest part first. Scraps that no track would
     be worth turning for are left out, and so is ground outside `within`."""
     size = site.size
@@ -63,11 +64,13 @@ def mainland(site: Site, untreated: shapely.Geometry | None, within: shapely.Geo
         ground = ground.intersection(within)
     # A scrap costs a turn to get to and another to get back.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
-    hairline = size.slack + max(0.02 * size.width, size.work_clearance - size.width / 2 if untreated is not None else 0)
+    hairline = size.slack + max(
+        0.02 * size.width, size.work_clearance - size.width / 2 if untreated is not None else 0
+    )
     return [part for part in without_hairlines(ground, hairline / 1.5) if part.area > least]
 
 
-def without_hairlines(shape: shapely.Geometry, half_width: float) -> list[Polygon]:
+def without_hairlines(shape: BaseGeometry, half_width: float) -> list[Polygon]:
     """Shrinking the shape and growing it again removes whatever is thinner than twice `half_width`."""
     core = shapely.buffer(shapely.simplify(shape, half_width / 8), -half_width, join_style="mitre")
     return polygons(shapely.buffer(core, half_width, join_style="mitre", mitre_limit=2))

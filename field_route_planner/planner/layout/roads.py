@@ -81,7 +81,8 @@ def _refuse_distant(site: Site, depots: tuple[Depot, ...], network: "_RoadMap | 
     job, reach = site.job, site.size.depot_reach
     for depot in depots:
         gap = site.field.distance(depot.shape)
-        if gap <= reach - site.size.work_clearance:
+        # A rig may fold to stand nearer to the edge than its first pass runs.
+        if gap <= reach - (0 if site.machine.has_body else site.size.work_clearance):
             continue
         if network is None:
             missing = " and ".join(

@@ -52,7 +52,9 @@ def shortfall(site: Site, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
     share = sum(lost.values()) / site.whole.area
     if share < 0.05:
         return ()
-    remedy = "use a smaller machine there" + ("" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing")
+    remedy = "use a smaller machine there" + (
+        "" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing"
+    )
     if lost[CUT_OFF] > lost[NARROW]:
         remedy = "join the parts by gates and a road, or plan each on its own"
     return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)

@@ -3,6 +3,7 @@
 CMD_VEL = "/model/tractor/cmd_vel"
 TRUE_ODOMETRY = "/model/tractor/true_odometry"
 TRUE_TRANSFORM = "/model/tractor/true_transform"
+HITCH = "/model/tractor/hitch"
 FIX = "/model/tractor/fix"
 
 

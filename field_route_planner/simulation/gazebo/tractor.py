@@ -9,18 +9,19 @@ from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ...machine import Machine
+from ...speeds import steering_seconds
 from ...values import Pose, require_between
 from . import topics
-from .sdf import ORIGIN, Numbers, at, collision, element, shape, system, typed, visual
+from .parts import SIDES, YELLOW, inertial, wheel
+from .sdf import at, collision, element, shape, system, typed, visual
+from .trailer import trailer
 
 STEERING_LAG = 0.3  # seconds; the follower expects this by default
-STEERING_TIME = 1.0  # seconds from straight to full lock, likewise
 MAX_ACCELERATION = 3.0  # m/s2; a zero command must not throw the tractor on its nose
 TIGHTEST_TURN = 0.5  # of the vehicle's width; tighter, the inner wheels would have to run backwards
 DENSITY = 500.0  # kg/m3 of the body
-SIDES = {"left": 1, "right": -1}
 
-GREEN, GLASS, BLACK, YELLOW = (0.1, 0.4, 0.15), (0.6, 0.75, 0.85), (0.08, 0.08, 0.08), (0.9, 0.75, 0.1)
+GREEN, GLASS = (0.1, 0.4, 0.15), (0.6, 0.75, 0.85)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Dimensions:
             )
         if wheelbase is None:
             wheelbase = min(1.2 * width, 0.5 * radius)
+            if machine.front:  # the front wheels lie within the tractor's box
+                wheelbase = max(min(wheelbase, 0.7 * machine.front), 0.1 * radius)
         require_between("wheelbase", wheelbase, 0.01 * radius, radius, "give metres, up to the turn_radius")
         return cls(width, wheelbase, radius)
 
@@ -65,33 +68,39 @@ class Dimensions:
         return DENSITY * math.prod(self.body)
 
 
-def tractor(machine: Machine, start: Pose, *, frame: str, gnss: bool, wheelbase: float | None) -> Element:
+def tractor(
+    machine: Machine, start: Pose, *, frame: str, gnss: bool, wheelbase: float | None, hitch: float = 0.0
+) -> Element:
     size = Dimensions.of(machine, wheelbase)
     model = element("model", name="tractor", pose=at(start.x, start.y, yaw=start.yaw))
-    model.append(_chassis(size, machine.width, gnss))
+    model.append(_chassis(size, machine, gnss))
     for side in SIDES:
         model.extend(_wheel(size, f"rear_{side}", "base_link", 0, SIDES[side]))
-        model.extend(_steering(size, side))
+        model.extend(_steering(size, side, steering_seconds(machine)))
         model.extend(_wheel(size, f"front_{side}", f"{side}_knuckle", size.wheelbase, SIDES[side]))
+    if machine.trailer_length:
+        model.extend(trailer(machine, hitch, size.mass, size.wheel_radius))
     model.extend([_drive(size), _true_pose(frame)])
     return model
 
 
-def _chassis(size: Dimensions, working_width: float, gnss: bool) -> Element:
+def _chassis(size: Dimensions, machine: Machine, gnss: bool) -> Element:
     radius, body = size.wheel_radius, size.body
     middle = at(size.wheelbase / 2, 0, 1.25 * radius)
     cab = shape("box", size=(0.4 * body[0], body[1], 2 * radius))
     # The implement is only drawn, at the point that the plan takes it to be.
-    implement = shape("box", size=(radius / 4, working_width, radius / 4))
+    implement = shape("box", size=(radius / 4, machine.width, radius / 4))
     link = element(
         "link",
-        _inertial(size.mass, body, middle),
+        inertial(size.mass, body, middle),
         collision("body", shape("box", size=body), middle),
         visual("body", shape("box", size=body), GREEN, middle),
         visual("cab", cab, GLASS, at(0.1 * body[0], 0, 2.75 * radius)),
-        visual("implement", implement, YELLOW, at(z=2.25 * radius)),
         name="base_link",
     )
+    if not machine.trailer_length:
+        place = at(0.0 - machine.implement_behind, machine.implement_left, 2.25 * radius)
+        link.append(visual("implement", implement, YELLOW, place))
     if gnss:
         # No noise: Harmonic reads a horizontal deviation as degrees, where the format says metres.
         sensor = element(
@@ -102,41 +111,25 @@ def _chassis(size: Dimensions, working_width: float, gnss: bool) -> Element:
 
 
 def _wheel(size: Dimensions, name: str, parent: str, x: float, side: int) -> list[Element]:
-    radius = size.wheel_radius
-    link = element(
-        "link",
-        _inertial(size.mass / 20, (1.5 * radius,) * 3),
-        # A sphere touches the ground in one point, so it steers without scrubbing.
-        collision("tyre", shape("sphere", radius=radius)),
-        visual("tyre", shape("cylinder", radius=radius, length=0.7 * radius), BLACK, at(roll=math.pi / 2)),
-        name=f"{name}_wheel",
-        pose=at(x, side * size.track / 2, radius),
+    return wheel(
+        name, parent, at(x, side * size.track / 2, size.wheel_radius), size.wheel_radius, size.mass / 20
     )
-    axis = element("axis", xyz=(0, 1, 0))
-    joint = element("joint", axis, name=f"{name}_axle", parent=parent, child=f"{name}_wheel")
-    return [link, typed("revolute", joint)]
 
 
-def _steering(size: Dimensions, side: str) -> list[Element]:
+def _steering(size: Dimensions, side: str, lock_seconds: float) -> list[Element]:
     link = element(
         "link",
-        _inertial(size.mass / 50, (size.wheel_radius,) * 3),
+        inertial(size.mass / 50, (size.wheel_radius,) * 3),
         name=f"{side}_knuckle",
         pose=at(size.wheelbase, SIDES[side] * size.track / 2, size.wheel_radius),
     )
     stop = 1.05 * size.inner_lock
     # DART keeps a driven joint within its limits only if the effort is finite.
     effort = 100 * size.mass * size.wheel_radius
-    limit = element("limit", lower=-stop, upper=stop, velocity=size.inner_lock / STEERING_TIME, effort=effort)
+    limit = element("limit", lower=-stop, upper=stop, velocity=size.inner_lock / lock_seconds, effort=effort)
     axis = element("axis", limit, xyz=(0, 0, 1))
     joint = element("joint", axis, name=f"{side}_kingpin", parent="base_link", child=f"{side}_knuckle")
     return [link, typed("revolute", joint)]
-
-
-def _inertial(mass: float, box: tuple[float, float, float], pose: Numbers = ORIGIN) -> Element:
-    x, y, z = (mass * side**2 / 12 for side in box)
-    inertia = element("inertia", ixx=y + z, iyy=x + z, izz=x + y, ixy=0, ixz=0, iyz=0)
-    return element("inertial", inertia, mass=mass, pose=pose)
 
 
 def _drive(size: Dimensions) -> Element:

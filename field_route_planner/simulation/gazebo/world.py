@@ -56,7 +56,14 @@ def world_sdf(
         *_slabs("road", roads, 0.03, GRAVEL),
         *_slabs("obstacle", _obstacles(job, field), OBSTACLE_HEIGHT, HEDGE, solid=True),
         *(_depot(number, depot) for number, depot in enumerate(job.depots, 1)),
-        tractor(plan.machine, _first_pose(plan), frame=frame, gnss=bool(job.datum), wheelbase=wheelbase),
+        tractor(
+            plan.machine,
+            _first_pose(plan),
+            frame=frame,
+            gnss=bool(job.datum),
+            wheelbase=wheelbase,
+            hitch=math.radians(plan.options.start_hitch),
+        ),
         name="farm",
     )
     root = element("sdf", world)
@@ -105,7 +112,7 @@ def _ground(plan: Plan) -> Element:
 def _obstacles(job: Job, field: BaseGeometry) -> BaseGeometry:
     """What the field encloses but leaves out, and the obstacles that reach over its edge."""
     enclosed = [Polygon(part.exterior) for part in polygons(field)]
-    given = [part for obstacle in job.obstacles for part in polygons(shapely.make_valid(obstacle))]
+    given = [part for obstacle in job.kept_off for part in polygons(shapely.make_valid(obstacle))]
     return shapely.union_all(enclosed + given).difference(field)
 
 

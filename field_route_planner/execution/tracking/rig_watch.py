@@ -1,0 +1,40 @@
+"""What the tracker knows of a machine's body: where trailer and implement are, and whether they have room."""
+
+import math
+
+import numpy as np
+
+from ...values import Pose
+from ..plan_index import PlanIndex
+from ..trailer import Trailer, implement_pose
+from .boundary import BoundaryWatch
+
+MOST_AHEAD_METRES = 0.2  # by which the implement's own place may move the switching
+
+
+class RigWatch:
+    """For a machine with no body, the hitch angle stays 0 and the implement is at the reference point."""
+
+    def __init__(self, index: PlanIndex) -> None:
+        self.trailer = Trailer(index.plan.machine, index.hitch_at(0.0))
+        self.pose = index.pose_at(0.0)
+        """The last position, with the route's heading if it came with none."""
+        self.implement_ahead = 0.0
+        """By how much the implement is further along than the plan has it for the tractor's place."""
+
+    def follow(self, now: float, index: PlanIndex, here: float, pose: Pose, has_jumped: bool) -> None:
+        """`here` is where on the route the tractor is."""
+        machine, self.pose = index.plan.machine, pose
+        self.trailer.follow(now, pose, has_jumped)
+        planned = implement_pose(machine, index.pose_at(here), index.hitch_at(here))
+        real = implement_pose(machine, pose, self.trailer.angle)
+        ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
+        self.implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
+
+    def is_leaving(
+        self, boundary: BoundaryWatch, index: PlanIndex, here: float, speed: float, folded: bool
+    ) -> bool:
+        out = index.plan.machine.fold_seconds is not None and not index.is_folded(here) and not folded
+        stance = np.array([*self.pose, self.trailer.angle])
+        planned = np.array([*index.pose_at(here), index.hitch_at(here)])
+        return boundary.is_rig_leaving(stance, planned, out, speed)
