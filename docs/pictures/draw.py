@@ -5,6 +5,7 @@ scripts/env python docs/pictures/draw.py [NAME]...
 
 import io
 import math
+import runpy
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -48,6 +49,7 @@ from field_route_planner.report.map import Viewport, map_layers
 from field_route_planner.report.marks import Area, Line, Mark, Pin, Text, regular
 from field_route_planner.report.picture import draw_picture
 from field_route_planner.report.raster import rasterise
+from field_route_planner.report.rig_marks import rig_lines
 from field_route_planner.report.wording import duration
 from field_route_planner.values import Floats
 
@@ -298,6 +300,33 @@ def legs() -> list[Panel]:
     ]
 
 
+def lengths() -> list[Panel]:
+    dimensioned = runpy.run_path(str(FOLDER / "lengths.py"))["dimensioned"]
+    note = "The red dot is the reference point, and the orange bar the implement"
+    return [
+        Panel(name, note, *dimensioned(load_machine(name))) for name in ("trailed_tanker", "mounted_drill")
+    ]
+
+
+def turns() -> list[Panel]:
+    """The same corner of a field, without a tank."""
+    job, view = Job(shapely.box(0, 0, 240, 200)), Viewport(*PANEL_PIXELS, 3.6, (58.0, 162.0))
+    panels = []
+    for title, name in (("A point", ROOT / "config/tanker.yaml"), ("The trailed tanker", "trailed_tanker")):
+        plan = plan_route(job, replace(load_machine(name), capacity=None), Options(bearing=0))
+        marks = layers(plan, view, "ground", "swaths", "unworked", "edge", "route")
+        if plan.machine.has_body:
+            stances = plan.motion.stances[1:][~plan.motion.working]
+            seen = stances[np.abs(stances[:, :2] - view.centre).max(axis=1) < 32]
+            outline = rig_lines(plan.machine, seen[np.abs(seen[:, 3]).argmax()], out=True)
+            marks += lines(view, map(shapely.get_coordinates, outline), style.INK, 2)
+        note = "Thick lines are the implement's, and thin ones the tractor's"
+        panels.append(
+            Panel(title, note if plan.machine.has_body else "It turns where its track ends", marks, view)
+        )
+    return panels
+
+
 def side_by_side(panels: list[Panel]) -> Image.Image:
     """Two to a row."""
     images = [panel.image() for panel in panels]
@@ -309,14 +338,14 @@ def side_by_side(panels: list[Panel]) -> Image.Image:
 
 
 def case_study() -> Image.Image:
-    plan = plan_route(
-        load_job(ROOT / "examples/case_study.geojson"), load_machine(ROOT / "config/tanker.yaml")
-    )
+    plan = plan_route(load_job(ROOT / "examples/case_study.geojson"), load_machine("trailed_tanker"))
     return Image.open(io.BytesIO(draw_picture(plan)))
 
 
 PICTURES: dict[str, Callable[[], Image.Image]] = {
     "case-study": case_study,
+    "machine-lengths": lambda: side_by_side(lengths()),
+    "machine-turns": lambda: side_by_side(turns()),
     "legs": lambda: side_by_side(legs()),
     "glossary": lambda: side_by_side(glossary()),
     **{

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -38,14 +39,23 @@ class GazeboDrive:
     out: np.ndarray
 
 
-def gazebo_python() -> str | None:
-    """The interpreter beside `gz` if that has Gazebo Harmonic's bindings."""
-    python = Path(shutil.which("gz") or "/nowhere/gz").with_name("python3")
-    has_them = (
-        python.exists()
-        and not subprocess.run([python, "-c", "import gz.transport13"], capture_output=True).returncode
+def relay_flags() -> list[str] | None:
+    """For the compiler, if Gazebo Harmonic and its headers are installed."""
+    if not (shutil.which("gz") and shutil.which("pkg-config")):
+        return None
+    libraries = Path(shutil.which("gz")).parents[1] / "lib"
+    asked = ["pkg-config", "--cflags", "--libs", "gz-transport13", "gz-msgs10"]
+    found = subprocess.run(
+        asked,
+        env=os.environ | {"PKG_CONFIG_PATH": str(libraries / "pkgconfig")},
+        capture_output=True,
+        text=True,
     )
-    return str(python) if has_them else None
+    return (
+        None
+        if found.returncode
+        else [*shlex.split(found.stdout), f"-Wl,-rpath,{libraries}", "-Wl,--allow-shlib-undefined"]
+    )
 
 
 @contextlib.contextmanager
@@ -73,13 +83,9 @@ def drive_in_gazebo(plan, time_scale: float, timeout: float) -> GazeboDrive:
             key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "LD_LIBRARY_PATH")
         }
         own |= {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"field_route_{os.getpid()}", "HOME": folder}
-        relay = [
-            gazebo_python(),
-            Path(__file__).with_name("gazebo_relay.py"),
-            topics.CMD_VEL,
-            topics.TRUE_ODOMETRY,
-            topics.HITCH,
-        ]
+        source, program = Path(__file__).with_name("gazebo_relay.cpp"), Path(folder, "relay")
+        subprocess.run(["c++", source, "-o", program, *relay_flags()], check=True, env=own)
+        relay = [program, topics.CMD_VEL, topics.TRUE_ODOMETRY, topics.HITCH]
         with (
             running(["gz", "sim", "-s", "-r", Path(folder, "world.sdf")], timeout, env=own),
             running(relay, timeout, env=own, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as link,
