@@ -9,7 +9,7 @@ import runpy
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +44,7 @@ from field_route_planner.planner.graph.steps import route_steps
 from field_route_planner.planner.layout.direction import lay_tracks
 from field_route_planner.planner.layout.lanes import swept
 from field_route_planner.planner.layout.site import survey
+from field_route_planner.planner.point import link_layout
 from field_route_planner.report import style
 from field_route_planner.report.map import Viewport, map_layers
 from field_route_planner.report.marks import Area, Line, Mark, Pin, Text, regular
@@ -131,7 +132,8 @@ def stages() -> dict[str, list[Panel]]:
     base = lay_headlands(site)
     headlands, mainland = base.divide_field()
     layouts = lay_tracks(site, mainland)
-    layout, builder = link_cheapest(layouts, base, headlands, Effort(plan.options))
+    link = partial(link_layout, base, headlands)
+    layout, builder = link_cheapest(site, layouts, link, True, Effort(plan.options))
     graph, view = builder.work_graph.graph, view_of(plan)
 
     def panel(title: str, note: str, marks: list[Mark]) -> Panel:

@@ -5,26 +5,30 @@ from ..plan import Plan
 from . import body, containment, motion, supply
 from .trace import Trace
 
-RULES = (
+_MOTION = (
     motion.steps_follow_on,
     motion.poses_are_met,
     motion.reversing_is_allowed,
-    motion.only_travel_is_folded,
     motion.turns_are_wide_enough,
-    supply.tank_lasts,
-    supply.stops_are_at_depots,
 )
-POINT_RULES = (
+_SUPPLY = (supply.tank_lasts, supply.stops_are_at_depots)
+RULES = (
+    *_MOTION,
     containment.vehicle_stays_on_its_ground,
     containment.margin_is_kept_beside_roads,
     containment.implement_stays_in_the_field,
+    *_SUPPLY,
 )
+"""For a machine that is a point."""
 BODY_RULES = (
+    *_MOTION,
+    motion.only_travel_is_folded,
     body.wheels_stay_on_their_ground,
     body.nose_and_boom_stay_within_the_overhang,
     body.implement_works_in_the_field,
     body.hitch_keeps_its_angle,
     body.steering_keeps_up,
+    *_SUPPLY,
 )
 
 
@@ -33,7 +37,7 @@ def audit(plan: Plan) -> list[str]:
     if not plan.steps:
         return ["the plan has no steps"]
     trace = Trace(plan)
-    rules = (*RULES, *(BODY_RULES if plan.machine.has_body else POINT_RULES))
+    rules = BODY_RULES if plan.machine.has_body else RULES
     return [fault for rule in rules for fault in rule(trace)]
 
 

@@ -7,6 +7,7 @@ from ..values import Pose
 from .status import is_fresh
 
 SENSOR_SECONDS = 1.0  # for which a measured angle counts
+LONGEST_STRIDE_SHARE = 0.5  # of the trailer's length, between two positions
 
 
 class Trailer:
@@ -35,10 +36,14 @@ class Trailer:
         if self._machine.trailer_length and abs(angle) <= math.pi:  # NaN is not
             self.angle, self._measured_at = angle, now
 
-    def follow(self, now: float, pose: Pose, has_jumped: bool = False) -> None:
+    def follow(self, now: float, pose: Pose, planned: float, has_jumped: bool = False) -> None:
+        """`planned` stands in after a gap in the positions, in which the tractor may have gone any way."""
         last, self._pose = self._pose, pose
         length = self._machine.trailer_length
         if not length or last is None or has_jumped or is_fresh(now - self._measured_at, SENSOR_SECONDS):
+            return
+        if math.dist(last[:2], pose[:2]) > LONGEST_STRIDE_SHARE * length:
+            self.angle = planned
             return
         self.angle = towed_angle(self._machine, last, pose, self.angle)
         self._towed += (pose.x - last.x) * math.cos(pose.yaw) + (pose.y - last.y) * math.sin(pose.yaw)

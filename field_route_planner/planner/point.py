@@ -1,9 +1,11 @@
 """The stages of planning, for a machine that is a point with two widths."""
 
+from functools import partial
+
 from ..plan import Plan
 from .choice import link_cheapest
 from .effort import Effort
-from .graph.base_network import lay_headlands
+from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.baseline import measure_baseline
 from .graph.cost_graph import CostGraph
 from .graph.steps import measure, route_steps
@@ -21,11 +23,7 @@ def plan_for_point(site: Site, effort: Effort) -> Plan:
     base = lay_headlands(site)
     effort.reached(0.05)
     headlands, mainland = base.divide_field()
-
-    def link(layout: Layout) -> WorkGraph[CostGraph, Stretch]:
-        network, tracks = base.with_tracks(layout.tracks)
-        return place_work(network, base.roads, tracks + headlands, split=layout.split)
-
+    link = partial(link_layout, base, headlands)
     layout, builder = link_cheapest(site, lay_tracks(site, mainland), link, bool(headlands), effort)
     order = effort.order_work(builder)
     steps = route_steps(builder.work_graph.graph, builder.visits(order))
@@ -44,3 +42,8 @@ def plan_for_point(site: Site, effort: Effort) -> Plan:
         warnings=sum(notes, site.job.warnings) + shortfall(site, left_out),
         lanes=store_lanes(base, layout),
     )
+
+
+def link_layout(base: BaseNetwork, headlands: list[Stretch], layout: Layout) -> WorkGraph[CostGraph, Stretch]:
+    network, tracks = base.with_tracks(layout.tracks)
+    return place_work(network, base.roads, tracks + headlands, split=layout.split)

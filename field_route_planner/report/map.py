@@ -1,7 +1,7 @@
 """The map of a plan as layers of marks, north up."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ..geometry.ground import field_shape, merged, polygons
 from ..geometry.treated import implement_line
 from ..geometry.ways import drivable_ground, road_width
-from ..plan import Kind, Plan
+from ..plan import Kind, Plan, Step
 from ..rig.swath import swaths as rig_swaths
 from ..values import Floats
 from . import rig_marks, style, trip_marks, wording
@@ -71,7 +71,13 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
         work = [line for step, line in driven if step.kind == Kind.WORK]
         swaths.append(Layer("swaths", number, _swaths(plan, steps, viewport, work, colour)))
         arrows = trip_marks.arrows(driven, swath, colour, set() if apart else cells)
-        routes.append(Layer("route", number, trip_marks.lines(driven, swath, colour) + arrows))
+        routes.append(
+            Layer(
+                "route",
+                number,
+                trip_marks.lines(driven + _leads(plan, steps, viewport), swath, colour) + arrows,
+            )
+        )
         badges.append(
             Layer("badge", number, trip_marks.badge(work or [line for _, line in driven], number, taken))
         )
@@ -103,6 +109,18 @@ def _swaths(
         if plan.steps[n].working
     ]
     return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
+
+
+def _leads(plan: Plan, steps: range, viewport: Viewport) -> list[tuple[Step, BaseGeometry]]:
+    """The tractor's way during work, where it leaves the implement's line. It is drawn as travel is."""
+    leads = []
+    for number in steps if plan.machine.has_body else ():
+        if (step := plan.steps[number]).working:
+            worked = viewport.shape(shapely.LineString(implement_line(plan, number))).buffer(1.5, quad_segs=2)
+            apart = viewport.shape(shapely.LineString(step.points)).difference(worked)
+            travel = replace(step, kind=Kind.TRAVEL)
+            leads += [(travel, line) for line in shapely.get_parts(apart) if line.length > 1]
+    return leads
 
 
 def _swept_layer(plan: Plan, viewport: Viewport) -> Layer:

@@ -117,7 +117,7 @@ def test_a_setting_that_an_older_file_lacks_takes_its_default():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 2', "format_version 2.*upgrade"),
+        ('"format_version": 1', '"format_version": 3', "format_version 3.*upgrade"),
         ('"format_version": 1', '"format_version": "1"', "damaged"),
         ('"format_version": 1', '"version": 1', "not a plan file.*field-route plan"),
         ('"width": 10', '"width": 10, "trailer": 8', "'trailer'.*upgrade"),

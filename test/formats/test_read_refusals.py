@@ -53,7 +53,7 @@ BAD = {
     "leaves the folder": (taskdata('<XFR A="../PFD00001" B="1"/>'), "outside its folder"),
     "misspelt role": (collection(field(), field(HOLE, role="obstacel")), "'obstacel': give one of"),
     "broken obstacle": (collection(field(), field(HOLE[:2], role="obstacle")), "obstacle: it has 2"),
-    "depot as an area": (collection(field(), field(HOLE, role="depot")), "draw it as a point"),
+    "gate as an area": (collection(field(), field(HOLE, role="gate")), "draw it as a point"),
     "list cut short": ("lat,lon\n" + joined(RING[:-1], "{y},{x}\n", "")[:-3], "cut short"),
 }
 

@@ -60,9 +60,8 @@ def test_the_nodes_tow_the_trailer_and_stand_for_each_fold(ros):
 
     assert (folds[0].data, folds[-1].data) == (plan.steps[0].folded, plan.steps[-1].folded)
     assert folds[0].data != folds[-1].data
-    assert {"waiting for the implement to fold", "waiting for the implement to unfold"} <= {
-        s.reason for s in states
-    }
+    wait = f"waiting for the implement to {'fold' if plan.steps[-1].folded else 'unfold'}"
+    assert sum(state.reason == wait for state in states) >= 25  # each stands for 0.1 s
     assert angles[-1].data == pytest.approx(plan.motion.stances[-1, 3], abs=0.05)
     position = truth[-1].pose.pose.position
     assert (position.x, position.y) == pytest.approx(tuple(plan.steps[-1].points[-1]), abs=0.4)

@@ -139,6 +139,18 @@ def test_the_guard_watches_the_boom_even_when_the_tractor_is_on_its_line():
     assert tracked(0.06).state == State.WORKING
 
 
+@pytest.mark.parametrize("stride", [0.5, 5.0])
+def test_a_replay_of_the_plans_own_poses_raises_no_doubt(stride):
+    """With no driver, nothing is folded and nothing waits."""
+    index = PlanIndex(planned("tanker"))
+    tracker = Tracker(index)
+    for number, distance in enumerate(np.append(np.arange(0, index.length, stride), index.length)):
+        tracker.observe(number / 10, *index.pose_at(distance))
+        status = tracker.status(number / 10)
+        assert (status.state != State.OFF_ROUTE, status.fold) == (True, None), distance
+    assert status.area_done == pytest.approx(12 * index.plan.worked.sum(), rel=0.002)
+
+
 def test_a_hitch_beyond_its_limit_holds_the_machine():
     assert "the hitch bent too far" in tracked(math.radians(62)).message
 

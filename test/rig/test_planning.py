@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from fine_rig import drag, faults, outlines, volumes
-from rig_jobs import DRILL, DUMBBELL, JOBS, MACHINES, SPRAYER, TANKER, planned, through_the_neck
+from rig_jobs import DRILL, JOBS, MACHINES, SPRAYER, TANKER, planned, through_the_neck
 
 from field_route_planner import (
     Depot,
@@ -88,10 +88,15 @@ def test_the_boom_comes_in_for_a_neck_and_that_takes_time():
     assert summarise(plan).seconds - summarise(quick).seconds == pytest.approx(4 * 29)
 
 
-def test_a_boom_that_folds_at_once_gives_a_shorter_route():
-    slow, quick = (plan_route(DUMBBELL, replace(SPRAYER, fold_seconds=seconds)) for seconds in (300.0, 0.0))
-    assert summarise(quick).idle_distance <= summarise(slow).idle_distance
-    assert summarise(quick).folds >= summarise(slow).folds
+def test_the_price_of_a_fold_decides_whether_it_is_made():
+    """One headland pass leaves the boom no room to turn. A quick one folds, and a slow one stops short."""
+    job, options = Job(shapely.box(0, 0, 200, 150)), Options(headlands=1, bearing=90)
+    slow, quick = (
+        summarise(plan_route(job, replace(SPRAYER, capacity=None, fold_seconds=seconds), options))
+        for seconds in (30.0, 1.0)
+    )
+    assert (slow.folds, quick.folds > 3) == (0, True)
+    assert quick.coverage > slow.coverage + 0.005
 
 
 @pytest.mark.parametrize(

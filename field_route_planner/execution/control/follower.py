@@ -130,8 +130,8 @@ class Follower:
             # While the machine is held, someone else may be turning the wheel.
             yaw = self._heading.update(x, y, 0.0 if self._last.hold else self._steering.estimate)
         self._pose = (time, Pose(x, y, yaw))
-        if self.aim:
-            self.aim.trailer.follow(time, self._pose[1])
+        if self.aim and self.index:
+            self.aim.trailer.follow(time, self._pose[1], self.index.hitch_at(self.distance))
 
     def lose_position(self, reason: str) -> None:
         self._pose, self._position_problem = None, reason

@@ -25,8 +25,8 @@ class RigWatch:
     def follow(self, now: float, index: PlanIndex, here: float, pose: Pose, has_jumped: bool) -> None:
         """`here` is where on the route the tractor is."""
         machine, self.pose = index.plan.machine, pose
-        self.trailer.follow(now, pose, has_jumped)
-        planned = implement_pose(machine, index.pose_at(here), index.hitch_at(here))
+        self.trailer.follow(now, pose, hitch := index.hitch_at(here), has_jumped)
+        planned = implement_pose(machine, index.pose_at(here), hitch)
         real = implement_pose(machine, pose, self.trailer.angle)
         ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
         self.implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
