@@ -5,7 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..rig.motion import Motion
-from ..rig.shape import Part
+from ..rig.shape import Part, placed
 from ..rig.swath import cross
 from ..values import Floats, Ints, Mask
 from .tolerances import POSITION_METRES, ROUNDING_METRES
@@ -34,9 +34,7 @@ class Ground:
 
     def steps_off(self, motion: Motion, part: Part, moves: Mask) -> Ints:
         """The steps in which any of the part is off the ground during one of these moves."""
-        corners = motion.rig.corners(part, motion.stances)
-        wanted = np.flatnonzero(moves)
-        wanted = wanted[~self._far_inside(corners[wanted], corners[wanted + 1])]
+        wanted = np.flatnonzero(moves & ~self._far_inside(motion, part)) if moves.any() else np.empty(0, int)
         off = [np.empty(0, np.int64)]
         for first in range(0, len(wanted), BATCH):
             before, after, move = _in_small_turns(motion, part, wanted[first : first + BATCH])
@@ -51,17 +49,18 @@ class Ground:
         """Whether a standing part is on the ground."""
         return bool(self._shape.covers(shapely.MultiPoint(corners).convex_hull))
 
-    def _far_inside(self, before: Floats, after: Floats) -> Mask:
-        """Short moves for which a circle round the whole part is on the ground."""
-        if not len(before):
-            return np.empty(0, bool)
-        middles = before.mean(axis=1)
-        radius = float(np.hypot(*(before[0] - middles[0]).T).max())
+    def _far_inside(self, motion: Motion, part: Part) -> Mask:
+        """The short moves in which a circle round the whole part stays on the ground."""
+        middle = part.corners.mean(axis=0, keepdims=True)
+        radius = float(np.hypot(*(part.corners - middle).T).max())
+        middles = placed(
+            middle, motion.rig.last_axles(motion.stances) if part.on_last_axle else motion.stances
+        )[:, 0]
         # The last amounts are for the simpler outline, and for its arcs drawn as polygons.
         core = self._simple.buffer(-1.01 * (radius + SHORT_MOVE_METRES) - 0.1)
         shapely.prepare(core)
-        short = np.linalg.norm(after - before, axis=2).max(axis=1) < SHORT_MOVE_METRES
-        return short & shapely.contains_xy(core, *middles.T)
+        short = np.hypot(*np.diff(middles, axis=0).T) < SHORT_MOVE_METRES
+        return short & shapely.contains_xy(core, *middles[:-1].T)
 
 
 def _in_small_turns(motion: Motion, part: Part, moves: Ints) -> tuple[Floats, Floats, Ints]:

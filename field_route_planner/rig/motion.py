@@ -155,13 +155,23 @@ def _headings(ends: Floats, noses: Floats, backing: Mask, first: float | None) -
 
 def _hitch_angles(stances: Floats, hitch: float, length: float, first: float) -> Floats:
     """While the pivot moves d along a straight line, the tangent of half the trailer's angle to that line
-    shrinks by exp(-d / length). That is exact for a move of any length."""
+    shrinks by exp(-d / length). That is exact for a move of any length.
+
+    For z = exp(i yaw / 2), such a move is the map z -> a z + b conj(z), and two of those in a row are again
+    one. So the maps from the start to every stance are found together, by doubling the moves that each spans.
+    """
     yaws = stances[:, 2]
-    moves = np.diff(stances[:, :2] - hitch * np.column_stack([np.cos(yaws), np.sin(yaws)]), axis=0)
-    ways = np.arctan2(moves[:, 1], moves[:, 0]).tolist()
-    shrinking = np.exp(-np.hypot(*moves.T) / length).tolist()
-    towed = [yaw := float(yaws[0]) - first]
-    for way, factor in zip(ways, shrinking, strict=True):
-        half = math.remainder(yaw - way, math.tau) / 2
-        towed.append(yaw := yaw + 2 * (math.atan(factor * math.tan(half)) - half))
-    return yaws - towed
+    moves = np.diff(stances[:, 0] + 1j * stances[:, 1] - hitch * np.exp(1j * yaws))
+    shrinking = np.exp(-np.abs(moves) / length)
+    a, b = (1 + shrinking).astype(complex), (1 - shrinking) * np.exp(1j * np.angle(moves))
+    span = 1
+    while span < len(a):
+        later, mixed = a[span:], b[span:]
+        joined = later * a[:-span] + mixed * b[:-span].conj(), later * b[:-span] + mixed * a[:-span].conj()
+        # Only the direction of z counts, so the maps are kept at a size that cannot underflow.
+        scale = 1 / np.abs(joined[0])
+        a[span:], b[span:] = joined[0] * scale, joined[1] * scale
+        span *= 2
+    start = np.exp(0.5j * (yaws[0] - first))
+    towed = np.append(start, a * start + b * start.conj())
+    return np.angle(np.exp(1j * yaws) * (towed * towed).conj())

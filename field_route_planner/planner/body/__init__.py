@@ -1,5 +1,7 @@
 """The stages of planning, for a machine with a body."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from ...geometry.ground import merged
@@ -37,15 +39,18 @@ def plan_for_rig(site: Site, effort: Effort) -> Plan:
     order = effort.order_work(builder)
     graph, visits = builder.work_graph.graph, builder.visits(order)
     swaths = [swath for visit in visits if visit.piece for swath in driven(graph, visit).swaths]
-    left_out = uncovered(site, merged(np.array(swaths, object)), mainland)
+    with ThreadPoolExecutor(1) as pool:  # shapely lets the other thread run while it joins the swaths
+        unworked = pool.submit(lambda: uncovered(site, merged(np.array(swaths, object)), mainland))
+        steps, baseline = route_steps(graph, visits), measure_baseline(builder, order, measure)
+    left_out = unworked.result()
     notes = (site.warnings, base.warnings, layout.warnings, builder.work_graph.warnings)
     return Plan(
         site.job,
         site.machine,
         site.options,
-        route_steps(graph, visits),
+        steps,
         left_out,
-        baseline=measure_baseline(builder, order, measure),
+        baseline=baseline,
         tracks=layout.straight_ends(),
         warnings=sum(notes, site.job.warnings) + shortfall(site, left_out),
     )
