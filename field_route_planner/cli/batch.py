@@ -69,11 +69,11 @@ def command(
     A field that fails does not stop the rest, and a second run skips what is done.
     """
     farm, folder = Farm(file, flags["crs"]), Path(output)
-    chosen = {farm.pick(name).number for name in flags["field"]}
+    chosen = sorted(map(farm.pick, flags["field"]), key=lambda entry: (entry.number, entry.part or 0))
     rows = {
-        entry.number: FieldRow(entry.number, entry.name, _outputs(entry, folder, formats or ("geojson",)))
-        for entry in farm.entries
-        if entry.number in chosen or not chosen
+        entry: FieldRow(entry.number, entry.name, _outputs(entry, folder, formats or ("geojson",)))
+        for whole in chosen or farm.listed
+        for entry in (farm.parts(whole) if farm.is_scattered(whole) else [whole])
     }
     tasks = _tasks(farm, rows, flags)
     sources = [*farm.sources, *machine_files(flags)]
@@ -95,19 +95,22 @@ def command(
         for done, (task, outcome) in enumerate(run_all(plan_field, [task for task, _ in waiting], jobs), 1):
             row_of[task.outputs].outcome = outcome
             show(done / len(waiting))
-    _report(list(rows.values()), folder, farm.notes)
+    _report(list(rows.values()), folder, farm.notes + ([] if chosen else farm.notes_on_unlisted()))
 
 
 def _outputs(entry: ListedField, folder: Path, formats: Sequence[str]) -> tuple[Path, ...]:
     """The files for a field. Its number makes them unique, and only letters and digits of its name stay."""
-    words = re.sub(r"[\W_]+", "_", entry.name)[:50].strip("_") or "field"
+    part = f"/{entry.part}" if entry.part else ""
+    words = re.sub(r"[\W_]+", "_", entry.name.removesuffix(part))[:50].strip("_") or "field"
+    # A batch finds a field's files by how their names begin, so part 1 must not be the start of part 10.
+    words += f"_part_{entry.part:03d}" if entry.part else ""
     paths = [folder / f"{entry.number:03d}_{words}.{ending}" for ending in formats]
     # Formats of an earlier run are kept up to date as well, or they would show another route.
     return tuple(dict.fromkeys([*paths, *map(paths[0].with_suffix, earlier_endings(paths[0]))]))
 
 
 def _tasks(
-    farm: Farm, rows: Mapping[int, FieldRow], flags: Mapping[str, Any]
+    farm: Farm, rows: Mapping[ListedField, FieldRow], flags: Mapping[str, Any]
 ) -> list[tuple[BatchTask, FieldRow]]:
     """A field that cannot be read gets its result here, and no task."""
     settings = settings_from(flags)
@@ -116,9 +119,9 @@ def _tasks(
     options_for(None, settings)  # a bad option is refused once, and not for every field
     auto = any(text.lower() == AUTO for text in flags["depot"])
     tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}
-    for number, row in rows.items():
+    for entry, row in rows.items():
         try:
-            job = farm.job(farm.entries[number - 1], NO_PATTERN if "bearing" in settings else None)
+            job = farm.job(entry, NO_PATTERN if "bearing" in settings else None)
             row.hectares = field_shape(job).area / 10_000
             if flags["depot"]:
                 nearby = [text for text in flags["depot"] if _serves(text, job)]

@@ -29,6 +29,13 @@ class _Commands(click.Group):
         except FieldRouteError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, AuditError) else 2)
+        except MemoryError:
+            pass
+        # Only here has the error let go of the memory that the command held.
+        click.echo(
+            "Error: there is not enough memory for this job: free some, or give a smaller one", err=True
+        )
+        ctx.exit(2)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -12,7 +12,7 @@ from ..formats.read.assemble import NO_PATTERN
 from ..formats.read.farm import Farm
 from ..formats.read.files import naming
 from ..formats.read.machine_file import build_machine, read_settings, what_it_lacks
-from ..formats.read.roles import unique_names
+from ..formats.read.names import unique_names
 from ..formats.read.text import excerpt
 from ..job import Depot, Gate, Job, with_depot_radius
 from ..machine import Machine

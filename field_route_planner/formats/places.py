@@ -15,11 +15,11 @@ from ..job import Job
 from ..values import Pose
 from .read import crs
 from .read.coordinates import east_north, latitude_longitude
-from .read.detect import read_features
 from .read.farm import Farm, ListedField
 from .read.features import Role
 from .read.files import naming
-from .read.local_frame import LocalFrame
+from .read.meaning.hints import stated_role
+from .read.sources import read_features
 from .read.text import excerpt, is_number, number, one_line
 
 MIN_AB_LENGTH_M = 0.5
@@ -79,12 +79,12 @@ def ab_line(text: str, job: Job, farm: Farm, entry: ListedField, sources: list[P
 def _line_in_file(path: Path, farm: Farm, entry: ListedField, sources: list[Path]) -> LineString:
     found, used = read_features(path, [])
     sources += used
-    usable = [feature for feature in found if feature.role in (None, Role.GUIDANCE)]
+    usable = [feature for feature in found if (feature.role or stated_role(feature)) in (None, Role.GUIDANCE)]
     lines = [feature for feature in usable if isinstance(feature.shape, LineString)]
     if len(lines) != 1:
         problem = next((f"; {feature.problem}" for feature in usable if feature.problem), "")
         raise InputError(f"it holds {len(lines)} lines: give a file with exactly one{problem}")
-    return LineString(shapely.get_coordinates(LocalFrame(entry.feature, farm.crs, []).shape(lines[0])))
+    return LineString(shapely.get_coordinates(farm.frame(entry, []).shape(lines[0])))
 
 
 def _is_position(text: str, job: Job) -> bool:

@@ -55,6 +55,13 @@ def crosses_itself(job: Job) -> bool:
     return not all(ring.is_simple for ring in shapely.get_rings(shapely.get_parts(job.field)))
 
 
+def repaired(outline: BaseGeometry) -> BaseGeometry:
+    """The ground inside a polygon or several, which may cross themselves and each other."""
+    if outline.is_valid:
+        return outline
+    return shapely.union_all([_repaired(part) for part in shapely.get_parts(outline)])
+
+
 def _repaired(polygon: Polygon) -> BaseGeometry:
     if polygon.is_valid:
         return polygon

@@ -6,6 +6,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
+import other_programs
 import pytest
 import shapely
 from sample_plans import (
@@ -30,12 +31,10 @@ AS_ONE_LINE = [*AWKWARD_NAMES[:3], 'Øster "mark", <b>&amp; $name ]]>']
 
 
 def read_with_gdal(path):
-    fiona = pytest.importorskip("fiona")
-    layers = {}
-    for name in fiona.listlayers(path):
-        with fiona.open(path, layer=name, allow_unsupported_drivers=True) as layer:
-            layers[name] = [(f.properties["Name"], shapely.geometry.shape(f.geometry)) for f in layer]
-    return layers
+    layers = other_programs.read_with_gdal(path)
+    return {
+        name: [(about["Name"], shape) for shape, about in records] for name, (_, records) in layers.items()
+    }
 
 
 def read_table(path):

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
+from other_programs import read_with_gdal
 from sample_plans import AWKWARD_NAMES, MACHINE, case_study, in_metres, two_trips
 
 from field_route_planner.audit import audit
@@ -75,15 +76,16 @@ def test_a_stored_version_1_plan_still_opens():
 
 def test_gdal_reads_the_steps_in_order_and_in_place(tmp_path):
     """Another reader and another projection find every point within 2 mm."""
-    fiona = pytest.importorskip("fiona")
     plan, path = case_study(), tmp_path / "plan.geojson"
     path.write_text(plan_to_json(plan))
-    with fiona.open(path) as layer:
-        assert layer.crs.to_epsg() == 4326
-        steps = [f for f in layer if f.properties["kind"] in ("work", "travel", "stop")]
-    for feature, step in zip(steps, plan.steps, strict=True):
-        assert feature.properties["kind"] == step.kind
-        assert np.abs(in_metres(feature.geometry.coordinates, plan.job.datum) - step.points).max() < 0.002
+    ((crs, records),) = read_with_gdal(path).values()
+    assert crs.to_epsg() == 4326
+    steps = [
+        (shape, about["kind"]) for shape, about in records if about["kind"] in ("work", "travel", "stop")
+    ]
+    for (shape, kind), step in zip(steps, plan.steps, strict=True):
+        assert kind == step.kind
+        assert np.abs(in_metres(shapely.get_coordinates(shape), plan.job.datum) - step.points).max() < 0.002
 
 
 def test_a_plan_with_no_datum_is_in_metres_and_says_so(tmp_path):
@@ -93,8 +95,7 @@ def test_a_plan_with_no_datum_is_in_metres_and_says_so(tmp_path):
     document = json.loads(path.read_text())
     assert document["coordinates_in"] == "local metres"
     assert document["features"][-1]["geometry"]["coordinates"] == [15, 15]
-    with pytest.importorskip("fiona").open(path) as layer:
-        assert not layer.crs.is_geographic
+    assert [crs.is_geographic for crs, _ in read_with_gdal(path).values()] == [False]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

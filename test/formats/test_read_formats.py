@@ -25,6 +25,7 @@ from boundary_samples import (
     true_area,
     zipped,
 )
+from other_programs import write_with_gdal
 
 from field_route_planner import InputError, load_job
 from field_route_planner.formats.read.farm import Farm
@@ -111,12 +112,17 @@ def test_a_shapefile_may_have_several_outer_rings(tmp_path):
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3006"])
 def test_files_that_gdal_writes(tmp_path, driver, name, options, crs):
     """Names, holes, heights and the coordinate system all come through from another program's writer."""
-    fiona = pytest.importorskip("fiona", reason="GDAL is the independent writer")
-    schema = {"geometry": "3D Polygon", "properties": {"area": "float", "Name": "str"}}
-    with fiona.open(tmp_path / name, "w", driver, schema, crs, **options) as layer:
-        for title, rings in (("Поле", [RING, HOLE]), ("b", [shifted(RING, 0.01)])):
-            points = [[(*point, 5.0) for point in projected(ring, crs)] for ring in rings]
-            layer.write(fiona.Feature.from_dict(feature("Polygon", points, area=1.5, Name=title)))
+    records = [
+        (
+            shapely.force_3d(shapely.Polygon(projected(shell, crs), [projected(h, crs) for h in holes]), 5),
+            about,
+        )
+        for shell, holes, about in (
+            (RING, [HOLE], {"area": 1.5, "Name": "Поле"}),
+            (shifted(RING, 0.01), [], {"area": 1.5, "Name": "b"}),
+        )
+    ]
+    write_with_gdal(tmp_path / name, driver, records, crs, **options)
     assert [entry.name for entry in Farm(tmp_path / name).entries] == ["Поле", "b"]
     job = load_job(tmp_path / name, field="Поле")
     outline = shapely.Polygon(lonlat_of(job, job.field.exterior))
@@ -130,11 +136,8 @@ def test_layers_and_files_named_after_a_role(tmp_path):
     archive = save(tmp_path / "a.zip", zipped({"north.shp": shp(RING), "Obstacles.shp": shp(HOLE)}))
     job = load_job(archive)
     assert (job.name, len(job.obstacles)) == ("north", 1)
-    fiona = pytest.importorskip("fiona", reason="GDAL is the independent writer")
     for layer, ring in (("parcels", RING), ("obstacles", HOLE)):
-        schema = {"geometry": "Polygon", "properties": {}}
-        with fiona.open(tmp_path / "a.gpkg", "w", "GPKG", schema, "EPSG:4326", layer=layer) as file:
-            file.write(fiona.Feature.from_dict(field(ring)))
+        write_with_gdal(tmp_path / "a.gpkg", "GPKG", [(shapely.Polygon(ring), {})], layer=layer)
     assert load_job(tmp_path / "a.gpkg").obstacles[0].area == pytest.approx(true_area(HOLE), rel=1e-4)
 
 

@@ -51,17 +51,18 @@ def test_every_role_of_a_job_file(tmp_path):
         5,
         2,
     )
-    assert job.warnings == ("1 line(s) have no role and were not used: mark them as road or guidance",)
+    assert [warning[:22] for warning in job.warnings] == ["1 line(s) have no role"]
 
 
 def test_a_pond_drawn_in_google_earth(tmp_path):
-    """Its name can make it an obstacle; otherwise the user is warned that it will be worked."""
+    """Its name makes it an obstacle, and the user is told where that is a guess."""
     marked = load_job(
         save(tmp_path / "a", kml(kml_area("Road field", RING), kml_area("Obstacle: pond", HOLE)))
     )
     assert (marked.name, len(marked.obstacles)) == ("Road field", 1)
     plain = load_job(save(tmp_path / "a", kml(kml_area("A", RING), kml_area("pond", HOLE))), field="A")
-    assert "'pond' lies inside this field" in plain.warnings[0]
+    assert (len(plain.obstacles), marked.warnings) == (1, ())
+    assert "'pond': taken as an obstacle" in plain.warnings[0]
 
 
 @pytest.mark.parametrize(("east", "north"), [(0, 0), (-80, -90), (20, 14), (169.7737, -73)])

@@ -52,7 +52,8 @@ def test_access_points_poles_and_zones(tmp_path):
     assert [gate.name for gate in job.gates] == ["lane"]
     assert job.datum.to_lonlat([job.gates[0].x, job.gates[0].y]) == pytest.approx(RING[0], abs=1e-8)
     assert [obstacle.area for obstacle in job.obstacles] == [pytest.approx(np.pi, rel=0.01)]
-    assert "2 m wide" in job.warnings[0]
+    assert "not used: 'treatment zone', 'headland'" in job.warnings[0]
+    assert "2 m wide" in job.warnings[1]
 
 
 @pytest.mark.parametrize("inside", [pattern("AB"), iso_line(5, AB, 'B="AB"')], ids=["version 4", "version 3"])
@@ -69,7 +70,7 @@ def test_alternative_patterns_never_become_the_tracks(tmp_path):
     farm = Farm(save(tmp_path / "TASKDATA.XML", taskdata(partfield(inside))))
     entry = farm.pick(None)
     assert farm.job(entry).guidance == ()
-    assert "'AB', 'plus'" in farm.job(entry).warnings[0]
+    assert "'AB', 'plus'" in farm.job(entry).warnings[-1]
     job = farm.job(entry, "plus")
     assert GEOD.inv(*lonlat_of(job, job.guidance).ravel())[0] == pytest.approx(30, abs=1e-3)
 

@@ -12,13 +12,19 @@ from shapely.geometry.base import BaseGeometry
 from ...errors import InputError
 from ...values import Floats
 from ..agopengps_plane import from_plane
-from .features import WGS84, Feature, Role, features, line, pairs, polygon
+from .crs import WGS84
+from .features import Feature, Role, features, line, pairs, point, polygon
 from .files import File, naming
+from .names import some_of
 from .text import excerpt, number
 
 AB_LINE, CURVE = "2", "4"  # the other modes follow the boundary or a pivot
 _CENTRED_REMARK = "a track is centred on the line, whereas AgOpenGPS 6 runs the implement's edge along it"
 _TRUTH_VALUES = ("true", "false")
+# Our export has red flags for depots and green ones for gates. AgOpenGPS itself writes other numbers of
+# digits.
+_OUR_FLAG = re.compile(r"(-?\d+\.\d{9},){2}(-?\d+\.\d{3},){2}0,(?P<colour>[01]),\d+,")
+_OTHER_LINES = ("ABLines.txt", "CurveLines.txt", "Headland.txt", "Tram.txt", "RecPath.txt")
 
 
 def read(file: File) -> list[Feature]:
@@ -32,14 +38,23 @@ def read(file: File) -> list[Feature]:
     add = partial(features, crs=WGS84, group=object())
     outline = [from_plane(ring, origin) for ring in rings]
     found = add(lambda: [polygon(outline)], {"role": Role.FIELD, "name": name})
+    with naming("Flags.txt"):
+        for role, note, position in _flags(file):
+            # A flag marks a stone or a wet spot more often than a depot.
+            found += add(partial(_point, position), {"role": role, "name": note, "type": "flag"})
+    unused = [name for name in _OTHER_LINES if (other := file.beside(name)) and len(_lines(other)) > 3]
     try:
-        for track, points in _tracks(file):
+        for track, points in _tracks(file, unused):
             build = partial(_line, points, origin)
             (guidance,) = add(build, {"role": Role.GUIDANCE, "name": track}, alternative=True)
             found.append(replace(guidance, remark=_CENTRED_REMARK))
     except InputError as error:
         file.notes.append(
             f"guidance lines of {excerpt(name)} were left out, as TrackLines.txt is damaged: {error}"
+        )
+    if unused:
+        file.notes.append(
+            f"lines of {excerpt(name)} that cannot be followed were not used: {some_of(unused)}"
         )
     return found
 
@@ -99,7 +114,29 @@ def _rings(texts: list[str]) -> Iterator[Floats]:
             yield pairs(points, 3)
 
 
-def _tracks(file: File) -> Iterator[tuple[str, list[list[float]]]]:
+def _flags(file: File) -> Iterator[tuple[Role | None, str, tuple[float, float]]]:
+    """Each line has latitude, longitude, east, north, heading, colour, number and a note."""
+    flags = file.beside("Flags.txt")
+    count, *lines = (_lines(flags)[1:] if flags else []) or ["0"]
+    if not count.isdecimal() or int(count[:9]) > len(lines):
+        raise InputError("it is cut short or damaged, and a flag may mark an obstacle: copy the file again")
+    trips = f"{file.path.with_name('Trip')} "
+    is_our_export = any(name.startswith(trips) and name.endswith(".rec") for name in file.folder.names)
+    for text in lines:
+        ours = _OUR_FLAG.match(text) if is_our_export else None
+        parts = text.split(",")
+        size = 2 if "." in parts[0] else 4  # with decimal commas, each number takes two parts
+        latitude, longitude = _values(",".join(parts[:size]), 2)
+        note = re.sub(r"^[-\d.,eE\s]*,", "", text)
+        role = (Role.DEPOT, Role.GATE)[int(ours["colour"])] if ours else None
+        yield role, "" if note.isdecimal() else note, (longitude, latitude)
+
+
+def _point(position: tuple[float, float]) -> list[BaseGeometry]:
+    return [point(position)]
+
+
+def _tracks(file: File, unused: list[str]) -> Iterator[tuple[str, list[list[float]]]]:
     if (tracks := file.beside("TrackLines.txt")) is None:
         return
     lines = iter(_lines(tracks))
@@ -113,6 +150,8 @@ def _tracks(file: File) -> Iterator[tuple[str, list[list[float]]]]:
             points = [_values(a, 2), _values(b, 2)]
         if mode in (AB_LINE, CURVE):
             yield name, _nudged(pairs(points, 2), number(nudge, "a nudge")).tolist()
+        else:
+            unused.append(name)
 
 
 def _nudged(points: Floats, distance: float) -> Floats:

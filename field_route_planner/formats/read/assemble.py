@@ -1,5 +1,6 @@
 """Makes a job, in local metres, of one field and the features that belong to it."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +9,15 @@ from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
+from ...geometry.ground import repaired
 from ...job import Depot, Gate, Job, Road
 from ...values import require_between
-from .features import Feature, Role, plain_key
-from .files import naming
+from .attributes import plain_key
+from .crs import TooFarError
+from .features import Feature, Role
 from .local_frame import LocalFrame
-from .roles import label, unique_names
+from .meaning.roles import JOINED, OBSTACLE_WIDTH_M, enclosed
+from .names import called, label, some_of, unique_names
 from .text import excerpt, number
 
 # In a file with many fields, a feature belongs to those fields that lie within its reach.
@@ -21,7 +25,7 @@ NEARBY_M = 30.0  # the reach of a depot or road
 GATE_REACH_M = 5.0
 OBSTACLE_REACH_M = 1000.0  # the widest margin that a plan may have to keep from it
 
-OBSTACLE_WIDTH_M = 2.0  # for a point or line that states no width
+MAX_OBSTACLE_WIDTH_M = 1000.0
 NO_PATTERN = ""  # in place of the name of a guidance line: follow none
 
 Placed = list[tuple[Feature, BaseGeometry]]
@@ -35,12 +39,16 @@ def assemble(
     *,
     shared: bool,
     pattern: str | None = None,
+    has_depots: bool = False,
 ) -> Job:
     """`shared` says that the file has other fields, to which some of `around` may belong."""
     placed = _placed(frame, around, shared, notes)
     if shared:
-        placed = _belonging(frame.field, placed, notes)
+        placed = _belonging(frame.field, placed)
     of = {role: [(f, shape) for f, shape in placed if f.role == role] for role in Role}
+    if shared and has_depots and not of[Role.DEPOT]:
+        notes.append(f"no depot of the file is within {NEARBY_M:.0f} m of this field or of a road to it")
+    notes += _remarks(frame.field, of[Role.OBSTACLE], of[Role.DEPOT])
     depots, gates = (unique_names((f.name for f, _ in of[role]), role) for role in (Role.DEPOT, Role.GATE))
     guidance = _guidance(of[Role.GUIDANCE], pattern, notes)
     notes += [feature.remark for feature, _ in guidance if feature.remark]
@@ -51,7 +59,9 @@ def assemble(
             _depot(depot, feature, shape)
             for depot, (feature, shape) in zip(depots, of[Role.DEPOT], strict=True)
         ),
-        obstacles=tuple(part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, notes)),
+        obstacles=tuple(
+            part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, frame.field, notes)
+        ),
         gates=tuple(Gate(gate, *s.coords[0]) for gate, (_, s) in zip(gates, of[Role.GATE], strict=True)),
         roads=tuple(Road(shapely.LineString(s.coords), _amount(f, "width")) for f, s in of[Role.ROAD]),
         guidance=tuple(shapely.LineString(shape.coords) for _, shape in guidance),
@@ -65,20 +75,19 @@ def _placed(frame: LocalFrame, around: list[Feature], shared: bool, notes: list[
     placed = []
     for feature in around:
         try:
-            with naming(label(feature)):
-                placed.append((feature, frame.shape(feature)))
+            placed.append((feature, frame.shape(feature)))
         except InputError as error:
             unassigned = shared and feature.group is None
-            if unassigned and feature.shape is not None:
-                continue  # it is sound but too far away to project, so it belongs to another field
+            if unassigned and isinstance(error, TooFarError):
+                continue  # it belongs to another field
             harmless = feature.role in (Role.DEPOT, Role.GATE, Role.ROAD, Role.GUIDANCE)
             if not (feature.alternative or (unassigned and harmless)):
-                raise
-            notes.append(f"left out {error}")
+                raise InputError(f"{label(feature)}: {error}") from error
+            notes.append(f"left out {label(feature)}: {error}")
     return placed
 
 
-def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
+def _belonging(field: BaseGeometry, placed: Placed) -> Placed:
     """Keeps the features that lie by the field, or by a road that leads to it."""
     roads = np.array([shape for feature, shape in placed if feature.role == Role.ROAD], dtype=object)
     reached = [field]
@@ -95,15 +104,21 @@ def _belonging(field: BaseGeometry, placed: Placed, notes: list[str]) -> Placed:
         reach = OBSTACLE_REACH_M if feature.role == Role.OBSTACLE else NEARBY_M
         return bool(shapely.distance(shape, reached).min() <= reach)
 
-    kept = [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
-    if any(f.role == Role.DEPOT for f, _ in placed) and not any(f.role == Role.DEPOT for f, _ in kept):
-        notes.append(f"no depot of the file is within {NEARBY_M:.0f} m of this field or of a road to it")
-    return kept
+    return [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
+
+
+def _remarks(field: BaseGeometry, obstacles: Placed, depots: Placed) -> list[str]:
+    """One warning for all that share a remark. An obstacle that is well clear of the field needs none."""
+    names = defaultdict(list)
+    for feature, shape in (*obstacles, *depots):
+        if feature.remark and (feature.role == Role.DEPOT or field.distance(shape) <= NEARBY_M):
+            names[feature.remark].append(called(feature))
+    return [f"{some_of(these)}: {remark}" for remark, these in names.items()]
 
 
 def _amount(feature: Feature, key: str) -> float | None:
     # A shapefile cuts the names of attributes to ten letters.
-    value = feature.properties.get(plain_key(key), feature.properties.get(plain_key(key[:10])))
+    value = feature.amounts.get(plain_key(key), feature.amounts.get(plain_key(key[:10])))
     return None if value is None else number(value, f"{key} of {label(feature)}")
 
 
@@ -113,15 +128,26 @@ def _depot(name: str, feature: Feature, shape: BaseGeometry) -> Depot:
     return Depot(name, middle.x, middle.y, seconds, _amount(feature, "radius") or None, outline)
 
 
-def _obstacle(feature: Feature, shape: BaseGeometry, notes: list[str]) -> list[Polygon]:
-    if isinstance(shape, Polygon | MultiPolygon):
-        return list(shapely.get_parts(shape))
-    width = _amount(feature, "width")
+def obstacle_width(feature: Feature, notes: list[str]) -> float:
+    """Of a point or a line."""
+    width = _amount(feature, "width") or 2 * (_amount(feature, "radius") or 0)
     if not width:
         width = OBSTACLE_WIDTH_M
         notes.append(f"obstacles given as a point or a line with no width are taken as {width:g} m wide")
-    require_between(f"the width of {label(feature)}", width, 0.01, 1000, "give metres")
-    return [shape.buffer(width / 2, quad_segs=8)]
+    require_between(f"the width of {label(feature)}", width, 0.01, MAX_OBSTACLE_WIDTH_M, "give metres")
+    return width
+
+
+def _obstacle(feature: Feature, shape: BaseGeometry, field: BaseGeometry, notes: list[str]) -> list[Polygon]:
+    if isinstance(shape, Polygon | MultiPolygon):
+        return list(shapely.get_parts(shape))
+    # A closed line is the bank of a pond, unless it is the fence round the field itself.
+    if (area := enclosed(shape)) and repaired(area).intersection(
+        whole := repaired(field)
+    ).area < whole.area / 2:
+        notes += [JOINED] * (not shapely.is_closed(shape))
+        return [area]
+    return list(shapely.get_parts(shape.buffer(obstacle_width(feature, notes) / 2, quad_segs=8)))
 
 
 def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> Placed:

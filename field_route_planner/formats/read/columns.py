@@ -1,17 +1,18 @@
 """Works out which columns of a table hold its positions, and in which order."""
 
+import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from ...errors import InputError
-from . import wkt
+from . import hemispheres, wkt
+from .attributes import plain_key
 from .coordinates import angle
-from .features import WGS84, plain_key
+from .crs import WGS84
 from .files import naming
-from .text import excerpt, is_number, number, one_line, without_grouping
+from .hemispheres import EAST_WEST, NORTH_SOUTH
+from .text import excerpt, is_number, number, without_grouping
 
 _UNIT = r"(m|deg|degrees?|dd|wgs84|coord|coordinate|[ne])*"
 _UNITS_ROW = r"[(\[]?(m|ft|met(er|re)s?|°|deg(rees?)?|-)[)\]]?"
@@ -21,7 +22,7 @@ _HEADINGS = {
     "east": rf"(point|utm)?(x|e|east|easting|rechtswert){_UNIT}",
     "north": rf"(point|utm)?(y|n|north|northing|hochwert){_UNIT}",
 }
-_FIELD_KEYS = ("field", "fieldname", "fieldid", "parcel", "parcelid", "polygon", "schlag", "name", "id")
+_MINUTES = {1: r"(min|minutes?|minuten)", 2: r"(sec|sek|seconds?|sekunden)"}  # by the power of 60
 _MAX_TITLE_ROWS = 30
 _ADD_HEADER = "add a first line that names the columns, such as lat,lon or lon,lat or x,y"
 
@@ -43,6 +44,10 @@ class Columns:
     headings: list[str] = field(default_factory=list)
     width: int = 0
     """The most cells that a row may fill."""
+    hemispheres: dict[str, int | str] = field(default_factory=dict)
+    """For an axis whose hemisphere stands apart from its number: the column, or the heading's letter."""
+    minutes: dict[int, dict[int, int]] = field(default_factory=dict)
+    """For a column of whole degrees, those of its minutes (1) and seconds (2)."""
 
     def is_header(self, row: Row) -> bool:
         return not is_number(self.cell(row, self.x)) and list(map(plain_key, row.cells)) == self.headings
@@ -65,34 +70,33 @@ class Columns:
                 )
             x, y = self.cell(row, self.x), self.cell(row, self.y)
             if self.crs == WGS84:
-                return _degrees(x, "EW"), _degrees(y, "NS")
-            return number(without_grouping(x) or None), number(without_grouping(y) or None)
+                return self._angle(row, self.x, EAST_WEST), self._angle(row, self.y, NORTH_SOUTH)
+            east, north = number(without_grouping(x) or None), number(without_grouping(y) or None)
+            if abs(east) <= 180 and abs(north) <= 90:
+                return self._signed(east, row, EAST_WEST), self._signed(north, row, NORTH_SOUTH)
+            return east, north
 
-    def runs(self, rows: list[Row]) -> Iterator[tuple[dict[str, object], list[Row]]]:
-        """The rows of each shape, which follow each other and share a role and a name."""
-        for role, same_role in groupby(rows, lambda row: str(self.properties(row).get("role", "")).lower()):
-            run = list(same_role)
-            key = next((key for key in _FIELD_KEYS if self._groups(run, key)), None)
-            names = (one_line(str(self.properties(row).get(key or "", ""))) for row in run)
-            # A spreadsheet often names a field on its first row alone.
-            filled: Iterator[str] = accumulate(names, lambda above, name: name or above)
-            for name, members in groupby(zip(filled, run, strict=True), lambda pair: pair[0]):
-                shape = [row for _, row in members]
-                kept = {k: v for k, v in self.properties(shape[0]).items() if k == "width"}
-                yield kept | {"role": role, "name": name}, shape
+    def _angle(self, row: Row, column: int, axis: str) -> float:
+        degrees = _degrees(self.cell(row, column), axis)
+        parts = (
+            number(self.cell(row, at) or None) / 60**power
+            for power, at in self.minutes.get(column, {}).items()
+        )
+        return self._signed(degrees + math.copysign(sum(parts), degrees), row, axis)
 
-    def _groups(self, rows: list[Row], key: str) -> bool:
-        """Whether a column gives a name to whole shapes, and not one to each point."""
-        if key not in self.headings:
-            return False
-        values = {self.cell(row, self.headings.index(key)) for row in rows} - {""}
-        return 0 < len(values) <= len(rows) / 2
+    def _signed(self, degrees: float, row: Row, axis: str) -> float:
+        if (source := self.hemispheres.get(axis)) is None:
+            return degrees
+        if isinstance(source, str):
+            return hemispheres.signed(degrees, source, axis)
+        heading = self.headings[source] if self.headings else ""
+        return hemispheres.signed(degrees, self.cell(row, source), axis, heading)
 
 
-def _degrees(cell: str, hemispheres: str) -> float:
+def _degrees(cell: str, axis: str) -> float:
     if is_number(cell) or (found := angle(cell)) is None:
         return number(cell or None)
-    if found[1] not in hemispheres:
+    if found[1] not in axis:
         raise InputError(f"{excerpt(cell)} is in the wrong column: latitude and longitude seem to be swapped")
     return found[0]
 
@@ -105,6 +109,12 @@ def find_columns(rows: list[Row], text: str) -> Columns | None:
             headings = list(map(plain_key, rows[index - 1].cells)) if index else []
             return Columns(index, wkt=holding[0], headings=headings)
         if columns := _from_header(row, index):
+            body = [
+                row.cells
+                for row in rows[index + 1 :]
+                if not (columns.is_header(row) or columns.is_units(row))
+            ]
+            columns.hemispheres |= hemispheres.find_columns(columns.headings, body, columns.x, columns.y)
             return columns
     for index in range(min(len(rows), _MAX_TITLE_ROWS)):
         if columns := _from_values(rows, index, text):
@@ -118,14 +128,36 @@ def names_columns(row: Row) -> bool:
 
 def _from_header(row: Row, index: int) -> Columns | None:
     headings = list(map(plain_key, row.cells))
+    bare = [plain_key(hemispheres.without_letter(cell)) for cell in row.cells]
+    # "Lat N/S" heads the letters, and not the latitude.
+    bare = [
+        "" if re.search("(ns|ew)$", heading) else text for heading, text in zip(headings, bare, strict=True)
+    ]
     found = {
-        kind: next((i for i, heading in enumerate(headings) if re.fullmatch(pattern, heading)), None)
+        kind: next((i for i, heading in enumerate(bare) if re.fullmatch(pattern, heading)), None)
         for kind, pattern in _HEADINGS.items()
     }
     for x, y, crs in ((found["longitude"], found["latitude"], WGS84), (found["east"], found["north"], None)):
         if x is not None and y is not None and not any(map(is_number, row.cells[:1])):
-            return Columns(index + 1, x, y, crs, headings=headings, width=len(headings))
+            columns = Columns(index + 1, x, y, crs, headings=headings, width=len(headings))
+            for column, axis in ((x, EAST_WEST), (y, NORTH_SOUTH)):
+                if letter := hemispheres.of_heading(row.cells[column]):
+                    columns.hemispheres[axis] = letter
+                columns.minutes[column] = _minutes_after(headings, column)
+            return columns
     return None
+
+
+def _minutes_after(headings: list[str], column: int) -> dict[int, int]:
+    """Columns such as "lat_min" or just "min", straight after the degrees."""
+    found = {}
+    for power, unit in _MINUTES.items():
+        if not re.fullmatch(
+            rf"({headings[column][:3]}[a-z]*)?{unit}", "".join(headings[column + power :][:1])
+        ):
+            break
+        found[power] = column + power
+    return found
 
 
 def _from_values(rows: list[Row], index: int, text: str) -> Columns | None:
@@ -138,6 +170,12 @@ def _from_values(rows: list[Row], index: int, text: str) -> Columns | None:
     )
     if east and north:
         return Columns(index, east[0], north[0], WGS84, width=len(letters))
+    apart = [hemispheres.letters(cell) for cell in cells]
+    if len(cells) == 4 and sorted(filter(None, apart)) in (["E", "N"], ["E", "S"], ["N", "W"], ["S", "W"]):
+        # Each letter stands in a cell of its own, after its number or before it.
+        step = -1 if apart[1] else 1
+        y, x = (next(at for at, text in enumerate(apart) if text and text in axis) for axis in ("NS", "EW"))
+        return Columns(index, x + step, y + step, WGS84, width=4, hemispheres={EAST_WEST: x, NORTH_SOUTH: y})
     if not 2 <= len(cells) <= 6 or not all(is_number(cell) or angle(cell) for cell in cells):
         return None
     if len(cells) > 3 or not all(map(is_number, cells)) or (len(cells) == 3 and _counts(rows[index:])):

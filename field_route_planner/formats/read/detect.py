@@ -1,80 +1,23 @@
-"""Recognises a file, archive or folder by its content, and hands it to its reader."""
+"""Recognises a file by its content, and hands it to its reader."""
 
-import os
 import re
-from dataclasses import replace
 from importlib import import_module
-from pathlib import Path, PurePosixPath
 
 from ...errors import InputError
 from . import wkt
-from .features import FORMATS, Feature, role_of_layer
-from .files import FOLDER_DEPTH, DiskFolder, File, Folder, ZipFolder, naming, read_bytes
-from .text import FALLBACK_ENCODING, decode, one_line
+from .features import FORMATS, Feature
+from .files import File
+from .text import FALLBACK_ENCODING, decode
 
-# Names only narrow down which files of a folder are worth opening, best first.
-_CANDIDATES = (
-    r"taskdata\.xml",
-    r"boundary\.txt",
-    r".*\.(shp|gpkg|kml|geojson|wkt|gml)",
-    r".*\.(json|xml)",
-    r".*\.(csv|tsv|txt)",
+ZIP = (b"PK\3\4", b"PK\5\6")
+_DOCUMENT = re.compile(
+    r'^[ \t]*(\{\s*"|<\?xml|<kml|<gpx|<[\w:]*FeatureCollection)', re.MULTILINE | re.IGNORECASE
 )
-_DOCUMENT = re.compile(r'^[ \t]*(\{\s*"|<\?xml|<kml|<[\w:]*FeatureCollection)', re.MULTILINE | re.IGNORECASE)
 _SHAPEFILE = b"\0\0\x27\x0a"
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+_HEAD_BYTES = 4096
 
 
-def read_features(path: Path, notes: list[str]) -> tuple[list[Feature], list[Path]]:
-    """The features, and the files that they came from."""
-    if os.path.isdir(path):
-        folder = DiskFolder(path, FOLDER_DEPTH)
-        return _read_folder(folder, notes), folder.used
-    data = read_bytes(path)
-    if data.startswith((b"PK\3\4", b"PK\5\6")):
-        return _read_folder(ZipFolder(data), notes), [path]
-    real = Path(os.path.realpath(path))
-    folder = DiskFolder(real.parent, 0)
-    file = File(folder, real.name, data, notes)
-    if path.suffix.lower() in _SHAPEFILE_PARTS:
-        file = file.beside(f"{real.stem}.shp") or file
-    return _read_file(file), [path, *folder.used]
-
-
-def _read_folder(folder: Folder, notes: list[str]) -> list[Feature]:
-    if {"[Content_Types].xml", "mimetype"} & set(folder.names):
-        raise InputError("it is a spreadsheet or document: save its list of points as CSV")
-    for pattern in _CANDIDATES:
-        if names := [n for n in folder.names if re.fullmatch(rf"(?!\.){pattern}", _base(n).lower())]:
-            break
-    else:
-        raise InputError(
-            f"it holds no boundary file: give one of {FORMATS}; unpack an archive within another"
-        )
-    if len(names) == 1:
-        with naming(one_line(names[0])):
-            return _read_file(File(folder, names[0], folder.read(names[0]), notes))
-    return [feature for name in names for feature in _read_one_of_several(folder, name, notes)]
-
-
-def _base(name: str) -> str:
-    return PurePosixPath(name).name
-
-
-def _read_one_of_several(folder: Folder, name: str, notes: list[str]) -> list[Feature]:
-    """Features with no role take one from the file's name, and a lone feature takes that name too."""
-    try:
-        with naming(one_line(name)):
-            found = _read_file(File(folder, name, folder.read(name), notes))
-    except InputError as error:
-        found = [Feature(None, problem=str(error))]
-    path = PurePosixPath(name)
-    stem = one_line(path.parent.name if path.stem.lower() in ("boundary", "taskdata") else path.stem)
-    lent = stem if len(found) == 1 else ""
-    return [replace(f, name=f.name or lent, role=f.role or role_of_layer(stem)) for f in found]
-
-
-def _read_file(file: File) -> list[Feature]:
+def read_file(file: File) -> list[Feature]:
     try:
         found: list[Feature] = import_module(f".{_reader(file)}", __package__).read(file)
     except RecursionError as error:
@@ -96,24 +39,50 @@ def _read_file(file: File) -> list[Feature]:
 def _reader(file: File) -> str:
     """The name of the module that reads the file. Importing only that one keeps start-up short."""
     if file.data.startswith(_SHAPEFILE):
-        return "shapefile"
+        return "aggps" if file.path.name.lower() == "boundary.shp" else "shapefile"
     if file.data.startswith(b"SQLite format 3\0"):
         return "geopackage"
-    head = decode(file.data[:4096])[0]
+    if file.data.startswith(b"PAR1"):
+        return "geoparquet"
+    if file.data.startswith(ZIP):
+        return "spreadsheet"
+    if file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or locked Office file: save its list of points as xlsx or CSV")
+    head = decode(file.data[:_HEAD_BYTES])[0]
     if re.search(r"[\0-\x08\x0e-\x19]", head) or head.startswith("%PDF"):
+        if _is_for_gdal(file, ""):
+            return "gdal"
         raise InputError(f"it is not a kind of file that holds a boundary: give one of {FORMATS}")
+    return "gdal" if _is_for_gdal(file, head) else _text_reader(file, head)
+
+
+def _is_for_gdal(file: File, head: str) -> bool:
+    return (
+        file.data.startswith(b"fgb\3")
+        or file.path.suffix.lower() in (".gdbtable", ".dgn")
+        or bool(
+            re.match(r"\s*(!table|version\s+\d+\s+charset|# @VGMT|(999\n.*\n\s*)?0\s*\nSECTION)", head, re.I)
+        )
+    )
+
+
+def _text_reader(file: File, head: str) -> str:
     if head.lstrip()[:1] not in "<[{" and (start := _DOCUMENT.search(head)):
         # A title or a Markdown fence stands above the document. Blank lines keep the line numbers right.
         file.text = "\n" * head.count("\n", 0, start.start()) + file.text[start.start() :].rstrip("`\n ")
-    text = file.text.lstrip()
-    if not text:
+        head = file.text[:_HEAD_BYTES]
+    # The head alone tells a document, which may be too large to decode in one piece.
+    opening = head.lstrip() if head.strip("[\x1e \n\t") else file.text.lstrip()
+    if not opening:
         raise InputError("the file is empty: export or copy it again")
-    if text.startswith("<"):
+    if opening.startswith("<"):
         return "markup"
-    if re.match(r"[\[\s\x1e]*\{", text):
+    if re.match(r"[\[\s\x1e]*\{", opening):
         return "geojson"
-    if re.search(r"^\s{0,9}(\$(Boundary|FieldDir|TrackLines|TwolTracks)|StartFix)\s*?$", head, re.I | re.M):
+    marks = r"^\s{0,9}(\$(Boundary|FieldDir|TrackLines|TwolTracks|Flags)|StartFix)\s*?$"
+    if re.search(marks, head, re.I | re.M):
         return "agopengps"
+    text = file.text.lstrip()
     start = wkt.START.search(text)
     if (
         start

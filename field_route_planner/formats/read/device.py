@@ -41,7 +41,7 @@ class Part:
 
 def read_device(file: File) -> dict[str, Any]:
     """The settings that the description gives, and under `LACKING` the names of those that it leaves open."""
-    root = parse(file)
+    root = parse(file.pieces())
     found = [root] if root.tag == "dvc" else list(with_external(root, file, "dvc"))
     if not found:
         raise InputError("it holds no device description (DVC): export the task data with its devices")

@@ -1,8 +1,7 @@
-"""What every reader returns: shapes with a role, still in the file's own coordinates."""
+"""What every reader returns: shapes and what the file says of them, still in the file's own coordinates."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -13,17 +12,16 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...values import Floats
-from .text import one_line
+from .attributes import sift
+from .crs import require_self_contained
 
-FORMATS = "GeoJSON, WKT, KML, KMZ, shapefile, GeoPackage, GML, ISOXML, AgOpenGPS, or a list of points"
-WGS84 = "OGC:CRS84"
-MAX_FEATURES = 100_000
-
-# Attributes that name a field, best first. Then come those that only identify it.
-_NAME_KEYS = (
-    *("name", "fieldname", "field", "label", "title", "nom", "naam", "navn", "namn", "nimi", "nombre"),
-    *("schlagname", "schlag", "bezeichnung", "parcelname", "fieldid", "parcelid", "id"),
+FORMATS = (
+    "GeoJSON, WKT, KML, KMZ, GPX, shapefile, GeoPackage, GML, FileGDB, GeoParquet, ISOXML, AgOpenGPS, AgGPS, "
+    "a subsidy application, or a list of points as CSV or xlsx"
 )
+MAX_FEATURES = 500_000
+TOO_MANY = f"it holds over {MAX_FEATURES:,} features: export only the ones you need"
+_LARGEST_COORDINATE = 1e12
 
 
 class Role(StrEnum):
@@ -35,15 +33,22 @@ class Role(StrEnum):
     GUIDANCE = "guidance"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Feature:
+    """One shape of a file. Its reader fills in what the file says, and `meaning/` then settles its role."""
+
     shape: BaseGeometry | None
     """East or longitude first. None where there is a `problem`."""
     role: str | None = None
     """As the file spells it. None if it gives no role."""
     name: str = ""
-    properties: Mapping[str, object] = field(default_factory=dict)
-    """With keys as `plain_key` gives them."""
+    amounts: Mapping[str, object] = field(default_factory=dict)
+    """Such as its width, with keys as `plain_key` gives them."""
+    types: tuple[str, ...] = ()
+    """The values of attributes such as `type` and `category`."""
+    comments: tuple[str, ...] = ()
+    layers: tuple[str, ...] = ()
+    """The layers, folders and files that hold it, innermost first."""
     crs: str | None = None
     problem: str | None = None
     group: object = None
@@ -52,10 +57,14 @@ class Feature:
     """A guidance pattern among which the driver chooses, and so not one of a set of tracks."""
     remark: str | None = None
     """A warning for the user, shown only if the feature is used."""
+    extras: tuple[BaseGeometry, ...] = ()
+    """The points and lines of a record that also has an area."""
+    assumed: bool = False
+    """It counts as a field only because it is a polygon."""
 
-
-def plain_key(key: object) -> str:
-    return re.sub(r"[\W_]", "", str(key).lower())
+    @property
+    def is_area(self) -> bool:
+        return isinstance(self.shape, Polygon | MultiPolygon)
 
 
 def features(
@@ -63,51 +72,64 @@ def features(
     properties: Mapping[str, object] | None = None,
     *,
     crs: str | None = None,
+    layers: tuple[str, ...] = (),
     group: object = None,
     alternative: bool = False,
+    remark: str | None = None,
 ) -> list[Feature]:
     """The features of one record of a file. An InputError from `build` becomes their `problem`."""
-    plain = {plain_key(key): value for key, value in (properties or {}).items() if _filled(value)}
-    name = next((plain[key] for key in _NAME_KEYS if isinstance(plain.get(key), str | int | float)), "")
-    role = one_line(str(plain.get("role", ""))).lower() or None
-    blank = Feature(None, role, one_line(str(name)), plain, crs, None, group, alternative)
+    name, role, amounts, types, comments = sift(properties or {})
+
+    def feature(shape: BaseGeometry | None, problem: str | None = None) -> Feature:
+        return Feature(
+            shape, role, name, amounts, types, comments, layers, crs, problem, group, alternative, remark
+        )
+
     try:
+        require_self_contained(crs)
         shapes = [part for shape in build() for part in _single_parts(shape)]
-        for shape in shapes:
-            pairs(shapely.get_coordinates(shape), 1)
     except InputError as error:
-        return [replace(blank, problem=str(error))]
+        return [feature(None, str(error))]
     if not shapes:
-        return [replace(blank, problem="its geometry is empty: draw it again or remove it")]
+        return [feature(None, "its geometry is empty: draw it again or remove it")]
     areas = [shape for shape in shapes if isinstance(shape, Polygon)]
-    others = [shape for shape in shapes if not isinstance(shape, Polygon)]
     if not areas:
-        return [replace(blank, shape=shape) for shape in others]
-    # Points and lines in a record with an area are only its label and its border, so they are dropped.
-    return [replace(blank, shape=areas[0] if len(areas) == 1 else MultiPolygon(areas))]
-
-
-def role_of_layer(name: str) -> Role | None:
-    """A layer or file that is called "obstacles" holds just those."""
-    word = name.lower().removesuffix("s")
-    return Role(word) if word in list(Role) else None
-
-
-def _filled(value: object) -> bool:
-    return value is not None and (not isinstance(value, str) or bool(value.strip()))
+        return [feature(shape) for shape in shapes]
+    whole = feature(areas[0] if len(areas) == 1 else MultiPolygon(areas))
+    if len(areas) < len(shapes):
+        whole.extras = tuple(shape for shape in shapes if not isinstance(shape, Polygon))
+    return [whole]
 
 
 def _single_parts(shape: BaseGeometry) -> list[BaseGeometry]:
     if isinstance(shape, Point | LineString | Polygon):
-        return [] if shape.is_empty else [shapely.force_2d(shape)]
+        return [shape]
     return [part for child in shapely.get_parts(shape) for part in _single_parts(child)]
+
+
+def checked(shape: BaseGeometry) -> list[BaseGeometry]:
+    """The parts of a shape that a library has made, as `point`, `line` and `polygon` would give them."""
+    parts = [shapely.force_2d(part) for part in _single_parts(shape) if not part.is_empty]
+    for part in parts:
+        pairs(shapely.get_coordinates(part), 1)
+    return parts
+
+
+def from_wkb(blob: bytes | None) -> list[BaseGeometry]:
+    try:
+        with np.errstate(invalid="ignore"):
+            return [] if blob is None else checked(shapely.from_wkb(blob))
+    except (shapely.errors.ShapelyError, NotImplementedError, TypeError) as error:
+        raise InputError(
+            "its geometry is damaged or holds arcs: export it again with straight segments"
+        ) from error
 
 
 def pairs(points: ArrayLike, least: int) -> Floats:
     array = np.asarray(points, dtype=float).reshape(-1, 2)
     if len(array) < least:
         raise InputError(f"it has {len(array)} point(s) where at least {least} are needed: draw it again")
-    if not (np.abs(array) < 1e12).all():
+    if not np.abs(array).max() < _LARGEST_COORDINATE:
         raise InputError("a coordinate is NaN, infinite or far too large: remove that point")
     return array
 
@@ -124,5 +146,6 @@ def polygon(rings: Sequence[ArrayLike]) -> Polygon:
     """From the outer ring and then the holes, closed or not."""
     if not len(rings):
         raise InputError("the polygon is empty: give an outline of three or more corners")
-    shell, *holes = (pairs(ring, 3) for ring in rings)
-    return Polygon(shell, holes)
+    shell, *holes = (shapely.linearrings(pairs(ring, 3)) for ring in rings)
+    made: Polygon = shapely.polygons(shell, holes or None)  # type: ignore[assignment,arg-type]
+    return made

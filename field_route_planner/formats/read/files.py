@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -10,12 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import Protocol
 
 from ...errors import InputError
-from .text import decode, excerpt
+from .text import decode, excerpt, one_line, utf8_pieces
 
 MAX_BYTES = 256 * 2**20
 MAX_MEMBERS = 20_000
 MAX_PACKING_RATIO = 200  # boundary files pack 3 to 30 times, and a zip bomb about 1,000 times
-FOLDER_DEPTH = 3
+_PIECE_BYTES = 2**20
 _TOO_LARGE_REMEDY = "export only the fields that you need"
 
 
@@ -23,6 +24,8 @@ class Folder(Protocol):
     """A folder or an archive. Names are relative, with forward slashes."""
 
     name: str
+    opened: set[str]
+    """The names that have been read."""
 
     @property
     def names(self) -> list[str]: ...
@@ -37,6 +40,8 @@ class File:
     data: bytes
     notes: list[str] = field(default_factory=list)
     """Warnings for the user. One list is shared by all the files that are read together."""
+    layers: tuple[str, ...] = ()
+    """Its name and those of its folders, where other files are read with it."""
     guessed_encoding: bool = False
 
     @property
@@ -48,16 +53,35 @@ class File:
         text, self.guessed_encoding = decode(self.data)
         return text
 
+    def pieces(self) -> Iterator[str]:
+        """The text in pieces, so that a large file is not in memory twice."""
+        if "text" in vars(self) or len(self.data) <= _PIECE_BYTES or b"\0" in self.data[:200]:
+            return iter([self.text])
+        try:
+            for _ in utf8_pieces(self.data, _PIECE_BYTES):
+                pass
+        except UnicodeError:
+            return iter([self.text])
+        return utf8_pieces(self.data, _PIECE_BYTES)
+
     def beside(self, name: str) -> "File | None":
         """The file of this name, in any letter case, in the same folder."""
         if PurePosixPath(name.replace("\\", "/")).name != name:
             raise InputError(f"it refers to {excerpt(name)}, which is outside its folder: export it again")
         wanted = str(self.path.with_name(name))
-        matches = [other for other in self.folder.names if other.lower() == wanted.lower()]
+        lowered = wanted.lower()
+        matches = [other for other in self.folder.names if other.lower() == lowered]
         if not matches:
             return None
         found = wanted if wanted in matches else matches[0]
         return File(self.folder, found, self.folder.read(found), self.notes)
+
+
+def public_name(name: str) -> str:
+    """A file's name as it may stand in a plan. The French portal puts the farm's number into it."""
+    if re.search(r"dossier.pac|telepac|pacage", name, re.IGNORECASE):
+        name = re.sub(r"[_ -]?\d{9,}", "", name)
+    return one_line(name)
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> bytes:
@@ -88,6 +112,7 @@ class DiskFolder:
         self.root, self.depth = root, depth
         self.name = root.resolve().name
         self.used: list[Path] = []
+        self.opened: set[str] = set()
 
     @cached_property
     def names(self) -> list[str]:
@@ -108,6 +133,7 @@ class DiskFolder:
         if not path.is_file():
             raise InputError(f"{excerpt(name)} is not a regular file: copy the file itself there")
         self.used.append(path)
+        self.opened.add(name)
         return read_bytes(path)
 
 
@@ -135,12 +161,14 @@ class ZipFolder:
             if not member.is_dir() and "__MACOSX" not in path.parts:
                 self._members[str(path)] = member
         self.names = sorted(self._members)
+        self.opened: set[str] = set()
         self._allowance = min(MAX_BYTES, max(8 * 2**20, MAX_PACKING_RATIO * len(data)))
 
     def read(self, name: str) -> bytes:
         import zipfile
 
         member = self._members[name]
+        self.opened.add(name)
         self._allowance -= member.file_size
         if self._allowance < 0:
             raise InputError(

@@ -1,58 +1,104 @@
 """GeoJSON: collections, single features and bare geometries, with the old `crs` member."""
 
 import json
-import re
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .crs import LOCAL
-from .features import Feature, features, line, point, polygon
+from .crs import LOCAL, require_self_contained
+from .features import MAX_FEATURES, TOO_MANY, Feature, features, line, point, polygon
 from .files import File
+from .json_stream import JsonStream
 from .text import excerpt, number
-
-_BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 
 
 def read(file: File) -> list[Feature]:
+    """One document, a list of features, or one feature on each line."""
     found: list[Feature] = []
-    for document in _documents(file.text):
-        top = _object(document)
-        if "type" not in top and "features" not in top:
-            raise InputError("it is JSON but not GeoJSON, as it has no 'type': export the field as GeoJSON")
-        if str(top.get("type")).lower() == "topology" or "spatialreference" in top:
-            raise InputError("it is TopoJSON or Esri JSON: export the field as GeoJSON")
-        records = top.get("features", [top])
-        if not isinstance(records, list):
-            raise InputError("'features' is not a list: export the field again")
-        for record in map(_object, records):
-            properties = _object(record.get("properties"))
-            if "format_version" in top and "kind" in properties and "role" not in properties:
-                continue  # a step of a plan, whose job can be planned again
-            geometry = record.get("geometry", record)
-            crs = _crs(_object(geometry)) or _crs(record) or _crs(top)
-            found += features(partial(_shapes, geometry), {"id": record.get("id")} | properties, crs=crs)
+    stream = JsonStream(file.pieces())
+    while opening := stream.peek():
+        for top, records in map(_whole, stream.items()) if opening == "[" else [_streamed(stream)]:
+            if str(top.get("type")).lower() == "topology" or "spatialreference" in top:
+                return _through_gdal(file, top)
+            found += _document(top, records)
+            if len(found) > MAX_FEATURES:
+                raise InputError(TOO_MANY)
     return found
 
 
-def _documents(text: str) -> list[object]:
-    """One document, a list of features, or one feature on each line."""
-    documents: list[object] = []
-    decoder, at = json.JSONDecoder(strict=False), 0
-    while (gap := _BETWEEN_DOCUMENTS.match(text, at)) and gap.end() < len(text):
-        try:
-            document, at = decoder.raw_decode(text, gap.end())
-        except json.JSONDecodeError as error:
-            raise InputError(
-                f"the JSON is cut short or damaged at line {error.lineno}, column {error.colno} "
-                f"({error.msg}): correct it, or export the field again"
-            ) from error
-        except ValueError as error:
-            raise InputError("the JSON holds a number with thousands of digits: export it again") from error
-        documents += document if isinstance(document, list) else [document]
-    return documents
+class _Records:
+    """The features of a collection, made before its last members, such as its `crs`, have been read."""
+
+    def __init__(self, records: Iterable[object]) -> None:
+        self.found: list[Feature] = []
+        self.steps: set[Feature] = set()
+        """Those that are no part of the job if the collection turns out to be a plan."""
+        for record in map(_object, records):
+            properties = _object(record.get("properties"))
+            geometry = record.get("geometry", record)
+            crs = _crs(_object(geometry)) or _crs(record)
+            these = features(partial(_shapes, geometry), {"id": record.get("id")} | properties, crs=crs)
+            self.found += these
+            if "kind" in properties and "role" not in properties:
+                self.steps.update(these)
+            if len(self.found) > MAX_FEATURES:
+                raise InputError(TOO_MANY)
+
+
+def _whole(document: object) -> tuple[dict[str, Any], _Records | None]:
+    top = _object(document)
+    return top, _Records(top["features"]) if isinstance(top.get("features"), list) else None
+
+
+def _streamed(stream: JsonStream) -> tuple[dict[str, Any], _Records | None]:
+    if stream.peek() != "{":
+        return _whole(stream.value())
+    top: dict[str, Any] = {}
+    records = None
+    for key in (key.strip().lower() for key in stream.keys()):  # noqa: SIM118 - a stream is no dictionary
+        if key == "features" and stream.peek() == "[":
+            if records:
+                raise InputError("'features' stands twice in it: export the field again")
+            records = _Records(stream.items())
+        else:
+            top[key] = stream.value()
+    return top, records
+
+
+def _document(top: dict[str, Any], records: _Records | None) -> list[Feature]:
+    if records is None:
+        if "features" in top:
+            raise InputError("'features' is not a list: export the field again")
+        if "type" not in top:
+            raise InputError("it is JSON but not GeoJSON, as it has no 'type': export the field as GeoJSON")
+        return _Records([top]).found
+    require_self_contained(crs := _crs(top))
+    for feature in records.found:
+        feature.crs = feature.crs or crs
+    return [f for f in records.found if f not in records.steps] if "format_version" in top else records.found
+
+
+def _through_gdal(file: File, top: dict[str, Any]) -> list[Feature]:
+    """TopoJSON and Esri JSON."""
+    from . import gdal
+
+    # GDAL would follow a `crs` that is a link, so it gets the document without one.
+    stream = JsonStream(file.pieces())
+    document = stream.value()
+    if stream.peek() or not isinstance(document, dict):
+        raise InputError("it holds several TopoJSON or Esri JSON documents: keep one to a file")
+    plain = {key: value for key, value in document.items() if key.strip().lower() != "crs"}
+    require_self_contained(json.dumps(top.get("spatialreference")).replace('\\"', '"'))
+    require_self_contained(crs := _crs(top))
+    found = gdal.read(File(file.folder, file.name, json.dumps(plain).encode(), file.notes))
+    for feature in found:
+        feature.crs = feature.crs or crs
+    return found
 
 
 def _object(value: object) -> dict[str, Any]:
@@ -94,7 +140,15 @@ def _list(value: object) -> list[Any]:
     return value
 
 
-def _positions(value: object) -> list[tuple[float, float]]:
+def _positions(value: object) -> ArrayLike:
+    try:
+        array = np.array(value)
+        if (
+            array.dtype == float and array.ndim == 2 and array.shape[1] in (2, 3)
+        ):  # the usual case, kept quick
+            return array[:, :2]
+    except ValueError:
+        pass
     return [_position(position) for position in _list(value)]
 
 

@@ -12,6 +12,9 @@ from ...errors import InputError
 from ...values import Floats
 from . import crs as systems
 from .features import Feature, features, line, pairs, point, polygon
+from .meaning.words import OBSTACLE
+from .meaning.words import read as read_words
+from .names import some_of
 from .text import number
 from .xml_tree import children, tuples
 
@@ -23,22 +26,34 @@ _COLLECTIONS = (
 )
 _POSITIONS = ("poslist", "pos", "coordinates", "coord")
 _ARCS = ("arc", "arcstring", "circle", "arcbycenterpoint", "circlebycenterpoint", "cubicspline", "bspline")
+_HOLDS_SHAPES = "member|geom|interior"
+_UNSTATED_SYSTEMS = {"tschlag": "EPSG:25832"}  # a parcel in North Rhine-Westphalia's subsidy application
 
 
-def read(root: Element) -> list[Feature]:
-    if root.tag == "gaos_parcel":  # its other elements are edges and swaths that were derived from the field
-        records = [(field, _geometries(field)) for field in children(root, "field")]
-    elif _is_geometry(root):
-        records = [(Element("feature"), [root])]
-    else:
-        records = list(_records(root))
+def read(root: Element, notes: list[str]) -> list[Feature]:
+    records = [(Element("feature"), [root])] if _is_geometry(root) else list(_records(root))
+    if root.tag == "gaos_parcel":
+        # Its edges and paths were derived from the field. Its rows may be plants, or the tracks between them.
+        unused = {r for r, _ in records if r.tag != "field" and not read_words(r.tag).mentions(OBSTACLE)}
+        if tags := [record.tag for record, _ in records if record in unused]:
+            notes.append(
+                f"elements beside the field were not used, and may be driven over ({some_of(tags)}): to keep "
+                "to them or off them, give them in a job file as guidance or as obstacles"
+            )
+        records = [record for record in records if record[0] not in unused]
+    if links := [e.tag for e in root.iter() if "href" in e.attrib and re.search(_HOLDS_SHAPES, e.tag)]:
+        notes.append(f"links to shapes elsewhere are not followed, and may be obstacles: {some_of(links)}")
     envelope = next((e.get("srsname") for e in root.iterfind("boundedby/*")), None)
     found: list[Feature] = []
-    for record, geometries in records:
-        name = next((e.get("srsname") for g in geometries for e in g.iter() if e.get("srsname")), envelope)
+    for record, held in records:
+        name = system_name(held) or envelope or _UNSTATED_SYSTEMS.get(record.tag)
         properties = record.attrib | {child.tag: child.text for child in record if not len(child)}
-        found += features(partial(_shapes, geometries, name), properties, crs=_system(name))
+        found += features(partial(shapes, held, name), properties, crs=system(name), layers=(record.tag,))
     return found
+
+
+def system_name(held: list[Element]) -> str | None:
+    return next((e.get("srsname") for geometry in held for e in geometry.iter() if e.get("srsname")), None)
 
 
 def _is_geometry(element: Element) -> bool:
@@ -50,20 +65,21 @@ def _is_geometry(element: Element) -> bool:
     )
 
 
-def _geometries(record: Element) -> list[Element]:
+def geometries(record: Element) -> list[Element]:
     """A feature holds properties, some of which hold a geometry."""
     return [element for holder in record for element in holder if _is_geometry(element)]
 
 
 def _records(element: Element) -> Iterator[tuple[Element, list[Element]]]:
-    if geometries := _geometries(element):
-        yield element, geometries
-    else:
-        for child in element:
+    """A record may hold others, as a block holds its parcels and its hedges."""
+    if held := geometries(element):
+        yield element, held
+    for child in element:
+        if not _is_geometry(child):
             yield from _records(child)
 
 
-def _system(name: str | None) -> str | None:
+def system(name: str | None) -> str | None:
     return name and re.sub(r"^http.*epsg\.xml#", "EPSG:", name)
 
 
@@ -75,24 +91,33 @@ def _north_first(name: str | None) -> bool:
     return systems.parse(name).axis_info[0].direction in ("north", "south")
 
 
-def _shapes(geometries: list[Element], name: str | None) -> list[BaseGeometry]:
-    shapes: list[BaseGeometry] = []
-    for geometry in geometries:
+def shapes(held: list[Element], name: str | None) -> list[BaseGeometry]:
+    """`name` is that of their coordinate system, which gives the order of the axes."""
+    found: list[BaseGeometry] = []
+    for geometry in held:
         if any(element.tag in _ARCS for element in geometry.iter()):
             raise InputError("its outline holds arcs: export it with straight segments")
         dimension = next((e.get("srsdimension") for e in geometry.iter() if e.get("srsdimension")), "2")
         points = partial(_points, dimension=dimension, north_first=_north_first(name))
-        if areas := [element for element in geometry.iter() if element.tag in _AREAS]:
-            for area in areas:
-                outer = [points(ring) for ring in children(area, "exterior", "outerboundaryis")]
+        for element in _simple_parts(geometry):
+            if element.tag in _AREAS:
+                outer = [points(ring) for ring in children(element, "exterior", "outerboundaryis")]
                 if len(outer) != 1:
                     raise InputError(f"a polygon has {len(outer)} outer rings: export it again")
-                shapes.append(polygon([*outer, *map(points, children(area, "interior", "innerboundaryis"))]))
-        elif lines := [element for element in geometry.iter() if element.tag in _LINES]:
-            shapes += [line(points(element)) for element in lines]
-        else:
-            shapes += [point(points(element)) for element in geometry.iter("point")]
-    return shapes
+                # A sloppy writer puts several rings into one element.
+                inner = children(element, "interior", "innerboundaryis")
+                found.append(polygon([*outer, *(points(ring) for holder in inner for ring in holder)]))
+            else:
+                found.append(line(points(element)) if element.tag in _LINES else point(points(element)))
+    return found
+
+
+def _simple_parts(element: Element) -> Iterator[Element]:
+    if element.tag in (*_AREAS, *_LINES, "point"):
+        yield element
+    else:
+        for child in element:
+            yield from _simple_parts(child)
 
 
 def _points(parent: Element, dimension: str | None, north_first: bool) -> Floats:

@@ -4,34 +4,51 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
 
+from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .features import WGS84, Feature, Role, features, line, point, polygon
+from .crs import WGS84
+from .features import Feature, Role, features, line, point, polygon
 from .files import File, naming
+from .meaning.words import OBSTACLE
+from .meaning.words import read as read_words
+from .names import some_of
 from .text import excerpt, number
 from .xml_tree import children, parse
 
+Build = Callable[[], list[BaseGeometry]]
 BOUNDARY = "1"  # kinds of polygon
-KEEP_OUT = ("3", "4", "6")  # water, building, obstacle
+KEEP_OUT = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
 OUTER_RING, INNER_RING, GUIDANCE_LINE = "1", "2", "5"  # kinds of line
 BARRIERS = ("7", "9")  # fence, obstacle
-POINT_ROLES = {"3": Role.GATE, "5": Role.OBSTACLE}
+POINT_ROLES = {"3": Role.GATE, "4": Role.DEPOT, "5": Role.OBSTACLE}
+# What says nothing of where one can drive, by element and kind. Any other kind might, and is kept clear.
+HARMLESS = {
+    "pln": {"2": "treatment zone", "9": "main field", "10": "headland"},
+    "lsg": {"3": "tramline", "4": "sampling route", "6": "drainage"},
+    "pnt": dict.fromkeys(("6", "7", "8", "9"), "guidance point")
+    | {"10": "reference point", "11": "home base"},
+}
+_DOUBTFUL_POLYGONS = {"5": "road", "11": "buffer zone"}
+_IN_DOUBT = "it may be an obstacle, so it is kept clear: if it is none, remove it from the task data"
 AB, A_PLUS, CURVE = "1", "2", "3"  # kinds of pattern; pivots and spirals cannot be followed
 
 
 def read(root: Element, file: File) -> list[Feature]:
     found: list[Feature] = []
-    bare = 0
+    bare, unused = 0, ["treatment zone" for task in children(root, "tsk") for _ in children(task, "tzn")]
     for partfield in with_external(root, file, "pfd"):
-        if boundaries := _polygons(partfield, BOUNDARY) or _grouped_boundary(partfield):
-            found += _features(partfield, boundaries)
-        else:
-            bare += 1
-    if not found:
+        boundaries = _polygons(partfield, BOUNDARY) or _grouped_boundary(partfield)
+        # Some programs keep the obstacles of the whole farm in a partfield of their own.
+        found += _features(partfield, boundaries, unused)
+        bare += not boundaries
+    if not any(feature.role == Role.FIELD for feature in found):
         raise InputError("the task data holds no field with a boundary: export it with its boundaries")
     if bare:
         file.notes.append(f"{bare} field(s) of the task data have no boundary and were left out")
+    if unused:
+        file.notes.append(f"parts of the task data were not used: {some_of(unused)}")
     return found
 
 
@@ -44,7 +61,7 @@ def with_external(root: Element, file: File, tag: str) -> Iterator[Element]:
             if (external := file.beside(f"{reference}.XML")) is None:
                 raise InputError(f"{excerpt(reference + '.XML')} is missing: copy the whole TASKDATA folder")
             with naming(external.path.name):
-                yield from list(children(parse(external), tag))
+                yield from list(children(parse(external.pieces()), tag))
 
 
 def _polygons(parent: Element, *kinds: str) -> list[Element]:
@@ -57,36 +74,66 @@ def _grouped_boundary(partfield: Element) -> list[Element]:
     return next(filter(None, groups), [])
 
 
-def _features(partfield: Element, boundaries: list[Element]) -> list[Feature]:
+def _features(partfield: Element, boundaries: list[Element], unused: list[str]) -> list[Feature]:
     found: list[Feature] = []
+    group = object() if boundaries else None
 
-    def add(role: Role, name: object, build: Callable[[], list[BaseGeometry]], width: object = None) -> None:
-        properties = {"role": role, "name": name, "width": width}
-        found.extend(features(build, properties, crs=WGS84, group=group, alternative=role == Role.GUIDANCE))
+    def add(role: Role | None, name: object, build: Build, remark: str | None = None, **more: object) -> None:
+        properties = {"role": role, "name": name, **more}
+        is_pattern = role == Role.GUIDANCE
+        found.extend(
+            features(build, properties, crs=WGS84, group=group, alternative=is_pattern, remark=remark)
+        )
 
-    group = object()
-    name = partfield.get("c") or partfield.get("b") or partfield.get("a")
-    add(Role.FIELD, name, partial(_areas, boundaries))
+    if boundaries:
+        add(
+            Role.FIELD,
+            partfield.get("c") or partfield.get("b") or partfield.get("a"),
+            partial(_areas, boundaries),
+        )
     for element in boundaries:
         if not _rings(element, OUTER_RING):  # a hole that stands alone
             add(Role.OBSTACLE, element.get("b"), partial(_filled, element))
-    for element in _polygons(partfield, *KEEP_OUT):
-        add(Role.OBSTACLE, element.get("b"), partial(_filled, element))
-    for element in children(partfield, "lsg"):
-        if element.get("a") in BARRIERS:
-            millimetres = element.get("c", "")
-            width = int(millimetres[:9]) / 1000 if millimetres.isdecimal() else None
-            add(Role.OBSTACLE, element.get("b"), partial(_line, element), width)
-        elif element.get("a") == GUIDANCE_LINE:
-            add(Role.GUIDANCE, element.get("b"), partial(_line, element))
-    for element in children(partfield, "pnt"):
-        if role := POINT_ROLES.get(element.get("a", "")):
-            add(role, element.get("b"), partial(_point, element))
+    for tag, build in (("pln", _filled), ("lsg", _line), ("pnt", _point)):
+        for element in children(partfield, tag):
+            kind, name = element.get("a", ""), element.get("b", "")
+            width = _width(element) if tag == "lsg" else None
+            if role := _role(tag, kind, name):
+                add(role, name, partial(build, element), width=width)
+            elif kind in HARMLESS[tag]:
+                unused.append(HARMLESS[tag][kind])
+            elif tag == "pnt":  # a flag, which may mark a stone as well as the slurry tank
+                add(None, name, partial(build, element), type="flag")
+            elif (tag, kind) != ("pln", BOUNDARY):
+                name = name or (_DOUBTFUL_POLYGONS.get(kind, "") if tag == "pln" else "")
+                add(Role.OBSTACLE, name, partial(build, element), _IN_DOUBT, width=width)
     for patterns in children(partfield, "ggp"):
         for pattern in children(patterns, "gpn"):
-            if pattern.get("c") in (AB, A_PLUS, CURVE) and pattern.find("lsg/pnt") is not None:
+            if boundaries and pattern.get("c") in (AB, A_PLUS, CURVE) and pattern.find("lsg/pnt") is not None:
                 add(Role.GUIDANCE, pattern.get("b") or patterns.get("b"), partial(_pattern, pattern))
-    return found
+            else:
+                unused.append("guidance pattern")
+        # Such a polygon says where the group's lines apply, and may leave a pond out that the field does not.
+        for element in (element for element in patterns.iter("pln") if element not in boundaries):
+            rings = list(element.iter("lsg")) if element.get("a") in KEEP_OUT else _rings(element, INNER_RING)
+            for ring in rings:
+                add(Role.OBSTACLE, element.get("b"), partial(_filled, ring), _IN_DOUBT)
+    return [feature for feature in found if boundaries or feature.role != Role.GUIDANCE]
+
+
+def _role(tag: str, kind: str, name: str) -> Role | None:
+    if tag == "pnt":
+        return POINT_ROLES.get(kind)
+    if kind in (KEEP_OUT if tag == "pln" else (*BARRIERS, INNER_RING)):
+        return Role.OBSTACLE
+    if kind in HARMLESS[tag] and read_words(name).is_only(OBSTACLE):  # such as a drain that is an open ditch
+        return Role.OBSTACLE
+    return Role.GUIDANCE if (tag, kind) == ("lsg", GUIDANCE_LINE) else None
+
+
+def _width(element: Element) -> float | None:
+    millimetres = element.get("c", "")
+    return int(millimetres[:9]) / 1000 if millimetres.isdecimal() else None
 
 
 def _rings(element: Element, kind: str) -> list[Element]:
@@ -98,18 +145,27 @@ def _rings(element: Element, kind: str) -> list[Element]:
 
 def _areas(boundaries: list[Element]) -> list[BaseGeometry]:
     shapes: list[BaseGeometry] = []
+    # A hole is not always written into the polygon that it lies in.
+    with_shell = [element for element in boundaries if _rings(element, OUTER_RING)]
+    holes = [polygon([_points(ring)]) for element in with_shell for ring in _rings(element, INNER_RING)]
     for element in boundaries:
         # Version 3 lets one polygon have several outer rings. A hole outside a ring takes nothing from it.
-        holes = [polygon([_points(ring)]) for ring in _rings(element, INNER_RING)]
         for ring in _rings(element, OUTER_RING):
             shell = polygon([_points(ring)])
-            inside = [hole.exterior.coords for hole in holes if hole.envelope.intersects(shell.envelope)]
+            inside = [hole.exterior.coords for hole in holes if _cuts(hole, shell)]
             shapes.append(polygon([shell.exterior.coords, *inside]))
     return shapes
 
 
+def _cuts(hole: Polygon, shell: Polygon) -> bool:
+    """Not if the outer ring is an island in the hole."""
+    return hole.envelope.intersects(shell.envelope) and not hole.envelope.contains(shell.envelope)
+
+
 def _filled(element: Element) -> list[BaseGeometry]:
-    return [polygon([_points(ring)]) for ring in children(element, "lsg")]
+    """Each ring as an area, or as the line or the point that it is if it has too few corners."""
+    rings = (_points(ring) for ring in element.iter("lsg"))
+    return [polygon([r]) if len(set(r)) > 2 else line(r) if len(set(r)) == 2 else point(r) for r in rings]
 
 
 def _line(element: Element) -> list[BaseGeometry]:

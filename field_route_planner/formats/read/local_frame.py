@@ -28,6 +28,7 @@ class LocalFrame:
         self.datum: Datum | None = None
         if self.system != crs.LOCAL:
             self.datum = crs.centre(crs.to_lonlat(points, self.system))
+            notes += crs.doubts_on_datum(self.system)
             if crs.outside_its_area(self.datum, self.system):
                 notes.append(
                     f"the field lies at latitude {self.datum.latitude:.3f}, longitude "

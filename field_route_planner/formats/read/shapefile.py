@@ -1,10 +1,11 @@
-"""Esri shapefiles. Only the .shp is needed; the .prj gives its system and the .dbf its names."""
+"""Esri shapefiles. Only the .shp is needed; the .prj gives its system, the .dbf its names and the .shx
+its order."""
 
 import codecs
 import struct
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, repeat
+from itertools import repeat
 
 import numpy as np
 import shapely
@@ -19,6 +20,8 @@ from .text import decode
 
 NULL, POINT, LINES, POLYGONS, POINTS = 0, 1, 3, 5, 8  # with heights these are 10 more, with measures 20
 _HEADER_BYTES = 100
+_LAMBERT_93 = "EPSG:2154"
+_SAME_RING_SHARE = 0.99
 # The .dbf's own mark of its code page. 0x57 is left out: it stands for whatever the writer's system used.
 _CODE_PAGES = {1: "cp437", 2: "cp850", 3: "cp1252", 0x64: "cp852", 0x65: "cp866", 0xC8: "cp1250"}
 _CODE_PAGES |= {0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257"}
@@ -28,20 +31,58 @@ def read(file: File) -> list[Feature]:
     stem = file.path.stem
     system, table = file.beside(f"{stem}.prj"), file.beside(f"{stem}.dbf")
     crs = system.text.strip() or None if system else None
-    records = list(_records(file.data))
-    rows = list(_rows(table, file)) if table else []
-    if table and len(rows) != len(records):
-        raise InputError(
-            f"the .dbf has {len(rows)} rows for {len(records)} shapes: copy all of its files again"
-        )
+    records = _indexed_records(file.data, file.beside(f"{stem}.shx")) or list(_records(file.data))
+    count = int.from_bytes(table.data[4:8], "little") if table else 0
+    rows = _rows(table, file) if table else repeat({})
     found: list[Feature] = []
-    for record, row in zip(records, chain(rows, repeat({})), strict=False):
-        if row is not None:
-            found += features(partial(_shapes, record), row, crs=crs)
+    deleted = 0
+    for record, row in zip(records, rows, strict=False):
+        if row is None:
+            deleted += 1
+        else:
+            # The French subsidy portal, which gives each row the farm's number, wrote no .prj at first.
+            system_of_row = crs or (_LAMBERT_93 if "PACAGE" in row and _in_lambert_93(file.data) else None)
+            found += features(partial(_shapes, record), row, crs=system_of_row)
+    if table and count != len(records):
+        raise InputError(f"the .dbf has {count} rows for {len(records)} shapes: copy all of its files again")
+    if deleted:
+        file.notes.append(f"{deleted} shape(s) are marked as deleted in the .dbf and were left out")
     return found
 
 
-def _records(data: bytes) -> Iterator[bytes]:
+def _in_lambert_93(data: bytes) -> bool:
+    west, south, east, north = struct.unpack_from("<4d", data, 36)
+    return bool(50_000 < west <= east < 1_300_000 and 6_000_000 < south <= north < 7_200_000)
+
+
+def _indexed_records(data: bytes, index: File | None) -> list[memoryview]:
+    """A shape that was edited in place leaves a gap, or moves to the end. Empty if the index is not sound."""
+    size = len(index.data) if index else 0
+    if (
+        not index
+        or size < _HEADER_BYTES
+        or size % 8 != 4
+        or size != 2 * int.from_bytes(index.data[24:28], "big")
+    ):
+        return []
+    records, whole = [], memoryview(data)
+    for start, length in struct.iter_unpack(">2I", index.data[_HEADER_BYTES:]):
+        at, end = 2 * start + 8, 2 * (start + length) + 8
+        if (
+            not _HEADER_BYTES < at <= end - 4 <= len(data) - 4
+            or int.from_bytes(data[at - 4 : at], "big") != length
+        ):
+            return []
+        records.append(whole[at:end])
+    # An index that is older than the file would hide the shapes at its end.
+    is_whole = max(2 * int.from_bytes(data[24:28], "big"), _HEADER_BYTES) <= max(
+        (2 * (start + length) + 8 for start, length in struct.iter_unpack(">2I", index.data[_HEADER_BYTES:])),
+        default=0,
+    )
+    return records if is_whole else []
+
+
+def _records(data: bytes) -> Iterator[memoryview]:
     cut_short = InputError("the shapefile is cut short or damaged: copy or export it again")
     end = 2 * int.from_bytes(data[24:28], "big")
     if not _HEADER_BYTES <= end <= len(data):
@@ -51,11 +92,11 @@ def _records(data: bytes) -> Iterator[bytes]:
         size = 2 * int.from_bytes(data[at + 4 : at + 8], "big")
         if size < 4 or at + 8 + size > end:
             raise cut_short
-        yield data[at + 8 : at + 8 + size]
+        yield memoryview(data)[at + 8 : at + 8 + size]
         at += 8 + size
 
 
-def _shapes(record: bytes) -> list[BaseGeometry]:
+def _shapes(record: memoryview) -> list[BaseGeometry]:
     kind = int.from_bytes(record[:4], "little")
     if kind == NULL:
         return []
@@ -72,6 +113,8 @@ def _shapes(record: bytes) -> list[BaseGeometry]:
         points = np.frombuffer(record, "<f8", 2 * count, 44 + 4 * parts).reshape(-1, 2)
     except (struct.error, ValueError) as error:
         raise InputError("its shape is damaged: export it again") from error
+    if parts == 1 and kind % 10 == POLYGONS:  # the usual case, kept quick
+        return [polygon([points])]
     if np.any(starts[1:] < starts[:-1]):
         raise InputError("its shape is damaged: export it again")
     pieces = np.split(points, starts[1:])
@@ -87,11 +130,18 @@ def _polygons(rings: list[Floats]) -> list[BaseGeometry]:
         int(ring): int(other) for other, ring in sorted(zip(outer, inner, strict=True)) if other < ring
     }
     holes: dict[int, list[Polygon]] = {}
+    shell_of: dict[int, int] = {}
     for number, ring in enumerate(shapes):
-        if (parent := smallest_round.get(number, -1)) in holes:
-            holes[parent].append(ring)
-        else:  # it stands alone, or is an island in a hole
+        parent = smallest_round.get(number)
+        winds_alike = parent is not None and ring.exterior.is_ccw == shapes[parent].exterior.is_ccw
+        if parent in holes and not (winds_alike and ring.area > _SAME_RING_SHARE * shapes[parent].area):
+            shell_of[number] = parent
+        elif parent in shell_of and winds_alike:  # holes that overlap, or one that is stored twice
+            shell_of[number] = shell_of[parent]
+        else:  # it stands alone, is an island in a hole, or repeats an outer ring
             holes[number] = []
+            continue
+        holes[shell_of[number]].append(ring)
     return [Polygon(shapes[shell].exterior, [hole.exterior for hole in holes[shell]]) for shell in holes]
 
 

@@ -3,17 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Callable
-from functools import partial
-from itertools import groupby
-
-from shapely.geometry.base import BaseGeometry
+from collections.abc import Iterable
 
 from ...errors import InputError
 from . import wkt
 from .columns import Columns, Row, find_columns, names_columns
-from .features import FORMATS, Feature, Role, features, line, point, polygon
+from .features import FORMATS, Feature, features
 from .files import MAX_BYTES, File
+from .point_list import read_points
 from .text import could_be_thousands
 
 MAX_ROWS = 1_000_000
@@ -35,19 +32,28 @@ def read(file: File) -> list[Feature]:
             failure = failure or error
             continue
         if columns:
-            body = [row for row in rows[columns.first_row :] if not columns.is_header(row)]
-            if {"implement", "headingdeg"} <= set(columns.headings):
-                raise InputError("it holds the waypoints of a route: give the field's file, or the plan file")
-            if columns.wkt is not None:
-                return _from_wkt(body, columns)
-            body = body[1:] if body and columns.is_units(body[0]) else body
-            _refuse_doubtful(body, columns, file.text)
-            return _from_points(body, columns)
+            return _features(rows, columns, file.text, file.layers)
     raise failure or InputError(f"no boundary was recognised in it: give one of {FORMATS}")
 
 
+def from_rows(rows: list[Row], layers: tuple[str, ...]) -> list[Feature] | None:
+    """For the cells of a sheet. None if it holds no positions."""
+    columns = find_columns(rows, "")
+    return _features(rows, columns, "\n", layers) if columns else None
+
+
+def _features(rows: list[Row], columns: Columns, text: str, layers: tuple[str, ...]) -> list[Feature]:
+    body = [row for row in rows[columns.first_row :] if not columns.is_header(row)]
+    if {"implement", "headingdeg"} <= set(columns.headings):
+        raise InputError("it holds the waypoints of a route: give the field's file, or the plan file")
+    if columns.wkt is not None:
+        return _from_wkt(body, columns)
+    body = body[1:] if body and columns.is_units(body[0]) else body
+    _refuse_doubtful(body, columns, text)
+    return read_points(body, columns, layers)
+
+
 def _rows(text: str, separator: str) -> list[Row]:
-    """Without blank lines and comments."""
     if separator == " ":
         cells = enumerate((row.split() for row in text.split("\n")), 1)
     else:
@@ -56,7 +62,11 @@ def _rows(text: str, separator: str) -> list[Row]:
             cells = enumerate(list(reader), 1)
         except csv.Error as error:
             raise InputError(f"line {reader.line_num} cannot be read ({error}): correct it") from error
-    rows = (Row(number, [cell.strip() for cell in row]) for number, row in cells)
+    return filled(Row(number, [cell.strip() for cell in row]) for number, row in cells)
+
+
+def filled(rows: Iterable[Row]) -> list[Row]:
+    """Without blank lines and comments."""
     return [row for row in rows if any(row.cells) and not _is_comment(row)]
 
 
@@ -92,38 +102,3 @@ def _from_wkt(rows: list[Row], columns: Columns) -> list[Feature]:
         properties = columns.properties(row)
         found += wkt.parse(columns.cell(row, columns.wkt), properties) or features(list, properties)
     return found
-
-
-def _from_points(rows: list[Row], columns: Columns) -> list[Feature]:
-    found: list[Feature] = []
-    for properties, run in columns.runs(rows):
-        role = str(properties.get("role", "")).strip().lower()
-        if role in (Role.DEPOT, Role.GATE):
-            for row in run:
-                found += features(
-                    partial(_shapes, point, [row], columns), columns.properties(row), crs=columns.crs
-                )
-        else:
-            make = line if role in (Role.ROAD, Role.GUIDANCE) else _outline
-            found += features(partial(_shapes, make, run, columns), properties, crs=columns.crs)
-    return found
-
-
-def _outline(points: list[tuple[float, float]]) -> BaseGeometry:
-    """A ring that returns to its first point ends there, and what follows is a hole."""
-    rings: list[list[tuple[float, float]]] = [[]]
-    for position, _ in groupby(points):
-        rings[-1].append(position)
-        if len(rings[-1]) > 3 and position == rings[-1][0]:
-            rings.append([])
-    shell, *holes = (ring for ring in rings if ring)
-    outer = polygon([shell])
-    if not all(outer.envelope.intersects(polygon([hole]).envelope) for hole in holes):
-        raise InputError("it holds several outlines: add a column 'field' with the name of each")
-    return polygon([shell, *holes])
-
-
-def _shapes(
-    make: Callable[[list[tuple[float, float]]], BaseGeometry], rows: list[Row], columns: Columns
-) -> list[BaseGeometry]:
-    return [make([columns.position(row) for row in rows])]

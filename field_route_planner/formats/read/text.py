@@ -1,7 +1,9 @@
 """Text as people and their programs save it: encodings, and numbers with decimal commas."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 
 from ...errors import InputError
 
@@ -27,6 +29,15 @@ def decode(data: bytes) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be guessed."""
     text, guessed = _decode(data)
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\0"), guessed
+
+
+def utf8_pieces(data: bytes, size: int) -> Iterator[str]:
+    """As `decode` gives it, a piece at a time. Raises UnicodeError where it is not UTF-8."""
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder("utf-8-sig")(), translate=True)
+    for at in range(0, len(data), size):
+        is_last = at + size >= len(data)
+        piece = decoder.decode(data[at : at + size], is_last)
+        yield piece.rstrip("\x1a\0") if is_last else piece
 
 
 def _decode(data: bytes) -> tuple[str, bool]:
@@ -84,6 +95,8 @@ def number(value: object, what: str = "a coordinate") -> float:
 
 def one_line(text: str, limit: int = 200) -> str:
     """A user's text without line breaks, or control characters that a terminal would obey."""
+    if text.isprintable():  # the usual case, kept quick
+        return " ".join(text[: 4 * limit].split())[:limit]
     return " ".join(
         "".join(c if c.isprintable() or c in _JOINERS else " " for c in text[: 4 * limit]).split()
     )[:limit]

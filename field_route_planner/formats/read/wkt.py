@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .features import Feature, features, polygon
+from .features import Feature, checked, features, polygon
 from .files import File
 from .text import number
 
@@ -18,10 +18,17 @@ START = re.compile(
     r"\s{0,9}(?:ZM|Z|M)?\s{0,99}(?:\((?=\s*(?:[-+.\d(]|nan|inf|point|line|poly|multi|geom))|EMPTY\b)",
     re.IGNORECASE,
 )
+_UNREAD = re.compile(
+    r"\b(CIRCULARSTRING|(?:COMPOUND|MULTI)CURVE|CURVEPOLYGON|MULTISURFACE|LINEARRING|TRIANGLE|TIN"
+    r"|POLYHEDRALSURFACE)\s{0,9}(?:ZM|Z|M)?\s{0,9}\(\s*(?:[-+.\d(]|circ|comp|curve)",
+    re.IGNORECASE,
+)
 _MAX_NESTING = 20
 
 
 def read(file: File) -> list[Feature]:
+    if match := _UNREAD.search(file.text):
+        raise InputError(f"it holds a {match[1].upper()}: export it as polygons with straight segments")
     return parse(file.text)
 
 
@@ -59,7 +66,7 @@ def _shapes(text: str) -> list[BaseGeometry]:
         text = re.sub(r"(-?\d+),(\d+)(\s+-?\d+),(\d+)", r"\1.\2\3.\4", text).replace(";", ",")
     try:
         with np.errstate(invalid="ignore"):
-            return [shapely.from_wkt(text)]
+            return checked(shapely.from_wkt(text))
     except (shapely.errors.ShapelyError, NotImplementedError) as error:
         if "closed linestring" in str(error) and text[:7].upper() == "POLYGON":
             rings = [[p.split()[:2] for p in ring.split(",")] for ring in re.findall(r"\(([^()]*)\)", text)]

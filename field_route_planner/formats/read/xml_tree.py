@@ -1,37 +1,66 @@
 """XML parsed without entities, and walked without regard to namespaces or letter case."""
 
 import re
-from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.sax import ContentHandler, SAXParseException
+from xml.sax.xmlreader import AttributesImpl
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.expatreader import create_parser
 
 from ...errors import InputError
-from .files import File
 from .text import number
 
 
-def parse(file: File) -> Element:
-    """Tags and attribute names come in lower case, without their namespace."""
-    # The text is decoded already, and the encoding that the declaration names is often stale.
-    text = re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", file.text, flags=re.IGNORECASE)
+class _Builder(ContentHandler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.tree = TreeBuilder()
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        kept = {_plain(key): value.strip() for key, value in attrs.items() if key[:5].lower() != "xmlns"}
+        self.tree.start(_plain(name), kept)
+
+    def endElement(self, name: str) -> None:
+        self.tree.end(_plain(name))
+
+    def characters(self, content: str) -> None:
+        self.tree.data(content)
+
+
+def parse(pieces: Iterable[str]) -> Element:
+    """Tags and attribute names come in lower case, without their prefix, which need not be declared."""
+    # The parser passes over a reference to an outside DTD without opening it.
+    parser, builder = create_parser(forbid_external=False), _Builder()
+    parser.setContentHandler(builder)
+    pieces = iter(pieces)
     try:
-        root: Element = fromstring(text.replace(" XMLNS:", " xmlns:"))
+        for piece in chain([without_declaration(next(pieces, ""))], pieces):
+            parser.feed(piece)
+        parser.close()
     except DefusedXmlException as error:
         raise InputError(
             "the XML declares entities, which no boundary file needs and an attack does: export it again"
         ) from error
-    except ParseError as error:
-        raise InputError(f"the XML is cut short or damaged ({error}): copy or export it again") from error
-    for element in root.iter():
-        element.tag = _plain(element.tag)
-        element.attrib = {_plain(key): value.strip() for key, value in element.attrib.items()}
-    return root
+    except SAXParseException as error:
+        cause = f"{error.getMessage()}: line {error.getLineNumber()}, column {error.getColumnNumber()}"
+        if "out of memory" in cause:
+            raise MemoryError from error
+        raise InputError(f"the XML is cut short or damaged ({cause}): copy or export it again") from error
+    return builder.tree.close()
 
 
+def without_declaration(text: str) -> str:
+    """The text is decoded already, and the encoding that the declaration names is often stale."""
+    return re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", text, flags=re.IGNORECASE)
+
+
+@lru_cache(maxsize=1024)
 def _plain(name: str) -> str:
-    return name.rpartition("}")[2].lower()
+    return name.rpartition(":")[2].lower()
 
 
 def children(element: Element, *tags: str) -> Iterator[Element]:

@@ -1,0 +1,1 @@
+"""What the shapes of a file are, whatever its format: fields, their holes, and the things round them."""
