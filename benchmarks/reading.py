@@ -67,9 +67,8 @@ def listing() -> None:
         for fields in (200, 2000):
             write_farm(path := Path(folder, f"{fields}.geojson"), fields, 40, obstacles=True)
             seconds[fields] = min(measure([*FIELD_ROUTE, "fields", str(path)])[0] for _ in range(3))
-            print(
-                f"{fields:5} fields: {seconds[fields]:.2f} s, GDAL's read {measure([*GDAL, str(path)])[0]:.2f} s"
-            )
+            gdal, _ = measure([*GDAL, str(path)])
+            print(f"{fields:5} fields: {seconds[fields]:.2f} s, GDAL's read {gdal:.2f} s")
     print(f"ratio {seconds[2000] / seconds[200]:.1f}")
 
 

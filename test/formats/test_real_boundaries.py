@@ -1,6 +1,9 @@
 """Files from terminals, portals and drawing programs, against the counts and areas that GDAL gives."""
 
 import json
+import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -70,3 +73,13 @@ def test_an_ab_line_from_the_shapefile_beside_the_field(shared, tmp_path):
     a, b = np.reshape(plan.tracks[0], (2, 2))
     widths = (ends - a) @ ((b - a)[::-1] * (1, -1)) / np.hypot(*(b - a)) / 24
     assert widths == pytest.approx([round(widths[0])] * 2, abs=0.005)
+
+
+def test_the_small_cases_with_their_right_answers(shared):
+    """By the outside check, which plans each and looks where the route goes."""
+    if shutil.which("field-route") is None:
+        pytest.skip("the check needs field-route on the PATH")
+    pytest.importorskip("pyogrio")
+    command = [sys.executable, "-B", shared / "tools/check_files.py", shared / "data/cases/files"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=1200)
+    assert done.returncode == 0, done.stdout + done.stderr

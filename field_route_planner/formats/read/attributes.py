@@ -101,8 +101,11 @@ def sift(properties: Mapping[str, object]) -> Attributes:
         elif isinstance(value, str):
             (types if use is _Use.TYPE else comments).append(one_line(value))
     known = [
-        one_line(str(names[k])) for k in _NAME_KEYS if k in names and isinstance(names[k], str | int | float)
+        one_line(str(names[key]))
+        for key in (sorted(names, key=_NAME_KEYS.index) if len(names) > 1 else names)
+        if isinstance(names[key], (str, int, float))
     ]
     # Beside the name of its field, a record may have a label of its own.
-    comments += (text for text in known[1:] if not text.isdecimal())
+    if len(known) > 1:
+        comments += (text for text in known[1:] if not text.isdecimal())
     return Attributes(known[0] if known else "", role, amounts, tuple(types), tuple(comments))

@@ -129,10 +129,6 @@ def names_columns(row: Row) -> bool:
 def _from_header(row: Row, index: int) -> Columns | None:
     headings = list(map(plain_key, row.cells))
     bare = [plain_key(hemispheres.without_letter(cell)) for cell in row.cells]
-    # "Lat N/S" heads the letters, and not the latitude.
-    bare = [
-        "" if re.search("(ns|ew)$", heading) else text for heading, text in zip(headings, bare, strict=True)
-    ]
     found = {
         kind: next((i for i, heading in enumerate(bare) if re.fullmatch(pattern, heading)), None)
         for kind, pattern in _HEADINGS.items()

@@ -16,8 +16,6 @@ from .isoxml import with_external
 from .text import excerpt, number
 from .xml_tree import children, parse
 
-LACKING = "lacking"  # the key under which the settings name those that the description could not give
-
 DEVICE, BOOM, SECTION, CONNECTOR = "1", "2", "4", "6"  # kinds of element
 OFFSET_X, OFFSET_Y, CONNECTOR_TYPE = 134, 135, 157  # numbers in the data dictionary
 WIDTHS = (70, 68, 67)  # the most, the default and the present working width
@@ -39,8 +37,8 @@ class Part:
         return next((self.values[n] / 1000 for n in WIDTHS if self.values.get(n, 0) > 0), None)
 
 
-def read_device(file: File) -> dict[str, Any]:
-    """The settings that the description gives, and under `LACKING` the names of those that it leaves open."""
+def read_device(file: File) -> tuple[dict[str, Any], tuple[str, list[str]]]:
+    """The settings that the description gives; and its name, with the settings that it leaves open."""
     root = parse(file.pieces())
     found = [root] if root.tag == "dvc" else list(with_external(root, file, "dvc"))
     if not found:
@@ -75,7 +73,7 @@ def read_device(file: File) -> dict[str, Any]:
     elif behind is not None and drawbar is not None and hitch is not None:
         settings["implement_behind"] = round(hitch + drawbar + behind, 3)
     settings = {key: value for key, value in settings.items() if value is not None}
-    return settings | {LACKING: (name, [key for key in (*wanted, "fold_seconds") if key not in settings])}
+    return settings, (name, [key for key in (*wanted, "fold_seconds") if key not in settings])
 
 
 def _parts(device: Element, logged: dict[tuple[str | None, str], str | None]) -> Iterator[Part]:

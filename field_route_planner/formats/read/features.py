@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import cast
 
 import numpy as np
 import shapely
@@ -21,7 +22,9 @@ FORMATS = (
 )
 MAX_FEATURES = 500_000
 TOO_MANY = f"it holds over {MAX_FEATURES:,} features: export only the ones you need"
-_LARGEST_COORDINATE = 1e12
+LARGEST_COORDINATE = 1e12
+Build = Polygon | Callable[[], Iterable[BaseGeometry]]
+"""The shapes of a record: a sound polygon, or the way to make them."""
 
 
 class Role(StrEnum):
@@ -64,11 +67,11 @@ class Feature:
 
     @property
     def is_area(self) -> bool:
-        return isinstance(self.shape, Polygon | MultiPolygon)
+        return isinstance(self.shape, (Polygon, MultiPolygon))
 
 
 def features(
-    build: Callable[[], Iterable[BaseGeometry]],
+    build: Build,
     properties: Mapping[str, object] | None = None,
     *,
     crs: str | None = None,
@@ -87,6 +90,8 @@ def features(
 
     try:
         require_self_contained(crs)
+        if isinstance(build, Polygon):
+            return [feature(build)]
         shapes = [part for shape in build() for part in _single_parts(shape)]
     except InputError as error:
         return [feature(None, str(error))]
@@ -102,7 +107,7 @@ def features(
 
 
 def _single_parts(shape: BaseGeometry) -> list[BaseGeometry]:
-    if isinstance(shape, Point | LineString | Polygon):
+    if isinstance(shape, (Polygon, Point, LineString)):
         return [shape]
     return [part for child in shapely.get_parts(shape) for part in _single_parts(child)]
 
@@ -115,21 +120,11 @@ def checked(shape: BaseGeometry) -> list[BaseGeometry]:
     return parts
 
 
-def from_wkb(blob: bytes | None) -> list[BaseGeometry]:
-    try:
-        with np.errstate(invalid="ignore"):
-            return [] if blob is None else checked(shapely.from_wkb(blob))
-    except (shapely.errors.ShapelyError, NotImplementedError, TypeError) as error:
-        raise InputError(
-            "its geometry is damaged or holds arcs: export it again with straight segments"
-        ) from error
-
-
 def pairs(points: ArrayLike, least: int) -> Floats:
     array = np.asarray(points, dtype=float).reshape(-1, 2)
     if len(array) < least:
         raise InputError(f"it has {len(array)} point(s) where at least {least} are needed: draw it again")
-    if not np.abs(array).max() < _LARGEST_COORDINATE:
+    if not np.abs(array).max() < LARGEST_COORDINATE:
         raise InputError("a coordinate is NaN, infinite or far too large: remove that point")
     return array
 
@@ -146,6 +141,6 @@ def polygon(rings: Sequence[ArrayLike]) -> Polygon:
     """From the outer ring and then the holes, closed or not."""
     if not len(rings):
         raise InputError("the polygon is empty: give an outline of three or more corners")
-    shell, *holes = (shapely.linearrings(pairs(ring, 3)) for ring in rings)
-    made: Polygon = shapely.polygons(shell, holes or None)  # type: ignore[assignment,arg-type]
-    return made
+    shell, *holes = (pairs(ring, 3) for ring in rings)
+    # Without holes, this is twice as quick as the constructor.
+    return Polygon(shell, holes) if holes else cast(Polygon, shapely.polygons(shell))

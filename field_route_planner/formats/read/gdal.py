@@ -4,22 +4,24 @@ Some of GDAL's formats can name another file or a URL, which it would then open.
 its own, on a copy of the file, with only the drivers that need nothing else and with no way to the network.
 """
 
-import json
 import os
+import pickle
 import re
 import subprocess
 import sys
 import tempfile
-from functools import partial
+from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ...errors import InputError
-from .features import MAX_FEATURES, TOO_MANY, Feature, features, from_wkb
+from .features import MAX_FEATURES, TOO_MANY, Feature, features
 from .files import File
 from .libraries import require
 from .names import some_of
 from .text import excerpt, one_line
+from .wkb import with_shapes
 
 DRIVERS = (
     *("OpenFileGDB", "FlatGeobuf", "MapInfo File", "SQLite", "ESRIJSON", "TopoJSON", "ODS"),
@@ -58,64 +60,65 @@ _LINKS_TO_TABLES = re.compile(rb"(?i)seamless|create\s+view|open\s+table|\bfile\
 
 def read(file: File) -> list[Feature]:
     found: list[Feature] = []
-    layers, bare = _layers(file), []
-    for layer in layers:
-        if layer["shapes"] is None:
-            bare += [layer["name"]] * bool(layer["rows"])
+    bare = {}
+    for batch in _batches(file):
+        if batch["shapes"] is None:
+            bare[batch["layer"]] = True
             continue
-        names = (one_line(layer["name"]),) if len(layers) > 1 else ()
-        for row, shape in zip(layer["rows"], layer["shapes"], strict=True):
-            properties = dict(zip(layer["columns"], row, strict=True))
-            blob = shape and bytes.fromhex(shape)
-            found += features(partial(from_wkb, blob), properties, crs=layer["crs"], layers=names)
+        layers = () if batch["is_alone"] else (one_line(batch["layer"]),)
+        for (_, row), build in with_shapes(zip(batch["shapes"], batch["rows"], strict=True), itemgetter(0)):
+            found += features(
+                build, dict(zip(batch["columns"], row, strict=True)), crs=batch["crs"], layers=layers
+            )
+        if len(found) > MAX_FEATURES:
+            raise InputError(TOO_MANY)
     if bare:
-        file.notes.append(f"tables with no shapes were not read: {some_of(bare)}")
+        file.notes.append(f"tables with no shapes were not read: {some_of(list(bare))}")
     return found
 
 
 def sheets_of(file: File) -> list[tuple[str, Any]]:
     """The title and the rows of each sheet of an OpenDocument workbook."""
-    return [(layer["name"], layer["rows"]) for layer in _layers(file)]
+    sheets: dict[str, list[Any]] = {}
+    for batch in _batches(file):
+        sheets.setdefault(batch["layer"], []).extend(batch["rows"])
+    return list(sheets.items())
 
 
-def _layers(file: File) -> list[dict[str, Any]]:
+def _batches(file: File) -> Iterator[dict[str, Any]]:
+    """As `gdal_process.py` writes them."""
+    with tempfile.TemporaryDirectory(prefix="field-route-") as scratch:
+        _run_gdal(file, scratch, result := Path(scratch, "result"))
+        with open(result, "rb") as stream:
+            while stream.peek(1):
+                yield pickle.load(stream)
+
+
+def _run_gdal(file: File, scratch: str, result: Path) -> None:
     pyogrio = require("pyogrio", "a FileGDB" if _is_database(file) else "this format")
     skipped = ",".join(name for name in pyogrio.list_drivers() if name not in DRIVERS)
-    with tempfile.TemporaryDirectory(prefix="field-route-") as scratch:
-        try:
-            source = _copy(file, Path(scratch))
-            done = subprocess.run(
-                # -P keeps this package's folder, with its own gdal.py, off the child's import path.
-                [
-                    sys.executable,
-                    "-P",
-                    Path(__file__).with_name("gdal_process.py"),
-                    source,
-                    str(MAX_FEATURES),
-                ],
-                env=os.environ | _NO_NETWORK | _SETTINGS | {"GDAL_SKIP": skipped},
-                cwd=scratch,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=MAX_SECONDS,
-            )
-        except subprocess.TimeoutExpired as error:
-            raise InputError(
-                f"GDAL did not finish with it in {MAX_SECONDS} s: export only your fields"
-            ) from error
-        except OSError as error:
-            raise InputError(
-                f"it cannot be copied for GDAL ({error.strerror}): make room in TMPDIR"
-            ) from error
+    try:
+        (folder := Path(scratch, "source")).mkdir()
+        done = subprocess.run(
+            # -P keeps this package's folder, with its own gdal.py, off the child's import path.
+            [sys.executable, "-P", Path(__file__).with_name("gdal_process.py"), _copy(file, folder), result],
+            env=os.environ | _NO_NETWORK | _SETTINGS | {"GDAL_SKIP": skipped},
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=MAX_SECONDS,
+        )
+    except subprocess.TimeoutExpired as error:
+        raise InputError(
+            f"GDAL did not finish with it in {MAX_SECONDS} s: export only your fields"
+        ) from error
+    except OSError as error:
+        raise InputError(f"it cannot be copied for GDAL ({error.strerror}): make room in TMPDIR") from error
     if done.returncode:
         cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2].replace(scratch, "")
         if "MemoryError" in cause or "bad_alloc" in cause:
             raise MemoryError
         raise InputError(f"GDAL cannot read all of it ({excerpt(cause or 'it crashed')}): export it again")
-    layers: list[dict[str, Any]] = json.loads(done.stdout)
-    if sum(len(layer["rows"]) for layer in layers) > MAX_FEATURES:
-        raise InputError(TOO_MANY)
-    return layers
 
 
 def _is_database(file: File) -> bool:

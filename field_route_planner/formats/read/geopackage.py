@@ -10,10 +10,11 @@ from itertools import islice
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from .features import MAX_FEATURES, Feature, features, from_wkb
+from .features import MAX_FEATURES, Feature, features
 from .files import File
 from .names import some_of
 from .text import decode, excerpt, one_line
+from .wkb import from_wkb, with_shapes
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _MAX_SQLITE_STEPS = 50_000_000  # a layer may be a view, whose query may never end
@@ -71,15 +72,20 @@ def _features(database: sqlite3.Connection) -> Iterator[Feature]:
         rows = database.execute('SELECT * FROM "{}"'.format(str(table).replace('"', '""')))
         names = [description[0].lower() for description in rows.description]
         layers = (one_line(str(table)),)
-        for row in rows:
-            properties = dict(zip(names, row, strict=True))
-            blob = properties.pop(str(column).lower(), None)
-            yield from features(partial(_shapes, blob), properties, crs=stated, layers=layers)
+        records = (dict(zip(names, row, strict=True)) for row in rows)
+        key = str(column).lower()
+        for record, build in with_shapes(records, partial(_wkb, key), partial(_shapes, key)):
+            yield from features(build, record, crs=stated, layers=layers)
 
 
-def _shapes(blob: object) -> list[BaseGeometry]:
-    if blob is None:
-        return []
+def _wkb(column: str, record: dict[str, object]) -> bytes | None:
+    blob = record.get(column)
     if not isinstance(blob, bytes) or len(blob) < 8 or blob[:2] != b"GP" or (blob[3] >> 1) & 7 > 4:
+        return None
+    return blob[8 + _ENVELOPE_BYTES[(blob[3] >> 1) & 7] :]
+
+
+def _shapes(column: str, record: dict[str, object]) -> list[BaseGeometry]:
+    if (blob := _wkb(column, record)) is None and record.get(column) is not None:
         raise InputError("its geometry is damaged: export it again")
-    return from_wkb(blob[8 + _ENVELOPE_BYTES[(blob[3] >> 1) & 7] :])
+    return from_wkb(blob)

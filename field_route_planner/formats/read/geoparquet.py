@@ -3,16 +3,18 @@
 import json
 from collections.abc import Iterator
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from .crs import WGS84
-from .features import MAX_FEATURES, TOO_MANY, Feature, features, from_wkb, line, point, polygon
+from .features import MAX_FEATURES, TOO_MANY, Feature, features, line, point, polygon
 from .files import MAX_BYTES, File
 from .libraries import require
 from .text import excerpt
+from .wkb import with_shapes
 
 _MAX_UNPACKED_BYTES = 4 * MAX_BYTES
 _ROWS_AT_A_TIME = 1000
@@ -48,11 +50,12 @@ def _features(source: Any, notes: list[str]) -> Iterator[Feature]:
     stated = column.get("crs", WGS84)
     crs = json.dumps(stated) if isinstance(stated, dict) else stated
     encoding = column["encoding"].lower()
-    for batch in source.iter_batches(_ROWS_AT_A_TIME, use_threads=False):
-        for row in batch.to_pylist():
-            value = row.pop(name)
-            build = partial(from_wkb, value) if encoding == "wkb" else partial(_native, encoding, value)
-            yield from features(build, row, crs=crs)
+    rows = (
+        row for batch in source.iter_batches(_ROWS_AT_A_TIME, use_threads=False) for row in batch.to_pylist()
+    )
+    native = ((row, partial(_native, encoding, row[name])) for row in rows)
+    for row, build in with_shapes(rows, itemgetter(name)) if encoding == "wkb" else native:
+        yield from features(build, row, crs=crs)
 
 
 def _native(encoding: str, value: Any) -> list[BaseGeometry]:

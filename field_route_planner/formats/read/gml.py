@@ -15,7 +15,7 @@ from .features import Feature, features, line, pairs, point, polygon
 from .meaning.words import OBSTACLE
 from .meaning.words import read as read_words
 from .names import some_of
-from .text import number
+from .text import number, numbers
 from .xml_tree import children, tuples
 
 _AREAS = ("polygon", "polygonpatch")
@@ -24,6 +24,7 @@ _COLLECTIONS = (
     *("multisurface", "multipolygon", "surface", "compositesurface"),
     *("multicurve", "multilinestring", "multipoint", "multigeometry"),
 )
+_GEOMETRIES = frozenset((*_AREAS, *_LINES, *_COLLECTIONS, "point"))
 _POSITIONS = ("poslist", "pos", "coordinates", "coord")
 _ARCS = ("arc", "arcstring", "circle", "arcbycenterpoint", "circlebycenterpoint", "cubicspline", "bspline")
 _HOLDS_SHAPES = "member|geom|interior"
@@ -59,8 +60,8 @@ def system_name(held: list[Element]) -> str | None:
 def _is_geometry(element: Element) -> bool:
     # A layer may also be named "polygon". Unlike a geometry, it then holds elements of that same name.
     return (
-        element.tag in (*_AREAS, *_LINES, *_COLLECTIONS, "point")
-        and element.find(f"*/{element.tag}") is None
+        element.tag in _GEOMETRIES
+        and not any(inner.tag == element.tag for holder in element for inner in holder)
         and (element.tag in _COLLECTIONS or any(inner.tag in _POSITIONS for inner in element.iter()))
     )
 
@@ -75,10 +76,11 @@ def _records(element: Element) -> Iterator[tuple[Element, list[Element]]]:
     if held := geometries(element):
         yield element, held
     for child in element:
-        if not _is_geometry(child):
+        if len(child) and not _is_geometry(child):
             yield from _records(child)
 
 
+@lru_cache(maxsize=64)
 def system(name: str | None) -> str | None:
     return name and re.sub(r"^http.*epsg\.xml#", "EPSG:", name)
 
@@ -121,23 +123,22 @@ def _simple_parts(element: Element) -> Iterator[Element]:
 
 
 def _points(parent: Element, dimension: str | None, north_first: bool) -> Floats:
-    points: list[tuple[float, float]] = []
+    points = [np.empty((0, 2))]
     for element in parent.iter():
         text = element.text or ""
         if element.tag == "coordinates":
             marks = (element.get(key) or usual for key, usual in (("decimal", "."), ("cs", ","), ("ts", " ")))
-            points += tuples(
-                text.translate({ord(m[0]): usual for m, usual in zip(marks, "., ", strict=True)})
-            )
+            usual = {ord(mark[0]): usual for mark, usual in zip(marks, "., ", strict=True) if mark != usual}
+            points.append(tuples(text.translate(usual) if usual else text))
         elif element.tag == "coord":
-            points.append((number(element.findtext("x")), number(element.findtext("y"))))
+            points.append(np.array([[number(element.findtext("x")), number(element.findtext("y"))]]))
         elif element.tag in ("poslist", "pos"):
-            values = [number(value) for value in text.split()]
+            values = numbers(text.split())
             step = len(values) if element.tag == "pos" else 3 if dimension == "3" else 2
             if step < 2 or len(values) % step:
                 raise InputError(
                     f"a list of {len(values)} numbers does not make whole points: export it again"
                 )
-            points += zip(values[::step], values[1::step], strict=True)
-    array = pairs(points, 1)
+            points.append(values.reshape(-1, step)[:, :2])
+    array = pairs(np.concatenate(points), 1)
     return np.flip(array, axis=1) if north_first else array

@@ -16,7 +16,8 @@ _WORDS = {
 }
 _LETTER_OF = {word: letter for letter, words in _WORDS.items() for word in words.split()}
 _HEADING = re.compile(r".*(hem|ref$|dir$|direction$|quadrant).*|(lat|lon|long)?(ns|ew|we|ow|eo|no?rs|eorw)")
-_IN_A_HEADING = re.compile(r"[\W_](s|w|south|west)\W*$", re.IGNORECASE)
+# Not the S of "Lat N/S", which heads the letters and not the latitude.
+_IN_A_HEADING = re.compile(r"(?<!\b[neo])[\W_](s|w|south|west)\W*$", re.IGNORECASE)
 
 
 def letters(cell: str) -> str | None:
@@ -48,9 +49,13 @@ def find_columns(headings: Sequence[str], body: Sequence[Sequence[str]], x: int,
         if None in said and not (is_named and seen):
             continue
         for axis, marks in ((NORTH_SOUTH, "NS"), (EAST_WEST, "EWO")):
-            # A column with letters of both kinds in single cells is a compass direction, such as the wind's.
-            if seen & set(marks) and (is_named or all(set(text) & set(marks) for text in said if text)):
-                (named if is_named else unnamed).setdefault(axis, column)
+            if seen & set(marks) and is_named:
+                named.setdefault(axis, column)
+            # Under another heading, "NE" or a mix of all four may be the direction of the wind.
+            elif seen and (
+                seen <= set(marks) or (len(said) == 1 and axis == NORTH_SOUTH and seen & set(marks))
+            ):
+                unnamed.setdefault(axis, column)
     found = unnamed | named
     if len(found) == 1 and not named:
         # Alone and under some other heading, an S may as well stand for sand.

@@ -1,6 +1,6 @@
 """ISO 11783-10 task data, versions 3 and 4."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from xml.etree.ElementTree import Element
 
@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from .crs import WGS84
-from .features import Feature, Role, features, line, point, polygon
+from .features import Build, Feature, Role, features, line, point, polygon
 from .files import File, naming
 from .meaning.words import OBSTACLE
 from .meaning.words import read as read_words
@@ -17,7 +17,6 @@ from .names import some_of
 from .text import excerpt, number
 from .xml_tree import children, parse
 
-Build = Callable[[], list[BaseGeometry]]
 BOUNDARY = "1"  # kinds of polygon
 KEEP_OUT = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
 OUTER_RING, INNER_RING, GUIDANCE_LINE = "1", "2", "5"  # kinds of line

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
+from ...values import Floats
 from .crs import WGS84
 from .features import Feature, features, line, point, polygon
 from .names import some_of
@@ -111,9 +112,9 @@ def _track_point(text: str) -> tuple[float, float]:
     return number(values[0]), number(values[1])
 
 
-def _rings(element: Element, tag: str) -> list[list[tuple[float, float]]]:
+def _rings(element: Element, tag: str) -> list[Floats]:
     return [_points(ring) for boundary in children(element, tag) for ring in children(boundary, "linearring")]
 
 
-def _points(element: Element) -> list[tuple[float, float]]:
+def _points(element: Element) -> Floats:
     return tuples(child_text(element, "coordinates"))

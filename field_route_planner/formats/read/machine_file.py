@@ -14,7 +14,6 @@ from ...options import Options
 from ...settings.catalogue import PLANNER_KEYS, node_keys
 from ...settings.declaration import Setting, given, missing_from, settings_of
 from ...settings.spelling import flag_name
-from .device import LACKING, read_device
 from .files import DiskFolder, File, Folder, ZipFolder, naming, read_bytes
 from .text import could_be_thousands, decode, excerpt, is_number, number
 
@@ -27,6 +26,7 @@ NAMED_MACHINES = ("trailed_tanker", "trailed_sprayer", "mounted_drill")
 _SETTINGS = settings_of(Machine, Options)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _ROS = "ros__parameters"
+_LACKING = "lacking"  # the key under which the settings name those that a device description leaves open
 
 
 def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -36,16 +36,16 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         path = Path(__file__).parents[2] / "data" / f"{path}.yaml"
     with naming(path):
         if os.path.isdir(path):
-            return read_device(_task_data(DiskFolder(Path(path), 2)))
+            return _from_device(_task_data(DiskFolder(Path(path), 2)))
         data = read_bytes(
             path, MAX_BYTES if Path(path).suffix.lower() not in (".xml", ".zip") else 64 * MAX_BYTES
         )
         if data.startswith(b"PK\3\4"):
-            return read_device(_task_data(ZipFolder(data)))
+            return _from_device(_task_data(ZipFolder(data)))
         text = decode(data)[0]
         if text.lstrip().startswith("<") and not text.lstrip().startswith("<<"):
             real = Path(os.path.realpath(path))
-            return read_device(File(DiskFolder(real.parent, 0), real.name, data))
+            return _from_device(File(DiskFolder(real.parent, 0), real.name, data))
         root = _compose(text)
         sections = list(_ros_sections(root, "", 0))
         if not sections:
@@ -58,6 +58,13 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         if not settings:
             raise InputError("it sets nothing for the planner: put the machine under /** or planner_node")
         return settings
+
+
+def _from_device(file: File) -> dict[str, Any]:
+    from . import device  # only now, as the XML parser is slow to import
+
+    settings, lacking = device.read_device(file)
+    return settings | {_LACKING: lacking}
 
 
 def build_machine(settings: Mapping[str, Any]) -> Machine:
@@ -74,7 +81,7 @@ def build_machine(settings: Mapping[str, Any]) -> Machine:
 
 def what_it_lacks(settings: Mapping[str, Any]) -> tuple[str, ...]:
     """A warning, if the settings come from a device description and some lengths are still not given."""
-    name, keys = settings.get(LACKING, ("", []))
+    name, keys = settings.get(_LACKING, ("", []))
     if not (still := [key for key in keys if settings.get(key) is None]):
         return ()
     return (

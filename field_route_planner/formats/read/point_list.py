@@ -41,7 +41,7 @@ class _PointList:
         self._type_key = self._choose_type_key()
 
     def features(self) -> Iterator[Feature]:
-        outlines = set()
+        self._refuse_typed_corner()
         for (role, kind), same in groupby(
             self._rows, lambda row: (self._cell(row, "role").lower(), self._type(row))
         ):
@@ -55,17 +55,6 @@ class _PointList:
                 yield from self._obstacles(run, role, kind or self._layer)
             else:
                 for name, shape in self._named_runs(run):
-                    if (
-                        self._type_key
-                        and not role
-                        and len(shape) < _LEAST_CORNERS
-                        and (name, kind) in outlines
-                    ):
-                        raise InputError(
-                            f"line {shape[0].number} goes on with an outline that rows of another type have "
-                            "broken: move those below it, or remove the column of types"
-                        )
-                    outlines.add((name, kind))
                     yield from self._outline(shape, role, kind, name, is_alone=len(shape) == len(self._rows))
 
     def _cell(self, row: Row, key: str | None) -> str:
@@ -84,8 +73,48 @@ class _PointList:
         return None
 
     def _type(self, row: Row) -> str:
-        text = self._cell(row, self._type_key)
+        # Beside a role, the type only tells what kind of obstacle it is.
+        is_needed = self._cell(row, "role").lower() in ("", Role.OBSTACLE)
+        text = self._cell(row, self._type_key) if is_needed else ""
         return Role.FIELD if read(text).is_only(Sense.FIELD) else text
+
+    def _refuse_typed_corner(self) -> None:
+        """Among corners with no type, a "post" may be one of them. Below a finished outline, it is not."""
+        runs = [(kind, list(same)) for kind, same in groupby(self._rows, self._type)]
+        for at, (kind, rows) in enumerate(runs):
+            if not read(kind).mentions(OBSTACLE) or self._cell(rows[0], "role"):
+                continue
+            before, after = (
+                [
+                    self._last_outline(run) if side < at else run
+                    for other, run in runs[side : side + 1]
+                    if not other
+                ]
+                for side in (at - 1, at + 1)
+            )
+            for outline in (*before, *after):
+                if self._may_go_on(outline, rows, is_between=bool(before and after)):
+                    raise self._corner_or_obstacle(rows[0], kind)
+
+    def _last_outline(self, rows: list[Row]) -> list[Row]:
+        return list(self._named_runs(rows))[-1][1]
+
+    def _may_go_on(self, outline: list[Row], rows: list[Row], is_between: bool) -> bool:
+        """Whether `rows` could be further corners of the outline."""
+        with suppress(InputError):  # the feature reports what is wrong with its rows
+            corners = [self._columns.position(row) for row in outline]
+            if corners[0] in corners[_LEAST_CORNERS:]:
+                return False
+            if len(corners) < _LEAST_CORNERS or (is_between and not self._name(outline[0])):
+                return True
+            return len(rows) == 1 and not polygon([corners]).contains(point(self._columns.position(rows[0])))
+        return False
+
+    def _corner_or_obstacle(self, row: Row, word: str) -> InputError:
+        return InputError(
+            f"line {row.number}, {excerpt(word)}, may be a corner or an obstacle: "
+            "add a column 'role' that says field or obstacle on each row"
+        )
 
     def _named_runs(self, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
         key = next((key for key in _FIELD_KEYS if self._groups(rows, key)), None)
@@ -112,7 +141,8 @@ class _PointList:
         elif not says_field and read(name).is_only(Sense.SPOTS | Sense.STRIPS) and not is_alone:
             yield from self._obstacles(rows, role, kind)
             return
-        self._refuse_obstacle_as_corner(rows, name)
+        if not says_field:
+            self._refuse_obstacle_as_corner(rows, name)
         yield from self._shape(_rings, rows, role, kind, name)
 
     def _refuse_obstacle_as_corner(self, rows: list[Row], name: str) -> None:
@@ -127,10 +157,7 @@ class _PointList:
             others = polygon([[self._columns.position(row) for row in rows if row not in suspects]])
             inside = [row for row in suspects if others.contains(point(self._columns.position(row)))]
         if inside:
-            raise InputError(
-                f"line {inside[0].number}, {excerpt(self._name(inside[0]))}, may be a corner or an obstacle: "
-                "add a column 'role' that says field or obstacle, and give a corner a plain name"
-            )
+            raise self._corner_or_obstacle(inside[0], self._name(inside[0]))
 
     def _obstacles(self, rows: list[Row], role: str, kind: str) -> Iterator[Feature]:
         for name, shape in self._obstacle_runs(rows):

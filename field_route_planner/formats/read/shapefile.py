@@ -3,8 +3,8 @@ its order."""
 
 import codecs
 import struct
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from itertools import repeat
 
 import numpy as np
@@ -17,11 +17,12 @@ from ...values import Floats
 from .features import Feature, features, line, point, polygon
 from .files import File
 from .text import decode
+from .wkb import with_shapes
 
 NULL, POINT, LINES, POLYGONS, POINTS = 0, 1, 3, 5, 8  # with heights these are 10 more, with measures 20
 _HEADER_BYTES = 100
 _LAMBERT_93 = "EPSG:2154"
-_SAME_RING_SHARE = 0.99
+_FILLED_SHARE = 0.99
 # The .dbf's own mark of its code page. 0x57 is left out: it stands for whatever the writer's system used.
 _CODE_PAGES = {1: "cp437", 2: "cp850", 3: "cp1252", 0x64: "cp852", 0x65: "cp866", 0xC8: "cp1250"}
 _CODE_PAGES |= {0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257"}
@@ -36,13 +37,13 @@ def read(file: File) -> list[Feature]:
     rows = _rows(table, file) if table else repeat({})
     found: list[Feature] = []
     deleted = 0
-    for record, row in zip(records, rows, strict=False):
+    for (_, build), row in zip(with_shapes(records, _one_ring_as_wkb, _shapes), rows, strict=False):
         if row is None:
             deleted += 1
         else:
             # The French subsidy portal, which gives each row the farm's number, wrote no .prj at first.
             system_of_row = crs or (_LAMBERT_93 if "PACAGE" in row and _in_lambert_93(file.data) else None)
-            found += features(partial(_shapes, record), row, crs=system_of_row)
+            found += features(build, row, crs=system_of_row)
     if table and count != len(records):
         raise InputError(f"the .dbf has {count} rows for {len(records)} shapes: copy all of its files again")
     if deleted:
@@ -65,7 +66,7 @@ def _indexed_records(data: bytes, index: File | None) -> list[memoryview]:
         or size != 2 * int.from_bytes(index.data[24:28], "big")
     ):
         return []
-    records, whole = [], memoryview(data)
+    records, whole, reached = [], memoryview(data), _HEADER_BYTES
     for start, length in struct.iter_unpack(">2I", index.data[_HEADER_BYTES:]):
         at, end = 2 * start + 8, 2 * (start + length) + 8
         if (
@@ -74,12 +75,10 @@ def _indexed_records(data: bytes, index: File | None) -> list[memoryview]:
         ):
             return []
         records.append(whole[at:end])
-    # An index that is older than the file would hide the shapes at its end.
-    is_whole = max(2 * int.from_bytes(data[24:28], "big"), _HEADER_BYTES) <= max(
-        (2 * (start + length) + 8 for start, length in struct.iter_unpack(">2I", index.data[_HEADER_BYTES:])),
-        default=0,
-    )
-    return records if is_whole else []
+        reached = max(reached, end)
+    # An index that is older than the file would hide the shapes after its last one.
+    rest = data[reached : 2 * int.from_bytes(data[24:28], "big")]
+    return [] if int.from_bytes(rest[:4], "big") == len(records) + 1 else records
 
 
 def _records(data: bytes) -> Iterator[memoryview]:
@@ -94,6 +93,16 @@ def _records(data: bytes) -> Iterator[memoryview]:
             raise cut_short
         yield memoryview(data)[at + 8 : at + 8 + size]
         at += 8 + size
+
+
+def _one_ring_as_wkb(record: memoryview) -> bytes | None:
+    """For a polygon with no holes, as most are. Both formats store its points alike."""
+    if len(record) < 48:
+        return None
+    kind, rings, count = struct.unpack_from("<i32x2I", record)
+    if kind not in (POLYGONS, POLYGONS + 10, POLYGONS + 20) or rings != 1 or count < 4:
+        return None
+    return struct.pack("<B3I", 1, 3, 1, count) + record[48 : 48 + 16 * count]
 
 
 def _shapes(record: memoryview) -> list[BaseGeometry]:
@@ -113,8 +122,6 @@ def _shapes(record: memoryview) -> list[BaseGeometry]:
         points = np.frombuffer(record, "<f8", 2 * count, 44 + 4 * parts).reshape(-1, 2)
     except (struct.error, ValueError) as error:
         raise InputError("its shape is damaged: export it again") from error
-    if parts == 1 and kind % 10 == POLYGONS:  # the usual case, kept quick
-        return [polygon([points])]
     if np.any(starts[1:] < starts[:-1]):
         raise InputError("its shape is damaged: export it again")
     pieces = np.split(points, starts[1:])
@@ -131,10 +138,19 @@ def _polygons(rings: list[Floats]) -> list[BaseGeometry]:
     }
     holes: dict[int, list[Polygon]] = {}
     shell_of: dict[int, int] = {}
+    alike = {
+        n
+        for n, parent in smallest_round.items()
+        if shapes[n].exterior.is_ccw == shapes[parent].exterior.is_ccw
+    }
+    # Rings that fill another and wind like it are its copy or its sub-parcels, since holes would leave
+    # nothing.
+    filled: dict[int | None, float] = defaultdict(float)
+    for number in alike:
+        filled[smallest_round[number]] += shapes[number].area
     for number, ring in enumerate(shapes):
-        parent = smallest_round.get(number)
-        winds_alike = parent is not None and ring.exterior.is_ccw == shapes[parent].exterior.is_ccw
-        if parent in holes and not (winds_alike and ring.area > _SAME_RING_SHARE * shapes[parent].area):
+        parent, winds_alike = smallest_round.get(number), number in alike
+        if parent in holes and not (winds_alike and filled[parent] > _FILLED_SHARE * shapes[parent].area):
             shell_of[number] = parent
         elif parent in shell_of and winds_alike:  # holes that overlap, or one that is stored twice
             shell_of[number] = shell_of[parent]

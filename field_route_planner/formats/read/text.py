@@ -4,8 +4,12 @@ import codecs
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
 
 from ...errors import InputError
+from ...values import Floats
 
 FALLBACK_ENCODING = "Windows-1252"
 
@@ -41,6 +45,8 @@ def utf8_pieces(data: bytes, size: int) -> Iterator[str]:
 
 
 def _decode(data: bytes) -> tuple[str, bool]:
+    if data.isascii() and b"\0" not in data[:200]:  # the usual case, kept quick
+        return data.decode(), False
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace"), False
@@ -91,6 +97,15 @@ def number(value: object, what: str = "a coordinate") -> float:
         shown = "missing" if value is None else f"{excerpt(str(value))}, which is not a finite number"
         raise InputError(f"{what} is {shown}: correct it")
     return float(str(value).translate(_MINUS_SIGNS).replace(",", "."))
+
+
+def numbers(words: list[str]) -> Floats:
+    """As `number` reads each, but many times quicker for a long list."""
+    with suppress(ValueError):
+        # Python would also take nan, inf, 1_000 and the digits of other scripts.
+        if not "".join(words).encode("ascii").translate(None, b"0123456789.+-eE"):
+            return np.array(words, dtype=float)
+    return np.array([number(word) for word in words])
 
 
 def one_line(text: str, limit: int = 200) -> str:

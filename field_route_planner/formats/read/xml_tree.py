@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, repeat
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl
 
+import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from ...errors import InputError
-from .text import number
+from ...values import Floats
+from .text import numbers
 
 
 class _Builder(ContentHandler):
@@ -71,14 +73,17 @@ def child_text(element: Element, *tags: str) -> str:
     return next(((child.text or "").strip() for child in children(element, *tags)), "")
 
 
-def tuples(text: str) -> list[tuple[float, float]]:
+def tuples(text: str) -> Floats:
     """The content of a `coordinates` element: x,y or x,y,z, with spaces between the points."""
-    points = []
-    for item in re.sub(r" ?, ?", ",", " ".join(text.split())).split():
-        values = item.split(",")
-        if not 2 <= len(values) <= 3:
-            raise InputError(
-                f"the point {item[:60]!r} has {len(values)} values: write x,y or x,y,z with decimal points"
-            )
-        points.append((number(values[0]), number(values[1])))
-    return points
+    items = " ".join(text.split()).replace(" ,", ",").replace(", ", ",").split()
+    commas = set(map(str.count, items, repeat(",")))
+    if commas - {1, 2}:
+        item = next(item for item in items if item.count(",") not in (1, 2))
+        raise InputError(
+            f"the point {item[:60]!r} has {item.count(',') + 1} values: "
+            "write x,y or x,y,z with decimal points"
+        )
+    if commas == {1} or commas == {2}:  # the usual case, kept quick
+        values, step = ",".join(items).split(","), commas.pop() + 1
+        return np.column_stack([numbers(values[::step]), numbers(values[1::step])])
+    return numbers([value for item in items for value in item.split(",")[:2]]).reshape(-1, 2)

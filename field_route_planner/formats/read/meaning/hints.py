@@ -3,11 +3,12 @@
 import re
 from collections.abc import Container
 from enum import Enum, auto
+from functools import lru_cache
 
 from shapely import LineString, MultiPolygon, Point, Polygon
 
 from ..features import Feature, Role
-from .words import OBSTACLE, THING, Sense, names_obstacles, read
+from .words import OBSTACLE, THING, Reading, Sense, names_obstacles, read
 
 SHAPES: dict[str, tuple[tuple[type, ...], str]] = {
     Role.FIELD: ((Polygon, MultiPolygon), "polygon"),
@@ -46,15 +47,19 @@ def stated_role(feature: Feature) -> Role | None:
         # A polygon that is only named so has always been read as a field.
         if _fits(feature, role) and not (role == Role.DEPOT and feature.is_area):
             return role
-    for text in (*feature.types, *feature.layers):
-        if read(text).is_only(Sense.KEEP_OUT):
-            return Role.OBSTACLE
-    for text in (*feature.types, *feature.layers):
-        word = text.lower().removesuffix("s")
-        # A pond is often drawn into the layer of the fields, so that layer settles nothing.
-        if word in SHAPES and word != Role.FIELD and _fits(feature, Role(word)):
-            return Role(word)
+    for role in _roles_in(feature.types + feature.layers):
+        if _fits(feature, role):
+            return role
     return Role.OBSTACLE if read(feature.name).is_only(Sense.KEEP_OUT) else None
+
+
+@lru_cache(maxsize=4096)
+def _roles_in(texts: tuple[str, ...]) -> tuple[Role, ...]:
+    if any(read(text).is_only(Sense.KEEP_OUT) for text in texts):
+        return (Role.OBSTACLE,)
+    words = (text.lower().removesuffix("s") for text in texts)
+    # A pond is often drawn into the layer of the fields, so that layer settles nothing.
+    return tuple(Role(word) for word in words if word in SHAPES and word != Role.FIELD)
 
 
 def _fits(feature: Feature, role: Role) -> bool:
@@ -63,15 +68,26 @@ def _fits(feature: Feature, role: Role) -> bool:
 
 def hint_for_area(feature: Feature, is_alone: bool) -> Hint:
     """`is_alone` says that its layer holds no other polygon. The layer "Pond" may then be a field's name."""
-    types, layers = ([read(text) for text in texts] for texts in (feature.types, feature.layers))
-    is_a_kind = bool(layers) and (not is_alone or feature.layers[0].lower().endswith("s"))
+    return _hint_for_area(feature.types, feature.layers, read(feature.name), feature.comments, is_alone)
+
+
+@lru_cache(maxsize=4096)  # the fields of a large file are much alike
+def _hint_for_area(
+    type_texts: tuple[str, ...],
+    titles: tuple[str, ...],
+    name: Reading,
+    comments: tuple[str, ...],
+    is_alone: bool,
+) -> Hint:
+    types, layers = ([read(text) for text in texts] for texts in (type_texts, titles))
+    is_a_kind = bool(layers) and (not is_alone or titles[0].lower().endswith("s"))
     for kind in (*(kind for kind in types if not kind.mentions(Sense.LANDSCAPE)), *layers[:is_a_kind]):
         if kind.is_only(OBSTACLE) and not kind.mentions(_NO_OBSTACLE):
             return Hint.OBSTACLE
-    for text in (*types, read(feature.name), *map(read, feature.comments)):
+    for text in (*types, name, *map(read, comments)):
         if text.mentions(Sense.KEEP_OUT) or (text.mentions(THING) and not text.mentions(Sense.FIELD)):
             return Hint.PERHAPS_OBSTACLE
-    if any(map(names_obstacles, feature.layers)):
+    if any(map(names_obstacles, titles)):
         return Hint.PERHAPS_OBSTACLE
     if any(kind.is_only(Sense.OVERLAYS) for kind in (*types, *layers)):
         return Hint.OVERLAY

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Flag, auto
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache, reduce
+from operator import or_
 
 from . import vocabulary
 
@@ -41,22 +42,31 @@ THING = Sense.SPOTS | Sense.STRIPS | Sense.PATCHES | Sense.LANDSCAPE
 OBSTACLE = THING | Sense.KEEP_OUT
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reading:
     """The senses of each word of a text."""
 
     words: tuple[Sense, ...]
 
+    @cached_property
+    def _all(self) -> int:
+        return reduce(or_, self.words, Sense.NONE).value
+
     def mentions(self, wanted: Sense) -> bool:
-        return any(word & wanted for word in self.words)
+        return bool(self._all and self._all & wanted.value)
 
     def is_only(self, wanted: Sense) -> bool:
         """Whether it says nothing else: "Ponds 2024" is only ponds, and "Pond Close" is not."""
         return self.mentions(wanted) and all(word & (wanted | Sense.FILLERS) for word in self.words)
 
 
-@lru_cache(maxsize=4096)
 def read(text: str) -> Reading:
+    # The many names of a large file mostly differ only in their numbers.
+    return _read(text.strip("0123456789 .-_"))
+
+
+@lru_cache(maxsize=4096)
+def _read(text: str) -> Reading:
     words = _WORD.findall(_plain(_INNER_CAPITAL.sub(" ", text[:200])))
     senses: list[Sense] = []
     while words:
