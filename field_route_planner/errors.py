@@ -23,3 +23,10 @@ class CancelledError(FieldRouteError):
 
 class FieldTooSmallError(PlanningError):
     """The machine has no room to work and turn in this field."""
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Shapely passes on the C++ error under a class of its own."""
+    return isinstance(error, MemoryError) or (
+        type(error).__name__ == "GEOSException" and "bad_alloc" in str(error)
+    )

@@ -6,7 +6,7 @@ from importlib import import_module
 import click
 
 from .. import __version__
-from ..errors import AuditError, FieldRouteError
+from ..errors import AuditError, FieldRouteError, is_out_of_memory
 
 # Each is the `command` of the module with its name. Importing only the one in use keeps start-up short.
 COMMANDS = ("plan", "fields", "batch", "compare-depots", "check", "export", "simulate", "solve", "example")
@@ -29,8 +29,9 @@ class _Commands(click.Group):
         except FieldRouteError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(1 if isinstance(error, AuditError) else 2)
-        except MemoryError:
-            pass
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
         # Only here has the error let go of the memory that the command held.
         click.echo(
             "Error: there is not enough memory for this job: free some, or give a smaller one", err=True

@@ -39,6 +39,7 @@ def test_a_hemisphere_that_stands_apart_from_its_number(tmp_path, heading, row):
     [
         ("lat,N/S,lon,hem", "{y},S,{x},O", "east in some languages"),
         ("lat,N/S,lon,E/W", "-{y},N,{x},W", "minus sign but the hemisphere N"),
+        ("lat,N/S,lon,E/W", "{y},S,{x},", "none gives the other"),
         ("lat,lon,soil", "{y},{x},S", "may or may not give the hemisphere"),
     ],
 )

@@ -251,6 +251,13 @@ def test_a_list_of_points_with_names_alone(tmp_path):
     assert_ground(load_job(save(tmp_path / "a.csv", "name,lat,lon\n" + named.replace("P2", "Oak"))), FIELD)
 
 
+def test_a_name_that_is_spelt_in_two_ways_is_one_outline(tmp_path):
+    names = ["Blé", "Blé", "BLE\u0301", "blé."]
+    body = "".join(f"{name},{y},{x}\n" for name, (x, y) in zip(names, corners(FIELD), strict=False))
+    other = rows("B", shapely.box(300, 0, 400, 100))
+    assert_ground(load_job(save(tmp_path / "a.csv", "field,lat,lon\n" + body + other), field="Blé"), FIELD)
+
+
 @pytest.mark.parametrize("kinds", [["RTK", "RTK", "float", "RTK"], ["post", "fence", "post", "tree"]])
 def test_a_column_of_types_that_only_describes_the_corners(tmp_path, kinds):
     body = "".join(f"{kind},{y},{x}\n" for kind, (x, y) in zip(kinds, corners(FIELD), strict=False))
@@ -292,6 +299,13 @@ def test_an_obstacle_that_isoxml_gives_to_the_neighbour(tmp_path):
         inside, "b", corners(shapely.box(200, 0, 300, 100))
     )
     assert_ground(load_job(save(tmp_path / "a", taskdata(text)), field="a"), FIELD, TREE)
+
+
+def test_a_pond_that_a_terminal_saved_as_a_field_or_in_a_task(tmp_path):
+    """A field that is only called after a pond stays a field."""
+    task = f'<TSK><TZN><PLN A="6">{iso_line(1, corners(DITCH))}</PLN></TZN></TSK>'
+    text = partfield(name="Teich", ring=corners(POND)) + partfield(name="Pond", ring=corners(FIELD)) + task
+    assert_ground(load_job(save(tmp_path / "a", taskdata(text))), FIELD, POND, DITCH)
 
 
 def test_flags_of_agopengps(tmp_path):

@@ -117,6 +117,8 @@ def _rings(texts: list[str]) -> Iterator[Floats]:
 def _flags(file: File) -> Iterator[tuple[Role | None, str, tuple[float, float]]]:
     """Each line has latitude, longitude, east, north, heading, colour, number and a note."""
     flags = file.beside("Flags.txt")
+    if flags and not flags.text.strip():
+        file.notes.append("Flags.txt is empty, as a failed copy leaves it: any flags on obstacles are lost")
     count, *lines = (_lines(flags)[1:] if flags else []) or ["0"]
     if not count.isdecimal() or int(count[:9]) > len(lines):
         raise InputError("it is cut short or damaged, and a flag may mark an obstacle: copy the file again")

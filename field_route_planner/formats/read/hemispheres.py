@@ -57,17 +57,23 @@ def find_columns(headings: Sequence[str], body: Sequence[Sequence[str]], x: int,
             ):
                 unnamed.setdefault(axis, column)
     found = unnamed | named
-    if len(found) == 1 and not named:
-        # Alone and under some other heading, an S may as well stand for sand.
-        (column,) = found.values()
-        is_negative = any(set(letters(row[column]) or "") & set("SWO") for row in body if column < len(row))
-        if is_negative and min(abs(column - x), abs(column - y)) == 1:
-            raise InputError(
-                f"the column {excerpt(headings[column])} may or may not give the hemisphere: "
-                "head it N/S or E/W if it does, and else remove it"
-            )
-        return {}
-    return found
+    if len(found) != 1:
+        return found
+    ((axis, column),) = found.items()
+    if not any(set(letters(row[column]) or "") & set("SWO") for row in body if column < len(row)):
+        return named
+    heading, other = excerpt(headings[column]), x if axis == NORTH_SOUTH else y
+    if not named and min(abs(column - x), abs(column - y)) == 1:  # such an S may as well stand for sand
+        raise InputError(
+            f"the column {heading} may or may not give the hemisphere: "
+            "head it N/S or E/W if it does, and else remove it"
+        )
+    is_unsigned = not any(re.search("[-\u2212NSEW]", row[other]) for row in body if other < len(row))
+    if named and is_unsigned and "hem" not in headings[column]:
+        raise InputError(
+            f"the column {heading} gives one hemisphere but none gives the other: add both N/S and E/W"
+        )
+    return named
 
 
 def signed(degrees: float, cell: str, axis: str, heading: str = "") -> float:

@@ -36,13 +36,20 @@ AB, A_PLUS, CURVE = "1", "2", "3"  # kinds of pattern; pivots and spirals cannot
 
 def read(root: Element, file: File) -> list[Feature]:
     found: list[Feature] = []
-    bare, unused = 0, ["treatment zone" for task in children(root, "tsk") for _ in children(task, "tzn")]
+    partfields, bare = 0, 0
+    unused = ["treatment zone" for task in children(root, "tsk") for _ in children(task, "tzn")]
     for partfield in with_external(root, file, "pfd"):
         boundaries = _polygons(partfield, BOUNDARY) or _grouped_boundary(partfield)
         # Some programs keep the obstacles of the whole farm in a partfield of their own.
         found += _features(partfield, boundaries, unused)
         bare += not boundaries
-    if not any(feature.role == Role.FIELD for feature in found):
+        partfields += 1
+    for task in children(root, "tsk"):
+        for element in (element for element in task.iter("pln") if element.get("a") in KEEP_OUT):
+            found += features(
+                partial(_filled, element), {"role": Role.OBSTACLE, "name": element.get("b")}, crs=WGS84
+            )
+    if bare == partfields:
         raise InputError("the task data holds no field with a boundary: export it with its boundaries")
     if bare:
         file.notes.append(f"{bare} field(s) of the task data have no boundary and were left out")
@@ -85,11 +92,9 @@ def _features(partfield: Element, boundaries: list[Element], unused: list[str]) 
         )
 
     if boundaries:
-        add(
-            Role.FIELD,
-            partfield.get("c") or partfield.get("b") or partfield.get("a"),
-            partial(_areas, boundaries),
-        )
+        name = partfield.get("c") or partfield.get("b") or partfield.get("a", "")
+        # Where a terminal knows no obstacles, a pond is saved as a field. Its place then tells which it is.
+        add(None if read_words(name).mentions(OBSTACLE) else Role.FIELD, name, partial(_areas, boundaries))
     for element in boundaries:
         if not _rings(element, OUTER_RING):  # a hole that stands alone
             add(Role.OBSTACLE, element.get("b"), partial(_filled, element))

@@ -3,24 +3,16 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-import shapely
-
-from ...errors import InputError
+from ...errors import InputError, is_out_of_memory
 
 OUT_OF_MEMORY = "there is not enough memory for it: export only the fields that you need, or free some memory"
 T = TypeVar("T")
 
 
-def is_out_of_memory(error: BaseException) -> bool:
-    return isinstance(error, MemoryError) or (
-        isinstance(error, shapely.errors.GEOSException) and "bad_alloc" in str(error)
-    )
-
-
 def within_memory(work: Callable[[], T]) -> T:
     try:
         return work()
-    except (MemoryError, shapely.errors.GEOSException) as error:
+    except Exception as error:
         if not is_out_of_memory(error):
             raise
     # Only here has the first error let go of all that was read, which leaves room for the message.

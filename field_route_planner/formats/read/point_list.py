@@ -2,7 +2,9 @@
 spots."""
 
 import re
-from collections.abc import Callable, Iterator
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import accumulate, groupby
@@ -54,7 +56,12 @@ class _PointList:
             elif read(text).mentions(OBSTACLE) and not read(text).mentions(Sense.FIELD):
                 yield from self._obstacles(run, role, kind or self._layer)
             else:
+                above: list[Row] = []
                 for name, shape in self._named_runs(run):
+                    is_a_thing = len(shape) < _LEAST_CORNERS and read(name).mentions(OBSTACLE)
+                    if is_a_thing and len(above) >= _LEAST_CORNERS and self._may_go_on(above, shape, False):
+                        raise self._corner_or_obstacle(shape[0], name)
+                    above = shape
                     yield from self._outline(shape, role, kind, name, is_alone=len(shape) == len(self._rows))
 
     def _cell(self, row: Row, key: str | None) -> str:
@@ -120,14 +127,18 @@ class _PointList:
         key = next((key for key in _FIELD_KEYS if self._groups(rows, key)), None)
         # A spreadsheet often names a field on its first row alone.
         names: Iterator[str] = accumulate((self._cell(row, key) for row in rows), lambda a, b: b or a)
-        for name, members in groupby(zip(names, rows, strict=True), lambda pair: pair[0]):
-            yield name, [row for _, row in members]
+        return _by_name(names, rows)
 
     def _groups(self, rows: list[Row], key: str) -> bool:
         """Whether a column gives a name to whole shapes, and not one to each point."""
         cells = [self._cell(row, key) for row in rows] if key in self._columns.headings else []
-        longest = max((len(list(same)) for name, same in groupby(cells) if name), default=0)
-        return 0 < len(set(cells) - {""}) <= len(rows) / 2 or longest >= _LEAST_CORNERS
+        if 0 < len(set(cells) - {""}) <= len(rows) / 2:
+            return True
+        # Or a few corners that share a name, and many trees that do not.
+        runs = [(name, len(list(same))) for name, same in groupby(cells)]
+        short = [name for name, size in runs if size < _LEAST_CORNERS]
+        is_named = any(name and size >= _LEAST_CORNERS for name, size in runs)
+        return is_named and all(read(name).mentions(OBSTACLE | Sense.DEPOT) for name in short)
 
     def _name(self, row: Row) -> str:
         return next(filter(None, (self._cell(row, key) for key in _NAME_KEYS)), "")
@@ -184,10 +195,7 @@ class _PointList:
         """Rows with one name. Where each has a name of its own, those numbered alike: "pond 1", "pond 2"."""
         for outer, run in self._named_runs(rows):
             names: Iterator[str] = accumulate(map(self._name, run), lambda above, name: name or above)
-            groups = [
-                (name or outer, [row for _, row in members])
-                for name, members in groupby(zip(names, run, strict=True), lambda pair: pair[0])
-            ]
+            groups = [(name or outer, members) for name, members in _by_name(names, run)]
             for stem, alike in groupby(groups, lambda group: _stem(group[0]) if len(group[1]) == 1 else None):
                 members = list(alike)
                 if stem is None or len(members) == 1:
@@ -207,6 +215,17 @@ class _PointList:
 
     def _build(self, make: Callable[[Points], BaseGeometry], rows: list[Row]) -> list[BaseGeometry]:
         return [make([self._columns.position(row) for row in rows])]
+
+
+def _by_name(names: Iterable[str], rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
+    """Letter case, a full stop at the end and the way an accent is stored do not make another name."""
+
+    def plain(pair: tuple[str, Row]) -> str:
+        return unicodedata.normalize("NFKC", pair[0]).casefold().rstrip(".")
+
+    for _, same in groupby(zip(names, rows, strict=True), plain):
+        members = list(same)
+        yield Counter(name for name, _ in members).most_common(1)[0][0], [row for _, row in members]
 
 
 def _stem(name: str) -> str:

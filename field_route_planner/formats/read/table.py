@@ -74,7 +74,7 @@ def _is_comment(row: Row) -> bool:
     """Not every row that starts with # is one: a header, a point's number or a #REF! may do so too."""
     first = row.cells[0]
     return (
-        first.startswith(("#", "//"))
+        first.startswith(("#", "//", "```"))
         and not re.match(r"#(\d|[A-Z/0]+[!?A])", first)
         and not names_columns(row)
     )

@@ -10,7 +10,7 @@ import shapely
 from shapely import GeometryType, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ...errors import InputError
+from ...errors import InputError, is_out_of_memory
 from .features import LARGEST_COORDINATE, Build, checked
 
 _AT_A_TIME = 2000
@@ -22,8 +22,8 @@ def from_wkb(blob: bytes | None) -> list[BaseGeometry]:
         with np.errstate(invalid="ignore"):
             return [] if blob is None else checked(shapely.from_wkb(blob))
     except (shapely.errors.ShapelyError, NotImplementedError, TypeError) as error:
-        if "bad_alloc" in str(error):
-            raise MemoryError from error
+        if is_out_of_memory(error):
+            raise
         raise InputError(
             "its geometry is damaged or holds arcs: export it again with straight segments"
         ) from error

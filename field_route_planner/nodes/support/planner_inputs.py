@@ -165,7 +165,9 @@ def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None
 
 def _without_flags(text: str) -> str:
     """Rewords a reader's message, which names command-line flags, to name the node's parameters."""
-    return re.sub(r"--(field|crs|ab-line)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text)
+    return re.sub(
+        r"--(field|crs|ab-line|margin)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text
+    )
 
 
 def _boundary_job(message: PolygonStamped) -> Job:
