@@ -89,8 +89,13 @@ public:
 
     // The path, which stays valid until the next call of this object.
     const std::vector<Bend>& bends(const State& start, const Manoeuvre& manoeuvre, double end_curvature) {
-        State state = start;
         drive(start, manoeuvre, end_curvature);
+        return solved_bends();
+    }
+
+    // The same for the manoeuvre that `solve` has just returned.
+    const std::vector<Bend>& solved_bends() {
+        State state = bends_.front().start;
         // The search drives roughly, for speed.
         for (Bend& bend : bends_) {
             state.curvature = bend.start.curvature;
@@ -121,7 +126,7 @@ private:
         return rules;
     }
 
-    static Pose pose_of(const State& state) { return {state.at, state.yaw}; }
+    static Pose pose_of(const State& state) { return {state.at, state.yaw, state.ahead}; }
 
     State rolled(State state, double length, double curvature) const {
         state.curvature = curvature;
@@ -182,11 +187,14 @@ private:
         }
         marks[known] = &unused;
         knots[known++] = total;
+        const double per_metre = 1 / ramp_;
         const auto curvature = [&](double station) {
             double value = holds[0].curvature;
-            for (std::size_t i = 1; i < count; ++i)
-                value += (holds[i].curvature - holds[i - 1].curvature) *
-                         std::clamp((station - switches[i]) / ramp_ + 0.5, 0.0, 1.0);
+            for (std::size_t i = 1; i < count; ++i) {
+                const double done = (station - switches[i]) * per_metre + 0.5;
+                if (done <= 0) break;
+                value += (holds[i].curvature - holds[i - 1].curvature) * std::min(done, 1.0);
+            }
             return value;
         };
         state.curvature = curvature(0);
@@ -218,14 +226,14 @@ private:
         double kept = 1;  // the share of a change in the hitch angle that lasts to the end
         for (std::size_t i = bends_.size(); i--;) {
             const State &from = bends_[i].start, &to = i + 1 < bends_.size() ? bends_[i + 1].start : end_;
-            const double length = bends_[i].length, angle = (from.hitch + to.hitch) / 2;
+            const double length = bends_[i].length;
             const Vec middle = 0.5 * (from.at + to.at) - (to.yaw - from.yaw) / 12 * left_of(to.at - from.at);
             const Vec swing = length * left_of(end_.at - middle);
             double folding = 0;
             if (rig_.tows()) {
-                const double cos = std::cos(angle), bend = (from.curvature + to.curvature) / 2;
-                const double fading =
-                    length * (cos + bend * rig_.hitch * std::sin(angle)) / rig_.trailer_length;
+                const auto [cos, sin] = mean_hitch_way(from, to);
+                const double bend = (from.curvature + to.curvature) / 2;
+                const double fading = length * (cos + bend * rig_.hitch * sin) / rig_.trailer_length;
                 const double less = std::exp(-fading);
                 folding = kept * length * (1 + rig_.hitch * cos / rig_.trailer_length) *
                           (fading > 1e-4 ? (1 - less) / fading : 1);
@@ -237,8 +245,7 @@ private:
         std::array<Errors, 4> slopes;
         for (std::size_t i = 0; i < 4; ++i) {
             const State& last = switches_[i + 1].spell_end;
-            const Vec move =
-                Vec{std::cos(last.yaw), std::sin(last.yaw)} + last.curvature * left_of(end_.at - last.at);
+            const Vec move = last.ahead + last.curvature * left_of(end_.at - last.at);
             const double gear = manoeuvre.gears[i];
             Errors column{gear * move.x, gear * move.y, gear * last.curvature * rules_.radius,
                           rig_.hitch_rate(last) * rules_.radius};
@@ -255,11 +262,11 @@ private:
     Errors miss(const State& start, const State& goal, const Manoeuvre& manoeuvre) {
         const State end = drive(start, manoeuvre, goal.curvature);
         return {end.at.x - goal.at.x, end.at.y - goal.at.y, least_angle(end.yaw - goal.yaw) * rules_.radius,
-                (end.hitch - goal.hitch) * rules_.radius};
+                (end.hitch() - goal.hitch()) * rules_.radius};
     }
 
     bool arrived(const Errors& error) const {
-        return std::hypot(error[0], error[1]) < 3e-3 && std::abs(error[2]) < 2e-4 * rules_.radius &&
+        return norm({error[0], error[1]}) < 3e-3 && std::abs(error[2]) < 2e-4 * rules_.radius &&
                std::abs(error[3]) < 3e-4 * rules_.radius;
     }
 

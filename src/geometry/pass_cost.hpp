@@ -90,11 +90,29 @@ struct Strictness {
     }
 };
 
+// How deep a point lay in its ground when that was last measured. The depth changes no faster than the point
+// moves, and along a path that mostly shows it to be deep enough without a search of the walls.
+struct Sounding {
+    Vec at{0, 0};
+    double depth = -kInfinity;
+
+    bool vouches_for(Vec p, double least) const {
+        return depth > least && square(p - at) < (depth - least) * (depth - least);
+    }
+
+    double measure(const Walls& walls, Vec p, Vec& inward) { return depth = walls.depth(at = p, inward); }
+};
+
 class PassCost {
 public:
     PassCost(const Outline& outline, const GuideLine& guide, const Aim& aim, double step,
              double guarded_until)
-        : outline_(outline), guide_(guide), aim_(aim), step_(step), guarded_until_(guarded_until) {}
+        : outline_(outline),
+          guide_(guide),
+          aim_(aim),
+          step_(step),
+          guarded_until_(guarded_until),
+          soundings_(outline.guards.size()) {}
 
     Quadratic at(const State& state, std::size_t& chord, const Strictness& walls) const {
         const Rig& rig = outline_.rig;
@@ -115,7 +133,8 @@ public:
             follow_edge(stance, cost);
         }
         if (guarded)
-            for (const Guard& guard : outline_.guards) keep_off(guard, stance, state.curvature, walls, cost);
+            for (std::size_t i = 0; i < soundings_.size(); ++i)
+                keep_off(outline_.guards[i], soundings_[i], stance, state.curvature, walls, cost);
         return cost;
     }
 
@@ -126,6 +145,11 @@ public:
     }
 
 private:
+    struct Soundings {
+        Sounding middle;
+        std::array<Sounding, 4> corners;
+    };
+
     static constexpr double kSteering = 0.3;  // at full lock
     static constexpr double kOverlap = 0.15;  // for ground treated twice, where ground left out costs 1
     static constexpr double kEdgeKnee = 0.15, kGuideKnee = 0.5, kWallKnee = 1;
@@ -147,8 +171,8 @@ private:
     }
 
     // A box and a polygon first meet where a corner of one of them enters the other.
-    void keep_off(const Guard& guard, const Stance& stance, double curvature, const Strictness& walls,
-                  Quadratic& cost) const {
+    void keep_off(const Guard& guard, Soundings& known, const Stance& stance, double curvature,
+                  const Strictness& walls, Quadratic& cost) const {
         const Part& part = guard.part;
         const Frame& frame = stance.of(part);
         const double half_length = (part.front - part.back) / 2, half_width = (part.left - part.right) / 2;
@@ -159,7 +183,10 @@ private:
         const double margin =
             guard.clearance + aim_.spare + walls.spare_at(stance.tractor.origin, 4 * step_) + bulge;
         Vec inward;
-        if (guard.walls->depth(frame.place(along, aside), inward) > radius + margin + step_) return;
+        const Vec middle = frame.place(along, aside);
+        const double far = radius + margin + step_;
+        if (known.middle.vouches_for(middle, far) || known.middle.measure(*guard.walls, middle, inward) > far)
+            return;
 
         const auto push = [&](double depth, Vec point, Vec direction) {
             Row change = moves(stance, part, point, direction);
@@ -167,9 +194,11 @@ private:
             cost.add_softened(depth, walls.stiffness * kWallKnee, kWallKnee, change);
         };
         const auto corners = frame.corners(part);
-        for (std::size_t i = 0; i < (half_length > 0 ? 4u : 2u); ++i)
-            if (const double depth = margin - guard.walls->depth(corners[i], inward); depth > 0)
-                push(depth, corners[i], -1 * inward);
+        for (std::size_t i = 0; i < (half_length > 0 ? 4u : 2u); ++i) {
+            if (known.corners[i].vouches_for(corners[i], margin)) continue;
+            const double depth = margin - known.corners[i].measure(*guard.walls, corners[i], inward);
+            if (depth > 0) push(depth, corners[i], -1 * inward);
+        }
 
         // The box is lengthened by most of a step, so that no corner of a wall slips through between states.
         const double reach = half_length + 0.75 * step_;
@@ -194,6 +223,7 @@ private:
     const Aim aim_;
     const double step_;
     const double guarded_until_;  // a station; beyond the end of an open guide, the rig runs straight on
+    mutable std::vector<Soundings> soundings_;  // for each guard; they save time, and change no cost
 };
 
 }  // namespace geometry

@@ -152,7 +152,7 @@ private:
             const Frame frame = rig_.stance(there).tractor;
             const Vec way = frame.ahead;
             const double turning = there.curvature, radius = 1 / rig_.curvature;
-            const double folding = (done_[at + 1].state.hitch - done_[at].state.hitch) / step_;
+            const double folding = (done_[at + 1].state.hitch() - done_[at].state.hitch()) / step_;
             const double steering = (bends[at].end_curvature - bends[at].start.curvature) / step_;
             const auto less_drift = [&](std::size_t member, double rate, double scale) {
                 Row change{-rate * way.x * scale, -rate * way.y * scale, 0, 0, 0};
@@ -162,7 +162,7 @@ private:
             return std::array<std::pair<double, Row>, 4>{
                 {{frame.local(state.at).y, {-way.y, way.x, 0, 0, 0}},
                  {least_angle(state.yaw - there.yaw) * radius, less_drift(2, turning, radius)},
-                 {(state.hitch - there.hitch) * radius, less_drift(3, folding, radius)},
+                 {(state.hitch() - there.hitch()) * radius, less_drift(3, folding, radius)},
                  {(state.curvature - there.curvature) * radius, less_drift(4, steering, radius)}}};
         };
         const SteeringFit::EndCost end_cost = [&](const State& state, Quadratic& cost) {

@@ -8,11 +8,47 @@
 
 namespace geometry {
 
-// Of the middle of the tractor's rear axle. `hitch` is the tractor's yaw less the trailer's.
+// `v` turned to the left by the angle of the unit vector `by`.
+inline Vec rotated(Vec v, Vec by) { return by.x * v + by.y * left_of(v); }
+
+// The unit vector at an angle. Nearly all steps of a path turn so little that a short series is exact.
+inline Vec unit(double radians) {
+    const double x = radians * radians;
+    if (x > 0.04) return {std::cos(radians), std::sin(radians)};
+    return {1 + x * (-1. / 2 + x * (1. / 24 + x * (-1. / 720 + x * (1. / 40320 - x * (1. / 3628800))))),
+            radians * (1 + x * (-1. / 6 + x * (1. / 120 + x * (-1. / 5040 + x * (1. / 362880)))))};
+}
+
+// Of the middle of the tractor's rear axle. The hitch angle is the tractor's yaw less the trailer's.
+//
+// The angles are held in forms with which the rig can be rolled on and placed by plain arithmetic. Sines and
+// tangents would take most of the time of that.
 struct State {
-    Vec at;
-    double yaw, hitch, curvature;
+    Vec at{0, 0};
+    double yaw = 0;
+    Vec ahead{1, 0};  // the unit vector at `yaw`
+    double kink = 0;  // the tangent of half the hitch angle
+    double curvature = 0;
+
+    State() = default;
+    State(Vec at, double yaw, double hitch, double curvature)
+        : at(at), yaw(yaw), ahead(unit(yaw)), kink(std::tan(hitch / 2)), curvature(curvature) {}
+
+    double hitch() const { return 2 * std::atan(kink); }
+    // The unit vector at the hitch angle.
+    Vec hitch_way() const { return 1 / (1 + kink * kink) * Vec{1 - kink * kink, 2 * kink}; }
 };
+
+// The unit vector halfway between the hitch angles of two states.
+inline Vec mean_hitch_way(const State& a, const State& b) {
+    const Vec sum{1 - a.kink * b.kink, a.kink + b.kink};
+    return 1 / norm(sum) * sum;
+}
+
+// How much greater the hitch angle of `a` is than that of `b`, which must be close to it.
+inline double hitch_beyond(const State& a, const State& b) {
+    return 2 * (a.kink - b.kink) / (1 + a.kink * b.kink);
+}
 
 // A stretch of path along which the curvature changes evenly. A negative length is driven backwards.
 struct Bend {
@@ -57,33 +93,34 @@ struct Rig {
     double lock_to_lock() const { return 2 * curvature / sharpness; }
 
     Stance stance(const State& state) const {
-        const Frame tractor{state.at, {std::cos(state.yaw), std::sin(state.yaw)}};
+        const Frame tractor{state.at, state.ahead};
         if (!tows()) return {tractor, tractor, state.at};
         const Vec pivot = tractor.place(-hitch, 0);
-        const Vec ahead{std::cos(state.yaw - state.hitch), std::sin(state.yaw - state.hitch)};
+        const Vec way = state.hitch_way(), ahead = rotated(state.ahead, {way.x, -way.y});
         return {tractor, {pivot - trailer_length * ahead, ahead}, pivot};
     }
 
     // Radians for each metre forwards.
     double hitch_rate(const State& state) const {
         if (!tows()) return 0;
-        return state.curvature +
-               (state.curvature * hitch * std::cos(state.hitch) - std::sin(state.hitch)) / trailer_length;
+        const Vec way = state.hitch_way();
+        return state.curvature + (state.curvature * hitch * way.x - way.y) / trailer_length;
     }
 
     // `roughness` is the most angle that the change of curvature may add in one step of the sum. The error
     // of a step grows with its square, and is below 0.1 mm by default.
     State after(State state, double length, double end_curvature, double roughness = 0.06) const {
         const double k0 = state.curvature, change = end_curvature - k0;
-        if (tows()) state.hitch = hitch_after(state.hitch, length, k0, change);
-        const int steps = 1 + int(std::sqrt(std::abs(change * length) / roughness));
-        const double step = length / steps, rise = change / steps;
+        if (tows()) state.kink = kink_after(state.kink, length, k0, change);
+        const double bending = std::abs(change * length);
+        const int steps = bending < roughness ? 1 : 1 + int(std::sqrt(bending / roughness));
+        const double share = 1.0 / steps, step = length * share, rise = change * share;
+        const Vec lag = unit(-step * rise * (1. / 12));
         for (int i = 0; i < steps; ++i) {
-            const double half = 0.5 * step * (k0 + (i + 0.5) * rise), small = half * half;
-            const double reach =
-                step * (small < 0.04 ? 1 - small / 6 * (1 - small / 20) : std::sin(half) / half);
-            const double way = state.yaw + half - step * rise / 12;
-            state.at = state.at + reach * Vec{std::cos(way), std::sin(way)};
+            const double half = 0.5 * step * (k0 + (i + 0.5) * rise);
+            const Vec turn = unit(half), midway = rotated(state.ahead, turn);
+            state.at = state.at + (half == 0 ? step : step * turn.y / half) * rotated(midway, lag);
+            state.ahead = rotated(midway, turn);
             state.yaw += 2 * half;
         }
         state.curvature = end_curvature;
@@ -101,6 +138,7 @@ struct Rig {
         for (const Bend* bend = first; bend != end; ++bend) total += std::abs(bend->length);
         const int count = std::max(1, int(std::ceil(total / chord)));
         std::vector<State> states{first->start};
+        states.reserve(std::size_t(count) + 1);
         double passed = 0;
         for (int i = 1; i <= count; ++i) {
             const double station = total * i / count;
@@ -120,21 +158,24 @@ struct Rig {
     }
 
 private:
-    // Runge-Kutta on the tangent of half the angle, in which the trailer's equation needs no sine.
-    double hitch_after(double angle, double length, double k0, double change) const {
-        const double lever = hitch / trailer_length, pull = 1 / trailer_length;
-        const auto slope = [&](double t, double k) {
-            return 0.5 * k * (1 + lever + (1 - lever) * t * t) - pull * t;
-        };
-        const int steps = 1 + int(std::abs(length) * 2 * std::max(pull, curvature));
-        const double h = length / steps, rise = change / steps;
-        double t = std::tan(angle / 2);
+    // The kink is the ratio of two numbers that follow a linear equation. A step of that is the exponential
+    // of a matrix [[-fade, up], [down, fade]], exactly so on an arc, and to the fourth order where the
+    // curvature changes (Magnus's series). For the ratio, the exponential is 1 + tanh(m) / m times the
+    // matrix, where m is its eigenvalue; `over / under` is Pade's fraction for that factor.
+    double kink_after(double kink, double length, double k0, double change) const {
+        const double pull = 1 / trailer_length, lever = hitch * pull;
+        const double fineness = std::abs(change * length) < 1e-9 ? 0.5 : 2;
+        const int steps = 1 + int(std::abs(length) * fineness * std::max(pull, curvature));
+        const double share = 1.0 / steps, step = length * share, rise = change * share;
+        const double fade = 0.5 * step * pull, late = step * rise * fade * (1. / 6);
         for (int i = 0; i < steps; ++i) {
-            const double k = k0 + i * rise, a = slope(t, k), b = slope(t + h / 2 * a, k + rise / 2);
-            const double c = slope(t + h / 2 * b, k + rise / 2), d = slope(t + h * c, k + rise);
-            t += h / 6 * (a + 2 * b + 2 * c + d);
+            const double turn = step * (k0 + (i + 0.5) * rise);
+            const double up = 0.5 * (1 + lever) * (late + turn), down = 0.5 * (1 - lever) * (late - turn);
+            const double m2 = fade * fade + up * down;
+            const double over = 945 + m2 * (105 + m2), under = 945 + m2 * (420 + 15 * m2);
+            kink = ((under - over * fade) * kink + over * up) / (over * down * kink + under + over * fade);
         }
-        return 2 * std::atan(t);
+        return kink;
     }
 };
 

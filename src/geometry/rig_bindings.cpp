@@ -16,7 +16,7 @@ Floats as_array(const std::vector<State>& given) {
     Floats array({py::ssize_t(given.size()), py::ssize_t(5)});
     double* out = array.mutable_data();
     for (const State& state : given)
-        for (const double value : {state.at.x, state.at.y, state.yaw, state.hitch, state.curvature})
+        for (const double value : {state.at.x, state.at.y, state.yaw, state.hitch(), state.curvature})
             *out++ = value;
     return array;
 }

@@ -151,7 +151,7 @@ private:
             ++solved;
             const auto found = manoeuvres_.solve(start, goal, sketch);
             if (!found || found->cost >= search_.limit) continue;
-            const auto& bends = manoeuvres_.bends(start, *found, goal.curvature);
+            const auto& bends = manoeuvres_.solved_bends();
             const bool useless_folded = !boom_ || (folded_ && folded_->manoeuvre.cost <= found->cost);
             if (!plausible(body_, bends) || (boom_ && useless_folded && !plausible(*boom_, bends))) continue;
             const auto path = with_doubt_at_cusps(draw_spells(body_.rig, bends, goal));
@@ -175,12 +175,13 @@ private:
     // Whoever reads the plan takes the heading at a cusp from the chords beside it, and may be off by a
     // quarter of a chord's turn. So the rig must also fit there when turned that much either way.
     std::vector<Stance> with_doubt_at_cusps(const std::vector<std::vector<State>>& spells) const {
+        if (spells.size() == 1) return body_.stances(spells[0]);
         std::vector<State> states = spells[0];
         for (std::size_t i = 1; i < spells.size(); ++i) {
-            for (const double side : {1, -1}) {
-                states.push_back(spells[i][0]);
-                states.back().yaw += side * body_.rig.curvature * body_.rig.chord / 4;
-            }
+            const State& cusp = spells[i][0];
+            const double doubt = body_.rig.curvature * body_.rig.chord / 4;
+            for (const double side : {1, -1})
+                states.emplace_back(cusp.at, cusp.yaw + side * doubt, cusp.hitch(), cusp.curvature);
             states.insert(states.end(), spells[i].begin(), spells[i].end());
         }
         return body_.stances(states);

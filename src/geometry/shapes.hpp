@@ -33,6 +33,7 @@ struct Pose {
     Vec ahead;
 
     Pose(Vec at, double yaw) : at(at), yaw(yaw), ahead{std::cos(yaw), std::sin(yaw)} {}
+    Pose(Vec at, double yaw, Vec ahead) : at(at), yaw(yaw), ahead(ahead) {}
 
     // Centre of the turning circle; side is 1 for left and -1 for right.
     Vec centre(int side, double radius) const { return at + side * radius * left_of(ahead); }

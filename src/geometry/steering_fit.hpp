@@ -88,8 +88,8 @@ private:
              Row{0, 0, 1, 0, step_}, Row{}, Row{0, 0, 0, 0, 1}};
         b = {aside.x * step_ / 6, aside.y * step_ / 6, step_ / 2, 0, 1};
         if (!rig_.tows()) return;
-        const double angle = (from.hitch + to.hitch) / 2, curvature = (from.curvature + to.curvature) / 2;
-        const double cos = std::cos(angle), sin = std::sin(angle);
+        const double curvature = (from.curvature + to.curvature) / 2;
+        const auto [cos, sin] = mean_hitch_way(from, to);
         const double half = std::exp(-step_ / 2 * (cos + curvature * rig_.hitch * sin) / rig_.trailer_length);
         a[3][3] = half * half;
         a[3][4] = step_ * half * (1 + rig_.hitch * cos / rig_.trailer_length);
@@ -152,7 +152,7 @@ private:
         trial_ = path;
         for (std::size_t i = 1; i < path.size(); ++i) {
             const State &was = path[i - 1].state, &is = trial_[i - 1].state;
-            const Row moved{is.at.x - was.at.x, is.at.y - was.at.y, is.yaw - was.yaw, is.hitch - was.hitch,
+            const Row moved{is.at.x - was.at.x, is.at.y - was.at.y, is.yaw - was.yaw, hitch_beyond(is, was),
                             is.curvature - was.curvature};
             double change = path[i].state.curvature - was.curvature + share * corrections_[i];
             for (std::size_t c = 0; c < kStateSize; ++c) change += gains_[i][c] * moved[c];
