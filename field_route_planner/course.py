@@ -3,6 +3,7 @@
 import numpy as np
 
 from .plan import Kind, Plan
+from .rig.motion import fold_stations, implement_out
 from .values import STRAIGHT_CHORD, Floats, Mask
 
 _KNOT_INSET_M = 1e-3  # keeps the two yaws of neighbouring straights at different stations
@@ -56,6 +57,5 @@ class PlanCourse(Course):
         noses = np.arctan2(self.directions[:, 1], self.directions[:, 0]) + np.pi * backing
         stops = plan.distances[:-1][[step.kind == Kind.STOP for step in steps]]
         super().__init__(lengths, noses, working, backing, stops, plan.machine.turn_radius)
-        if plan.machine.fold_seconds is not None:
-            folded = np.array([step.folded for step in steps])[self.step_numbers]
-            self.folds = self.starts[1:-1][folded[1:] != folded[:-1]].tolist()
+        out = implement_out(plan.machine, steps)[self.step_numbers]
+        self.folds = fold_stations(plan.machine, self.starts, out).tolist()

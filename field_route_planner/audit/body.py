@@ -5,7 +5,7 @@ import math
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import airspace, field_shape
+from ..geometry.ground import airspace
 from ..geometry.ways import drivable_ground
 from ..rig.shape import HITCH, Part
 from ..values import Mask
@@ -18,7 +18,7 @@ from .trace import Trace
 def wheels_stay_on_their_ground(trace: Trace) -> list[str]:
     """Tractor and trailer are in the field less its margin, or on a road, a gateway or a yard."""
     rig, ground = trace.motion.rig, Ground(_wheel_ground(trace))
-    parts = (rig.wheels, *rig.bodies[1:]) if trace.plan.options.overhang else rig.bodies
+    parts = rig.grounded(trace.plan.options.overhang)
     return [fault for part in parts for fault in _crossings(trace, ground, part)]
 
 
@@ -27,7 +27,7 @@ def nose_and_boom_stay_within_the_overhang(trace: Trace) -> list[str]:
     job, options, motion = trace.plan.job, trace.plan.options, trace.motion
     idle = motion.out & ~motion.working
     if not options.overhang:
-        return _crossings(trace, Ground(field_shape(job), options.margin), motion.rig.implement, idle)
+        return _crossings(trace, trace.ground, motion.rig.implement, idle)
     air = airspace(job, options.margin, options.overhang)
     return [
         *_crossings(trace, Ground(air), motion.rig.implement, idle),
@@ -37,8 +37,8 @@ def nose_and_boom_stay_within_the_overhang(trace: Trace) -> list[str]:
 
 def implement_works_in_the_field(trace: Trace) -> list[str]:
     """While it is on, the whole implement is in the field less its margin."""
-    motion, ground = trace.motion, Ground(field_shape(trace.plan.job), trace.plan.options.margin)
-    spills = ground.steps_off(motion, motion.rig.implement, motion.working)
+    motion = trace.motion
+    spills = trace.ground.steps_off(motion, motion.rig.implement, motion.working)
     return [f"in step {n} the implement works outside the field" for n in spills]
 
 

@@ -7,6 +7,7 @@ centre of the bend and moves backwards, over ground that lies beside no part of 
 import numpy as np
 import shapely
 
+from ..rig.swath import cross
 from ..values import STRAIGHT_CHORD, Floats, Ints
 from .tolerances import SWEEP_SAG_METRES
 from .trace import Chords, Flags
@@ -59,13 +60,9 @@ def _between_bars(before: Floats, after: Floats, reach: float) -> Floats:
     arm0, arm1 = (reach * np.column_stack([-np.sin(p[:, 2]), np.cos(p[:, 2])]) for p in (before, after))
     left0, right0 = before[:, :2] + arm0, before[:, :2] - arm0
     left1, right1 = after[:, :2] + arm1, after[:, :2] - arm1
-    shift, swing = after[:, :2] - before[:, :2], _cross(arm0, arm1)
-    crossing = np.maximum(np.abs(_cross(shift, arm0)), np.abs(_cross(shift, arm1))) < np.abs(swing)
-    pivot = before[:, :2] + arm0 * (_cross(shift, arm1) / np.where(crossing, swing, 1.0))[:, None]
+    shift, swing = after[:, :2] - before[:, :2], cross(arm0, arm1)
+    crossing = np.maximum(np.abs(cross(shift, arm0)), np.abs(cross(shift, arm1))) < np.abs(swing)
+    pivot = before[:, :2] + arm0 * (cross(shift, arm1) / np.where(crossing, swing, 1.0))[:, None]
     lefts = np.stack([left0, left1, np.where(crossing[:, None], pivot, right1)], axis=1)
     rights = np.stack([right0, right1, np.where(crossing[:, None], pivot, left0)], axis=1)
     return np.vstack([lefts, rights])
-
-
-def _cross(a: Floats, b: Floats) -> Floats:
-    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]

@@ -5,12 +5,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..rig.motion import Motion
-from ..rig.shape import Part, placed
+from ..rig.shape import Part
 from ..rig.swath import cross
 from ..values import Floats, Ints, Mask
 from .tolerances import POSITION_METRES, ROUNDING_METRES
 
-SHORT_MOVE_METRES = 1.0  # a box that moves less in one go is first tested by its middle alone
+GROUP_SIZES = (64, 8)  # moves that are tried in one rectangle, before each is tested on its own
 MOST_TURN_RADIANS = 0.06  # in one move, so that a corner's way is close to a straight line
 BATCH = 20_000  # moves that are drawn at a time, which bounds the memory
 
@@ -30,14 +30,16 @@ class Ground:
                     shapely.union_all(thin[shapely.area(thin) > ROUNDING_METRES * shapely.length(thin)])
                 )
         shapely.prepare(self._shape)
-        self._simple = self._shape.simplify(0.05)
 
     def steps_off(self, motion: Motion, part: Part, moves: Mask) -> Ints:
         """The steps in which any of the part is off the ground during one of these moves."""
-        wanted = np.flatnonzero(moves & ~self._far_inside(motion, part)) if moves.any() else np.empty(0, int)
-        off = [np.empty(0, np.int64)]
+        wanted, off = np.flatnonzero(moves), [np.empty(0, np.int64)]
+        corners, bulges = _corners(motion, part), _bulges(motion, part)
         for first in range(0, len(wanted), BATCH):
-            before, after, move = _in_small_turns(motion, part, wanted[first : first + BATCH])
+            unproven = self._unproven(corners, bulges, wanted[first : first + BATCH])
+            if not len(unproven):
+                continue
+            before, after, move = _in_small_turns(motion, part, unproven)
             # Nearly every move passes by its convex hull, which is quick to draw but a little too large.
             hulls = shapely.convex_hull(shapely.linestrings(np.concatenate([before, after], axis=1)))
             doubtful = ~shapely.covers(self._shape, hulls)
@@ -49,18 +51,44 @@ class Ground:
         """Whether a standing part is on the ground."""
         return bool(self._shape.covers(shapely.MultiPoint(corners).convex_hull))
 
-    def _far_inside(self, motion: Motion, part: Part) -> Mask:
-        """The short moves in which a circle round the whole part stays on the ground."""
-        middle = part.corners.mean(axis=0, keepdims=True)
-        radius = float(np.hypot(*(part.corners - middle).T).max())
-        middles = placed(
-            middle, motion.rig.last_axles(motion.stances) if part.on_last_axle else motion.stances
-        )[:, 0]
-        # The last amounts are for the simpler outline, and for its arcs drawn as polygons.
-        core = self._simple.buffer(-1.01 * (radius + SHORT_MOVE_METRES) - 0.1)
-        shapely.prepare(core)
-        short = np.hypot(*np.diff(middles, axis=0).T) < SHORT_MOVE_METRES
-        return short & shapely.contains_xy(core, *middles[:-1].T)
+    def _unproven(self, corners: np.ndarray, bulges: Floats, moves: Ints) -> Ints:
+        """The moves, less each group of them that lies in a rectangle which is wholly on the ground."""
+        for size in GROUP_SIZES:
+            if len(moves):
+                on_ground = shapely.covers(self._shape, _rectangles(corners, bulges, moves, size))
+                moves = moves[~on_ground.repeat(size)[: len(moves)]]
+        return moves
+
+
+def _corners(motion: Motion, part: Part) -> np.ndarray:
+    """A row for each of the part's corners, with its place at every stance as a complex number."""
+    x, y, yaw = (motion.last_axles if part.on_last_axle else motion.stances[:, :3]).T
+    return np.outer(np.unique(part.corners @ (1, 1j)), np.exp(1j * yaw)) + (x + 1j * y)
+
+
+def _bulges(motion: Motion, part: Part) -> Floats:
+    """For each move, the most that a corner's way strays from the straight line between its ends.
+
+    The end of an arm that swings by an angle a strays by at most a^2 / 8 of the arm's length.
+    """
+    turned, bent = np.diff(motion.stances[:, 2:], axis=0).T
+    arms = float(np.hypot(*part.corners.T).max()) + motion.rig.to_last_axle * part.on_last_axle
+    return arms * np.maximum(turned**2, (turned - bent) ** 2) / 8 + ROUNDING_METRES
+
+
+def _rectangles(corners: np.ndarray, bulges: Floats, moves: Ints, size: int) -> np.ndarray:
+    """For each `size` of the moves in turn, a rectangle that holds all that the part passes over in them."""
+    groups = np.append(moves, moves[-1:].repeat(-len(moves) % size)).reshape(-1, size)
+    # The rectangle lies square to the part in the middle move.
+    way = np.exp(1j * np.angle(np.subtract(*corners[:2, groups[:, size // 2]])))[:, None]
+    local = corners.take(np.hstack([groups, groups + 1]), axis=1) * way.conj()
+    spare = bulges[groups].max(axis=1)
+    (x0, x1), (y0, y1) = (
+        (c.min(axis=0).min(axis=1) - spare, c.max(axis=0).max(axis=1) + spare)
+        for c in (local.real, local.imag)
+    )
+    rim = np.column_stack([x0 + 1j * y0, x1 + 1j * y0, x1 + 1j * y1, x0 + 1j * y1]) * way
+    return np.asarray(shapely.polygons(np.stack([rim.real, rim.imag], axis=-1)))
 
 
 def _in_small_turns(motion: Motion, part: Part, moves: Ints) -> tuple[Floats, Floats, Ints]:

@@ -13,6 +13,7 @@ from ..geometry.ground import field_shape
 from ..plan import Kind, Plan, motion_of
 from ..rig.motion import Motion
 from ..values import STRAIGHT_CHORD, Floats, Ints
+from .outline import Ground
 from .tolerances import (
     CHORD_METRES,
     CORNER_CUT_METRES,
@@ -70,6 +71,11 @@ class Trace:
     @cached_property
     def motion(self) -> Motion:
         return motion_of(self.plan)
+
+    @cached_property
+    def ground(self) -> Ground:
+        """The field less its margin."""
+        return Ground(field_shape(self.plan.job), self.plan.options.margin)
 
     @cached_property
     def leaves_field(self) -> Flags:

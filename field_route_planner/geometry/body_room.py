@@ -19,9 +19,7 @@ class BodyRoom:
         self.rig = rig = rig_of(machine)
         ground = drivable_ground(job, machine)
         air = airspace(job, 0.0, overhang) if overhang else field_shape(job)
-        self._grounds = {
-            part: _Edges(ground) for part in ((rig.wheels, *rig.bodies[1:]) if overhang else rig.bodies)
-        }
+        self._grounds = dict.fromkeys(rig.grounded(overhang), _Edges(ground))
         if overhang:
             self._grounds[rig.tractor] = _Edges(air.union(ground))
         self._grounds[rig.implement] = _Edges(air)

@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..machine import Machine
 from ..values import STRAIGHT_CHORD, Floats, Ints, Mask
 from .shape import HITCH, Rig
 
@@ -55,8 +56,7 @@ class Motion:
         self.working: Mask = np.array([step.working for step in steps])[self.steps]
         backing = np.array([step.reverse for step in steps])
         self.backing: Mask = backing[self.steps]
-        folded = np.array([step.folded for step in steps])[self.steps]
-        self.out: Mask = self.working | (~folded & (rig.machine.fold_seconds is not None))
+        self.out: Mask = implement_out(rig.machine, steps)[self.steps]
         """For each move, whether the implement has its full width."""
         self.stances = np.zeros((len(self.stations), 4))
         self.stances[:, :2] = np.vstack(
@@ -85,6 +85,10 @@ class Motion:
         return np.ascontiguousarray(self.stances.T)
 
     @cached_property
+    def last_axles(self) -> Floats:
+        return self.rig.last_axles(self.stances)
+
+    @cached_property
     def worked(self) -> Floats:
         """The area that the implement has treated on reaching each stance, over its width."""
         return np.r_[0.0, (self.rig.worked_metres(self.stances) * self.working).cumsum()]
@@ -96,13 +100,22 @@ class Motion:
     @property
     def folds(self) -> Floats:
         """The stations at which the machine halts to fold or unfold."""
-        if self.rig.machine.fold_seconds is None:
-            return np.empty(0)
-        return self.stations[1:-1][self.out[1:] != self.out[:-1]]
+        return fold_stations(self.rig.machine, self.stations, self.out)
 
     @property
     def cusps(self) -> Floats:
         return self.stations[1:-1][self.backing[1:] != self.backing[:-1]]
+
+
+def implement_out(machine: Machine, steps: Sequence[Stretch]) -> Mask:
+    """For each step, whether the implement has its full width."""
+    stays_out = machine.fold_seconds is not None
+    return np.array([step.working or (stays_out and not step.folded) for step in steps])
+
+
+def fold_stations(machine: Machine, stations: Floats, out: Mask) -> Floats:
+    """Where the machine halts to fold or unfold. `out` holds for each move from one station to the next."""
+    return np.empty(0) if machine.fold_seconds is None else stations[1:-1][out[1:] != out[:-1]]
 
 
 def _subdivided(lengths: Floats, trailer_length: float | None) -> tuple[Ints, Floats]:
@@ -157,21 +170,28 @@ def _hitch_angles(stances: Floats, hitch: float, length: float, first: float) ->
     """While the pivot moves d along a straight line, the tangent of half the trailer's angle to that line
     shrinks by exp(-d / length). That is exact for a move of any length.
 
-    For z = exp(i yaw / 2), such a move is the map z -> a z + b conj(z), and two of those in a row are again
-    one. So the maps from the start to every stance are found together, by doubling the moves that each spans.
+    For z = exp(i yaw / 2) of the trailer, such a move is the map z -> a z + b conj(z).
     """
     yaws = stances[:, 2]
     moves = np.diff(stances[:, 0] + 1j * stances[:, 1] - hitch * np.exp(1j * yaws))
     shrinking = np.exp(-np.abs(moves) / length)
     a, b = (1 + shrinking).astype(complex), (1 - shrinking) * np.exp(1j * np.angle(moves))
-    span = 1
-    while span < len(a):
-        later, mixed = a[span:], b[span:]
-        joined = later * a[:-span] + mixed * b[:-span].conj(), later * b[:-span] + mixed * a[:-span].conj()
+    towed = _mapped(np.exp(0.5j * (yaws[0] - first)), a, b)
+    return np.angle(np.exp(1j * yaws) * (towed * towed).conj())
+
+
+def _mapped(start: complex, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """`start`, and its direction after each of the maps z -> a z + b conj(z) in turn.
+
+    Two such maps in a row are again one. So every second result comes from half as many maps, and those
+    between follow from them all at once.
+    """
+    found = np.full(len(a) + 1, start)
+    if len(a) > 1:
+        (a0, b0), (a1, b1) = (a[:-1:2], b[:-1:2]), (a[1::2], b[1::2])
+        joined = a1 * a0 + b1 * b0.conj(), a1 * b0 + b1 * a0.conj()
         # Only the direction of z counts, so the maps are kept at a size that cannot underflow.
         scale = 1 / np.abs(joined[0])
-        a[span:], b[span:] = joined[0] * scale, joined[1] * scale
-        span *= 2
-    start = np.exp(0.5j * (yaws[0] - first))
-    towed = np.append(start, a * start + b * start.conj())
-    return np.angle(np.exp(1j * yaws) * (towed * towed).conj())
+        found[::2] = _mapped(start, joined[0] * scale, joined[1] * scale)
+    found[1::2] = a[::2] * found[:-1:2] + b[::2] * found[:-1:2].conj()
+    return found

@@ -66,6 +66,10 @@ class Rig:
             machine.rear, self.to_implement, self.to_last_axle + machine.trailer_rear
         )
 
+    def grounded(self, overhang: float) -> tuple[Part, ...]:
+        """The parts that must stay on drivable ground. With an overhang, the nose need not."""
+        return (self.wheels, *self.bodies[1:]) if overhang else self.bodies
+
     def last_axles(self, stances: Floats) -> Floats:
         """The pose of the trailer's axle, or with no trailer that of the reference point."""
         if self.trailer is None:
@@ -81,11 +85,6 @@ class Rig:
         axles = self.last_axles(stances)
         middle = np.array([[self.implement.ahead, self.implement.left]])
         return np.concatenate([placed(middle, axles)[..., 0, :], axles[..., 2:]], axis=-1)
-
-    def in_line_at(self, implement: Floats) -> Floats:
-        """The stances in which the implement has these poses and the rig is straight."""
-        tractor = placed(np.array([[self.to_implement, -self.implement.left]]), implement)[..., 0, :]
-        return np.concatenate([tractor, implement[..., 2:3], 0 * implement[..., 2:3]], axis=-1)
 
     def corners(self, part: Part, stances: Floats) -> Floats:
         """Four points for each stance, in the order of `Part.corners`."""

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..values import Floats
-from .shape import Part, Rig
+from .shape import Rig
 
 STRIP_RADIANS = 1.5  # a strip that turns less than this cannot run into itself
 SIMPLER_METRES = 0.002
@@ -15,15 +15,6 @@ SIMPLER_METRES = 0.002
 def swaths(rig: Rig, stances: Floats) -> list[shapely.Polygon]:
     """Polygons that together make the ground under the implement along these stances."""
     return strips(rig.tips(stances))
-
-
-def swept(rig: Rig, part: Part, stances: Floats) -> list[shapely.Polygon]:
-    """The same for a box: where it begins, and what its four sides pass over."""
-    corners = rig.corners(part, stances)
-    found = [shapely.Polygon(corners[0])]
-    for side in range(4):
-        found += strips(corners[:, [side, (side + 1) % 4]])
-    return [shape for shape in found if shape.area > 0]
 
 
 def strips(bars: Floats) -> list[shapely.Polygon]:
@@ -35,6 +26,9 @@ def strips(bars: Floats) -> list[shapely.Polygon]:
     arms = bars[:, 0] - bars[:, 1]
     if len(bars) < 2 or not arms.any():
         return []
+    if len(bars) == 2 and np.abs(arms[1] - arms[0]).max() < 1e-9:  # a straight, as most tracks are
+        strip = shapely.Polygon(np.vstack([bars[0], bars[1, ::-1]]))
+        return [strip] if strip.area > 0 else []
     middle = (arms[1:] + arms[:-1])[:, None]
     advances = cross(np.diff(bars, axis=0), middle)
     turned = np.abs(np.diff(np.unwrap(np.arctan2(arms[:, 1], arms[:, 0])))).cumsum()

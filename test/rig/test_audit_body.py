@@ -8,10 +8,10 @@ import pytest
 import shapely
 from fine_rig import faults
 from random_rigs import changed, random_task
-from rig_jobs import JOBS, TANKER
+from rig_jobs import JOBS, MACHINES, TANKER, planned
 
 from field_route_planner import Depot, Job, Kind, Machine, Options, Plan, Step, plan_route
-from field_route_planner.audit import audit
+from field_route_planner.audit import audit, outline
 
 RIG = replace(TANKER, capacity=None, steering_time=None)
 WIDE = shapely.box(-60, -60, 160, 60)
@@ -106,6 +106,20 @@ def test_work_with_the_implement_folded_is_a_fault():
 def test_a_points_plan_is_not_safe_for_the_whole_machine():
     plan = plan_route(JOBS["tanker"], Machine(width=12, turn_radius=9, capacity=25, rate=17))
     assert any("the implement crosses" in fault for fault in audit(replace(plan, machine=TANKER)))
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_moves_that_pass_in_groups_would_pass_one_by_one(name, monkeypatch):
+    """The field is shifted under a plan, so that the rig grazes the boundary in some steps."""
+    plan = planned(name)
+    shifted = [
+        replace(plan, job=replace(plan.job, field=shapely.affinity.translate(plan.job.field, *move)))
+        for move in ((0.07, 0), (0, -0.1), (-0.4, 0.3), (3, 3))
+    ]
+    in_groups = [audit(other) for other in shifted]
+    monkeypatch.setattr(outline, "GROUP_SIZES", ())
+    assert in_groups == [audit(other) for other in shifted]
+    assert all(in_groups[1:])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -34,6 +34,16 @@ def test_a_trailer_comes_into_line_on_one_long_straight():
     assert motion.at([7, 14, 200])[:, 3] == pytest.approx(expected, abs=2e-3)
 
 
+@pytest.mark.parametrize("moves", [1, 2, 7, 8, 333])
+def test_the_trailer_is_dragged_alike_over_any_number_of_moves(moves):
+    """The hitch angles are found by halving the list of moves, which may be odd or even at each stage."""
+    points = np.column_stack([0.4 * np.arange(moves + 1), np.zeros(moves + 1)])
+    options = Options(start=(0, 0, 0), start_hitch=40)
+    motion = Plan(JOBS["tanker"], TANKER, options, (Step(Kind.WORK, points),)).motion
+    expected = 2 * np.arctan(math.tan(math.radians(20)) * np.exp(-points[:, 0] / 7))
+    assert motion.stances[:, 3] == pytest.approx(expected, abs=1e-12)
+
+
 def test_sections_that_run_backwards_use_the_tank_too():
     """A 24 m boom on a circle of 8 m: the inner sections sweep rings of their own, against the travel."""
     machine = Machine(width=24, turn_radius=7, front=3, sections=8)

@@ -47,8 +47,7 @@ class Room:
             space = airspace(site.job, 1.002 * site.options.margin + 0.004, 0.998 * overhang)
             air = ring_walls(space)
             nose = [self._guard(rig.tractor, ring_walls(space.union(ground or site.field)))]
-        wheeled = (rig.wheels, *rig.bodies[1:]) if overhang else rig.bodies
-        body = (*(self._guard(part, self.ground) for part in wheeled), *nose)
+        body = (*(self._guard(part, self.ground) for part in rig.grounded(overhang)), *nose)
         boom = () if machine.fold_seconds is None else (self._guard(rig.implement, air),)
         self.body = Outline(self.kinematics, body)
         self.boom = Outline(self.kinematics, boom) if boom else None
@@ -62,7 +61,7 @@ class Room:
 
     def in_line(self, poses: Floats) -> Floats:
         """The states of a straight rig whose reference point has these poses."""
-        return np.pad(poses, ((0, 0), (0, 2)))
+        return np.hstack([poses, np.zeros((len(poses), 2))])
 
     def may_halt(self, states: Floats, outline: Outline) -> Mask:
         """Whether the route may end or change gear in each state. The heading there is taken from a chord on
