@@ -3,6 +3,7 @@
 from functools import partial
 
 from ..plan import Plan
+from .assembly import assemble_plan
 from .choice import link_cheapest
 from .effort import Effort
 from .graph.base_network import BaseNetwork, lay_headlands
@@ -14,7 +15,7 @@ from .graph.work_graph import place_work
 from .layout.direction import Layout, lay_tracks
 from .layout.lanes import Stretch, swept
 from .layout.site import Site
-from .layout.uncovered import shortfall, uncovered
+from .layout.uncovered import uncovered
 from .stored_lanes import store_lanes
 
 
@@ -29,17 +30,14 @@ def plan_for_point(site: Site, effort: Effort) -> Plan:
     steps = route_steps(builder.work_graph.graph, builder.visits(order))
 
     applied = swept([step.points for step in steps if step.working], site.size.width)
-    left_out = uncovered(site, applied, mainland)
-    notes = (site.warnings, base.roads.warnings, layout.warnings, builder.work_graph.warnings)
-    return Plan(
-        site.job,
-        site.machine,
-        site.options,
+    return assemble_plan(
+        site,
+        layout,
         steps,
-        left_out,
-        baseline=measure_baseline(builder, order, measure),
-        tracks=layout.straight_ends(),
-        warnings=sum(notes, site.job.warnings) + shortfall(site, left_out),
+        uncovered(site, applied, mainland),
+        measure_baseline(builder, order, measure),
+        road_warnings=base.roads.warnings,
+        work_warnings=builder.work_graph.warnings,
         lanes=store_lanes(base, layout),
     )
 

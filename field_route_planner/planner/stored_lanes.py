@@ -15,7 +15,8 @@ from ..geometry.curves.segments import CURVATURE, LENGTH, end_poses
 from ..geometry.curves.walls import rings_of, walls_along
 from ..plan import StoredLane, StoredLanes
 from .graph.base_network import BaseNetwork
-from .graph.network import NO_LANE, Network
+from .graph.network import Network
+from .graph.spots import NO_LANE
 from .graph.stops import corner_loops
 from .graph.wiring import wire_headlands, wire_roads
 from .layout.direction import Layout

@@ -1,5 +1,6 @@
 """The part of a rig's layout and graph that is the same whichever way the tracks run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,12 +13,12 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import flipped
 from ...geometry.ground import polygons
 from ...values import Ints
+from ..graph.work_graph import main_label
 from ..layout.lanes import LaneKind
 from ..layout.mainland import mainland
 from ..layout.passages import passage_poses
 from ..layout.roads import lay_roads
 from ..layout.site import Site
-from .corners import Corner
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
@@ -26,7 +27,7 @@ from .roads import road_lanes
 from .room import Room
 from .tracks import Way, ways_along
 from .wiring import wire_headlands, wire_roads, wire_tracks
-from .work import Fixtures, clipped, main_label, place_fixtures
+from .work import Fixtures, clipped, place_fixtures
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,6 @@ class RigBase:
     """The linked headland passes and roads. Each layout of tracks is tried on a copy."""
 
     network: RigNetwork
-    corners: list[Corner]
     warnings: tuple[str, ...]
 
     @cached_property
@@ -67,7 +67,7 @@ class RigBase:
         site = self.network.site
         return place_fixtures(self.network, work, self._reachable[0], site.field.area / site.size.spacing)
 
-    def with_tracks(self, curves: list[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
+    def with_tracks(self, curves: Sequence[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
         """A copy of the network with these tracks linked into it, and the ways along each."""
         network = self.network.copy()
         tracks = [ways_along(network.room, curve) for curve in curves]
@@ -95,4 +95,4 @@ def lay_headlands(site: Site) -> RigBase:
     network, passages = RigNetwork(room), passage_poses(site, guides)
     wire_headlands(network, lanes, corners, room.in_line(np.vstack([passages, flipped(passages)])))
     wire_roads(network, road_lanes(room, roads.lanes))
-    return RigBase(network, corners, roads.warnings)
+    return RigBase(network, roads.warnings)

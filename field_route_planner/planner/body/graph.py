@@ -1,9 +1,9 @@
 """A rig's network as a weighted graph: what is reachable, what it costs, and the states along a path."""
 
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ...geometry._geometry import Graph, draw_link
 from ...options import Objective
 from ...values import Floats, Ints, Mask
-from ..graph.cost_graph import THREADED_FROM_EDGES
+from ..graph.threads import threads_for_paths
 from ..layout.lanes import LaneKind
 from .lanes import RigLane, RigStretch
-from .network import NO_LANE, RigLinks, RigNetwork
+from .network import RigLinks, RigNetwork
 
 # A spot has four nodes: its number times 4, plus these. So folding and changing gear each have a price.
 FOLDED, BACKING = 1, 2
@@ -44,7 +44,14 @@ class RigGraph:
         self._node_count = 4 * len(network.states)
         self.at_work = FOLDED if self._room.boom is None else 0
         """What to add to a spot's first node for the one at which work begins or ends."""
-        self._find_stretches()
+        self._used = network.in_use(
+            np.concatenate([self._links.tails, self._links.heads, network.joins.ravel()])
+        )
+        laps = np.array([lane.length if lane.closed else np.inf for lane in self._lanes])
+        self._first, self._second, self._lane, self._start, self._end = network.stretches_between(
+            self._used, laps
+        )
+        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
         self._list_edges()
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
         self._against = Graph(self._node_count, self._heads, self._tails, self._weights)
@@ -53,6 +60,9 @@ class RigGraph:
     def labels(self) -> Ints:
         """Nodes with the same label can reach each other."""
         return self._graph.components()
+
+    def members(self, label: int) -> Ints:
+        return np.flatnonzero(self.labels == label)
 
     @cached_property
     def on_unfolded_rounds(self) -> Mask:
@@ -97,10 +107,10 @@ class RigGraph:
         return self.network.states[nodes // 4, :2]
 
     def costs(self, sources: Ints, targets: Ints) -> Floats:
-        return self._graph.costs(sources, targets, self._threads(sources))
+        return self._graph.costs(sources, targets, threads_for_paths(len(sources), len(self._tails)))
 
     def costs_into(self, targets: Ints, sources: Ints) -> Floats:
-        return self._against.costs(targets, sources, self._threads(targets))
+        return self._against.costs(targets, sources, threads_for_paths(len(targets), len(self._tails)))
 
     def path(self, source: int, target: int) -> Ints:
         edges = self._graph.path(source, target)
@@ -131,17 +141,13 @@ class RigGraph:
         kinds, index = self._kinds[edges], self._index[edges]
         folded = (self._tails[edges] & FOLDED > 0) & (self._room.boom is not None)
         # Stretches that follow each other on one lane are cut from it in one go.
-        lanes = np.where(kinds < LINK, self._lane[np.where(kinds < LINK, index, 0)], NO_LANE)
-        breaks = (np.diff(kinds) != 0) | (np.diff(index) != np.where(kinds[1:] == BACK, -1, 1))
-        firsts = np.flatnonzero(
-            np.r_[True, breaks | (kinds[1:] >= LINK) | (np.diff(lanes) != 0)][: len(edges)]
-        ).tolist()
-        for first, end in zip(firsts, [*firsts[1:], len(edges)], strict=False):
-            kind, (low, high), is_in = (
-                kinds[first],
-                sorted((index[first], index[end - 1])),
-                bool(folded[first]),
-            )
+        lanes = self._lane[index * (kinds < LINK)]
+        runs_on = (kinds[1:] == kinds[:-1]) & (kinds[1:] < LINK) & (lanes[1:] == lanes[:-1])
+        runs_on &= index[1:] - index[:-1] == np.where(kinds[1:] == BACK, -1, 1)
+        bounds = [0, *(np.flatnonzero(~runs_on) + 1).tolist(), len(edges)] if len(edges) else []
+        for first, end in pairwise(bounds):
+            kind, is_in = int(kinds[first]), bool(folded[first])
+            low, high = sorted((int(index[first]), int(index[end - 1])))
             if kind == LINK:
                 ends = self.network.states[[self._links.tails[low], self._links.heads[low]]]
                 for number, states in enumerate(
@@ -150,7 +156,7 @@ class RigGraph:
                     yield Spell(states, number % 2 == 1, is_in)
             elif kind != SWITCH and self._end[high] > self._start[low]:
                 states = self._lanes[self._lane[low]].cut(self._start[low], self._end[high])
-                yield Spell(states[::-1] if kind == BACK else states, bool(kind == BACK), is_in)
+                yield Spell(states[::-1] if kind == BACK else states, kind == BACK, is_in)
 
     @property
     def fold_cost(self) -> float:
@@ -158,30 +164,9 @@ class RigGraph:
         machine = self.site.machine
         return self.site.costs.stop_metres + (machine.fold_seconds or 0.0) * machine.travel_speed
 
-    def _threads(self, searches: Ints) -> int:
-        return min(os.cpu_count() or 1, 8) if len(searches) * len(self._tails) > THREADED_FROM_EDGES else 1
-
     def _set_weights(self, edges: Ints, weights: Floats) -> None:
         self._graph.set_weights(edges, weights)
         self._against.set_weights(edges, weights)
-
-    def _find_stretches(self) -> None:
-        """The stretches of lane between neighbouring spots in use, sorted by lane and station."""
-        network = self.network
-        used = network.pinned.copy()
-        used[np.concatenate([self._links.tails, self._links.heads, network.joins.ravel()])] = True
-        self._used = np.flatnonzero(used)
-        spots = np.flatnonzero(used & (network.lane_numbers != NO_LANE))
-        spots = spots[np.lexsort((network.stations[spots], network.lane_numbers[spots]))]
-        lane = network.lane_numbers[spots]
-        laps = np.array([lane.length if lane.closed else np.inf for lane in self._lanes])
-        last = np.diff(lane, append=NO_LANE) != 0
-        following = np.where(last, lane.searchsorted(lane), np.arange(len(spots)) + 1)
-        keep = ~last | np.isfinite(laps[lane])
-        self._first, self._second, self._lane = spots[keep], spots[following[keep]], lane[keep]
-        self._start = network.stations[self._first]
-        self._end = network.stations[self._second] + np.where(last[keep], laps[self._lane], 0)
-        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
 
     def _list_edges(self) -> None:
         room, links, costs, machine = self._room, self._links, self.site.costs, self.site.machine

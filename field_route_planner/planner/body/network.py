@@ -4,21 +4,16 @@ A spot is a whole state: place, heading, hitch angle and steering. A link leads 
 another and was checked with the whole outline, so every path in the network can be driven.
 """
 
-import copy
-import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...geometry._geometry import LinkSearch, TurnRules, link_rig
 from ...values import Floats, Ints, Mask
+from ..graph.spots import NO_LANE, SpotNetwork
+from ..graph.threads import threads_for_links
 from .lanes import RigLane
 from .room import Room
-
-NO_LANE = -1
-PORTS_PER_THREAD = 6  # for fewer, starting a thread takes more than it saves
 
 
 @dataclass(frozen=True)
@@ -35,23 +30,19 @@ class RigLinks:
     over_crop: Floats
 
 
-class RigNetwork:
-    """Nothing is ever removed or renumbered, and a copy can grow without affecting the original."""
+class RigNetwork(SpotNetwork[RigLane, RigLinks]):
+    """The network of a machine with a body. Stations must be snapped before they get a spot."""
 
     def __init__(self, room: Room) -> None:
-        self.room, self.site = room, room.site
-        self.lanes: dict[RigLane, int] = {}
+        super().__init__(room.site)
+        self.room = room
         none, no_spots = np.empty(0), np.empty(0, np.int64)
         self.links = [RigLinks(no_spots, no_spots, np.empty(0, bool), np.empty((0, 12)), none, none, none)]
         self.joins = np.empty((0, 2), np.int64)
         """Pairs of spots with one state, where one lane runs into another."""
         self.states = np.empty((0, 5))
-        self.lane_numbers = np.empty(0, np.int64)
         self.groups = np.empty(0, np.int64)
         """A port gets its own links to each group. That is a lane with its ramps, or a spot on no lane."""
-        self.stations = np.empty(0)
-        self.pinned = np.empty(0, bool)
-        """Spots that are in the graph even if no link uses them."""
 
     @property
     def cusp_cost(self) -> float:
@@ -64,37 +55,12 @@ class RigNetwork:
         size = self.site.size
         return float(np.hypot(size.reach, 2 * self.room.rig.to_implement)) + self.room.ramp
 
-    def copy(self) -> "RigNetwork":
-        twin = copy.copy(self)
-        twin.lanes, twin.links = dict(self.lanes), list(self.links)
-        return twin
-
-    def add_spots(self, places: Sequence[tuple[RigLane, ArrayLike]], pinned: bool = True) -> Ints:
-        """New spots at snapped stations of each lane, numbered in that order."""
-        if not places:
-            return np.empty(0, np.int64)
-        stations = [np.asarray(at, dtype=float) for _, at in places]
-        numbers = [self.lanes.setdefault(lane, len(self.lanes)) for lane, _ in places]
-        return self._append(
-            np.vstack([lane.at(at) for (lane, _), at in zip(places, stations, strict=True)]),
-            np.repeat(numbers, [len(at) for at in stations]),
-            np.concatenate(stations),
-            pinned,
-        )
-
-    def add_free_spots(self, states: Floats) -> Ints:
-        """New spots that lie on no lane, such as a start pose. Only links lead to them."""
-        return self._append(states, np.full(len(states), NO_LANE), np.zeros(len(states)), True)
-
     def join(self, first: Ints, second: Ints) -> None:
         self.joins = np.vstack([self.joins, np.column_stack([first, second])])
 
     def regroup(self, spots: Ints, like: Ints) -> None:
         self.groups = self.groups.copy()
         self.groups[spots] = self.groups[like]
-
-    def spots_on(self, lanes: Sequence[RigLane]) -> Ints:
-        return np.flatnonzero(np.isin(self.lane_numbers, [self.lanes[lane] for lane in lanes]))
 
     def link(
         self,
@@ -125,20 +91,17 @@ class RigNetwork:
             self.groups[ports],
             self.states[others],
             self.groups[others],
-            min(os.cpu_count() or 1, 8, 1 + len(ports) // PORTS_PER_THREAD),
+            threads_for_links(len(ports)),
         )
         port, other = ports[ends[:, 0]], others[ends[:, 1]]
         tails, heads = (port, other) if leaving else (other, port)
         self.links.append(found := RigLinks(tails, heads, ends[:, 2] > 0, recipes, *figures.T))
         return found
 
-    def _append(self, states: Floats, lane_numbers: Ints, stations: Floats, pinned: bool) -> Ints:
-        spots = np.arange(len(self.states), len(self.states) + len(states))
-        self.states = np.vstack([self.states, states])
-        self.lane_numbers = np.concatenate([self.lane_numbers, lane_numbers])
-        self.groups = np.concatenate(
-            [self.groups, np.where(lane_numbers == NO_LANE, 2 * spots + 1, 2 * lane_numbers)]
-        )
-        self.stations = np.concatenate([self.stations, stations])
-        self.pinned = np.concatenate([self.pinned, np.full(len(states), pinned)])
-        return spots
+    def _standing(self, lane: RigLane, stations: Floats) -> Floats:
+        return lane.at(stations)
+
+    def _keep(self, spots: Ints, rows: Floats) -> None:
+        lanes = self.lane_numbers[spots]
+        self.states = np.vstack([self.states, rows])
+        self.groups = np.concatenate([self.groups, np.where(lanes == NO_LANE, 2 * spots + 1, 2 * lanes)])

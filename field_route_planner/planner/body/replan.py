@@ -20,6 +20,7 @@ from ...values import Floats
 from ..effort import Effort
 from ..graph.instance_builder import InstanceBuilder
 from ..graph.terminals import Terminal, no_way
+from ..graph.work_graph import main_label
 from ..layout.direction import lay_tracks
 from ..layout.guidance import follows_lines
 from ..layout.lanes import LaneKind
@@ -33,7 +34,7 @@ from .recover import exactly_on, lane_of_its_own, states_of, stretches_of
 from .steps import route_steps
 from .tracks import Way
 from .wiring import link_ports
-from .work import main_label, place_fixtures, place_work
+from .work import place_fixtures, place_work
 
 
 def replan_for_rig(

@@ -14,7 +14,7 @@ from ...values import Ints, Mask, Pose
 from ..graph.pieces import in_phases, longest_piece
 from ..graph.terminals import Terminal, named_place, no_way
 from ..graph.work import Phase, WorkGraph
-from ..graph.work_graph import anchors, terminal_nodes
+from ..graph.work_graph import anchors, main_label, terminal_nodes
 from ..layout.lanes import LaneKind
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
@@ -25,34 +25,6 @@ from .wiring import link_ports
 
 RigWork = WorkGraph[RigGraph, RigStretch]
 Marks = dict[RigStretch, tuple[int, int]]  # the spots at both ends
-
-
-def main_label(graph: RigGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
-    """The part of the graph that the plan stays in, within which every node can reach every other.
-
-    It must be joined to the start and the end. Of such parts, one that passes the start or a depot comes
-    first, and then the one with the most work.
-    """
-    site, lengths = graph.site, graph.lane_lengths()
-    labels = np.flatnonzero(lengths > 0)
-    if not len(labels):
-        raise site.too_small()
-    members = [np.flatnonzero(graph.labels == label) for label in labels]
-    samples = np.array([nodes[0] for nodes in members])
-    allowed = np.ones(len(labels), bool)
-    for nodes, costs, which in (
-        (starts, graph.costs, Terminal.START),
-        (ends, graph.costs_into, Terminal.END),
-    ):
-        if nodes is not None:
-            allowed &= np.isfinite(costs(nodes, samples)).any(axis=0)
-            if not allowed.any():
-                raise no_way(which)
-    served = np.zeros(len(labels), bool)
-    for anchor in anchors(site):
-        gaps = np.array([np.hypot(*(graph.points(nodes) - anchor).T).min() for nodes in members])
-        served |= gaps <= max(site.size.depot_reach, gaps.min() + site.size.width)
-    return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
 
 
 def clipped(work: Sequence[RigStretch], spans: Spans) -> list[RigStretch]:

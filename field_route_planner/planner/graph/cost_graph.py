@@ -1,6 +1,5 @@
 """A network as a weighted graph: what is reachable, what it costs, and the curve of a path."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import fields
 from functools import cached_property
@@ -13,13 +12,13 @@ from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opp
 from ...options import Objective
 from ...values import Floats, Ints
 from ..layout.lanes import Lane, LaneKind, Stretch
-from .network import NO_LANE, Links, Network
+from .network import Links, Network
 from .shapes import shapes_along
+from .threads import threads_for_paths
 
 # The kinds of edge. A stretch of lane can be driven facing along the lane or against it, and forwards or
 # backing. A switch has no length: it changes gear, or joins two spots that lie in one place.
 ALONG, AGAINST, BACK_ALONG, BACK_AGAINST, LINK, SWITCH = range(6)
-THREADED_FROM_EDGES = 2_000_000  # scanned in one call; for fewer, starting threads takes more than it saves
 
 
 class CostGraph:
@@ -41,7 +40,12 @@ class CostGraph:
         self._links = Links(
             *(np.concatenate([getattr(links, f.name) for links in network.links]) for f in fields(Links))
         )
-        self._find_stretches()
+        self._laps = np.array([lane.curve.length if lane.curve.closed else np.inf for lane in self._lanes])
+        self._first, self._second, self._lane, self._start, self._end = network.stretches_between(
+            network.in_use(self._links.tails // 2), self._laps
+        )
+        self._middles = (self._start + self._end) / 2
+        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
         self._list_edges()
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
 
@@ -49,6 +53,10 @@ class CostGraph:
     def labels(self) -> Ints:
         """Nodes with the same label can reach each other."""
         return self._graph.components()
+
+    def members(self, label: int) -> Ints:
+        """The nodes with this label at which the machine is in forward gear."""
+        return np.flatnonzero(self.labels[: 2 * self.spots] == label)
 
     def reachable(self, label: int) -> dict[Lane, Stretch]:
         """For each lane, the stretch that a machine can enter, drive and leave within one component."""
@@ -72,8 +80,7 @@ class CostGraph:
 
     def costs(self, sources: Ints, targets: Ints) -> Floats:
         """The cost of the cheapest path from each source node to each target node."""
-        large = len(sources) * len(self._tails) > THREADED_FROM_EDGES
-        return self._graph.costs(sources, targets, min(os.cpu_count() or 1, 8) if large else 1)
+        return self._graph.costs(sources, targets, threads_for_paths(len(sources), len(self._tails)))
 
     def costs_into(self, targets: Ints, sources: Ints) -> Floats:
         """Any path can be driven the other way round at the same cost, so a search from a node that is
@@ -145,24 +152,6 @@ class CostGraph:
         """The component that each stretch lies in when driven along (0) or against (1) its lane, or -1."""
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
         return np.where(first == second, first, -1)
-
-    def _find_stretches(self) -> None:
-        """The stretches of lane between neighbouring spots in use, sorted by lane and station."""
-        network = self.network
-        used = network.pinned.copy()
-        used[self._links.tails // 2] = True
-        spots = np.flatnonzero(used & (network.lane_numbers != NO_LANE))
-        spots = spots[np.lexsort((network.stations[spots], network.lane_numbers[spots]))]
-        lane = network.lane_numbers[spots]
-        self._laps = np.array([lane.curve.length if lane.curve.closed else np.inf for lane in self._lanes])
-        last = np.diff(lane, append=NO_LANE) != 0
-        following = np.where(last, lane.searchsorted(lane), np.arange(len(spots)) + 1)
-        keep = ~last | np.isfinite(self._laps[lane])
-        self._first, self._second, self._lane = spots[keep], spots[following[keep]], lane[keep]
-        self._start = network.stations[self._first]
-        self._end = network.stations[self._second] + np.where(last[keep], self._laps[self._lane], 0)
-        self._middles = (self._start + self._end) / 2
-        self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
 
     def _list_edges(self) -> None:
         network, links, machine = self.network, self._links, self.network.site.machine

@@ -4,12 +4,9 @@ A spot is a pose with two nodes: 2k faces along its lane and 2k + 1 against it. 
 known to respect the turning radius and to keep clear of the boundary, so every path is drivable.
 """
 
-import copy
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...geometry._geometry import TurnRules, Walls, link_locally
 from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
@@ -17,8 +14,7 @@ from ...geometry.curves.walls import distance_to
 from ...values import Floats, Ints
 from ..layout.lanes import Lane
 from ..layout.site import Site
-
-NO_LANE = -1
+from .spots import NO_LANE, SpotNetwork
 
 
 @dataclass(frozen=True)
@@ -36,52 +32,17 @@ class Links:
     """Metres that lie beyond the headland."""
 
 
-class Network:
-    """The lanes, spots and links of one site, as they are added stage by stage.
-
-    Nothing is ever removed or renumbered, so a node's number stays valid. Arrays are replaced and not
-    changed in place, so a copy is cheap and can grow without affecting the original.
-    """
+class Network(SpotNetwork[Lane, Links]):
+    """The network of a machine that is a point."""
 
     def __init__(self, site: Site) -> None:
-        self.site = site
-        self.lanes: dict[Lane, int] = {}
-        self.links: list[Links] = []
+        super().__init__(site)
         self.poses = np.empty((0, 3))
-        self.lane_numbers = np.empty(0, np.int64)
-        self.stations = np.empty(0)
-        self.pinned = np.empty(0, bool)
-        """Spots that are in the graph even if no link uses them."""
 
     @property
     def cusp_cost(self) -> float:
         """Metres that stopping to change gear counts as."""
         return self.site.costs.cusp(self.site.size.radius)
-
-    def copy(self) -> "Network":
-        twin = copy.copy(self)
-        twin.lanes, twin.links = dict(self.lanes), list(self.links)
-        return twin
-
-    def add_spots(self, places: Sequence[tuple[Lane, ArrayLike]], pinned: bool = True) -> Ints:
-        """New spots at the given stations of each lane, numbered in that order."""
-        if not places:
-            return np.empty(0, np.int64)
-        stations = [np.asarray(at, dtype=float) for _, at in places]
-        numbers = [self.lanes.setdefault(lane, len(self.lanes)) for lane, _ in places]
-        return self._append(
-            np.vstack([lane.curve.poses(at) for (lane, _), at in zip(places, stations, strict=True)]),
-            np.repeat(numbers, [len(at) for at in stations]),
-            np.concatenate(stations),
-            pinned,
-        )
-
-    def add_free_spots(self, poses: Floats) -> Ints:
-        """New spots that lie on no lane, such as a start pose. Only links lead to them."""
-        return self._append(poses, np.full(len(poses), NO_LANE), np.zeros(len(poses)), True)
-
-    def spots_on(self, lanes: list[Lane]) -> Ints:
-        return np.flatnonzero(np.isin(self.lane_numbers, [self.lanes[lane] for lane in lanes]))
 
     def node_poses(self, nodes: Ints) -> Floats:
         poses = self.poses[nodes // 2]
@@ -125,13 +86,11 @@ class Network:
         self.links += [found, mirrored]
         return found
 
-    def _append(self, poses: Floats, lane_numbers: Ints, stations: Floats, pinned: bool) -> Ints:
-        first = len(self.poses)
-        self.poses = np.vstack([self.poses, poses])
-        self.lane_numbers = np.concatenate([self.lane_numbers, lane_numbers])
-        self.stations = np.concatenate([self.stations, stations])
-        self.pinned = np.concatenate([self.pinned, np.full(len(poses), pinned)])
-        return np.arange(first, len(self.poses))
+    def _standing(self, lane: Lane, stations: Floats) -> Floats:
+        return lane.curve.poses(stations)
+
+    def _keep(self, spots: Ints, rows: Floats) -> None:
+        self.poses = np.vstack([self.poses, rows])
 
     def _groups(self, nodes: Ints) -> Ints:
         """A lane in one direction; a node on no lane is a group of its own."""

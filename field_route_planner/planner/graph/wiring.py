@@ -7,7 +7,8 @@ from ...values import Floats, Ints
 from ..layout.dimensions import LayoutDimensions
 from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
-from .network import NO_LANE, Links, Network, both_ways
+from .network import Links, Network, both_ways
+from .spots import NO_LANE
 
 
 def wire_headlands(network: Network, lanes: list[Lane], passages: Floats) -> None:

@@ -33,6 +33,12 @@ class RouteGraph(Protocol):
 
     @property
     def site(self) -> Site: ...
+    def members(self, label: int) -> Ints:
+        """Nodes of one component, within which each can reach every other."""
+
+    def lane_lengths(self) -> Floats:
+        """Metres of workable lane in each component, by label."""
+
     def points(self, nodes: Ints) -> Floats: ...
     def costs(self, sources: Ints, targets: Ints) -> Floats: ...
     def costs_into(self, targets: Ints, sources: Ints) -> Floats:

@@ -14,21 +14,20 @@ from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
 from .terminals import Terminal, attach, named_place, no_way
 from .wiring import link_ports
-from .work import Phase, WorkGraph
+from .work import Phase, RouteGraph, WorkGraph
 
 
-def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
+def main_label(graph: RouteGraph, starts: Ints | None = None, ends: Ints | None = None) -> int:
     """The part of the graph that the plan stays in, within which every node can reach every other.
 
     It must be joined to the start and the end. Of such parts, one that passes the start or a depot comes
     first, and then the one with the most work.
     """
-    network, site = graph.network, graph.network.site
-    lengths = graph.lane_lengths()
+    site, lengths = graph.site, graph.lane_lengths()
     labels = np.flatnonzero(lengths > 0)
     if not len(labels):
         raise site.too_small()
-    members = [np.flatnonzero(graph.labels[: 2 * len(network.poses)] == label) for label in labels]
+    members = [graph.members(label) for label in labels.tolist()]
     samples = np.array([nodes[0] for nodes in members])
     allowed = np.ones(len(labels), bool)
     if starts is not None:
@@ -36,12 +35,12 @@ def main_label(graph: CostGraph, starts: Ints | None = None, ends: Ints | None =
         if not allowed.any():
             raise no_way(Terminal.START)
     if ends is not None:
-        allowed &= np.isfinite(graph.costs(samples, ends)).any(axis=1)
+        allowed &= np.isfinite(graph.costs_into(ends, samples)).any(axis=0)
         if not allowed.any():
             raise no_way(Terminal.END)
     served = np.zeros(len(labels), bool)
     for anchor in anchors(site):
-        gaps = np.array([np.hypot(*(network.poses[nodes // 2, :2] - anchor).T).min() for nodes in members])
+        gaps = np.array([np.hypot(*(graph.points(nodes) - anchor).T).min() for nodes in members])
         served |= gaps <= max(site.size.depot_reach, gaps.min() + site.size.width)
     return int(labels[np.lexsort((np.round(lengths[labels], 3), served, allowed))[-1]])
 
@@ -78,7 +77,7 @@ def place_work(
 
     graph = CostGraph(network)
     # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
-    inside = graph.labels == graph.labels[np.flatnonzero(bare.labels[: 2 * bare.spots] == label)[0]]
+    inside = graph.labels == graph.labels[bare.members(label)[0]]
     depots = {
         int(node): depot
         for depot, spot in zip(stops, spots[:, 0], strict=False)
