@@ -23,6 +23,9 @@ from field_route_planner import (
 )
 from field_route_planner.geometry.treated import treated_ground
 from field_route_planner.planner.auto_depot import best_depot
+from field_route_planner.planner.body.applied import applied_ground
+from field_route_planner.planner.body.base import lay_headlands
+from field_route_planner.planner.layout.site import survey
 
 SQUARE = shapely.box(0, 0, 150, 120)
 
@@ -49,6 +52,17 @@ def test_the_implement_is_on_its_line_and_square_to_it_for_the_whole_track(name)
     assert shapely.distance(lines, shapely.points(boom.real, boom.imag)).max() < 0.02
     along = complex(*np.subtract(plan.tracks[0][2:], plan.tracks[0][:2]))
     assert np.abs((facing / along * abs(along)).imag).max() < 0.003
+
+
+@pytest.mark.parametrize("dropped", [0, 1])
+def test_the_treated_ground_is_that_of_the_pieces_that_are_worked(dropped):
+    """A pass counts whole only if none of its pieces is left out."""
+    base = lay_headlands(survey(JOBS["tanker"], TANKER, Options()))
+    passes, _ = base.divide_field()
+    pieces = base.place(passes).pieces
+    worked = pieces[dropped:]
+    expected = shapely.union_all([swath for piece in worked for swath in piece.swaths], grid_size=1e-6)
+    assert applied_ground(worked, passes, pieces).symmetric_difference(expected).area < 1e-3 * expected.area
 
 
 def test_the_first_pass_follows_a_curved_boundary_closely():

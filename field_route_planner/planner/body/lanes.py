@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.fitting import runs
+from ...geometry.ground import merged
 from ...rig.swath import swaths
 from ...values import STRAIGHT_CHORD, Floats, Mask
 from ..layout.lanes import LaneKind
@@ -91,8 +93,9 @@ class RigLane:
         """The states at snapped stations."""
         wanted, known = np.asarray(stations, float), self.stations
         after = known[1:-1].searchsorted(wanted) + 1
-        share = (wanted - known[after - 1]) / (known[after] - known[after - 1])
-        return self.states[after - 1] + share[:, None] * (self.states[after] - self.states[after - 1])
+        before = after - 1
+        low, states = known[before], self.states[before]
+        return states + ((wanted - low) / (known[after] - low))[:, None] * (self.states[after] - states)
 
     def cut(self, start: float, end: float) -> Floats:
         """The states from one station to a later one, which on a closed lane may lie a lap further."""
@@ -102,7 +105,7 @@ class RigLane:
             return np.vstack([self.cut(start, self.length), rest])
         first, last = self.stations.searchsorted([start + 1e-6, end - 1e-6])
         ends = self.at([start, end])
-        return np.vstack([ends[:1], self.states[first:last], ends[1:]])
+        return np.concatenate([ends[:1], self.states[first:last], ends[1:]])
 
     def _sum_to(self, stations: Floats, totals: Floats) -> Floats:
         laps = stations > self.length + 1e-9
@@ -136,6 +139,16 @@ class RigStretch:
     @cached_property
     def swaths(self) -> list[shapely.Polygon]:
         return swaths(self.lane.room.rig, self.states)
+
+    @cached_property
+    def ground(self) -> BaseGeometry:
+        """The swaths as one shape."""
+        return merged(np.array(self.swaths, object))
+
+    @cached_property
+    def simple_ground(self) -> BaseGeometry:
+        """The same with fewer corners, for laying the work beside it."""
+        return self.ground.simplify(self.lane.room.site.size.slack / 4)
 
     def part(self, start: float, end: float) -> "RigStretch":
         """With the part of the twin that covers the same ground."""

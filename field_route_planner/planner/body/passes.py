@@ -12,9 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from ...geometry._geometry import Aim
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import runs
-from ...geometry.ground import merged, polygons
+from ...geometry.ground import polygons
 from ...options import HeadlandOrder
 from ...rig.shape import placed
+from ...values import Floats, Mask
 from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind
 from ..layout.mainland import PROBE_SPACINGS, without_hairlines
@@ -75,7 +76,7 @@ def _worked_passes(room: Room, guides: list[Lane], side: int) -> list[RigLane]:
             lanes += found
             closed += found if curve.closed else []
         if level < guides[-1].level:
-            untreated = _less(untreated, [part for lane in closed for part in lane.workable], room)
+            untreated = _less(untreated, [part for lane in closed for part in lane.workable])
     return lanes
 
 
@@ -93,8 +94,7 @@ def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStre
         states = stretch.states
         at = stretch.start + np.r_[0.0, np.hypot(*np.diff(states[:, :2], axis=0).T).cumsum()]
         points = placed(probes, room.rig.last_axles(states))
-        shapely.prepare(untreated)
-        new = np.asarray(shapely.contains_xy(untreated, points[..., 0], points[..., 1]).any(axis=1))
+        new = _any_on(untreated, points)
         for a, b in runs(~new):  # switching off for a few metres gains nothing
             if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
                 new[a:b] = True
@@ -105,7 +105,7 @@ def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStre
             part for span in spans if (part := stretch.part(*span)).length > min(size.width, size.radius) / 2
         ]
         work += parts
-        untreated = _less(untreated, parts, room)
+        untreated = _less(untreated, parts)
     return work, untreated if work else None
 
 
@@ -125,8 +125,16 @@ def _way_back(room: Room, side: int) -> Aim:
     return Aim(box_of(replace(bar, left=bar.left + side * spare)), None, side, 0.0, 0.8 * spare, 0.1)
 
 
-def _less(ground: BaseGeometry, work: list[RigStretch], room: Room) -> BaseGeometry:
-    if not work:
-        return ground
-    applied = merged(np.array([swath for stretch in work for swath in stretch.swaths], object))
-    return shapely.MultiPolygon(polygons(ground.difference(applied.simplify(room.site.size.slack / 4))))
+def _any_on(ground: BaseGeometry, points: Floats) -> Mask:
+    """For each row of points, whether one is on the ground. The middle one settles most rows."""
+    shapely.prepare(ground)
+    found = np.asarray(shapely.contains_xy(ground, *points[:, points.shape[1] // 2].T))
+    others = points[~found]
+    found[~found] = shapely.contains_xy(ground, others[..., 0], others[..., 1]).any(axis=1)
+    return found
+
+
+def _less(ground: BaseGeometry, work: list[RigStretch]) -> BaseGeometry:
+    for stretch in work:
+        ground = shapely.MultiPolygon(polygons(ground.difference(stretch.simple_ground)))
+    return ground

@@ -5,10 +5,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ...geometry.curves.fitting import runs
 from ...plan import Baseline, Kind, Plan, Step
 from ...speeds import step_times
-from ...values import Floats
+from ...values import Floats, Ints, Mask
 from ..graph.instance_builder import Visit
 from ..graph.steps import SHORTEST_STEP_METRES
 from ..layout.lanes import LaneKind
@@ -28,14 +27,20 @@ def route_steps(
     """With `treating`, each drive between visits is found with the ground treated up to then. `origin` is
     where the route must begin, within millimetres of the first visit."""
     graph.reset_for_driving()
-    steps: list[Step] = []
+    labels, paths = [], []
     for label, group in groupby(_parts(graph, visits, treating), key=lambda part: part[0]):
-        kind, reverse, headland, folded, depot = label
         first, *others = (states for _, states in group)
-        states = np.vstack([first, *(states[1:] for states in others)])
-        points = states[:1, :2] if kind == Kind.STOP else _thinned(states)
+        labels.append(label)
+        paths.append(np.concatenate([first, *(states[1:] for states in others)]) if others else first)
+    if not paths:
+        return ()
+    states, bounds = np.concatenate(paths), np.cumsum([0, *map(len, paths)])
+    kept = _needed(states, bounds[:-1])
+    steps: list[Step] = []
+    for (kind, reverse, headland, folded, depot), (first, end) in zip(labels, pairwise(bounds), strict=True):
+        points = states[first:end, :2][kept[first:end]]
         if origin is not None:
-            points = np.vstack([origin, points[1:]])
+            points[0] = origin
         origin = points[-1]
         steps.append(Step(kind, points, reverse, depot, headland, folded))
     return tuple(steps)
@@ -79,11 +84,15 @@ def _parts(
             yield (Kind.STOP, False, False, False, visit.depot.name), graph.network.states[[visit.entry // 4]]
 
 
-def _thinned(states: Floats) -> Floats:
-    """The points, without those that a straight does not need."""
-    kept, bends = np.ones(len(states), bool), np.abs(states[:, CURVATURE])
+def _needed(states: Floats, firsts: Ints) -> Mask:
+    """Which states the plan keeps: all but those that a straight does not need. Steps begin at `firsts`."""
+    bends = np.abs(states[:, CURVATURE])
+    straight = bends < STRAIGHT_CURVATURE
+    # A run is a straight within one step, or a single state of a bend.
+    opens = np.r_[True, ~(straight[1:] & straight[:-1])]
+    opens[firsts] = True
+    starts, run = np.flatnonzero(opens), opens.cumsum() - 1
+    longest = np.sqrt(8 * STRAIGHT_SAG_METRES / np.maximum.reduceat(bends, starts).clip(1e-15))
     stations = np.r_[0.0, np.hypot(*np.diff(states[:, :2], axis=0).T).cumsum()]
-    for first, end in runs(bends < STRAIGHT_CURVATURE):
-        longest = np.sqrt(8 * STRAIGHT_SAG_METRES / max(bends[first:end].max(), 1e-15))
-        kept[first + 1 : end - 1] = np.diff((stations[first : end - 1] - stations[first]) // longest) > 0
-    return states[kept, :2]
+    chords = np.floor((stations - stations[starts][run]) / longest[run])
+    return opens | np.r_[opens[1:], True] | np.r_[True, chords[1:] > chords[:-1]]
