@@ -178,6 +178,8 @@ class Tracker(Accounts):
         hold, fold_at = self._fold(now, state, hold)
         # The switch looks a little ahead, but not past a place where the implement has yet to come out.
         on_work &= ahead < fold_at - SAME_PLACE or self._is_work(fold_at - SAME_PLACE)
+        # Where work ends at a fold, the switch may still lie on that work once the implement is in.
+        on_work &= not (self.folding.folded and self.driver.is_known)
         is_allowed = state.is_located and not (hold or is_empty or self.finished or self._boundary.spilling)
         self._applying = is_allowed and self._is_driven(now)
         self._stalled = self._is_stalled(now)
