@@ -2,7 +2,7 @@
 
 reading.py listing         `fields` on 200 and on 2,000 fields with an obstacle each
 reading.py large [ENDING]  one field out of a file of 200 MB, and GDAL's read of the whole of it
-reading.py start FOLDER    `plan` on a small GeoJSON file, beside the checkout in FOLDER
+reading.py start FOLDER    `plan` on a small GeoJSON file, beside the built checkout in FOLDER
 """
 
 import math
@@ -103,6 +103,7 @@ def start(other: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         write_farm(path := Path(folder, "one.geojson"), 1, 8)
         command = [*FIELD_ROUTE, "plan", str(path), "--width", "24", "--turn-radius", "6"]
+        command += ["-o", str(Path(folder, "plan.geojson"))]
         runs = np.array([[measure(command, checkout)[0] for checkout in (ROOT, other)] for _ in range(30)])
     for name, seconds in zip(("this checkout", str(other)), runs.T, strict=True):
         print(f"{name}: least {seconds.min():.3f} s, median {np.median(seconds):.3f} s")

@@ -1,5 +1,6 @@
 """Finds the subcommands, and maps errors to exit codes."""
 
+import gc
 import os
 from importlib import import_module
 
@@ -24,6 +25,8 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         # Nothing here multiplies large matrices, and starting BLAS threads takes time.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        # At its usual pace, the collector searches all that has been imported many times over.
+        gc.set_threshold(100_000)
         try:
             return super().invoke(ctx)
         except FieldRouteError as error:

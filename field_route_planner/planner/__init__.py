@@ -9,7 +9,6 @@ from ..job import Job
 from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
-from .body import plan_for_rig
 from .effort import Effort
 from .layout.site import survey
 from .point import plan_for_point
@@ -31,7 +30,12 @@ def plan_route(
     options = options or Options()
     effort = Effort(options, progress, cancel)
     site = survey(job, machine, options)
-    plan = (plan_for_rig if machine.has_body else plan_for_point)(site, effort)
+    if machine.has_body:
+        from .body import plan_for_rig  # only now, which keeps a point's start-up short
+
+        plan = plan_for_rig(site, effort)
+    else:
+        plan = plan_for_point(site, effort)
     plan = replace(plan, job=job)  # the site has it rounded as in a file
     require_safe(plan)
     effort.reached(1.0)

@@ -39,7 +39,7 @@ class Part:
 
 def read_device(file: File) -> tuple[dict[str, Any], tuple[str, list[str]]]:
     """The settings that the description gives; and its name, with the settings that it leaves open."""
-    root = parse(file.pieces())
+    root = parse(file.pieces)
     found = [root] if root.tag == "dvc" else list(with_external(root, file, "dvc"))
     if not found:
         raise InputError("it holds no device description (DVC): export the task data with its devices")

@@ -74,7 +74,7 @@ def _embedded(element: Element, properties: Mapping[str, object]) -> list[Featur
     if text and not text.startswith("<"):
         return wkt.parse(text, properties) or features(list, properties)
     try:
-        geometries = [parse([text])] if text else gml.geometries(element)
+        geometries = [parse(lambda: iter([text]))] if text else gml.geometries(element)
     except InputError as error:
         return features(partial(_fail, error), properties)
     stated = gml.system_name(geometries)

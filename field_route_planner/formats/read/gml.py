@@ -42,13 +42,13 @@ def read(root: Element, notes: list[str]) -> list[Feature]:
                 "to them or off them, give them in a job file as guidance or as obstacles"
             )
         records = [record for record in records if record[0] not in unused]
-    if links := [e.tag for e in root.iter() if "href" in e.attrib and re.search(_HOLDS_SHAPES, e.tag)]:
+    if links := [e.tag for e in root.iter() if e.get("href") and re.search(_HOLDS_SHAPES, e.tag)]:
         notes.append(f"links to shapes elsewhere are not followed, and may be obstacles: {some_of(links)}")
     envelope = next((e.get("srsname") for e in root.iterfind("boundedby/*")), None)
     found: list[Feature] = []
     for record, held in records:
         name = system_name(held) or envelope or _UNSTATED_SYSTEMS.get(record.tag)
-        properties = record.attrib | {child.tag: child.text for child in record if not len(child)}
+        properties = dict(record.items()) | {child.tag: child.text for child in record if not len(child)}
         found += features(partial(shapes, held, name), properties, crs=system(name), layers=(record.tag,))
     return found
 

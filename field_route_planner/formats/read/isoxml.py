@@ -67,7 +67,7 @@ def with_external(root: Element, file: File, tag: str) -> Iterator[Element]:
             if (external := file.beside(f"{reference}.XML")) is None:
                 raise InputError(f"{excerpt(reference + '.XML')} is missing: copy the whole TASKDATA folder")
             with naming(external.path.name):
-                yield from list(children(parse(external.pieces()), tag))
+                yield from list(children(parse(external.pieces), tag))
 
 
 def _polygons(parent: Element, *kinds: str) -> list[Element]:

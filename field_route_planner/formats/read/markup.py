@@ -24,7 +24,7 @@ _FOR_GDAL = ("osm", "rss", "feed", "jcsdatafile", "mapml-")
 def read(file: File) -> list[Feature]:
     if next(file.pieces()).lstrip()[:14].lower().startswith(("<!doctype html", "<html")):
         raise InputError("it is a web page, not a boundary file: download the file itself")
-    root = parse(file.pieces())
+    root = parse(file.pieces)
     if root.tag in ("iso11783_taskdata", "xfc"):
         return isoxml.read(root, file)
     if root.tag in ("kml", "document", "folder", "placemark") and root.find(".//exterior") is None:

@@ -1,10 +1,11 @@
 """XML parsed without entities, and walked without regard to namespaces or letter case."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import chain, repeat
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl
 
@@ -15,6 +16,8 @@ from defusedxml.expatreader import create_parser
 from ...errors import InputError
 from ...values import Floats
 from .text import numbers
+
+_DOCTYPE = "<!DOCTYPE"
 
 
 class _Builder(ContentHandler):
@@ -33,14 +36,16 @@ class _Builder(ContentHandler):
         self.tree.data(content)
 
 
-def parse(pieces: Iterable[str]) -> Element:
+def parse(pieces: Callable[[], Iterator[str]]) -> Element:
     """Tags and attribute names come in lower case, without their prefix, which need not be declared."""
-    # The parser passes over a reference to an outside DTD without opening it.
+    with suppress(ParseError):
+        if (root := _parse_quickly(_undeclared(pieces()))) is not None:
+            return root
+    # This parser is three times slower. It passes over a reference to an outside DTD without opening it.
     parser, builder = create_parser(forbid_external=False), _Builder()
     parser.setContentHandler(builder)
-    pieces = iter(pieces)
     try:
-        for piece in chain([without_declaration(next(pieces, ""))], pieces):
+        for piece in _undeclared(pieces()):
             parser.feed(piece)
         parser.close()
     except DefusedXmlException as error:
@@ -55,6 +60,26 @@ def parse(pieces: Iterable[str]) -> Element:
     return builder.tree.close()
 
 
+def _parse_quickly(pieces: Iterator[str]) -> Element | None:
+    """None for a document with a DOCTYPE, which is the only place where entities can be declared."""
+    parser, tail = XMLParser(), ""
+    for piece in pieces:
+        if _DOCTYPE in piece or _DOCTYPE in tail + piece[: len(_DOCTYPE)]:
+            return None
+        parser.feed(piece)
+        tail = (tail + piece[-len(_DOCTYPE) :])[-len(_DOCTYPE) :]
+    root: Element = parser.close()
+    for element in root.iter():
+        element.tag = _plain(element.tag)
+        if attributes := element.items():
+            element.attrib = {_plain(key): value.strip() for key, value in attributes}
+    return root
+
+
+def _undeclared(pieces: Iterator[str]) -> Iterator[str]:
+    return chain([without_declaration(next(pieces, ""))], pieces)
+
+
 def without_declaration(text: str) -> str:
     """The text is decoded already, and the encoding that the declaration names is often stale."""
     return re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", text, flags=re.IGNORECASE)
@@ -62,7 +87,7 @@ def without_declaration(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _plain(name: str) -> str:
-    return name.rpartition(":")[2].lower()
+    return name.rpartition("}")[2].rpartition(":")[2].lower()
 
 
 def children(element: Element, *tags: str) -> Iterator[Element]:
