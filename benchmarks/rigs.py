@@ -19,7 +19,7 @@ from fields import with_depots
 from field_route_planner import Options, load_job, load_machine, load_plan, plan_route, summarise
 from field_route_planner.formats.read.machine_file import NAMED_MACHINES
 from field_route_planner.geometry.ground import field_shape
-from field_route_planner.planner.layout.uncovered import CUT_OFF, NARROW
+from field_route_planner.planner.layout.uncovered import CUT_OFF, NARROW, THIN
 from field_route_planner.simulation.closed_loop import Simulation
 from field_route_planner.simulation.outcome import DriveOutcome
 
@@ -40,7 +40,7 @@ def losses(file: Path) -> tuple[str, list[float]]:
     plan = load_plan(file)
     summary, edge, lost = summarise(plan), field_shape(plan.job).boundary, np.zeros(len(CAUSES))
     for patch in plan.uncovered:
-        cause = 0 if patch.reason in (NARROW, CUT_OFF) else 1 if edge.dwithin(patch.shape, 0.5) else 2
+        cause = 0 if patch.reason in (NARROW, THIN, CUT_OFF) else 1 if edge.dwithin(patch.shape, 0.5) else 2
         lost[cause] += patch.shape.area / summary.field_area
     lost[-1] = 1 - summary.coverage - lost.sum()
     name = next((name for name in NAMED_MACHINES if load_machine(name) == plan.machine), "another")

@@ -15,7 +15,7 @@ from .graph.work_graph import place_work
 from .layout.direction import Layout, lay_tracks
 from .layout.lanes import Stretch, swept
 from .layout.site import Site
-from .layout.uncovered import uncovered
+from .layout.uncovered import account_for
 from .stored_lanes import store_lanes
 
 
@@ -34,7 +34,7 @@ def plan_for_point(site: Site, effort: Effort) -> Plan:
         site,
         layout,
         steps,
-        uncovered(site, applied, mainland),
+        account_for(site, applied, mainland, layout.tracks),
         measure_baseline(builder, order, measure),
         road_warnings=base.roads.warnings,
         work_warnings=builder.work_graph.warnings,

@@ -48,9 +48,9 @@ def work_after(plan, at):
 
 def lay_lanes_elsewhere(monkeypatch):
     """Headland passes lie a metre further in, and tracks and roads are moved aside."""
-    room, repeated, between = headlands._room, guidance._repeated, roads._RoadMap.between
+    room, repeated, between = headlands._room, guidance.parallels, roads._RoadMap.between
     monkeypatch.setattr(headlands, "_room", lambda site, offset: room(site, offset + 1))
-    monkeypatch.setattr(guidance, "_repeated", lambda line, site: repeated(line.offset_curve(3), site))
+    monkeypatch.setattr(guidance, "parallels", lambda points, site: repeated(points + 3, site))
     monkeypatch.setattr(roads._RoadMap, "between", lambda *args: between(*args) + np.array([1, 0]))
 
 

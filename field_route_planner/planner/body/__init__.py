@@ -10,7 +10,7 @@ from ..effort import Effort
 from ..graph.baseline import measure_baseline
 from ..layout.direction import Layout, lay_tracks
 from ..layout.site import Site
-from ..layout.uncovered import uncovered
+from ..layout.uncovered import account_for
 from .applied import applied_ground
 from .base import lay_headlands
 from .steps import driven, measure, route_steps
@@ -36,7 +36,9 @@ def plan_for_rig(site: Site, effort: Effort) -> Plan:
     worked = [driven(graph, visit) for visit in visits if visit.piece]
     with ThreadPoolExecutor(1) as pool:  # shapely lets the other thread run while it joins the swaths
         left_out = pool.submit(
-            lambda: uncovered(site, applied_ground(worked, headlands, fixtures.pieces), mainland)
+            lambda: account_for(
+                site, applied_ground(worked, headlands, fixtures.pieces), mainland, layout.tracks
+            )
         )
         steps, baseline = route_steps(graph, visits), measure_baseline(builder, order, measure)
     return assemble_plan(

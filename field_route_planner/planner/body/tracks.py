@@ -61,7 +61,7 @@ def ways_along(room: Room, track: Curve) -> list[Way]:
             states, along = states[[first, last]], track.length - along if against else along
         else:
             states = states[first : last + 1]
-            along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+            along = _along(room, track, states)
         if abs(along[-1] - along[0]) > room.chord:
             ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
     return ways
@@ -98,6 +98,15 @@ def track_work(
     return way.stretch(low, high)
 
 
+def _along(room: Room, track: Curve, states: Floats) -> Floats:
+    """The implement's stations. A lap ends where it begins, so there they are counted on past that place."""
+    along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+    if math.dist(*track.poses([0, track.length])[:, :2]) < room.chord:
+        along = np.unwrap(along, period=track.length)
+        along = (along - track.length * math.floor(np.median(along) / track.length)).clip(0, track.length)
+    return along
+
+
 def _straight(room: Room, track: Curve, against: bool) -> Floats:
     """Both ends if the rig fits all the way. Else close states by the ends, where the nose may meet the
     boundary, and sparser ones between."""
@@ -124,7 +133,7 @@ def _curved(room: Room, track: Curve) -> Floats:
     for states, _ in fitted(
         room, Outline(room.kinematics, ()), Curve(track.segments), aim, lead=room.rig.length
     ):
-        along = track.project(room.rig.implement_poses(states)[:, :2])[0]
+        along = _along(room, track, states)
         if len(on := np.flatnonzero((along > 0) & (along < track.length))):
             return states[max(on[0] - 1, 0) : on[-1] + 2]
     return np.empty((0, 5))

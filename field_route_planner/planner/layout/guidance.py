@@ -10,12 +10,15 @@ from ...errors import InputError, PlanningError
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import Guide, runs
 from ...geometry.curves.segments import YAW, left
+from ...options import HeadlandOrder
 from ...values import Floats, Pose
 from .limits import check_tracks
+from .parallels import in_a_spiral, parallels
 from .site import Site
 from .tracks import SLIVER_WIDTHS
 
 STRAIGHT_WITHIN_METRES = 0.03  # a line that wanders less than this counts as straight
+_PROBES = 13  # across the implement: one of them alone is less than a track is worth
 
 
 def ab_line(site: Site) -> Pose | None:
@@ -39,21 +42,37 @@ def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tup
     size, given = site.size, site.job.guidance
     ground = shapely.union_all(mainland)
     shapely.prepare(ground)
-    lines = _repeated(given[0], site) if len(given) == 1 else list(given)
+    is_repeated = len(given) == 1
+    lines = parallels(_points(given[0]), site) if is_repeated else list(given)
     check_tracks(len(lines))
     room = site.inset(size.work_clearance + size.slack)
-    parts = shapely.get_parts(shapely.line_merge(shapely.intersection(lines, room), directed=True))
-    curves, worst = [], 0.0
-    for part in parts[shapely.length(parts) > size.step]:
-        guide = Guide(_points(part), site.walls, size.radius, size.work_clearance, size.width)
-        for whole in guide.stretches(0, len(guide.poses) - 1):
-            for curve in _over(whole, ground, site):
-                curves.append(curve)
-                worst = max(worst, float(shapely.distance(shapely.points(curve.points()), part).max()))
+    # Nothing else works a line that lies along an unworked headland, so it is driven although it lies there.
+    keeps_all = not is_repeated and site.options.headland_order == HeadlandOrder.UNWORKED
+    curves: list[Curve] = []
+    laps: list[Curve] = []
+    worst = 0.0
+    for within in shapely.line_merge(shapely.intersection(lines, room), directed=True):
+        found = [(whole, part) for part in shapely.get_parts(within) for whole in _drivable(part, site)]
+        kept = [(curve, part) for whole, part in found for curve in _over(whole, ground, site, is_repeated)]
+        for curve, part in kept or found * keeps_all:
+            (laps if curve.closed else curves).append(curve)
+            worst = max(worst, float(shapely.distance(shapely.points(curve.points()), part).max()))
     if not shapely.intersects(lines, site.field).any():
         raise PlanningError("no guidance line crosses the field: check their coordinates")
     warning = f"a guidance line bends too tightly for the machine, which leaves it by up to {worst:.1f} m"
-    return _side_by_side(curves), (warning,) if worst > max(0.1, 0.02 * size.width) else ()
+    tracks = _side_by_side(curves) + in_a_spiral(laps, site)
+    return tracks, (warning,) if worst > max(0.1, 0.02 * size.width) else ()
+
+
+def _drivable(line: LineString, site: Site) -> list[Curve]:
+    """The curves that stay closest to the line. A ring gives a closed one, if the machine can go round."""
+    size = site.size
+    if line.length <= size.step:
+        return []
+    guide = Guide(_points(line), site.walls, size.radius, size.work_clearance, size.width)
+    if guide.is_ring and (lap := guide.cycle(0, np.ones(len(guide.poses), bool))):
+        return [lap[0]]
+    return guide.stretches(0, len(guide.poses) - 1)
 
 
 def _side_by_side(curves: list[Curve]) -> list[Curve]:
@@ -74,29 +93,24 @@ def _points(line: LineString) -> Floats:
     return shapely.get_coordinates(line.simplify(STRAIGHT_WITHIN_METRES))
 
 
-def _repeated(curve: LineString, site: Site) -> list[LineString]:
-    """Parallels at the working spacing, each run on straight at both ends to span the field."""
-    points = _points(curve)
-    corners = shapely.points(shapely.get_coordinates(site.field.convex_hull))
-    far = float(shapely.distance(corners, curve).max()) + site.size.width
-    check_tracks(far / site.size.spacing)
-    if not curve.is_closed:
-        ends = points[[0, -1]] - points[[1, -2]]
-        before, after = points[[0, -1]] + far * ends / np.hypot(*ends.T)[:, None]
-        points = np.vstack([before, points, after])
-    count = math.ceil(far / site.size.spacing)
-    offsets = site.size.spacing * np.arange(-count, count + 1)
-    parallels = shapely.offset_curve(LineString(points), offsets, quad_segs=32)
-    return list(parallels[shapely.intersects(parallels, site.field)])
-
-
-def _over(curve: Curve, ground: shapely.Geometry, site: Site) -> list[Curve]:
-    """The parts of a curve at which the implement is over `ground`."""
+def _over(curve: Curve, ground: shapely.Geometry, site: Site, may_skip: bool) -> list[Curve]:
+    """The parts of a curve at which the implement is over `ground`. With `may_skip`, less those that would
+    treat too little new ground to pay for their length."""
     size = site.size
-    stations = curve.spaced(size.width / 8)
+    stations = np.linspace(0, curve.length, math.ceil(8 * curve.length / size.width) + 1)
     poses = curve.poses(stations)
-    across = np.linspace(-1, 1, 5) * (0.5 - SLIVER_WIDTHS) * size.spacing
+    across = np.linspace(-1, 1, _PROBES) * (0.5 - SLIVER_WIDTHS) * size.spacing
     probes = poses[:, None, :2] + across[:, None] * left(poses[:, YAW])[:, None]
-    over = np.asarray(shapely.contains_xy(ground, probes[..., 0], probes[..., 1]).any(axis=1))
-    spans = [(stations[max(a - 1, 0)], stations[min(b, len(over) - 1)]) for a, b in runs(over)]
+    shares = np.asarray(shapely.contains_xy(ground, probes[..., 0], probes[..., 1])).mean(axis=1)
+    least = 1 / site.costs.lost_ground_factor if may_skip else 0
+    found = [
+        (a, b)
+        for a, b in runs(shares > 0, cyclic=curve.closed)
+        if shares.take(range(a, b), mode="wrap").mean() > least
+    ]
+    if curve.closed and found == [(0, len(shares))]:
+        return [curve]
+    # On a closed curve, a part may run on past the start.
+    stations = np.append(stations, stations + curve.length) if curve.closed else stations
+    spans = [(stations[max(a - 1, 0)], stations[min(b, len(stations) - 1)]) for a, b in found]
     return [Curve(curve.cut(start, end)) for start, end in spans if end - start > size.width / 2]

@@ -1,12 +1,18 @@
 """The ground that a plan leaves unworked, and why."""
 
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from ...geometry.curves.curve import Curve
 from ...geometry.ground import polygons
 from ...options import HeadlandOrder
 from ...plan import Uncovered
+from .lanes import swept
 from .mainland import without_hairlines
 from .site import Site
 
@@ -17,9 +23,37 @@ NARROW = "too narrow for the machine to enter and leave"
 CORNER = "corner or edge that the turning circle cannot follow"
 SCRAP = "too small to be worth a pass"
 NO_LINE = "no guidance line covers it"
+THIN = "narrower than the working width"
+NO_TURN = "no room to turn into its track"
+NO_PASS = "no pass or track fits it"
+
+LEAST_COVERAGE = 0.95  # of the ground that was asked for; less is a warning
+_REMEDIES = {
+    THIN: "work it with a narrower implement",
+    NO_TURN: "allow more headland passes, or try another direction",
+    NO_LINE: "add a line there",
+    NO_PASS: "try another number of headland passes, or another direction",
+    CORNER: "a machine that turns tighter would reach more",
+}
 
 
-def uncovered(site: Site, applied: BaseGeometry, mainland: list[Polygon]) -> tuple[Uncovered, ...]:
+class Account(NamedTuple):
+    """What a plan leaves out."""
+
+    uncovered: tuple[Uncovered, ...]
+    warnings: tuple[str, ...]
+
+
+def account_for(site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: list[Curve]) -> Account:
+    """`tracks` are all that were laid, whether the machine could get to them or not."""
+    lines = np.array([shapely.LineString(track.points()) for track in tracks], dtype=object)
+    left_out = _uncovered(site, applied, mainland, shapely.STRtree(lines))
+    return Account(left_out, _shortfall(site, applied, left_out) + _lines_not_driven(site, applied, lines))
+
+
+def _uncovered(
+    site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: shapely.STRtree
+) -> tuple[Uncovered, ...]:
     """The unworked ground with its reasons, largest first, but for hairlines between passes and at edges."""
     size = site.size
     shapely.prepare(applied)
@@ -40,33 +74,89 @@ def uncovered(site: Site, applied: BaseGeometry, mainland: list[Polygon]) -> tup
     inner = shapely.MultiPolygon(mainland)
     for part in without_hairlines(ground.difference(applied), size.slack + 0.004 * size.width):
         if part.area > 0.005 * size.width**2:
-            found.append(Uncovered(part, _reason(part, site, applied, inner)))
+            found.append(Uncovered(part, _reason(part, site, applied, inner, tracks)))
     return tuple(sorted(found, key=lambda piece: -piece.shape.area))
 
 
-def shortfall(site: Site, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
-    """A warning if the machine cannot get at a good part of the field."""
-    lost = {
-        why: sum(piece.shape.area for piece in left_out if piece.reason == why) for why in (CUT_OFF, NARROW)
-    }
-    share = sum(lost.values()) / site.whole.area
-    if share < 0.05:
+def _shortfall(site: Site, applied: BaseGeometry, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
+    """A warning if a good part of the field is not worked, other than on request."""
+    lost: dict[str, float] = defaultdict(float)
+    for piece in left_out:
+        lost[piece.reason] += piece.shape.area
+    if (share := (lost[CUT_OFF] + lost[NARROW]) / site.whole.area) >= 1 - LEAST_COVERAGE:
+        remedy = "use a smaller machine there" + (
+            "" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing"
+        )
+        if lost[CUT_OFF] > lost[NARROW]:
+            remedy = "join the parts by gates and a road, or plan each on its own"
+        return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)
+    asked = site.whole.area - lost.pop(MARGIN, 0) - lost.pop(TURNING, 0)
+    if applied.area >= LEAST_COVERAGE * asked:
         return ()
-    remedy = "use a smaller machine there" + (
-        "" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing"
+    reason = max(lost, key=lost.__getitem__) if any(lost.values()) else "hairlines between passes"
+    # Rounded down, so that it never reads as the limit itself.
+    coverage = int(1000 * applied.area / asked) / 10
+    remedy = f": {_REMEDIES[reason]}" if reason in _REMEDIES else ""
+    return (f"only {coverage} % of the ground is worked, and the main cause is '{reason}'{remedy}",)
+
+
+def _lines_not_driven(site: Site, applied: BaseGeometry, tracks: np.ndarray) -> tuple[str, ...]:
+    """A warning for given tracks of which less than half is worked along their own line."""
+    given = site.job.guidance
+    if len(given) < 2 or site.options.bearing is not None:
+        return ()
+    tree, missed = shapely.STRtree(tracks), []
+    for number, line in enumerate(given, 1):
+        points = shapely.line_interpolate_point(line, np.linspace(0, 1, 41), normalized=True)
+        points = points[shapely.intersects(site.whole, points)]
+        on_track = np.unique(tree.query(points, "dwithin", site.size.spacing / 4)[0])
+        if 2 * shapely.intersects(applied, points[on_track]).sum() < max(len(points), 1):
+            missed.append(number)
+    if not missed:
+        return ()
+    place = site.describe(shapely.get_coordinates(given[missed[0] - 1].interpolate(0.5, normalized=True))[0])
+    return (
+        f"{len(missed)} of the {len(given)} guidance lines are not driven, or less than half; the first is "
+        f"number {missed[0]}, near {place}: such a line lies in the headland or outside the field, or leaves "
+        "no room to turn",
     )
-    if lost[CUT_OFF] > lost[NARROW]:
-        remedy = "join the parts by gates and a road, or plan each on its own"
-    return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)
 
 
-def _reason(part: Polygon, site: Site, applied: BaseGeometry, mainland: BaseGeometry) -> str:
-    size = site.size
-    if len(site.job.guidance) > 1 and mainland.contains(part.representative_point()):
-        return NO_LINE
+def _reason(
+    part: Polygon, site: Site, applied: BaseGeometry, mainland: BaseGeometry, tracks: shapely.STRtree
+) -> str:
+    size, inside = site.size, part.representative_point()
     if part.length > 4 * size.width:
         corners = shapely.points(shapely.get_coordinates(part.simplify(size.width / 8)))
-        if not shapely.dwithin(applied, corners, max(size.width, size.radius)).all():
-            return NARROW
-    depth = float(site.edge.distance(part.representative_point()))
-    return SCRAP if depth > size.headland_depth else CORNER
+        is_remote = not shapely.dwithin(applied, corners, max(size.width, size.radius)).all()
+    else:
+        is_remote = False
+    near = tracks.geometries[tracks.query(part, "dwithin", size.width / 2)]
+    if (
+        len(near)
+        and part.intersection(swept(list(map(shapely.get_coordinates, near)), size.width)).area
+        > part.area / 2
+    ):
+        return NARROW if is_remote and not mainland.contains(inside) else NO_TURN
+    # A square corner leaves a fifth of this, and a scrap is at most a strip or a short track's worth.
+    is_large = part.area > (size.radius + size.width) ** 2 and not part.buffer(-size.width / 2).is_empty
+    follows_lines = bool(site.job.guidance) and site.options.bearing is None
+    if follows_lines and (is_large or len(site.job.guidance) > 1) and mainland.contains(inside):
+        return NO_LINE
+    if _is_thinner_than_the_implement(part, site):
+        return THIN
+    if is_remote:
+        return NARROW
+    if is_large:
+        return NO_PASS
+    return SCRAP if site.edge.distance(inside) > size.headland_depth else CORNER
+
+
+def _is_thinner_than_the_implement(part: Polygon, site: Site) -> bool:
+    """Whether most of it lies where the field itself is that narrow, as in a bay or a sharp tip."""
+    width = site.size.width
+    if part.area < width**2 / 4:  # a square corner has a twentieth of the width squared
+        return False
+    around = site.outline.intersection(part.envelope.buffer(2 * width, join_style="mitre"))
+    wide = around.buffer(-width / 2).buffer(width / 2)
+    return bool(part.difference(wide).area > max(part.area / 2, width**2 / 4))
