@@ -56,6 +56,11 @@ def test_an_island_in_a_pond_stays_ground(tmp_path):
     assert_ground(load_job(geojson(tmp_path / "a", MultiPolygon([WITH_HOLE, island]))), WITH_HOLE | island)
 
 
+def test_a_label_beside_rings_in_the_wrong_order(tmp_path):
+    stored = shapely.GeometryCollection([Polygon(POND.exterior, [FIELD.exterior]), TREE])
+    assert_ground(load_job(geojson(tmp_path / "a", stored)), FIELD, POND)
+
+
 def test_a_hole_outside_the_outline_is_named(tmp_path):
     stored = Polygon(WEST.exterior, [shapely.box(150, 0, 190, 50).exterior])
     assert warned(load_job(geojson(tmp_path / "a", stored)), "1 hole(s) lie outside")

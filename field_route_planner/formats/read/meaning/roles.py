@@ -142,7 +142,7 @@ def _extras(found: list[Feature], notes: list[str]) -> list[Feature]:
         assert feature.shape is not None
         extras, remark = list(feature.extras), feature.remark
         if feature.role != Role.OBSTACLE:
-            edge = feature.shape.boundary.buffer(_BORDER_SHARE * feature.shape.area**0.5)
+            edge = feature.shape.boundary.buffer(_BORDER_SHARE * feature.shape.convex_hull.area**0.5)
             points = [shape for shape in extras if isinstance(shape, Point)]
             extras = [s for s in extras if not edge.covers(s) and [s] != points]
             remark = _IN_DOUBT
