@@ -37,6 +37,13 @@ def test_a_missing_library_is_named_with_its_remedy(tmp_path, form, library, rem
     assert (result.code, f"needs {library}" in result.err, remedy in result.err) == (2, True, True)
 
 
+def test_a_library_that_does_not_load_is_named_with_its_cause(tmp_path):
+    path = MAKERS["parquet"](tmp_path)
+    save(tmp_path / "broken/pyarrow.py", "raise ImportError('it needs NumPy 2')")
+    result = run_apart("fields", path, before=f"import sys; sys.path.insert(0, r'{tmp_path / 'broken'}')")
+    assert (result.code, "does not load (it needs NumPy 2)" in result.err) == (2, True)
+
+
 def test_planning_from_geojson_imports_none_of_them(tmp_path):
     libraries = ("pyogrio", "pyarrow", "gpxpy", "openpyxl", "defusedxml", "sqlite3")
     before = f"import sys; sys.modules.update(dict.fromkeys({libraries}))"

@@ -14,6 +14,11 @@ def require(module: str, kind_of_file: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):
+            raise InputError(
+                f"reading {kind_of_file} needs {package}, which is installed but does not load ({error}): "
+                "install a version of it that suits your numpy"
+            ) from error
         remedy = f"install it with `pip install {package}`, or rosdep"
         if package in _IN_THE_EXTRA:
             remedy = f'install the extra "{EXTRA}" with `pip install ".[{EXTRA}]"` in the project\'s folder'

@@ -83,7 +83,8 @@ def _in_blocks(builder: InstanceBuilder[G, P], tracks: list[Track]) -> list[Bloc
         return []
     spacing = builder.work_graph.graph.site.size.spacing
     arcs = np.array([(2 * track[0], 2 * track[-1] + 1) for track in tracks])
-    chords = np.asarray(shapely.linestrings(builder.entry_points(arcs)))
+    # The chord of a lap is a point, which its hull is too.
+    chords = np.asarray(shapely.convex_hull(shapely.linestrings(builder.entry_points(arcs))))
     apart = shapely.distance(chords[:-1], chords[1:]) > NEIGHBOUR_SPACINGS * spacing
     return [tracks[first:end] for first, end in pairwise([0, *np.flatnonzero(apart) + 1, len(tracks)])]
 
