@@ -47,7 +47,8 @@ def test_a_library_that_does_not_load_is_named_with_its_cause(tmp_path):
 def test_planning_from_geojson_imports_none_of_them(tmp_path):
     libraries = ("pyogrio", "pyarrow", "gpxpy", "openpyxl", "defusedxml", "sqlite3")
     before = f"import sys; sys.modules.update(dict.fromkeys({libraries}))"
-    assert run_apart("plan", geojson(tmp_path / "a.json", FIELD), *ROBOT, before=before).code == 0
+    path = geojson(tmp_path / "a.json", FIELD)
+    assert run_apart("plan", path, *ROBOT, "-o", tmp_path / "plan.geojson", before=before).code == 0
 
 
 @pytest.mark.parametrize("form", ["parquet", "xlsx", "gpx", "fgb"])

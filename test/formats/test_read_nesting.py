@@ -136,7 +136,7 @@ def test_parts_that_lie_kilometres_apart(tmp_path, metres):
     assert_ground(load_job(path, field="#1/2"), far)
     with pytest.raises(InputError, match="has 2 part"):
         load_job(path, field="A/3")
-    whole = run("plan", path, *ROBOT)
+    whole = run("plan", path, *ROBOT, "-o", tmp_path / "plan.geojson")
     assert (whole.code, "--field '#1/1' to '#1/2'" in whole.err) == (2 * (metres > 20_000), True)
 
 
