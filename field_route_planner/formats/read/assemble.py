@@ -142,11 +142,11 @@ def _obstacle(feature: Feature, shape: BaseGeometry, field: BaseGeometry, notes:
     if isinstance(shape, Polygon | MultiPolygon):
         return list(shapely.get_parts(shape))
     # A closed line is the bank of a pond, unless it is the fence round the field itself.
-    if (area := enclosed(shape)) and repaired(area).intersection(
-        whole := repaired(field)
-    ).area < whole.area / 2:
-        notes += [JOINED] * (not shapely.is_closed(shape))
-        return [area]
+    if area := enclosed(shape):
+        whole = repaired(field)
+        if repaired(area).intersection(whole).area < whole.area / 2:
+            notes += [JOINED] * (not shapely.is_closed(shape))
+            return [area]
     return list(shapely.get_parts(shape.buffer(obstacle_width(feature, notes) / 2, quad_segs=8)))
 
 

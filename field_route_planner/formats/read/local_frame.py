@@ -14,8 +14,6 @@ class LocalFrame:
     """Metres east and north of a field's centre, or the file's own where they are local."""
 
     def __init__(self, field: Feature, given: str | None, notes: list[str]) -> None:
-        if field.shape is None:
-            raise InputError(str(field.problem))
         self._given = given
         points = shapely.get_coordinates(field.shape)
         if len(points) > MAX_VERTICES:  # Job checks this too, but only after the slow projection

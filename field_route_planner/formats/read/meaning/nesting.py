@@ -10,12 +10,10 @@ from shapely.geometry.base import BaseGeometry
 from ..chart import Chart
 from ..features import Feature, Role
 from ..names import some_of
-from .parts import untangle
+from .parts import INSIDE_SHARE, SLIVER_SHARE, untangle
 from .words import Sense, read
 
 _SAME_SHARE = 0.98  # of both outlines, for one to be a copy of the other
-_INSIDE_SHARE = 0.5
-_SLIVER_SHARE = 0.1  # neighbours that were drawn by hand overlap by less than this
 # A block is filled this far by the polygons in it. A lone one could be a lake, so it has to fill more.
 _FILLED_BY_SEVERAL, _FILLED_BY_ONE = 2 / 3, 0.9
 _MAY_BE_AN_OBSTACLE = (
@@ -74,7 +72,7 @@ class Nesting:
             if not (
                 self._lies_in(other, field) or self._lies_in(field, other) or self._are_same(field, other)
             )
-            and max(self._share(other, field), self._share(field, other)) > _SLIVER_SHARE
+            and max(self._share(other, field), self._share(field, other)) > SLIVER_SHARE
         ]
         if crossing:
             notes.append(
@@ -97,7 +95,7 @@ class Nesting:
     def _are_same(self, one: Feature, other: Feature) -> bool:
         """Their holes may differ, as where one copy is older than the pond."""
         small, large = sorted((self._area(one), self._area(other)))
-        if small <= _INSIDE_SHARE * large:
+        if small <= INSIDE_SHARE * large:
             return False
         first, second = (_outline(self._chart.ground(field)) for field in (one, other))
         return bool(first.intersection(second).area >= _SAME_SHARE * max(first.area, second.area))
@@ -114,7 +112,7 @@ class Nesting:
     def _lies_in(self, field: Feature, host: Feature) -> bool:
         size = self._area(field) / self._area(host)
         # A small polygon on the edge is more likely a pond than a neighbour.
-        least = _SLIVER_SHARE if field.assumed and size < _SLIVER_SHARE else _INSIDE_SHARE
+        least = SLIVER_SHARE if field.assumed and size < SLIVER_SHARE else INSIDE_SHARE
         return size < 1 and self._share(field, host) > least and not self._are_same(field, host)
 
     def _find_block(self, field: Feature) -> bool:

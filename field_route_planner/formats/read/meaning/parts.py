@@ -12,7 +12,8 @@ from ....geometry.ground import repaired
 from ....job import MAX_EXTENT_M
 from ..crs import in_rough_metres
 
-_INSIDE_SHARE = 0.5  # of a part that lies in another; a pond may overhang the edge
+INSIDE_SHARE = 0.5  # of a part that lies in another; a pond may overhang the edge
+SLIVER_SHARE = 0.1  # neighbours that were drawn by hand overlap by less than this
 _SAME_GROUND_SHARE = 0.95  # parts that fill this much of another are its copy or its sub-parcels
 _ISLAND_SHARE = 0.8  # a part that fills more of a hole than this is the hole, stored again
 _TOUCHING_M = 1.0
@@ -61,7 +62,7 @@ def _outer_ring_first(part: Polygon) -> Polygon:
     """Some writers put a hole before the ring that holds it."""
     rings = sorted(shapely.get_rings(part), key=lambda ring: -Polygon(ring).area)
     first = _filled(part.exterior)
-    if rings[0] != part.exterior and _filled(rings[0]).intersection(first).area > _INSIDE_SHARE * first.area:
+    if rings[0] != part.exterior and _filled(rings[0]).intersection(first).area > INSIDE_SHARE * first.area:
         return Polygon(rings[0], rings[1:])
     return part
 
@@ -76,7 +77,7 @@ def _nest(parts: list[Polygon], filled: np.ndarray) -> tuple[dict[int, list[int]
             other
             for other in tree.query(shell)
             if (areas[other], -other) > (areas[number], -number)
-            and shell.intersection(filled[other]).area > _INSIDE_SHARE * areas[number]
+            and shell.intersection(filled[other]).area > INSIDE_SHARE * areas[number]
         ]
         if not hosts:
             continue

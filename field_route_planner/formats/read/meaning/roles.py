@@ -17,12 +17,12 @@ from ..features import Feature, Role
 from ..names import called, some_of
 from ..text import excerpt
 from .hints import SHAPES, Hint, hint_for_area, hint_for_place, stated_role
+from .parts import SLIVER_SHARE
 from .words import OBSTACLE, read
 
 OBSTACLE_WIDTH_M = 2.0  # for a point or line that states no width
 JOINED = "an outline is a line whose ends do not meet: they were joined with a straight edge"
 _MAX_GAP_SHARE = 0.1  # a line counts as an outline if its ends are this share of its length apart
-_OVERLAP_SHARE = 0.1  # neighbours that were drawn by hand overlap by less than this
 _BORDER_SHARE = 0.01  # of a field's size: how far a line may stray from its edge and still be its border
 _BY_ITS_WORDS = "taken as an obstacle for its name, type or layer: if it is none, give it a role"
 _IN_DOUBT = "it may be an obstacle, so it is kept clear: if it is none, give it a role or remove it"
@@ -108,7 +108,7 @@ def _settle_areas(found: list[Feature], given_crs: str | None) -> list[Feature]:
         hosts = [
             (host, area)
             for host, area in chart.overlaps(feature)
-            if host.role == Role.FIELD and area > _OVERLAP_SHARE * chart.ground(feature).area
+            if host.role == Role.FIELD and area > SLIVER_SHARE * chart.ground(feature).area
         ]
         if hint == Hint.OVERLAY:
             if any(hints.get(host) != Hint.OVERLAY for host, _ in hosts):
