@@ -23,6 +23,15 @@ class Objective(StrEnum):
     TIME = "time"
 
 
+class LayoutKind(StrEnum):
+    AUTO = "auto"
+    STRAIGHT = "straight"
+    """One direction for each separate part of the mainland."""
+    CELLS = "cells"
+    CURVED = "curved"
+    LAPS = "laps"
+
+
 @record
 class Options:
     """In Python, `start` and `end` are a `Pose` in the job's frame, or the name of a depot or gate."""
@@ -91,6 +100,23 @@ class Options:
         DEGREES,
         (-180, 180),
         default=0.0,
+    )
+    layout: LayoutKind = setting(
+        "How tracks are laid: `straight` in one direction, in `cells` with a direction each, `curved` along "
+        "an edge, or not at all, with `laps` to the middle. `auto` takes the cheapest.",
+        default=LayoutKind.AUTO,
+        placeholder="KIND",
+    )
+    side_headlands: str | None = setting(
+        "Number of headland passes on single sides, such as `north=3,west=1`. The sides beside the tracks "
+        "are `along`.",
+        default=None,
+        unset="the same on all sides",
+        placeholder="SIDES",
+    )
+    tramlines: bool = setting(
+        "Keep the wheels to tracks and headland lanes wherever the turn allows. An AB line does so too.",
+        default=False,
     )
 
     def __post_init__(self) -> None:

@@ -96,8 +96,9 @@ def test_links_find_their_heading(page):
     assert [link for link in links if link[1] not in anchors(page.parent / (link[0] or page.name))] == []
 
 
-def test_the_pictures_can_be_drawn():
+def test_the_pictures_can_be_drawn(monkeypatch):
     """The script reaches into the planner's stages, so it breaks when they change."""
+    monkeypatch.syspath_prepend(ROOT / "docs/pictures")
     pictures = runpy.run_path(str(ROOT / "docs/pictures/draw.py"))["PICTURES"]
     assert set(pictures) == {file.stem for file in ROOT.glob("docs/pictures/*.png")}
     assert all(draw().width > 400 for draw in pictures.values())

@@ -1,7 +1,7 @@
 """The last stage, for a point and for a rig alike: the plan from what the other stages found."""
 
 from ..plan import Baseline, Plan, Step, StoredLanes
-from .layout.direction import Layout
+from .layout.layout import Layout
 from .layout.site import Site
 from .layout.uncovered import Account
 

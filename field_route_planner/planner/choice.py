@@ -10,7 +10,7 @@ from .effort import Effort
 from .graph.instance_builder import InstanceBuilder
 from .graph.pieces import LONG_TRACK_TANKS, tank_length
 from .graph.work import G, P, WorkGraph
-from .layout.direction import Layout
+from .layout.layout import Layout
 from .layout.site import Site
 
 MAX_SPLIT_TRACKS = 150  # in all split layouts together, since those take longest to route

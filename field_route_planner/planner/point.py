@@ -12,8 +12,9 @@ from .graph.cost_graph import CostGraph
 from .graph.steps import measure, route_steps
 from .graph.work import WorkGraph
 from .graph.work_graph import place_work
-from .layout.direction import Layout, lay_tracks
+from .layout.direction import lay_tracks
 from .layout.lanes import Stretch, swept
+from .layout.layout import Layout
 from .layout.site import Site
 from .layout.uncovered import account_for
 from .stored_lanes import store_lanes

@@ -19,8 +19,8 @@ from .graph.network import Network
 from .graph.spots import NO_LANE
 from .graph.stops import corner_loops
 from .graph.wiring import wire_headlands, wire_roads
-from .layout.direction import Layout
 from .layout.lanes import Lane, LaneKind
+from .layout.layout import Layout
 from .layout.roads import Roads, lay_roads, road_ground
 from .layout.site import Site
 

@@ -8,7 +8,8 @@ from ..assembly import assemble_plan
 from ..choice import link_cheapest
 from ..effort import Effort
 from ..graph.baseline import measure_baseline
-from ..layout.direction import Layout, lay_tracks
+from ..layout.direction import lay_tracks
+from ..layout.layout import Layout
 from ..layout.site import Site
 from ..layout.uncovered import account_for
 from .applied import applied_ground

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from shapely import Polygon
@@ -12,6 +11,7 @@ from ...geometry.curves.segments import ahead, left
 from ...geometry.curves.walls import edges_of, rings_of
 from ...job import Depot
 from .guidance import ab_line, follows_lines, guided_tracks
+from .layout import Layout
 from .limits import check_tracks
 from .site import Site
 from .tracks import Mainland, Pattern
@@ -19,25 +19,6 @@ from .tracks import Mainland, Pattern
 MAX_LAYOUTS = 4
 MAX_RIG_TRACKS = 80  # a rig's take several times as long to link, so it gets a third layout only within this
 MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by the estimate alone
-
-
-@dataclass(frozen=True)
-class Layout:
-    """One way to cover the mainland with tracks."""
-
-    tracks: list[Curve]
-    """In the order in which a driver would take them."""
-    penalty: float = 0.0
-    """The cost of the ground that it leaves out, less an amount that is the same for all layouts."""
-    straight: bool = True
-    """Whether every track is a straight line."""
-    warnings: tuple[str, ...] = ()
-    split: bool = False
-    """Whether long tracks may be left halfway even though they fit the tank."""
-
-    def straight_ends(self) -> tuple[tuple[float, float, float, float], ...]:
-        ends = [track.points().ravel().tolist() for track in self.tracks if self.straight]
-        return tuple((x0, y0, x1, y1) for x0, y0, x1, y1 in ends)
 
 
 def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = ()) -> list[Layout]:
