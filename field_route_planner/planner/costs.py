@@ -22,6 +22,12 @@ class Costs:
     crop_factor: float = 3.0
     """The part of a turn that lies beyond the headland, where there is no track to drive on. Higher keeps
     turns on the headland, at the price of longer ones."""
+    tramline_factor: float = 6.0
+    """Travel off the tracks and headland lanes, where the wheels are to keep to tramlines. Higher accepts
+    longer detours to spare the crop."""
+    row_factor: float = 40.0
+    """Travel across given rows or between them. Higher accepts longer detours before the headland's share
+    of them is crossed."""
     reverse_factor: float = 2.0
     """Backing. Higher replaces three-point turns with loops."""
     road_hop_factor: float = 3.0
