@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .formats.write import MissionSettings, save_plan
     from .job import Depot, Gate, Job, Road
     from .machine import Machine
-    from .options import HeadlandOrder, Objective, Options
+    from .options import HeadlandOrder, LapDirection, Objective, Options, WorkPattern
     from .plan import Kind, Plan, Step
     from .planner import plan_route
     from .replanning import replan
@@ -44,6 +44,7 @@ __all__ = [
     "InputError",
     "Job",
     "Kind",
+    "LapDirection",
     "Machine",
     "MissionSettings",
     "Objective",
@@ -54,6 +55,7 @@ __all__ = [
     "Road",
     "Step",
     "Summary",
+    "WorkPattern",
     "load_job",
     "load_machine",
     "load_plan",

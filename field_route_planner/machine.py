@@ -4,7 +4,17 @@ import math
 
 from .errors import InputError
 from .settings.declaration import record, setting
-from .settings.units import DEGREES, METRES, METRES_PER_SECOND, SECONDS, SHARE, VOLUME, VOLUME_PER_HECTARE
+from .settings.units import (
+    DEGREES,
+    METRES,
+    METRES_PER_SECOND,
+    SECONDS,
+    SHARE,
+    TONNES,
+    TONNES_PER_VOLUME,
+    VOLUME,
+    VOLUME_PER_HECTARE,
+)
 
 ROAD_LEGAL_WIDTH_M = 3.0
 SPEED_RANGE_M_S = (0.01, 30)
@@ -120,6 +130,19 @@ class Machine:
         (0, 30),
         default=None,
         unset="curves begin at once",
+    )
+    empty_mass: float | None = setting(
+        "Mass with the tank empty, for the load on the soil.",
+        TONNES,
+        (0.001, 500),
+        default=None,
+        unset="only the load counts",
+    )
+    density: float = setting(
+        "Tonnes in one unit of `capacity`, for the load on the soil: 0.001 for litres of water.",
+        TONNES_PER_VOLUME,
+        (1e-9, 100),
+        default=1.0,
     )
 
     def __post_init__(self) -> None:

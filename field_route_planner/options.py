@@ -2,11 +2,12 @@
 
 import math
 from enum import StrEnum
+from typing import Any
 
 from .errors import InputError
 from .settings.declaration import record, setting
 from .settings.units import DEGREES, METRES, SECONDS, VOLUME
-from .values import Pose
+from .values import Near, Pose
 
 MAX_HEADLANDS = 200
 
@@ -32,9 +33,27 @@ class LayoutKind(StrEnum):
     LAPS = "laps"
 
 
+class WorkPattern(StrEnum):
+    """The order in which tracks that lie side by side are worked."""
+
+    FREE = "free"
+    IN_SEQUENCE = "in-sequence"
+    SKIP_ROW = "skip-row"
+    SPIRAL = "spiral"
+
+
+class LapDirection(StrEnum):
+    """Round the field. Round an obstacle, the same side of the machine faces the edge."""
+
+    ANY = "any"
+    CLOCKWISE = "clockwise"
+    ANTICLOCKWISE = "anticlockwise"
+
+
 @record
 class Options:
-    """In Python, `start` and `end` are a `Pose` in the job's frame, or the name of a depot or gate."""
+    """In Python, `start` and `end` are a `Pose` or an `(x, y)` in the job's frame, or the name of a depot or
+    gate."""
 
     headlands: int | None = setting(
         "Number of headland passes.",
@@ -62,13 +81,14 @@ class Options:
         (0, 1000),
         default=0.0,
     )
-    start: Pose | str | None = setting(
-        "Where to start: the name of a depot or gate, or `LAT,LON,HEADING` in degrees clockwise from north.",
+    start: Pose | Near | tuple[float, float] | str | None = setting(
+        "Where to start: the name of a depot or gate, `LAT,LON`, or `LAT,LON,HEADING` in degrees clockwise "
+        "from north.",
         default=None,
         unset="the best depot, or anywhere",
         placeholder="PLACE",
     )
-    end: Pose | str | None = setting(
+    end: Pose | Near | tuple[float, float] | str | None = setting(
         "Where to end, given like the start.",
         default=None,
         unset="the best depot, or anywhere",
@@ -118,11 +138,29 @@ class Options:
         "Keep the wheels to tracks and headland lanes wherever the turn allows. An AB line does so too.",
         default=False,
     )
+    pattern: WorkPattern = setting(
+        "Order of the tracks: `free` for the least driving, or one that a driver can keep in mind.",
+        default=WorkPattern.FREE,
+        placeholder="PATTERN",
+    )
+    lap_direction: LapDirection = setting(
+        "Which way round the field the headland is worked.", default=LapDirection.ANY, placeholder="WAY"
+    )
 
     def __post_init__(self) -> None:
         for name in ("start", "end"):
             value = getattr(self, name)
             if value is not None and not isinstance(value, str):
-                if len(value) != 3 or not all(map(math.isfinite, value)):
-                    raise InputError(f"{name} is {value!r}: give finite x, y and yaw, or a name")
-                object.__setattr__(self, name, Pose(*map(float, value)))
+                object.__setattr__(self, name, _place(name, value))
+
+
+def _place(name: str, value: Any) -> Pose | Near:
+    loose = isinstance(value, Near)
+    numbers = (value.x, value.y, value.yaw)[: 2 if value.yaw is None else 3] if loose else value
+    try:
+        sound = len(numbers) in (2, 3) and all(map(math.isfinite, numbers))
+    except TypeError:
+        sound = False
+    if not sound:
+        raise InputError(f"{name} is {value!r}: give finite x, y and yaw, only x and y, or a name")
+    return (Near if loose or len(numbers) == 2 else Pose)(*map(float, numbers))

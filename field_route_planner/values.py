@@ -1,6 +1,7 @@
 """Small types, and the check of a number, that the whole package shares."""
 
 import math
+from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
@@ -22,6 +23,16 @@ class Pose(NamedTuple):
     x: float
     y: float
     yaw: float
+
+
+@dataclass(frozen=True)
+class Near:
+    """A start or end that the planner settles: as near to this point as the machine fits."""
+
+    x: float
+    y: float
+    yaw: float | None = None
+    """None for whichever heading suits the route."""
 
 
 def require_between(name: str, value: object, low: float, high: float, remedy: str) -> None:

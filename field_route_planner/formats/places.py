@@ -12,7 +12,7 @@ from shapely import LineString
 
 from ..errors import InputError
 from ..job import Job
-from ..values import Pose
+from ..values import Near, Pose
 from .read import crs
 from .read.coordinates import east_north, latitude_longitude
 from .read.farm import Farm, ListedField
@@ -43,16 +43,19 @@ def named_position(text: str, job: Job, names: Sequence[str] = ()) -> tuple[str,
     return one_line(name), *position(place, job)
 
 
-def pose_or_name(text: str, job: Job) -> Pose | str:
+def pose_or_name(text: str, job: Job) -> Pose | Near | str:
     names = [place.name for place in (*job.depots, *job.gates)]
     if text in names:
         return text
     match = re.fullmatch(r"(.*[^\s,;])[\s,;]+([+-]?[\d.]+)°?\s*", text[:200])
     if not match or not is_number(match[2]) or not _is_position(match[1], job):
+        if _is_position(text, job):
+            return Near(*position(text, job))
         place = "LAT,LON" if job.datum else "X,Y"
         raise InputError(
-            f"{excerpt(text)} is neither a pose nor a name: give {place},HEADING with the heading in degrees "
-            f"clockwise from north, or the name of a depot or gate (here: {_listed(names)})"
+            f"{excerpt(text)} is neither a pose nor a name: give {place}, or {place},HEADING with the "
+            "heading in degrees clockwise from north, or the name of a depot or gate "
+            f"(here: {_listed(names)})"
         )
     return Pose(*position(match[1], job), math.remainder(math.radians(90 - number(match[2])), math.tau))
 

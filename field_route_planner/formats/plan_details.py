@@ -19,7 +19,7 @@ from ..job import Job
 from ..machine import Machine
 from ..options import Options
 from ..plan import Baseline, Plan, Step, StoredLane, StoredLanes, Uncovered
-from ..values import Pose
+from ..values import Near, Pose
 
 Json = dict[str, Any]
 T = TypeVar("T")
@@ -27,25 +27,6 @@ T = TypeVar("T")
 DAMAGE = (ValueError, TypeError, LookupError, AttributeError, OverflowError, shapely.errors.ShapelyError)
 """What reading a damaged plan may raise."""
 FURTHEST_METRES = 1e8
-_SINCE_VERSION_2 = frozenset(
-    [
-        "front",
-        "rear",
-        "hitch",
-        "trailer_length",
-        "trailer_rear",
-        "trailer_width",
-        "max_hitch_angle",
-        "implement_behind",
-        "implement_left",
-        "fold_seconds",
-        "sections",
-        "fill_reach",
-        "steering_time",
-        "overhang",
-        "start_hitch",
-    ]
-)
 
 
 class NewerPlanError(InputError):
@@ -53,10 +34,13 @@ class NewerPlanError(InputError):
 
 
 def version_of(plan: Plan) -> int:
-    """2 for a plan that the first release would take for a point's, or would replan through a depot."""
+    """2 for a plan that the first release would take for a point's, would replan through a depot, or
+    whose settings it does not know."""
     later = fields_in_use(plan.machine).keys() | fields_in_use(plan.options).keys()
+    later -= fields_in_use(Machine(width=1, turn_radius=1)).keys() | fields_in_use(Options()).keys()
+    loose = any(isinstance(place, Near) for place in (plan.options.start, plan.options.end))
     sized = any(depot.footprint for depot in plan.job.depots)
-    return 2 if sized or later & _SINCE_VERSION_2 or any(step.folded for step in plan.steps) else 1
+    return 2 if sized or later or loose or any(step.folded for step in plan.steps) else 1
 
 
 def details_of(plan: Plan) -> Json:
@@ -141,7 +125,19 @@ def _field_types(cls: Any) -> dict[str, Any]:
 
 
 def _settings_of(record: Machine | Options) -> Json:
-    return {name: v._asdict() if isinstance(v, Pose) else v for name, v in fields_in_use(record).items()}
+    return {name: _stored(value) for name, value in fields_in_use(record).items()}
+
+
+def _stored(value: object) -> object:
+    if isinstance(value, Near):
+        return {"near": members_of(value)}
+    return value._asdict() if isinstance(value, Pose) else value
+
+
+def _restored(value: Any) -> object:
+    if not isinstance(value, dict):
+        return value
+    return Near(**value["near"]) if "near" in value else Pose(**value)
 
 
 def _settings(cls: type[T], members: Json) -> T:
@@ -151,7 +147,7 @@ def _settings(cls: type[T], members: Json) -> T:
             f"the plan has the setting {unknown[0]!r}, which this release does not know: "
             "upgrade field_route_planner"
         )
-    return record_from(cls, {name: Pose(**v) if isinstance(v, dict) else v for name, v in members.items()})
+    return record_from(cls, {name: _restored(value) for name, value in members.items()})
 
 
 def _texts(name: str, values: object) -> tuple[str, ...]:

@@ -22,6 +22,8 @@ class Effort:
     options: Options
     progress: Callable[[float], None] | None = None
     cancel: threading.Event | None = None
+    replanning: bool = False
+    """Whether the work is what an earlier plan has left, and stands in that plan's order."""
 
     def reached(self, fraction: float) -> None:
         """Reports the share of the planning that is done. Raises CancelledError if the caller asks."""

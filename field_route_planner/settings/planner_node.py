@@ -25,10 +25,14 @@ class PlannerNodeSettings:
         unset="a point",
     )
     start_pose: tuple[float, ...] | None = setting(
-        "`[x, y, yaw]` in the plan's frame, in place of `start`.", between=_COORDINATE_RANGE, default=None
+        "`[x, y, yaw]` or `[x, y]` in the plan's frame, in place of `start`.",
+        between=_COORDINATE_RANGE,
+        default=None,
     )
     end_pose: tuple[float, ...] | None = setting(
-        "`[x, y, yaw]` in the plan's frame, in place of `end`.", between=_COORDINATE_RANGE, default=None
+        "`[x, y, yaw]` or `[x, y]` in the plan's frame, in place of `end`.",
+        between=_COORDINATE_RANGE,
+        default=None,
     )
     datum: tuple[float, ...] | None = setting(
         "`[latitude, longitude]` of the frame's origin, in degrees.",

@@ -22,7 +22,7 @@ from ...msg import Field
 from ...options import Options
 from ...settings.declaration import given, missing_from
 from ...task import Task
-from ...values import Floats, Pose
+from ...values import Floats, Near, Pose
 from .convert import job_from_msg
 
 DEFAULT_FRAME = "map"
@@ -215,13 +215,15 @@ def _like_degrees(points: Floats, datum: Datum | None) -> bool:
     return bool(np.abs(points).max() <= 180 and 0 < np.ptp(points, axis=0).max() < 0.1)
 
 
-def _end(name: str, values: dict[str, Any], job: Job) -> Pose | str | None:
+def _end(name: str, values: dict[str, Any], job: Job) -> Pose | Near | str | None:
     text, numbers = values[name], values[f"{name}_pose"]
     if text and numbers:
         raise InputError(f"both {name} and {name}_pose are set: unset one of them")
-    if numbers and len(numbers) != 3:
-        raise InputError(f"{name}_pose is {list(numbers)}: give [x, y, yaw] in metres and radians")
-    return Pose(*numbers) if numbers else pose_or_name(text, job) if text else None
+    if numbers and len(numbers) not in (2, 3):
+        raise InputError(f"{name}_pose is {list(numbers)}: give [x, y, yaw] in metres and radians, or [x, y]")
+    if numbers:
+        return Pose(*numbers) if len(numbers) == 3 else Near(*numbers)
+    return pose_or_name(text, job) if text else None
 
 
 def _moved(job: Job, old: Datum, new: Datum) -> Job:

@@ -10,7 +10,8 @@ from ...geometry.curves.segments import ahead
 from ...geometry.ground import points_at
 from ...job import Depot, Gate
 from ...rig.shape import HITCH
-from ...values import Floats, Ints, Mask, Pose
+from ...values import Floats, Ints, Mask, Near, Pose
+from ..graph.near import poses_near
 from ..graph.terminals import GATE_HEADINGS_RADIANS, Terminal, no_way
 from ..layout.lanes import LaneKind
 from .lanes import RigLane, RigStretch
@@ -104,9 +105,14 @@ def attach_bays(network: RigNetwork, states: Floats, *, arriving: bool, beside_t
     return np.empty(0, np.int64)
 
 
-def attach(network: RigNetwork, where: Pose | Gate, which: Terminal, curvature: float = 0.0) -> Ints:
+def attach(network: RigNetwork, where: Pose | Near | Gate, which: Terminal, curvature: float = 0.0) -> Ints:
     """Spots for a start or an end, linked to the lanes round it."""
     room, site, leaving = network.room, network.site, which == Terminal.START
+    if isinstance(where, Near):
+        for poses in poses_near(site, where, which, lambda poses: room.body.fits(room.in_line(poses))):
+            if link_nearby(network, spots := network.add_free_spots(room.in_line(poses)), leaving):
+                return spots
+        raise no_way(which)
     if isinstance(where, Gate):
         states = _gate_states(room, where, leaving)
     else:

@@ -4,10 +4,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ...errors import InputError
 from ...geometry._geometry import Box, Guard, Kinematics, Outline, Walls
 from ...geometry.curves.curve import SAMPLE_STEP_METRES, SAMPLE_TURN_RADIANS
 from ...geometry.curves.walls import rings_of, walls_along
 from ...geometry.ground import airspace
+from ...options import LapDirection
 from ...rig.shape import Part, rig_of
 from ...values import Floats, Mask
 from ..layout.dimensions import rig_radius
@@ -37,6 +39,8 @@ class Room:
         )
         self.ramp = 1 / (self.radius * self.sharpness)
         """Metres from straight ahead to full lock."""
+        self.boundary_side = _boundary_side(site)
+        """Where the boundary is while a pass is worked: 1 to the left, -1 to the right."""
         self.field = ring_walls(site.field)
         ground = road_ground(site)
         self.ground = self.field if ground is None else ring_walls(ground)
@@ -84,6 +88,20 @@ class Room:
 
     def _guard(self, part: Part, walls: Walls) -> Guard:
         return Guard(box_of(part), walls, self.clearance(part))
+
+
+def _boundary_side(site: Site) -> int:
+    """An implement that is set off to one side is worked with that side to the boundary."""
+    left, wanted = site.machine.implement_left, site.options.lap_direction
+    if not left:
+        return 1 if wanted == LapDirection.CLOCKWISE else -1
+    natural = LapDirection.CLOCKWISE if left > 0 else LapDirection.ANTICLOCKWISE
+    if wanted not in (LapDirection.ANY, natural):
+        raise InputError(
+            f"the implement is set off to the {'left' if left > 0 else 'right'}, and that side must face the "
+            f"boundary: set lap_direction to {natural}, or leave it out"
+        )
+    return 1 if left > 0 else -1
 
 
 def box_of(part: Part) -> Box:

@@ -9,9 +9,10 @@ from typing import Generic
 import numpy as np
 
 from ...job import Depot
-from ...options import Objective
+from ...options import LapDirection, Objective
 from ...routing import Instance
 from ...values import Floats, Ints
+from ..layout.lanes import LaneKind
 from .work import G, P, WorkGraph
 
 SEARCHES_PER_REPORT = 200  # shortest-path searches between two reports of progress
@@ -50,6 +51,8 @@ class InstanceBuilder(Generic[G, P]):
         self._depots = np.tile(depots, len(phases))
         self._entries = np.concatenate([*(phase.entries for phase in phases), self._depots])
         self._exits = np.concatenate([*(phase.exits for phase in phases), self._depots])
+        if site.options.lap_direction != LapDirection.ANY:
+            self._one_way_round(site.options.lap_direction)
         counts = [len(phase.entries) for phase in phases] + [len(depots)] * len(phases)
         self.phase_of = np.tile(np.arange(len(phases)), 2).repeat(counts)
         """For each node of the instance."""
@@ -110,6 +113,15 @@ class InstanceBuilder(Generic[G, P]):
             last = int(ends[work_graph.graph.costs(np.array([visits[-1].exit]), ends).argmin()])
             visits.append(Visit(last, last, depot=work_graph.ends[last]))
         return visits
+
+    def _one_way_round(self, direction: LapDirection) -> None:
+        """Makes both arcs of each piece of headland the same one. A point's passes are laid with the boundary
+        on their right, which is anticlockwise. A rig's are laid the way that it works them, and have one arc
+        as it is."""
+        firsts = 2 * np.flatnonzero([piece.lane.kind == LaneKind.HEADLAND for piece in self.pieces])
+        wanted = firsts + (direction == LapDirection.CLOCKWISE)
+        for nodes in (self._entries, self._exits):
+            nodes[wanted ^ 1] = nodes[wanted]
 
     def _measure(self, progress: Callable[[float], None]) -> None:
         """Fills in the costs. The way into a phase is priced with the earlier phases treated."""

@@ -1,4 +1,4 @@
-"""Where a route starts and ends when that is a pose or a gate."""
+"""Where a route starts and ends when that is a pose, a point or a gate."""
 
 from enum import StrEnum
 
@@ -10,13 +10,15 @@ from ...geometry.curves.segments import flipped
 from ...geometry.curves.walls import distance_to
 from ...geometry.ways import drivable_ground
 from ...job import Gate, Place
-from ...values import Floats, Ints, Pose
+from ...values import Floats, Ints, Mask, Near, Pose
 from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
 from ..layout.site import Site
+from .near import poses_near, standing_clearance
 from .network import Network, both_ways
 
 GATE_HEADINGS_RADIANS = np.radians([0, 40, -40, 75, -75])  # 0 is straight into the field
+SPARE_METRES = 0.02  # beyond the clearance, for the chords of a curve that begins by the edge
 
 
 class Terminal(StrEnum):
@@ -33,12 +35,19 @@ def named_place(site: Site, name: str) -> Place:
     raise InputError(f"no depot or gate is named {name!r}: the job has {known}")
 
 
-def attach(network: Network, roads: Roads, where: Pose | Gate, which: Terminal) -> Ints:
+def attach(network: Network, roads: Roads, where: Pose | Near | Gate, which: Terminal) -> Ints:
     """Nodes for a start or end, linked to the lanes and tracks round it. An end is linked as a start that
     faces the other way, which works because every link can be driven both ways."""
-    site, size = network.site, network.site.size
-    clearance = min(site.machine.body_width / 2 + 0.01, size.travel_clearance)
-    arriving = which == Terminal.END
+    site, clearance, arriving = network.site, standing_clearance(network.site), which == Terminal.END
+    if isinstance(where, Near):
+
+        def fits(poses: Floats) -> Mask:
+            return distance_to(roads.walls, poses[:, :2]) >= clearance + SPARE_METRES
+
+        for poses in poses_near(site, where, which, fits):
+            if len(nodes := _linked(network, roads, flipped(poses) if arriving else poses)):
+                return nodes ^ arriving
+        raise no_way(which)
     if isinstance(where, Gate):
         poses = _gate_poses(site, where)
     else:
@@ -52,15 +61,21 @@ def attach(network: Network, roads: Roads, where: Pose | Gate, which: Terminal) 
                 f"at the {which} pose ({site.describe(poses[0])}) the vehicle is not wholly inside the field "
                 "or on a road: move the pose, or name a gate or depot"
             )
+    if not len(nodes := _linked(network, roads, poses)):
+        raise no_way(which)
+    return nodes ^ arriving
+
+
+def _linked(network: Network, roads: Roads, poses: Floats) -> Ints:
+    """New nodes for those of the poses from which a link leads to a lane."""
+    size, clearance = network.site.size, standing_clearance(network.site)
     nodes = 2 * network.add_free_spots(poses)
     reach = 1.5 * size.reach
     # Tracks and roads have spots only near their ends, so they get more where this pose could join them.
     sparse = [lane for lane in network.lanes if lane.kind in (LaneKind.TRACK, LaneKind.ROAD)]
     network.add_spots(_stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
     targets = both_ways(network.spots_on(list(network.lanes)))
-    if not len(network.link(nodes, targets, walls=roads.walls, clearance=clearance, reach=reach).tails):
-        raise no_way(which)
-    return nodes ^ arriving
+    return np.unique(network.link(nodes, targets, walls=roads.walls, clearance=clearance, reach=reach).tails)
 
 
 def no_way(which: Terminal) -> PlanningError:
