@@ -69,11 +69,22 @@ class Uncovered:
 
 
 @dataclass(frozen=True)
+class PatternCost:
+    """What the same work takes with the tracks in one pattern, or in the free order."""
+
+    pattern: str
+    idle_distance: float
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Baseline:
     """Ordinary practice: the better of a driver who works the tracks in sequence and one who skips tracks."""
 
     idle_distance: float
     seconds: float
+    patterns: tuple[PatternCost, ...] = ()
+    """The free route and then each pattern, in a plan that was asked to keep to one."""
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,11 @@ def replan(
         options = replace(options, start_hitch=angle)
     # The site has every depot: the machine may be on the road to a closed one.
     site = survey(plan.job, machine, options)
-    effort, open_job, lanes = Effort(options, cancel=cancel), _without(site.job, closed, site), None
+    effort, open_job, lanes = (
+        Effort(options, cancel=cancel, replanning=True),
+        _without(site.job, closed, site),
+        None,
+    )
     if machine.has_body:
         old = replace(plan, machine=machine) if rate is not None else plan
         steps, lost, warnings = replan_for_rig(old, site, open_job, at, missed, pose is None, effort)

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from .geometry.ground import field_shape, merged, points_at
+from .geometry.soil import tonne_kilometres
 from .geometry.treated import treated_ground
-from .plan import Kind, Plan
+from .plan import Kind, PatternCost, Plan
 from .speeds import refill_seconds, step_times
 from .values import Floats
 
@@ -59,6 +60,11 @@ class Summary:
     """Against the baseline. Negative if the plan takes longer."""
     folds: int = 0
     """How often the machine halts on the way to fold or unfold. `seconds` includes that time."""
+    tonne_km: float | None = None
+    """Mass times distance in the field: of the load alone without an `empty_mass`, and None with no tank
+    either."""
+    patterns: tuple[PatternCost, ...] = ()
+    """What the free route and each pattern take, in a plan that was asked to keep to a pattern."""
 
     @property
     def coverage(self) -> float:
@@ -93,6 +99,8 @@ def summarise(plan: Plan) -> Summary:
         saving=1 - idle / baseline_idle if baseline_idle > 0 else None,
         seconds_saved=plan.baseline.seconds - seconds if plan.baseline else None,
         folds=len(plan.motion.folds) if machine.fold_seconds is not None else 0,
+        tonne_km=tonne_kilometres(plan, field),
+        patterns=plan.baseline.patterns if plan.baseline else (),
     )
 
 

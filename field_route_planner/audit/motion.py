@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ..geometry.leeway import leeway
 from ..plan import Kind
-from ..values import Floats, Ints, Pose
+from ..values import Floats, Ints, Near, Pose
 from .tolerances import (
     ARC_OVER_CHORD,
     CHORD_METRES,
@@ -38,10 +39,13 @@ def poses_are_met(trace: Trace) -> list[str]:
     """The route starts and ends at the poses that were asked for, facing their way."""
     plan, faults = trace.plan, []
     for name, pose, side in (("start", plan.options.start, 0), ("end", plan.options.end, -1)):
-        if not isinstance(pose, Pose):
+        if not isinstance(pose, Pose | Near):
             continue
-        if (gap := math.dist(pose[:2], plan.steps[side].points[side])) > POSITION_METRES:
+        reach = POSITION_METRES + (leeway(plan.machine, plan.options.margin) if isinstance(pose, Near) else 0)
+        if (gap := math.dist((pose.x, pose.y), plan.steps[side].points[side])) > reach:
             faults.append(f"the route misses the {name} pose by {gap:.2f} m")
+        if pose.yaw is None:
+            continue
         heading, allowed = _heading_at_an_end(trace, side)
         if heading is not None and (off := abs(math.remainder(heading - pose.yaw, math.tau))) > allowed:
             faults.append(

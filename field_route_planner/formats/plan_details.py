@@ -18,7 +18,7 @@ from ..identity import fields_in_use
 from ..job import Job
 from ..machine import Machine
 from ..options import Options
-from ..plan import Baseline, Plan, Step, StoredLane, StoredLanes, Uncovered
+from ..plan import Baseline, PatternCost, Plan, Step, StoredLane, StoredLanes, Uncovered
 from ..values import Near, Pose
 
 Json = dict[str, Any]
@@ -49,7 +49,7 @@ def details_of(plan: Plan) -> Json:
     details = {
         "machine": _settings_of(plan.machine),
         "options": _settings_of(plan.options),
-        "baseline": members_of(plan.baseline) if plan.baseline else None,
+        "baseline": _baseline_members(plan.baseline) if plan.baseline else None,
         "tracks": np.array(plan.tracks, float).tolist(),
         "warnings": plan.warnings,
         "job_warnings": plan.job.warnings,
@@ -70,7 +70,7 @@ def plan_with(details: Json, job: Job, steps: Iterable[Step], uncovered: Iterabl
         options=_settings(Options, details["options"]),
         steps=tuple(steps),
         uncovered=tuple(uncovered),
-        baseline=None if details["baseline"] is None else record_from(Baseline, details["baseline"]),
+        baseline=None if details["baseline"] is None else _baseline(details["baseline"]),
         tracks=_rows("tracks", details["tracks"], 4),
         warnings=_texts("warnings", details["warnings"]),
         lanes=None if details.get("lanes") is None else _lanes(details["lanes"]),
@@ -148,6 +148,16 @@ def _settings(cls: type[T], members: Json) -> T:
             "upgrade field_route_planner"
         )
     return record_from(cls, {name: _restored(value) for name, value in members.items()})
+
+
+def _baseline_members(baseline: Baseline) -> Json:
+    patterns = {"patterns": list(map(members_of, baseline.patterns))} if baseline.patterns else {}
+    return members_of(baseline, "patterns") | patterns
+
+
+def _baseline(members: Json) -> Baseline:
+    patterns = tuple(record_from(PatternCost, cost) for cost in members.get("patterns", []))
+    return record_from(Baseline, members, patterns=patterns)
 
 
 def _texts(name: str, values: object) -> tuple[str, ...]:

@@ -140,7 +140,7 @@ def _add_ramps(network: RigNetwork, ports: Ints, gear: int) -> tuple[Ints, Ints]
     """Ramps off the first pass at these ports, or with `gear` -1 onto it. Returns the ports that got one,
     and the far end of each."""
     room, lanes, machine = network.room, list(network.lanes), network.site.machine
-    inward = -1 if machine.implement_left > 0 else 1
+    inward = -room.boundary_side
     behind = machine.hitch + max(machine.implement_behind, machine.trailer_rear, machine.rear)
     swinging = behind if gear > 0 else max(machine.front, -machine.implement_behind) / 2
     feet, ramps = [], []

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import PlanningError
 from ...job import Depot, Gate
-from ...values import Ints, Mask, Pose
+from ...values import Ints, Mask, Near, Pose
 from ..graph.pieces import in_phases, longest_piece
 from ..graph.terminals import Terminal, named_place, no_way
 from ..graph.work import Phase, WorkGraph
@@ -96,9 +96,9 @@ def place_work(
     starts = ends = None
     if from_node is not None:
         starts = np.array([from_node])
-    elif isinstance(start, Pose | Gate):
+    elif isinstance(start, Pose | Near | Gate):
         starts = _either_way(attach(network, start, Terminal.START))
-    if isinstance(end, Pose | Gate):
+    if isinstance(end, Pose | Near | Gate):
         ends = _either_way(attach(network, end, Terminal.END))
 
     bare = RigGraph(network)

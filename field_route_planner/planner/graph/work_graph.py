@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import PlanningError
 from ...job import Depot, Gate
-from ...values import Floats, Ints, Pose
+from ...values import Floats, Ints, Near, Pose
 from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.roads import Roads
 from ..layout.site import Site
@@ -59,9 +59,9 @@ def place_work(
     starts = ends = None
     if on_lane is not None:
         starts = np.array([on_lane])
-    elif isinstance(start, Pose | Gate):
+    elif isinstance(start, Pose | Near | Gate):
         starts = attach(network, roads, start, Terminal.START)
-    if isinstance(end, Pose | Gate):
+    if isinstance(end, Pose | Near | Gate):
         ends = attach(network, roads, end, Terminal.END)
 
     bare = CostGraph(network)
@@ -99,9 +99,10 @@ def place_work(
 def anchors(site: Site) -> list[Floats]:
     """The start if there is one, else the depots."""
     start = site.options.start
-    if isinstance(start, Pose):
-        return [np.array(start[:2])]
-    return [np.array((p.x, p.y)) for p in (site.job.depots if start is None else [named_place(site, start)])]
+    if isinstance(start, Pose | Near):
+        return [np.array((start.x, start.y))]
+    places = [named_place(site, start)] if isinstance(start, str) else site.job.depots
+    return [np.array((place.x, place.y)) for place in places]
 
 
 def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:
