@@ -102,18 +102,21 @@ class StoredLane:
 
 @dataclass(frozen=True)
 class StoredLanes:
-    """What a replan drives on. With these, a plan does not depend on how a later release lays lanes."""
+    """What a replan drives on. With these, a plan does not depend on how a later release lays lanes.
+    A machine with a body has only `tracks` and `headlands`."""
 
     field: tuple[StoredLane, ...]
     """The headland passes, and the loops by depots in corners."""
     roads: tuple[StoredLane, ...]
     """With the loops in their yards."""
     tracks: tuple[StoredLane, ...]
-    """Tracks that follow guidance curves. Straight parallel ones are in `Plan.tracks`."""
+    """All tracks, if any is curved. Else they are in `Plan.tracks`."""
     passages: tuple[tuple[float, ...], ...]
     """Poses (x, y, yaw) in gaps that the vehicle fits through, though no lane does."""
     depots: tuple[tuple[float, ...], ...]
     """The places (x, y) of the depots that these lanes were laid for."""
+    headlands: int | None = None
+    """The number of headland passes that the planner chose. None for as many as the options give."""
 
 
 @dataclass(frozen=True, eq=False)

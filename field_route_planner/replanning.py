@@ -55,11 +55,10 @@ def replan(
         options = replace(options, start_hitch=angle)
     # The site has every depot: the machine may be on the road to a closed one.
     site = survey(plan.job, machine, options)
-    effort, open_job, lanes = (
-        Effort(options, cancel=cancel, replanning=True),
-        _without(site.job, closed, site),
-        None,
-    )
+    if plan.lanes and plan.lanes.headlands is not None:
+        site = replace(site, size=replace(site.size, headlands=plan.lanes.headlands))
+    effort = Effort(options, cancel=cancel, replanning=True)
+    open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:
         old = replace(plan, machine=machine) if rate is not None else plan
         steps, lost, warnings = replan_for_rig(old, site, open_job, at, missed, pose is None, effort)

@@ -25,6 +25,7 @@ from ..layout.direction import lay_tracks
 from ..layout.guidance import follows_lines
 from ..layout.lanes import LaneKind
 from ..layout.site import Site
+from ..stored_lanes import lanes_from
 from .base import lay_headlands
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
@@ -50,9 +51,11 @@ def replan_for_rig(
     without its closed depots."""
     base = lay_headlands(site)
     curves = [Curve.straight(*ends) for ends in plan.tracks]
-    network, tracks = base.with_tracks(
-        lay_tracks(site, base.divide_field()[1])[0].tracks if follows_lines(site) else curves
-    )
+    if plan.lanes:
+        curves = [lane.curve for lane in lanes_from(plan.lanes.tracks)] or curves
+    elif follows_lines(site):
+        curves = lay_tracks(site, base.divide_field()[1])[0].tracks
+    network, tracks = base.with_tracks(curves)
 
     # Work can begin only at one of the old route's points, so the chord under way is finished too.
     start = vertex_after(plan, at) if on_route else at
