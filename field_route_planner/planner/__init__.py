@@ -10,6 +10,7 @@ from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
 from .effort import Effort
+from .graph.near import loosened, moves_to_mention
 from .layout.site import survey
 from .point import plan_for_point
 
@@ -29,7 +30,7 @@ def plan_route(
     """
     options = options or Options()
     effort = Effort(options, progress, cancel)
-    site = survey(job, machine, options)
+    site = loosened(survey(job, machine, options))
     if machine.has_body:
         from .body import plan_for_rig  # only now, which keeps a point's start-up short
 
@@ -37,6 +38,7 @@ def plan_route(
     else:
         plan = plan_for_point(site, effort)
     plan = replace(plan, job=job)  # the site has it rounded as in a file
+    plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan)))
     require_safe(plan)
     effort.reached(1.0)
     return plan
