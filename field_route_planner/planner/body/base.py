@@ -25,7 +25,8 @@ from .network import RigNetwork
 from .passes import headland_work, lay_passes
 from .roads import road_lanes
 from .room import Room
-from .tracks import Way, ways_along
+from .swerves import ways_past_obstacles
+from .tracks import Way
 from .wiring import wire_headlands, wire_roads, wire_tracks
 from .work import Fixtures, clipped, place_fixtures
 
@@ -70,7 +71,7 @@ class RigBase:
     def with_tracks(self, curves: Sequence[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
         """A copy of the network with these tracks linked into it, and the ways along each."""
         network = self.network.copy()
-        tracks = [ways_along(network.room, curve) for curve in curves]
+        tracks = ways_past_obstacles(network.room, list(curves))
         wire_tracks(network, [way.lane for ways in tracks for way in ways], self._usable_spots)
         return network, tracks
 

@@ -19,6 +19,7 @@ from ...values import Floats, Mask
 from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind
 from ..layout.mainland import PROBE_SPACINGS, without_hairlines
+from ..layout.obstacles import obstacles_of
 from .corners import Corner, corner_lanes
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch, drivable_parts
@@ -62,9 +63,9 @@ def _worked_passes(room: Room, guides: list[Lane], side: int) -> list[RigLane]:
     """With the boundary on this side."""
     site, size = room.site, room.site.size
     lanes: list[RigLane] = []
-    untreated: BaseGeometry = site.field
+    untreated: BaseGeometry = (field := obstacles_of(site).cleared.field)
     for level, group in groupby(guides, key=lambda guide: guide.level):
-        ground = shapely.MultiPolygon(without_hairlines(untreated, size.width / 8)) if level else site.field
+        ground = shapely.MultiPolygon(without_hairlines(untreated, size.width / 8)) if level else field
         if ground.is_empty:
             break
         gap = -site.options.overlap if level else room.clearance(room.rig.implement) + SPARE_METRES
@@ -89,7 +90,7 @@ def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStre
     across = site.machine.implement_left + size.spacing * PROBE_SPACINGS
     probes = np.column_stack([np.full(len(across), room.rig.implement.ahead), across])
     work: list[RigStretch] = []
-    untreated = site.outline
+    untreated = obstacles_of(site).cleared.outline
     for stretch in sorted(reachable, key=lambda s: (s.lane.level, not s.lane.closed, -s.length)):
         states = stretch.states
         at = stretch.start + np.r_[0.0, np.hypot(*np.diff(states[:, :2], axis=0).T).cumsum()]

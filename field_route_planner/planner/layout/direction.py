@@ -13,6 +13,8 @@ from ...job import Depot
 from .guidance import ab_line, follows_lines, guided_tracks
 from .layout import Layout
 from .limits import check_tracks
+from .obstacles import obstacles_of
+from .passing import past_obstacles
 from .site import Site
 from .tracks import Mainland, Pattern
 
@@ -24,6 +26,11 @@ MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by
 def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = ()) -> list[Layout]:
     """One layout if the user gave a direction, or else a few that differ on the mainland's largest part.
     Any one of the `candidates` may become a further depot."""
+    layouts = _layouts(obstacles_of(site).cleared, mainland, candidates)
+    return [past_obstacles(site, layout) for layout in layouts]
+
+
+def _layouts(site: Site, mainland: list[Polygon], candidates: Sequence[Depot]) -> list[Layout]:
     if follows_lines(site):
         curves, warnings = guided_tracks(site, mainland)
         return [Layout(curves, straight=False, warnings=warnings)]

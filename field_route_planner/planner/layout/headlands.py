@@ -13,7 +13,9 @@ from ...geometry.ground import polygons
 from ...values import Floats
 from .dimensions import LayoutDimensions
 from .lanes import Lane, LaneKind
+from .obstacles import obstacles_of
 from .site import Site
+from .swerves import Swerver
 
 SHORTEST_INNER_PASS_RADII = 16  # a shorter one would only chop the middle of the field into scraps
 MAX_FAILED_ANCHORS = 12  # seeds from which no closed curve was found, before a ring is given up
@@ -21,19 +23,20 @@ MAX_FAILED_ANCHORS = 12  # seeds from which no closed curve was found, before a 
 
 def headland_lanes(site: Site) -> list[Lane]:
     """Closed lanes wherever the machine can go round. In narrow ground, the first pass has open ends."""
-    size, lanes = site.size, []
+    size, lanes, obstacles = site.size, [], obstacles_of(site)
     for level in range(size.lane_count):
+        ground = obstacles.ground_for(level)
         clearance = size.work_clearance + level * size.spacing
         # An inner pass may stray a little outwards, since there it only overlaps the pass before it.
         allowed = clearance if level == 0 else clearance - min(0.03 * size.spacing, size.spacing / 2)
         guides = [
-            Guide(ring, site.walls, size.radius, allowed, size.width)
-            for ring in rings_of(_room(site, clearance + size.slack))
+            Guide(ring, ground.walls, size.radius, allowed, size.width)
+            for ring in rings_of(_room(ground, clearance + size.slack))
             if np.ptp(ring, axis=0).max() > size.radius
         ]
-        curves = [curve for guide in guides for curve in _cycles(guide, site.walls, allowed, size)]
+        curves = [curve for guide in guides for curve in _cycles(guide, ground.walls, allowed, size)]
         if level == 0:
-            curves = curves or _any_circle(site, clearance)
+            curves = curves or _any_circle(ground, clearance)
             closed = walls_along(curve.points() for curve in curves)
             curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
         elif site.options.headlands is None and not site.machine.has_body:
@@ -42,6 +45,9 @@ def headland_lanes(site: Site) -> list[Lane]:
                 for curve in curves
                 if curve.turning < 0 or curve.length > SHORTEST_INNER_PASS_RADII * size.radius
             ]
+        if ground is not site:
+            swerver = Swerver(site, obstacles.shapes[obstacles.rings <= level])
+            curves = [part for curve in curves for part in swerver.past(curve).curves]
         if not curves:
             break
         lanes += [Lane(curve, LaneKind.HEADLAND, level) for curve in curves]

@@ -11,6 +11,7 @@ from ...geometry.curves.walls import walls_along
 from ...geometry.ground import polygons
 from ...options import HeadlandOrder
 from .lanes import Stretch, swept
+from .obstacles import obstacles_of
 from .site import Site
 
 PROBE_SPACINGS = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # points across the implement, from its middle
@@ -47,21 +48,23 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
 
 def ground_left(site: Site, work: list[Stretch]) -> BaseGeometry | None:
     """What the headland work does not treat; None if there is no such work."""
-    return site.outline.difference(swept([s.points for s in work], site.size.width)) if work else None
+    outline = obstacles_of(site).cleared.outline
+    return outline.difference(swept([s.points for s in work], site.size.width)) if work else None
 
 
 def mainland(site: Site, untreated: BaseGeometry | None, within: BaseGeometry | None) -> list[Polygon]:
     """The ground that the headland work leaves for tracks, largest part first. Scraps that no track would
-    be worth turning for are left out, and so is ground outside `within`."""
-    size = site.size
+    be worth turning for are left out, and so is ground outside `within`. Obstacles with no ring count as
+    ground, so that tracks are laid through them."""
+    size, obstacles = site.size, obstacles_of(site)
     if untreated is not None:
         ground = untreated
     elif size.headlands:
-        ground = site.inset(size.headland_depth)
+        ground = obstacles.inside_the_passes()
     else:
-        ground = site.outline
+        ground = obstacles.cleared.outline
     if within is not None:
-        ground = ground.intersection(within)
+        ground = ground.intersection(shapely.union_all([within, *obstacles.small]))
     # A scrap costs a turn to get to and another to get back.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
     hairline = size.slack + max(
