@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 from ..errors import CancelledError
 from ..job import Depot
-from ..options import Options
-from ..routing import default_iterations, solve
+from ..options import Options, WorkPattern
+from ..routing import Instance, default_iterations, solve
+from ..routing.hauling import lightest
 from .graph.baseline import order_in_sequence
 from .graph.instance_builder import InstanceBuilder
+from .graph.patterns import SEQUENCES
 from .graph.work import G, P
 
 ESTIMATE_SPEED_UP = 15  # this many times fewer iterations are enough to compare one layout with another
+HAULING_WEIGHT = 0.1  # a trip is turned round if 1 m more of driving saves 10 m with a full tank
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,26 @@ class Effort:
         ).cost
 
     def order_work(self, builder: InstanceBuilder[G, P]) -> list[int]:
-        """The best order that the full search finds."""
+        """The best order that the full search finds, in the pattern if one is asked for."""
         if not builder.pieces:
             return []
-        return solve(
+        if self.options.pattern == WorkPattern.FREE:
+            return self._free_order(builder)
+        from .graph.pattern_order import PatternOrder  # only now, which keeps start-up short
+
+        if self.replanning:
+            return PatternOrder(builder, self._search).order(None)
+        # Every pattern is routed, so that the driver learns what each costs against the free route.
+        builder.orders[WorkPattern.FREE] = free = self._free_order(builder)
+        patterns = PatternOrder(builder, self._search, free)
+        builder.orders |= {pattern: patterns.order(pattern) for pattern in SEQUENCES}
+        return builder.orders[self.options.pattern]
+
+    def _search(self, instance: Instance) -> list[int]:
+        return solve(instance, seed=self.options.seed, cancel=self.cancel).order
+
+    def _free_order(self, builder: InstanceBuilder[G, P]) -> list[int]:
+        order = solve(
             builder.instance,
             seed=self.options.seed,
             time_limit=self.options.time_limit,
@@ -59,3 +78,4 @@ class Effort:
             progress=self.between(0.5, 0.95) if self.progress else None,
             cancel=self.cancel,
         ).order
+        return lightest(builder.instance, order, builder.phase_of, HAULING_WEIGHT)

@@ -133,6 +133,10 @@ class RigStretch:
         return self.lane.cut(self.start, self.end)
 
     @property
+    def points(self) -> Floats:
+        return self.states[:, :2]
+
+    @property
     def first_point(self) -> Floats:
         return self.lane.at([self.start])[0, :2]
 

@@ -5,11 +5,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ...plan import Baseline, Kind, Plan, Step
-from ...speeds import step_times
+from ...plan import Baseline, Kind, Step
 from ...values import Floats, Ints, Mask
 from ..graph.instance_builder import Visit
-from ..graph.steps import SHORTEST_STEP_METRES
+from ..graph.steps import SHORTEST_STEP_METRES, measure_steps
 from ..layout.lanes import LaneKind
 from .graph import RigGraph
 from .lanes import RigStretch
@@ -46,14 +45,9 @@ def route_steps(
     return tuple(steps)
 
 
-def measure(graph: RigGraph, visits: list[Visit[RigStretch]]) -> Baseline:
-    """Idle distance and time of the visits, with no detour round treated ground."""
-    site = graph.site
-    plan = Plan(site.job, site.machine, site.options, route_steps(graph, visits, treating=False))
-    waits = [visit.depot.refill_seconds for visit in visits[1:-1] if visit.depot]
-    waiting = sum(site.machine.refill_seconds if wait is None else wait for wait in waits)
-    idle = sum(step.length for step in plan.steps if not step.working)
-    return Baseline(idle, float(step_times(plan)[-1]) + waiting)
+def measure(graph: RigGraph, visits: list[Visit[RigStretch]], treating: bool = False) -> Baseline:
+    """Idle distance and time of the visits. Without `treating` they take no detour round treated ground."""
+    return measure_steps(graph.site, route_steps(graph, visits, treating=treating))
 
 
 def driven(graph: RigGraph, visit: Visit[RigStretch]) -> RigStretch:

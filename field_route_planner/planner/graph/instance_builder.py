@@ -9,7 +9,7 @@ from typing import Generic
 import numpy as np
 
 from ...job import Depot
-from ...options import LapDirection, Objective
+from ...options import LapDirection, Objective, WorkPattern
 from ...routing import Instance
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
@@ -56,6 +56,8 @@ class InstanceBuilder(Generic[G, P]):
         counts = [len(phase.entries) for phase in phases] + [len(depots)] * len(phases)
         self.phase_of = np.tile(np.arange(len(phases)), 2).repeat(counts)
         """For each node of the instance."""
+        self.orders: dict[WorkPattern, list[int]] = {}
+        """The free order and that of each pattern, once a search for a pattern has found them."""
         self._measure(progress)
 
     def pieces_of(self, phase: int) -> range:

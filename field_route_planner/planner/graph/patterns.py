@@ -6,6 +6,11 @@ turn spans.
 """
 
 from collections.abc import Callable
+from itertools import pairwise
+
+from ...options import WorkPattern
+
+SPIRAL_STRIDES = 4  # in a spiral's land; a wider one has longer turns, and a narrower one more loops
 
 DrivingPattern = Callable[[int, int], list[int]]
 """From the number of tracks and the stride to a sequence."""
@@ -36,4 +41,25 @@ def in_lands(count: int, stride: int) -> list[int]:
     return sequence
 
 
+def spiral_inwards(count: int, stride: int) -> list[int]:
+    """A land at a time, from its edges to its middle, always turning the same way: 0 7 1 6 2 5 3 4."""
+    lands = max(1, count // (SPIRAL_STRIDES * stride))
+    return [
+        end - 1 - number // 2 if number % 2 else first + number // 2
+        for first, end in pairwise(count * land // lands for land in range(lands + 1))
+        for number in range(end - first)
+    ]
+
+
+def spiral_outwards(count: int, stride: int) -> list[int]:
+    """The same from the middle of each land: 4 3 5 2 6 1 7 0."""
+    return spiral_inwards(count, stride)[::-1]
+
+
 SKIPPING: tuple[DrivingPattern, ...] = (in_sweeps, in_lands)
+SEQUENCES: dict[WorkPattern, tuple[DrivingPattern, ...]] = {
+    WorkPattern.IN_SEQUENCE: (in_sequence,),
+    WorkPattern.SKIP_ROW: SKIPPING,
+    WorkPattern.SPIRAL: (spiral_inwards, spiral_outwards),
+}
+"""The planner takes whichever of a pattern's sequences costs least."""

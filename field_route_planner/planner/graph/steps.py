@@ -6,9 +6,11 @@ import numpy as np
 
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import LENGTH, merged, opposite
-from ...plan import Baseline, Kind, Step
+from ...plan import Baseline, Kind, Plan, Step
+from ...speeds import refill_seconds, step_times
 from ...values import Floats
 from ..layout.lanes import LaneKind, Stretch
+from ..layout.site import Site
 from .cost_graph import CostGraph
 from .instance_builder import Visit
 from .timing import driving_seconds
@@ -38,8 +40,11 @@ def route_steps(
     return writer.finish()
 
 
-def measure(graph: CostGraph, visits: list[Visit[Stretch]]) -> Baseline:
-    """Idle distance and time of the visits, without drawing them and with no detour round treated ground."""
+def measure(graph: CostGraph, visits: list[Visit[Stretch]], treating: bool = False) -> Baseline:
+    """Idle distance and time of the visits. Without `treating` they take no detour round treated ground, and
+    need not be drawn."""
+    if treating:
+        return measure_steps(graph.site, route_steps(graph, visits))
     machine = graph.network.site.machine
     graph.reset_for_driving()
     paths = [graph.path(a.exit, b.entry) for a, b in pairwise(visits)]
@@ -47,6 +52,14 @@ def measure(graph: CostGraph, visits: list[Visit[Stretch]]) -> Baseline:
     waiting = sum(machine.refill_seconds if wait is None else wait for wait in waits)
     idle = graph.lengths[np.concatenate([np.empty(0, int), *paths])].sum()
     return Baseline(float(idle), driving_seconds(graph, visits, paths) + waiting)
+
+
+def measure_steps(site: Site, steps: tuple[Step, ...]) -> Baseline:
+    """Idle distance and time, as the summary of a plan with these steps has them."""
+    plan = Plan(site.job, site.machine, site.options, steps)
+    waiting = sum(refill_seconds(plan, steps[trip.stop].depot) for trip in plan.trips[:-1])
+    idle = sum(step.length for step in steps if not step.working)
+    return Baseline(idle, float(step_times(plan)[-1]) + waiting)
 
 
 class _StepWriter:

@@ -25,7 +25,13 @@ class Piece(Protocol):
         """The area that it treats, over the working width."""
 
     @property
+    def start(self) -> float:
+        """Its station on the lane."""
+
+    @property
     def first_point(self) -> Floats: ...
+    @property
+    def points(self) -> Floats: ...
 
 
 class RouteGraph(Protocol):
