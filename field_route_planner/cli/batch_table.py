@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..formats.summary_text import percent, table, volume
 from ..formats.write.table import not_a_formula
-from ..report.wording import duration
+from ..report.wording import duration, figure
 from .batch_work import FieldResult, FieldStatus
 
 _FIGURES = ("coverage", "trips", "volume", "working_m", "idle_m", "seconds", "depots")
@@ -35,7 +35,10 @@ class FieldRow:
 
 
 def as_text(rows: list[FieldRow]) -> str:
-    lines = [("No", "Field", "Hectares", "Result", "Coverage", "Trips", "Volume", "Idle m", "Time", "Depot")]
+    lines: list[tuple[str, ...]] = [
+        ("No", "Field", "Hectares", "Result", "Coverage", "Trips", "Volume", "Idle m", "Time", "Depot")
+    ]
+    loads = [row.result.figures.get("tonne_km") for row in rows]  # a record of the first release has none
     for row in rows:
         area = "" if row.hectares is None else f"{row.hectares:,.2f}"
         cells = ("",) * 6
@@ -48,7 +51,12 @@ def as_text(rows: list[FieldRow]) -> str:
                 duration(figures["seconds"]),
                 figures["depots"],
             )
-        lines.append((str(row.number), row.name[:40], area, row.result.status, *cells))  # type: ignore[arg-type]
+        lines.append((str(row.number), row.name[:40], area, row.result.status, *cells))
+    align = "><><>>>>><"
+    if any(loads):
+        column = ["Tonne-km", *(figure(load) if load else "" for load in loads)]
+        lines = [(*line[:-1], cell, line[-1]) for line, cell in zip(lines, column, strict=True)]
+        align = align[:-1] + "><"
     counts = Counter(row.result.status for row in rows)
     totals = ", ".join(f"{counts[status]} {status}" for status in FieldStatus if counts[status])
     if earlier := sum(row.earlier for row in rows):
@@ -58,13 +66,13 @@ def as_text(rows: list[FieldRow]) -> str:
     if applied := sum(row.result.figures["volume"] for row in planned):
         work += f", volume {volume(applied)}"
     work += f", {duration(sum(row.result.figures['seconds'] for row in planned))}"
-    return f"{table(lines, '><><>>>>><')}\n\n{len(rows)} fields: {totals}\nPlanned: {work}"
+    return f"{table(lines, align)}\n\n{len(rows)} fields: {totals}\nPlanned: {work}"
 
 
 def as_csv(rows: list[FieldRow]) -> str:
     file = io.StringIO()
     writer = csv.writer(file)
-    writer.writerow(["number", "name", "hectares", "result", *_FIGURES, "file", "remarks"])
+    writer.writerow(["number", "name", "hectares", "result", *_FIGURES, "file", "remarks", "tonne_km"])
     for row in rows:
         outcome = row.result
         figures = [outcome.figures.get(key, "") for key in _FIGURES]
@@ -77,6 +85,7 @@ def as_csv(rows: list[FieldRow]) -> str:
                 *figures,
                 row.outputs[0].name if outcome.status == FieldStatus.PLANNED else "",
                 not_a_formula(outcome.reason or ". ".join(outcome.warnings)),
+                outcome.figures.get("tonne_km", ""),
             ]
         )
     return file.getvalue()

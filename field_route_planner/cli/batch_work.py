@@ -96,6 +96,7 @@ def _plan(task: BatchTask) -> FieldResult:
         "working_m": round(summary.working_distance, 1),
         "idle_m": round(summary.idle_distance, 1),
         "seconds": round(summary.seconds),
+        "tonne_km": "" if summary.tonne_km is None else float(f"{summary.tonne_km:.6g}"),
         "depots": " ".join(whereabouts(depot, job) for depot in job.depots),
     }
     return FieldResult(

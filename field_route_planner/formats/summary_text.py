@@ -7,6 +7,7 @@ import click
 
 from ..job import Job, Place
 from ..plan import Plan
+from ..report.facts import against_free, soil_load
 from ..report.wording import count, duration, time_saved
 from ..summary import Summary, summarise
 from .read.text import one_line
@@ -42,6 +43,13 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
     ]
     if summary.folds:
         rows.append(("", f"with {count(summary.folds, 'halt')} to fold or unfold"))
+    if load := soil_load(plan, summary):
+        rows.append(("Load on the soil", load))
+    for number, cost in enumerate(summary.patterns):
+        more = f" ({change})" if (change := against_free(cost, summary)) else ""
+        figures = f"{cost.idle_distance:,.0f} m idle{more}, {duration(cost.seconds)}"
+        chosen = " (this plan)" * (cost.pattern == plan.options.pattern)
+        rows.append(("" if number else "Patterns", f"{one_line(cost.pattern)}{chosen}: {figures}"))
     if plan.baseline and summary.saving is not None:
         change = f"{percent(abs(summary.saving))} {'less' if summary.saving >= 0 else 'more'}"
         baseline = f"{plan.baseline.idle_distance:,.0f} m, {duration(plan.baseline.seconds)}"

@@ -1,7 +1,7 @@
 """The figures of a plan in words, for the picture and the page."""
 
 from ..machine import Machine
-from ..plan import Plan
+from ..plan import PatternCost, Plan
 from ..summary import Summary, Trip
 from . import wording
 
@@ -33,6 +33,28 @@ def machine_in_words(machine: Machine) -> str:
     if machine.rate:
         parts.append(f"{machine.rate:,g} per ha")
     return ", ".join(parts)
+
+
+def soil_load(plan: Plan, summary: Summary) -> str:
+    """The tonne-kilometres, with what they rest on. Empty for a machine with no mass."""
+    machine = plan.machine
+    if summary.tonne_km is None:
+        return ""
+    total = f"{wording.figure(summary.tonne_km)} tonne-km"
+    if machine.capacity is None:
+        return f"{total} at {machine.empty_mass:g} t"
+    load = machine.density * machine.capacity
+    if machine.empty_mass is None:
+        return f"{total} of the load alone, taking a full tank as {load:,g} t"
+    return f"{total} at {machine.empty_mass:g} t empty and {machine.empty_mass + load:,g} t full"
+
+
+def against_free(cost: PatternCost, summary: Summary) -> str:
+    """Such as "+21 %": a pattern's idle distance against the free route's."""
+    free = summary.patterns[0]
+    if cost is free or free.idle_distance <= 0:
+        return ""
+    return f"{100 * (cost.idle_distance / free.idle_distance - 1):+.0f} %"
 
 
 def trip_ends(trip: Trip) -> tuple[str, str]:

@@ -18,10 +18,12 @@ from .facts import headline, machine_in_words, trip_ends
 from .legend import SAMPLE_SIZE_PX, legend, sample
 from .map import Viewport, map_layers, scale_bar
 from .marks import Layer
+from .soil_map import COLOURS, soil_maps
 from .svg import HATCH, layer_id, layer_svg, marks_svg, path_data
 from .tank_chart import tank_chart
 
 REPLAY_STRIDE = 3  # the replay has every third stance of a rig, and moves evenly between them
+SOIL_FINENESS = 2  # the soil maps have this many pixels to one of the map's, since that can be zoomed
 
 
 def write_page(plan: Plan) -> str:
@@ -44,6 +46,7 @@ def write_page(plan: Plan) -> str:
         height=viewport.height,
         hatch=HATCH,
         ground="".join(map(layer_svg, layers[:routes])),
+        **_soil_layers(plan, viewport),
         routes="".join(map(layer_svg, [*layers[routes:], scale_bar(viewport)])),
         legend="".join(entry.format(*SAMPLE_SIZE_PX, marks_svg(sample(name)), name) for name in legend(plan)),
         choices="".join(choices),
@@ -51,6 +54,8 @@ def write_page(plan: Plan) -> str:
         trips=tables.trips(plan, summary),
         depots=tables.depots(plan, summary),
         saving=tables.saving(plan, summary),
+        patterns=tables.patterns(plan, summary),
+        soil=tables.soil(plan, summary),
         unworked=tables.unworked(plan, summary),
         cards=_cards(summary, viewport, layers),
         # With no "<" in it, no name can end the script element that holds this.
@@ -63,6 +68,23 @@ def write_page(plan: Plan) -> str:
 
 def _asset(name: str) -> str:
     return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _soil_layers(plan: Plan, viewport: Viewport) -> dict[str, str]:
+    """The style sheet shows the one whose button is chosen, so they need no script."""
+    images = buttons = keys = ""
+    for soil in soil_maps(plan, viewport, SOIL_FINENESS):
+        images += (
+            f'<image class="soil {soil.name}" width="{viewport.width}" height="{viewport.height}" '
+            f'preserveAspectRatio="none" href="{soil.as_data_url()}"/>'
+        )
+        buttons += (
+            f'<label><input type="radio" name="layer" id="show-{soil.name}">{soil.name.title()}</label>'
+        )
+        entries = zip(COLOURS, soil.labels, strict=True)
+        items = "".join(f'<li><i style="background:{colour}"></i>{label}</li>' for colour, label in entries)
+        keys += f'<ul class="soil key {soil.name}"><li>{soil.title}:</li>{items}</ul>'
+    return {"soil_images": images, "soil_buttons": buttons, "soil_keys": keys}
 
 
 def _cards(summary: Summary, viewport: Viewport, layers: list[Layer]) -> str:

@@ -7,7 +7,7 @@ from html import escape
 from ..plan import Plan
 from ..summary import Summary
 from . import style, wording
-from .facts import trip_ends
+from .facts import against_free, soil_load, trip_ends
 
 
 def text(raw: str, limit: int = 200) -> str:
@@ -90,6 +90,31 @@ def saving(plan: Plan, summary: Summary) -> str:
         f"{' and refilling at the nearest depot' if plan.machine.capacity else ''}.</p>"
     )
     return _section("saving", "Saving over ordinary practice", _table(["", "", "Idle", "Time"], rows) + note)
+
+
+def patterns(plan: Plan, summary: Summary) -> str:
+    if not summary.patterns:
+        return ""
+    rows = [
+        [
+            f"<b>{text(cost.pattern)}</b>" if cost.pattern == plan.options.pattern else text(cost.pattern),
+            wording.distance(cost.idle_distance),
+            against_free(cost, summary),
+            wording.duration(cost.seconds),
+        ]
+        for cost in summary.patterns
+    ]
+    note = f"<p>The pattern of this plan is <b>{plan.options.pattern}</b>. All have the same tracks.</p>"
+    table = _table(["Pattern", "Idle", "Against free", "Time"], rows)
+    return _section("patterns", "What a pattern costs", table + note)
+
+
+def soil(plan: Plan, summary: Summary) -> str:
+    if not (load := soil_load(plan, summary)):
+        return ""
+    hint = "" if plan.machine.empty_mass else " Give the machine's empty mass to count that too."
+    note = f"<p><b>{load}.</b> That is mass times distance, over all driving in the field.{hint}</p>"
+    return _section("soil", "Load on the soil", note)
 
 
 def unworked(plan: Plan, summary: Summary) -> str:

@@ -39,5 +39,10 @@ def volume(amount: float, tank: float | None) -> str:
     return f"{max(amount, 0):,.{sum(size < limit for limit in (100, 10, 1, 0.1))}f}"
 
 
+def figure(amount: float) -> str:
+    """Three figures or more, and never an exponent."""
+    return volume(amount, None)
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
