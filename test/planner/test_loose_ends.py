@@ -50,7 +50,8 @@ def test_a_point_on_the_boundary_is_met_where_the_vehicle_just_fits(degrees, mac
     field = rotate(FIELD, degrees, (0, 0))
     start = rotate(shapely.Point(40, 0), degrees, (0, 0)).coords[0]
     plan = plan_route(Job(field), machine, Options(start=start, end=(0, 0)))
-    assert gap(plan, start) < 0.6 * machine.body_width and gap(plan, (0, 0), -1) < machine.body_width
+    assert gap(plan, start) < 0.6 * machine.body_width
+    assert gap(plan, (0, 0), -1) < machine.body_width
     assert not moves(plan)
     assert_inside(plan, field)
 
@@ -113,7 +114,8 @@ def test_the_command_line_takes_a_point_and_the_file_keeps_it(tmp_path):
     flags = ("--crs", "local", "--width", "6", "--turn-radius", "5", "--start", "40,0", "--end", "90,30")
     run("plan", field, *flags, "-o", tmp_path / "plan.geojson")
     plan = load_plan(tmp_path / "plan.geojson")
-    assert is_same_job(plan, from_the_edge()) and gap(plan, (40, 0)) < 2
+    assert is_same_job(plan, from_the_edge())
+    assert gap(plan, (40, 0)) < 2
 
 
 @pytest.mark.parametrize(

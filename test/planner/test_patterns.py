@@ -51,14 +51,16 @@ def test_each_pattern_takes_the_tracks_in_its_order():
     assert hops(sequence(planned("in-sequence"))) == [1] * 11
     skipping = sequence(planned("skip-row"))
     assert sorted(skipping) == list(range(12))
-    assert set(hops(skipping)) <= {1, 2, 3, 4} and hops(skipping).count(1) <= 1
+    assert set(hops(skipping)) <= {1, 2, 3, 4}
+    assert hops(skipping).count(1) <= 1
     assert hops(sequence(planned("spiral"))) in (list(range(1, 12)), list(range(11, 0, -1)))
 
 
 def test_a_spiral_over_many_tracks_is_driven_in_lands():
     """Its turns then do not grow with the field."""
     order = spiral_inwards(100, 2)
-    assert sorted(order) == list(range(100)) and max(hops(order)) <= 8
+    assert sorted(order) == list(range(100))
+    assert max(hops(order)) <= 8
 
 
 def test_the_listed_costs_are_those_of_the_plans():
@@ -93,7 +95,8 @@ def test_a_replan_goes_on_in_the_pattern(pattern):
 def test_a_track_longer_than_the_tank_is_finished_before_the_next():
     """It is cut into pieces, with a refill between them."""
     plan = plan_route(JOB, replace(MACHINE, capacity=0.8), planned("in-sequence").options)
-    assert len(work(plan, headland=False)) > 12 and hops(sequence(plan)) == [1] * 11
+    assert len(work(plan, headland=False)) > 12
+    assert hops(sequence(plan)) == [1] * 11
 
 
 def test_each_block_has_the_pattern_to_itself():
@@ -102,7 +105,8 @@ def test_each_block_has_the_pattern_to_itself():
     options = Options(pattern="in-sequence", bearing=90, layout="straight", headlands=2)
     plan = plan_route(Job(field), Machine(width=6, turn_radius=5), options)
     middles = np.array([step.points.mean(axis=0) for step in work(plan, headland=False)])
-    assert len(middles) > 35 and (np.abs(np.abs(np.diff(middles[:, 1])) - 6) > 0.1).sum() <= 2
+    assert len(middles) > 35
+    assert (np.abs(np.abs(np.diff(middles[:, 1])) - 6) > 0.1).sum() <= 2
 
 
 def test_curved_tracks_keep_to_the_pattern():
@@ -113,7 +117,9 @@ def test_curved_tracks_keep_to_the_pattern():
     job = Job(field.intersection(shapely.box(-90, 0, 90, 400)), guidance=(arc,))
     plan = plan_route(job, Machine(width=6, turn_radius=5), Options(pattern="skip-row", headlands=2))
     rings = [round(np.hypot(*step.points.T).mean() / 6) for step in work(plan, headland=False)]
-    assert len(rings) >= 12 and max(hops(rings)) <= 4 and hops(rings).count(1) <= 1
+    assert len(rings) >= 12
+    assert max(hops(rings)) <= 4
+    assert hops(rings).count(1) <= 1
 
 
 def clockwise_share(plan):
