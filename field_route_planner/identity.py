@@ -69,7 +69,8 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
 def _outlines(job: Job) -> list[BaseGeometry]:
     roads = [road.line.buffer((road.width or 1.0) / 2).boundary for road in job.roads]
     field = field_shape(dataclasses.replace(job, depots=()))  # depots may change during a job
-    groups = ([field.boundary], job.guidance, roads, [shapely.Point(g.x, g.y) for g in job.gates])
+    gates, zones = [shapely.Point(g.x, g.y) for g in job.gates], [zone.boundary for zone in job.no_work]
+    groups = ([field.boundary], job.guidance, roads, gates, zones, job.rows)
     return [shapely.union_all(group) for group in groups]
 
 

@@ -114,12 +114,20 @@ class Job:
     """None where the coordinates are local metres with no known place on Earth."""
     warnings: tuple[str, ...] = ()
     """What the reader of the job's file wants the user to know."""
+    no_work: tuple[Polygon, ...] = ()
+    """Ground that may be driven over, and gets nothing."""
+    rows: tuple[LineString, ...] = ()
+    """Lines that are driven exactly, and crossed only on the headland. They are the only tracks."""
 
     def __post_init__(self) -> None:
-        for name in ("depots", "obstacles", "gates", "roads", "guidance", "warnings"):
+        for name in ("depots", "obstacles", "gates", "roads", "guidance", "warnings", "no_work", "rows"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if not isinstance(self.field, Polygon | MultiPolygon) or self.field.is_empty:
             raise InputError("the field is empty or not a polygon: give an outline of three or more corners")
+        if not all(isinstance(zone, Polygon) and not zone.is_empty for zone in self.no_work):
+            raise InputError("a no_work zone is empty or not a polygon: give each part as a polygon")
+        if not all(isinstance(row, LineString) and not row.is_empty for row in self.rows):
+            raise InputError("a row is empty or not a line: give each as a line of two or more points")
         self._check_coordinates()
         if len(self.depots) > MAX_DEPOTS:
             raise InputError(f"{len(self.depots)} depots are over the limit of {MAX_DEPOTS}: give fewer")
@@ -134,7 +142,7 @@ class Job:
 
     def _check_coordinates(self) -> None:
         shapes = [self.field, *self.kept_off, *self.guidance, *(road.line for road in self.roads)]
-        points = shapely.get_coordinates(shapes)
+        points = shapely.get_coordinates([*shapes, *self.no_work, *self.rows])
         if len(points) > MAX_VERTICES:
             raise InputError(
                 f"the job has {len(points):,} vertices, over the limit of {MAX_VERTICES:,}: "

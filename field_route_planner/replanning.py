@@ -18,6 +18,7 @@ from .planner.effort import Effort
 from .planner.layout.site import Site, survey
 from .planner.left_out import reported
 from .planner.point_replan import lanes_for, replan_for_point
+from .planner.row_warnings import rows_crossed
 from .remainder import level_at, pose_at
 from .rig.shape import HITCH
 from .values import Pose, require_between
@@ -82,6 +83,7 @@ def replan(
         lanes=lanes,
         closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
     )
+    new = replace(new, warnings=(*new.warnings, *rows_crossed(new, site)))
     require_safe(new)
     return new
 

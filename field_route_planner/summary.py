@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from .geometry.ground import field_shape, merged, points_at
+from .geometry.ground import field_shape, merged, points_at, wanted_ground
 from .geometry.soil import tonne_kilometres
 from .geometry.treated import treated_ground
 from .plan import Kind, PatternCost, Plan
@@ -42,6 +42,7 @@ class Summary:
     """Areas in square metres, distances in metres."""
 
     field_area: float
+    """Less obstacles and `no_work` zones."""
     covered_area: float
     twice_area: float
     """Ground treated more than once, counted for each extra pass."""
@@ -74,7 +75,7 @@ class Summary:
 @lru_cache(maxsize=1)  # the command, the picture and the report each ask
 def summarise(plan: Plan) -> Summary:
     machine = plan.machine
-    field = field_shape(plan.job)
+    field = wanted_ground(plan.job)
     swaths, worked_in = treated_ground(plan)
     applied = merged(swaths)
     times = step_times(plan)
@@ -99,7 +100,7 @@ def summarise(plan: Plan) -> Summary:
         saving=1 - idle / baseline_idle if baseline_idle > 0 else None,
         seconds_saved=plan.baseline.seconds - seconds if plan.baseline else None,
         folds=len(plan.motion.folds) if machine.fold_seconds is not None else 0,
-        tonne_km=tonne_kilometres(plan, field),
+        tonne_km=tonne_kilometres(plan, field_shape(plan.job)),
         patterns=plan.baseline.patterns if plan.baseline else (),
     )
 

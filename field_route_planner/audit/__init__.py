@@ -17,6 +17,7 @@ RULES = (
     containment.vehicle_stays_on_its_ground,
     containment.margin_is_kept_beside_roads,
     containment.implement_stays_in_the_field,
+    containment.no_work_zones_get_nothing,
     *_SUPPLY,
 )
 """For a machine that is a point."""
@@ -26,6 +27,7 @@ BODY_RULES = (
     body.wheels_stay_on_their_ground,
     body.nose_and_boom_stay_within_the_overhang,
     body.implement_works_in_the_field,
+    body.implement_spares_no_work_zones,
     body.hitch_keeps_its_angle,
     body.steering_keeps_up,
     *_SUPPLY,

@@ -5,6 +5,7 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from ..geometry.ground import spared_ground
 from ..geometry.ways import drivable_ground
 from ..job import Job
 from .boom import swept_triangles
@@ -60,6 +61,29 @@ def implement_stays_in_the_field(trace: Trace) -> list[str]:
     )
     spills = chords.steps[owners[~trace.inside_field(triangles, margin - POSITION_METRES)]]
     return [f"in step {n} the implement works outside the field" for n in np.unique(spills)]
+
+
+def no_work_zones_get_nothing(trace: Trace) -> list[str]:
+    """While it is on, no part of the implement is over a `no_work` zone."""
+    machine, zones = trace.plan.machine, spared_core(trace.plan.job)
+    if zones.is_empty:
+        return []
+    chords = trace.chords
+    lines = np.asarray(shapely.linestrings(np.stack([chords.starts, chords.ends], axis=1)))
+    working = trace.working[chords.steps]
+    close = np.flatnonzero(working & shapely.dwithin(zones, lines, machine.width / 2))
+    if not len(close):
+        return []
+    triangles, owners = swept_triangles(chords, working, close, machine.width / 2, machine.turn_radius)
+    spills = chords.steps[owners[shapely.intersects(zones, triangles)]]
+    return [f"in step {n} the implement works on a no_work zone" for n in np.unique(spills)]
+
+
+def spared_core(job: Job) -> BaseGeometry:
+    """The `no_work` zones, less the audit's tolerance."""
+    zones = spared_ground(job).buffer(-POSITION_METRES)
+    shapely.prepare(zones)
+    return zones
 
 
 def obstacles_of(job: Job) -> BaseGeometry:

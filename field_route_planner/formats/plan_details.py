@@ -17,7 +17,7 @@ from ..errors import InputError
 from ..identity import fields_in_use
 from ..job import Job
 from ..machine import Machine
-from ..options import Options
+from ..options import MAX_HEADLANDS, Options
 from ..plan import Baseline, PatternCost, Plan, Step, StoredLane, StoredLanes, Uncovered
 from ..values import Near, Pose
 
@@ -34,13 +34,13 @@ class NewerPlanError(InputError):
 
 
 def version_of(plan: Plan) -> int:
-    """2 for a plan that the first release would take for a point's, would replan through a depot, or
-    whose settings it does not know."""
+    """2 for a plan that the first release would take for a point's, would replan through a depot, onto a
+    `no_work` zone or across rows, or whose settings it does not know."""
     later = fields_in_use(plan.machine).keys() | fields_in_use(plan.options).keys()
     later -= fields_in_use(Machine(width=1, turn_radius=1)).keys() | fields_in_use(Options()).keys()
     loose = any(isinstance(place, Near) for place in (plan.options.start, plan.options.end))
-    sized = any(depot.footprint for depot in plan.job.depots)
-    return 2 if sized or later or loose or any(step.folded for step in plan.steps) else 1
+    shapes = plan.job.no_work or plan.job.rows or any(depot.footprint for depot in plan.job.depots)
+    return 2 if shapes or later or loose or any(step.folded for step in plan.steps) else 1
 
 
 def details_of(plan: Plan) -> Json:
@@ -181,4 +181,7 @@ def _lanes(members: Json) -> StoredLanes:
         )
 
     passages, depots = _rows("passages", members["passages"], 3), _rows("depots", members["depots"], 2)
-    return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots)
+    headlands = whole(members.get("headlands"))
+    if headlands is not None and not (type(headlands) is int and 0 <= headlands <= MAX_HEADLANDS):
+        raise ValueError(f"the lanes have {headlands!r:.40} headland passes")
+    return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots, headlands)

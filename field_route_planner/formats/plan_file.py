@@ -41,10 +41,10 @@ _DEGREES, _METRES = "longitude, latitude", "local metres"
 LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
 _SHAPES = {
     "field": ("Polygon", "MultiPolygon"),
-    **dict.fromkeys(("obstacle", "uncovered"), ("Polygon",)),
+    **dict.fromkeys(("obstacle", "no_work", "uncovered"), ("Polygon",)),
     "depot": ("Point", "Polygon"),
     **dict.fromkeys(("gate", "stop"), ("Point",)),
-    **dict.fromkeys(("road", "guidance", "work", "travel"), ("LineString",)),
+    **dict.fromkeys(("road", "guidance", "row", "work", "travel"), ("LineString",)),
 }
 _REMEDY = "write it again with `field-route plan`"
 
@@ -128,6 +128,8 @@ def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
     yield from ((of_job("obstacle"), obstacle) for obstacle in job.obstacles)
     yield from ((of_job("road", **members_of(road, "line")), road.line) for road in job.roads)
     yield from ((of_job("guidance"), line) for line in job.guidance)
+    yield from ((of_job("row"), row) for row in job.rows)
+    yield from ((of_job("no_work"), zone) for zone in job.no_work)
     yield from ((of_job("gate", name=gate.name), shapely.Point(gate.x, gate.y)) for gate in job.gates)
     for depot in job.depots:
         about = members_of(depot, "x", "y", "outline", *(() if depot.radius else ("radius",)))
@@ -165,6 +167,8 @@ def _plan(document: Json) -> Plan:
         guidance=tuple(line for _, line in found["guidance"]),
         name=str(about["name"]),
         datum=datum,
+        no_work=tuple(zone for _, zone in found["no_work"]),
+        rows=tuple(row for _, row in found["row"]),
     )
     steps = [record_from(Step, members, points=shapely.get_coordinates(at)) for members, at in found["step"]]
     uncovered = [record_from(Uncovered, members, shape=shape) for members, shape in found["uncovered"]]

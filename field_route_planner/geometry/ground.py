@@ -36,6 +36,21 @@ def field_shape(job: Job) -> MultiPolygon:
     return MultiPolygon(polygons(field))
 
 
+@lru_cache(maxsize=2)
+def spared_ground(job: Job) -> MultiPolygon:
+    """The part of the field that may be driven over, but gets nothing."""
+    if not job.no_work:
+        return MultiPolygon()
+    zones = shapely.union_all([_filled(zone) for zone in job.no_work])
+    return MultiPolygon(polygons(zones.intersection(field_shape(job))))
+
+
+def wanted_ground(job: Job) -> MultiPolygon:
+    """The ground to be worked, which coverage is measured on."""
+    field, spared = field_shape(job), spared_ground(job)
+    return field if spared.is_empty else MultiPolygon(polygons(field.difference(spared)))
+
+
 def airspace(job: Job, margin: float, overhang: float) -> MultiPolygon:
     """Where the nose and an idle boom may be: up to `overhang` beyond the line that the margin draws inside
     the outer boundary, but never within the margin of a hole, an obstacle or a depot."""

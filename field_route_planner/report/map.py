@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import field_shape, merged, polygons
+from ..geometry.ground import field_shape, merged, polygons, spared_ground
 from ..geometry.treated import implement_line
 from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan, Step
@@ -83,11 +83,13 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
         )
     unworked = [Area(viewport.shape(patch.shape), style.UNWORKED, hatched=True) for patch in plan.uncovered]
     edges = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygons(field))]
+    # A row is wider than the route's line, so that it shows on both sides of it.
+    rows = [Line(viewport.pixels(row.coords), style.ROW, min(6, 0.6 * swath)) for row in plan.job.rows]
     return [
         Layer("ground", marks=_ground(plan, viewport, field)),
         *swaths,
         Layer("unworked", marks=[*unworked]),
-        Layer("edge", marks=[Line(edge, style.INK, 1.6) for edge in edges]),
+        Layer("edge", marks=[*rows, *(Line(edge, style.INK, 1.6) for edge in edges)]),
         *([_swept_layer(plan, viewport)] if plan.machine.has_body else []),
         *routes,
         *([_rig_layer(plan, viewport)] if plan.machine.has_body else []),
@@ -167,7 +169,8 @@ def _ground(plan: Plan, viewport: Viewport, field: BaseGeometry) -> list[Mark]:
         )
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
     given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.kept_off]
-    return [*marks, *(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
+    marks += [*(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
+    return marks + [Area(viewport.shape(zone), style.NO_WORK) for zone in spared_ground(plan.job).geoms]
 
 
 def _places(plan: Plan, viewport: Viewport) -> list[Mark]:

@@ -7,6 +7,8 @@ PAPER = "#ffffff"
 SURROUNDINGS = "#f3f2ec"
 ROAD = "#d5d2c8"
 OBSTACLE = "#7d858c"
+NO_WORK = "#b9d3a0"
+ROW = "#f2d16b"
 SWEPT = "#8a94a0"
 UNWORKED = "#e02424"
 

@@ -14,7 +14,7 @@ from ..execution.plan_index import PlanIndex
 from ..execution.replans.handover import make_replan
 from ..execution.status import Severity, State, Status
 from ..execution.tracking.position import Quality
-from ..geometry.ground import field_shape
+from ..geometry.ground import wanted_ground
 from ..geometry.ways import drivable_ground
 from ..plan import Kind, Plan
 from ..settings.driving import FollowerSettings
@@ -171,7 +171,7 @@ class Simulation:
         log = np.array(self._log)
         path, errors, on_track, wet = log[:, :2], log[:, 2], log[:, 3] > 0, log[:, 4] > 0
         job, machine = self.plan.job, self.plan.machine
-        field = field_shape(job)
+        field = wanted_ground(job)
         problem = None
         if self.status.state != State.FINISHED:
             problem = self.drive.trigger.failure or self.command.reason or self.status.message

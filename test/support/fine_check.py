@@ -24,7 +24,7 @@ DRY_METRES = 0.05
 
 def fine_faults(plan):
     """The names of the checks that the plan fails."""
-    checks = (jump, pose, gear, bend, corner, vehicle, implement, tank, stop)
+    checks = (jump, pose, gear, bend, corner, vehicle, implement, zone, tank, stop)
     return {check.__name__ for check in checks if check(plan)}
 
 
@@ -96,6 +96,22 @@ def implement(plan):
         for part in np.array_split(np.arange(len(at)), len(at) // 500 + 1):
             left, right = (centres + arms)[part, None], (centres - arms)[part, None]
             if (_between_segments(left, right, starts, ends) <= need).any():
+                return True
+    return False
+
+
+def zone(plan):
+    """Whether any point of the bar, placed every few centimetres, is well inside a no_work zone."""
+    across = np.arange(-plan.machine.width / 2, plan.machine.width / 2, SAMPLE_METRES)
+    for ring in (shapely.get_coordinates(zone.exterior) @ (1, 1j) for zone in plan.job.no_work):
+        size = abs(ring - ring.mean()).max()
+        for line in _passes(plan):
+            stations = _stations(line)
+            at = np.arange(0, stations[-1], SAMPLE_METRES)
+            at = at[abs(np.interp(at, stations, line) - ring.mean()) < plan.machine.width / 2 + size]
+            behind, centres, ahead = (np.interp(at + way, stations, line) for way in (-0.25, 0, 0.25))
+            points = (centres + 1j * across[:, None] * np.exp(1j * np.angle(ahead - behind))).ravel()
+            if (_depth_in(points[abs(points - ring.mean()) < size], [ring]) > IMPLEMENT_METRES).any():
                 return True
     return False
 

@@ -177,6 +177,16 @@ MUTATIONS = (
 )
 
 
+def zone_put_in(plan, rng):
+    """One stretch of work alone, with a small no_work zone near the way of the implement's tip."""
+    step = plan.steps[_any_step(plan, rng, lambda step: step.kind == "work")]
+    alone = _with_steps(plan, [step], start=None, end=None)
+    x, y, yaw = pose_at(alone, rng.uniform(0, step.length))
+    aside = rng.choice([1j, -1j]) * np.exp(1j * yaw) * (plan.machine.width / 2 + 0.3 + _near(rng))
+    zone = shapely.Point(x + aside.real, y + aside.imag).buffer(0.3, quad_segs=2)
+    return replace(alone, job=replace(plan.job, no_work=(zone,)))
+
+
 def _size(rng, least, most):
     """Each order of magnitude is as likely as any other."""
     return math.exp(rng.uniform(math.log(least), math.log(most)))

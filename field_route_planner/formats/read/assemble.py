@@ -24,6 +24,7 @@ from .text import excerpt, number
 NEARBY_M = 30.0  # the reach of a depot or road
 GATE_REACH_M = 5.0
 OBSTACLE_REACH_M = 1000.0  # the widest margin that a plan may have to keep from it
+ON_THE_FIELD = (Role.GUIDANCE, Role.ROW, Role.NO_WORK)  # these have no reach
 
 MAX_OBSTACLE_WIDTH_M = 1000.0
 NO_PATTERN = ""  # in place of the name of a guidance line: follow none
@@ -48,7 +49,7 @@ def assemble(
     of = {role: [(f, shape) for f, shape in placed if f.role == role] for role in Role}
     if shared and has_depots and not of[Role.DEPOT]:
         notes.append(f"no depot of the file is within {NEARBY_M:.0f} m of this field or of a road to it")
-    notes += _remarks(frame.field, of[Role.OBSTACLE], of[Role.DEPOT])
+    notes += _remarks(frame.field, [*of[Role.OBSTACLE], *of[Role.DEPOT], *of[Role.NO_WORK], *of[Role.ROW]])
     depots, gates = (unique_names((f.name for f, _ in of[role]), role) for role in (Role.DEPOT, Role.GATE))
     guidance = _guidance(of[Role.GUIDANCE], pattern, notes)
     notes += [feature.remark for feature, _ in guidance if feature.remark]
@@ -67,6 +68,8 @@ def assemble(
         guidance=tuple(shapely.LineString(shape.coords) for _, shape in guidance),
         name=name,
         datum=frame.datum,
+        no_work=tuple(part for _, shape in of[Role.NO_WORK] for part in shapely.get_parts(shape)),
+        rows=tuple(shapely.LineString(shape.coords) for _, shape in of[Role.ROW]),
     )
     return replace(job, warnings=tuple(dict.fromkeys(notes)))
 
@@ -97,7 +100,9 @@ def _belonging(field: BaseGeometry, placed: Placed) -> Placed:
         roads = roads[~near]
 
     def belongs(feature: Feature, shape: BaseGeometry) -> bool:
-        if feature.role == Role.GUIDANCE:
+        if feature.role == Role.ROW:  # a neighbour's may end on the boundary between the two
+            return bool(field.distance(shape.interpolate(0.5, normalized=True)) == 0)
+        if feature.role in ON_THE_FIELD:
             return field.distance(shape) == 0
         if feature.role == Role.GATE:
             return field.distance(shape) <= GATE_REACH_M
@@ -107,10 +112,10 @@ def _belonging(field: BaseGeometry, placed: Placed) -> Placed:
     return [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
 
 
-def _remarks(field: BaseGeometry, obstacles: Placed, depots: Placed) -> list[str]:
+def _remarks(field: BaseGeometry, placed: Placed) -> list[str]:
     """One warning for all that share a remark. An obstacle that is well clear of the field needs none."""
     names = defaultdict(list)
-    for feature, shape in (*obstacles, *depots):
+    for feature, shape in placed:
         if feature.remark and (feature.role == Role.DEPOT or field.distance(shape) <= NEARBY_M):
             names[feature.remark].append(called(feature))
     return [f"{some_of(these)}: {remark}" for remark, these in names.items()]

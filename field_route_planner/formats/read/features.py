@@ -34,6 +34,8 @@ class Role(StrEnum):
     GATE = "gate"
     ROAD = "road"
     GUIDANCE = "guidance"
+    ROW = "row"
+    NO_WORK = "no_work"
 
 
 @dataclass(eq=False, slots=True)

@@ -11,7 +11,8 @@ from ...errors import InputError
 from .crs import WGS84
 from .features import Build, Feature, Role, features, line, point, polygon
 from .files import File, naming
-from .meaning.words import OBSTACLE
+from .meaning.roles import NO_WORK_BY_ITS_WORDS
+from .meaning.words import OBSTACLE, Sense
 from .meaning.words import read as read_words
 from .names import some_of
 from .text import excerpt, number
@@ -102,7 +103,9 @@ def _features(partfield: Element, boundaries: list[Element], unused: list[str]) 
         for element in children(partfield, tag):
             kind, name = element.get("a", ""), element.get("b", "")
             width = _width(element) if tag == "lsg" else None
-            if role := _role(tag, kind, name):
+            if (role := _role(tag, kind, name)) == Role.NO_WORK:
+                add(role, name, partial(_areas, [element]), None if name == role else NO_WORK_BY_ITS_WORDS)
+            elif role:
                 add(role, name, partial(build, element), width=width)
             elif kind in HARMLESS[tag]:
                 unused.append(HARMLESS[tag][kind])
@@ -130,6 +133,8 @@ def _role(tag: str, kind: str, name: str) -> Role | None:
         return POINT_ROLES.get(kind)
     if kind in (KEEP_OUT if tag == "pln" else (*BARRIERS, INNER_RING)):
         return Role.OBSTACLE
+    if tag == "pln" and kind != BOUNDARY and read_words(name).is_only(Sense.NO_WORK):
+        return Role.NO_WORK
     if kind in HARMLESS[tag] and read_words(name).is_only(OBSTACLE):  # such as a drain that is an open ditch
         return Role.OBSTACLE
     return Role.GUIDANCE if (tag, kind) == ("lsg", GUIDANCE_LINE) else None

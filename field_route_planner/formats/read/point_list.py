@@ -21,8 +21,9 @@ from .text import excerpt, one_line
 Points = list[tuple[float, float]]
 _FIELD_KEYS = ("field", "fieldname", "fieldid", "parcel", "parcelid", "polygon", "schlag", "name", "id")
 _NAME_KEYS = ("name", "label", "description", "desc", "comment", "bezeichnung", "nom", "naam", "navn")
-_OTHER_THAN_CORNERS = OBSTACLE | Sense.DEPOT | Sense.GATE
+_OTHER_THAN_CORNERS = OBSTACLE | Sense.DEPOT | Sense.GATE | Sense.NO_WORK
 _LEAST_CORNERS = 3
+_LINES = (Role.ROAD, Role.GUIDANCE, Role.ROW)
 _UNCLEAR = (
     "its rows may be an outline or single spots, so both are kept clear: end an outline on its first point"
 )
@@ -48,7 +49,7 @@ class _PointList:
             self._rows, lambda row: (self._cell(row, "role").lower(), self._type(row))
         ):
             run, text = list(same), role or kind or self._layer
-            if role in (Role.ROAD, Role.GUIDANCE) or kind.lower() in (Role.ROAD, Role.GUIDANCE):
+            if role in _LINES or kind.lower() in _LINES:
                 for name, shape in self._named_runs(run):
                     yield from self._shape(line, shape, role, kind, name)
             elif read(text).is_only(Sense.DEPOT | Sense.GATE) or (not text and self._holds_places):
@@ -144,15 +145,15 @@ class _PointList:
         return next(filter(None, (self._cell(row, key) for key in _NAME_KEYS)), "")
 
     def _outline(self, rows: list[Row], role: str, kind: str, name: str, is_alone: bool) -> Iterator[Feature]:
-        says_field = Role.FIELD in (role, kind)
-        if len(rows) < _LEAST_CORNERS and not is_alone and not says_field:
+        says_area = Role.FIELD in (role, kind) or read(role or kind).is_only(Sense.NO_WORK)
+        if len(rows) < _LEAST_CORNERS and not is_alone and not says_area:
             if kind or read(name).mentions(_OTHER_THAN_CORNERS):
                 yield from self._obstacles(rows, role, kind or name)
                 return
-        elif not says_field and read(name).is_only(Sense.SPOTS | Sense.STRIPS) and not is_alone:
+        elif not says_area and read(name).is_only(Sense.SPOTS | Sense.STRIPS) and not is_alone:
             yield from self._obstacles(rows, role, kind)
             return
-        if not says_field:
+        if not says_area:
             self._refuse_obstacle_as_corner(rows, name)
         yield from self._shape(_rings, rows, role, kind, name)
 

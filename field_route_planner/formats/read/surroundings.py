@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import InputError
-from .assemble import NEARBY_M, OBSTACLE_REACH_M, obstacle_width
+from .assemble import NEARBY_M, OBSTACLE_REACH_M, ON_THE_FIELD, obstacle_width
 from .chart import Chart
 from .features import Feature, Role
 from .names import called, some_of
@@ -32,7 +32,7 @@ class Surroundings:
             for role in Role:
                 these = [feature for feature in self._groups[None] if feature.role == role]
                 reach = OBSTACLE_REACH_M if role == Role.OBSTACLE else NEARBY_M
-                if far := chart.far_from(these, fields if role == Role.GUIDANCE else ways, reach):
+                if far := chart.far_from(these, fields if role in ON_THE_FIELD else ways, reach):
                     notes.append(
                         f"{len(far)} {role}(s) lie by no field and were not used "
                         f"({some_of(map(called, far))}): check their coordinates"

@@ -8,7 +8,7 @@ import shapely
 
 from ... import __version__
 from ...datum import Datum
-from ...geometry.ground import field_shape
+from ...geometry.ground import field_shape, spared_ground
 from ...geometry.treated import implement_line
 from ...plan import Kind, Plan
 from ...report.wording import plain
@@ -18,7 +18,7 @@ from .xml_tree import add, to_bytes
 
 _MAX_NAME_CHARACTERS = 32
 # The standard's code lists, by the element that they belong to.
-_BOUNDARY, _OBSTACLE = 1, 6  # PLN
+_BOUNDARY, _OBSTACLE, _BUFFER_ZONE = 1, 6, 11  # PLN
 _OUTER, _INNER, _GUIDANCE = 1, 2, 5  # LSG
 _OTHER, _ACCESS, _STORAGE, _A, _B, _GUIDANCE_POINT = 2, 3, 4, 6, 7, 9  # PNT
 _AB, _CURVE, _NONE, _DESKTOP = 1, 3, 4, 16  # GPN
@@ -70,6 +70,10 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
     # Some readers, AgOpenGPS among them, see a hole only as an obstacle of its own.
     for hole in (hole for part in field.geoms for hole in part.interiors):
         _ring(add(add(partfield, "PLN", A=_OBSTACLE), "LSG", A=_OUTER), hole, datum)
+    for zone in spared_ground(job).geoms:
+        polygon = add(partfield, "PLN", A=_BUFFER_ZONE, B="no_work")
+        for number, ring in enumerate(shapely.get_rings(zone)):
+            _ring(add(polygon, "LSG", A=_INNER if number else _OUTER), ring, datum)
     for kind, places in ((_STORAGE, job.depots), (_ACCESS, job.gates)):
         for place in places:
             _point(

@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from ...datum import Datum
-from ...geometry.ground import field_shape
+from ...geometry.ground import field_shape, spared_ground
 from ...geometry.treated import implement_line
 from ...plan import Kind, Plan
 from ...report import style, wording
@@ -25,6 +25,10 @@ def render(export: Export) -> Output:
     folder = _folder(document, "Field")
     for part in field_shape(job).geoms:
         _placemark(folder, job.name, "field", part, datum)
+    for zone in spared_ground(job).geoms:
+        _placemark(folder, "no_work", "no_work", zone, datum)
+    for number, row in enumerate(job.rows, 1):
+        _placemark(folder, f"row {number}", "row", row, datum)
     for road in job.roads:
         _placemark(folder, "road", "road", road.line, datum)
     for kind, places in (("depot", job.depots), ("gate", job.gates)):
@@ -61,6 +65,8 @@ def _styles(document: Element, trips: int) -> None:
     lines = {
         "field": (style.PAPER, 2),
         "road": (style.ROAD, 5),
+        "no_work": (style.NO_WORK, 1),
+        "row": (style.ROW, 1),
         "unworked": (style.UNWORKED, 1),
         "reverse": (style.INK, 3),
     }
@@ -72,7 +78,7 @@ def _styles(document: Element, trips: int) -> None:
         line = add(look, "LineStyle")
         add(line, "color", colour(html))
         add(line, "width", str(width))
-        add(add(look, "PolyStyle"), "color", colour(html, "99" if name == "unworked" else "22"))
+        add(add(look, "PolyStyle"), "color", colour(html, "99" if name in ("unworked", "no_work") else "22"))
     # Stops pile up at the depots, so only the depots are labelled.
     for name, icon, label in (("depot", 1.1, 1), ("gate", 0.8, 0.8), ("stop", 0.5, 0)):
         look = add(document, "Style", id=name)

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ...geometry.ground import field_shape
+from ...geometry.ground import wanted_ground
 from ...geometry.ways import drivable_ground
 from ...plan import Kind, Plan, Step
 from ...rig.shape import rig_of
@@ -14,17 +14,21 @@ from ...values import STRAIGHT_CHORD, Floats
 
 FINEST_M = 0.01
 """A difference this small is accepted anywhere, since an autopilot stores positions no finer."""
+BETWEEN_ROWS_M = 0.03  # the widest tolerance for a job with rows, which are to be driven exactly
 _MOST_TURN_RAD = math.radians(45)  # from one segment to the next
 
 
 class Thinner:
     """Replaces stretches of a step by straight segments that lie within `tolerance` of it.
 
-    Near the edge of the field or an obstacle the tolerance goes unused, so that a short cut never touches it.
+    Near the edge of the field, an obstacle or a `no_work` zone the tolerance goes unused, so that a short cut
+    never touches it.
     """
 
     def __init__(self, plan: Plan, tolerance: float) -> None:
         machine, margin = plan.machine, plan.options.margin
+        if plan.job.rows:
+            tolerance = min(tolerance, BETWEEN_ROWS_M)
         # However wide the tolerance, a turn must still look like one that the machine can drive.
         self.tolerance = max(
             FINEST_M, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN_RAD / 2)))
@@ -33,7 +37,7 @@ class Thinner:
         vehicle: tuple[BaseGeometry, float]
         implement: tuple[BaseGeometry, float]
         vehicle = drivable_ground(plan.job, machine, margin).boundary, machine.body_width / 2
-        implement = field_shape(plan.job).boundary, margin + machine.width / 2
+        implement = wanted_ground(plan.job).boundary, margin + machine.width / 2
         if (
             machine.has_body
         ):  # wherever any part of the rig may come near the edge, the route is kept as it is
@@ -42,7 +46,7 @@ class Thinner:
                 + max(machine.width, machine.body_width) / 2
                 + abs(machine.implement_left)
             )
-            vehicle = implement = field_shape(plan.job).boundary.union(vehicle[0]), margin + reach
+            vehicle = implement = implement[0].union(vehicle[0]), margin + reach
         shapely.prepare([vehicle[0], implement[0]])
         self._keep_off = {Kind.TRAVEL: [vehicle], Kind.WORK: [vehicle, implement]}
 

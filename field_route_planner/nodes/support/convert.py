@@ -1,4 +1,4 @@
-"""Jobs and plans to and from ROS messages, with nothing lost."""
+"""Jobs and plans to and from ROS messages. A Plan message loses nothing."""
 
 import json
 from array import array
@@ -24,6 +24,7 @@ from ...values import Floats
 DETAILS_VERSION = 2  # the newest that is read; as in a plan file, the oldest that holds a plan is written
 KINDS = {msg.Step.WORK: Kind.WORK, msg.Step.TRAVEL: Kind.TRAVEL, msg.Step.STOP: Kind.STOP}
 CODES = {kind: code for code, kind in KINDS.items()}
+_LATER_SHAPES = ("no_work", "rows")  # of a job, for which the Field message has no place
 
 
 def job_to_msg(job: Job, header: Header | None = None) -> msg.Field:
@@ -104,7 +105,8 @@ def plan_from_msg(message: msg.Plan) -> Plan | None:
         if version > 1:
             sizes = zip(job.depots, details["depot_sizes"], strict=True)
             depots = (replace(d, radius=radius, outline=shapely.from_wkb(wkb)) for d, (radius, wkb) in sizes)
-            job = replace(job, depots=tuple(depots))
+            zones, rows = (tuple(shapely.from_wkb(details.get(name, []))) for name in _LATER_SHAPES)
+            job = replace(job, depots=tuple(depots), no_work=zones, rows=rows)
         uncovered = [
             record_from(Uncovered, {"reason": reason}, shape=shapely.from_wkb(wkb))
             for wkb, reason in details["uncovered"]
@@ -133,6 +135,9 @@ def _details(plan: Plan) -> str:
     if (version := version_of(plan)) > 1:  # the released messages have no fields for these
         details["folded"] = [number for number, step in enumerate(plan.steps) if step.folded]
         details["depot_sizes"] = [(d.radius, shapely.to_wkb(d.outline, hex=True)) for d in plan.job.depots]
+        for name in _LATER_SHAPES:
+            if shapes := getattr(plan.job, name):
+                details[name] = [shapely.to_wkb(shape, hex=True) for shape in shapes]
     return as_json({"version": version, **details, "uncovered": uncovered})
 
 

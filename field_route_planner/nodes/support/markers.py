@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ...geometry.ground import field_shape
+from ...geometry.ground import field_shape, spared_ground
 from ...geometry.treated import implement_line
 from ...job import Place
 from ...machine import Machine
@@ -47,6 +47,10 @@ def _markers(plan: Plan) -> Iterator[Marker]:
     yield _lines("field", shapely.get_rings(shapely.get_parts(field_shape(job))), size / 12, WHITE)
     yield _lines("roads", [road.line for road in job.roads], size / 6, GREY)
     yield _lines("uncovered", shapely.get_rings([patch.shape for patch in plan.uncovered]), size / 24, RED)
+    if job.no_work:
+        yield _lines("no_work", shapely.get_rings(shapely.get_parts(spared_ground(job))), size / 12, GREY)
+    if job.rows:
+        yield _lines("rows", job.rows, size / 3, YELLOW)
     if job.kept_off != job.obstacles:
         yield _lines("depots", shapely.get_rings(job.kept_off[len(job.obstacles) :]), size / 12, YELLOW)
     yield from _places("depots", job.depots, size, YELLOW)

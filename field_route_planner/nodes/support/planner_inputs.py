@@ -247,6 +247,8 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         field=shapely.transform(job.field, move),
         obstacles=tuple(shapely.transform(obstacle, move) for obstacle in job.obstacles),
         guidance=tuple(shapely.transform(line, move) for line in job.guidance),
+        rows=tuple(shapely.transform(row, move) for row in job.rows),
+        no_work=tuple(shapely.transform(zone, move) for zone in job.no_work),
         roads=tuple(dataclasses.replace(road, line=shapely.transform(road.line, move)) for road in job.roads),
         depots=tuple(
             dataclasses.replace(moved(depot), outline=shapely.transform(depot.outline, move))

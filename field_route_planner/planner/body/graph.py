@@ -14,6 +14,8 @@ from ...options import Objective
 from ...values import Floats, Ints, Mask
 from ..graph.threads import threads_for_paths
 from ..layout.lanes import LaneKind
+from ..layout.rows import has_rows
+from .keeping_lines import lane_surcharges, link_surcharges, wheel_lines
 from .lanes import RigLane, RigStretch
 from .network import RigLinks, RigNetwork
 
@@ -35,7 +37,7 @@ class RigGraph:
     """The edges of a network as it was when the graph was made. Its weights follow the work, as in
     `CostGraph`. A machine whose implement is out only while it works uses the folded nodes alone."""
 
-    def __init__(self, network: RigNetwork) -> None:
+    def __init__(self, network: RigNetwork, keeping_lines: bool = False) -> None:
         self.network, self.site, self._room = network, network.site, network.room
         self._lanes = list(network.lanes)
         self._links = RigLinks(
@@ -52,7 +54,7 @@ class RigGraph:
             self._used, laps
         )
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
-        self._list_edges()
+        self._list_edges(*self._surcharges() if keeping_lines else (np.zeros(len(self._lane)), 0.0))
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
         self._against = Graph(self._node_count, self._heads, self._tails, self._weights)
 
@@ -168,7 +170,16 @@ class RigGraph:
         self._graph.set_weights(edges, weights)
         self._against.set_weights(edges, weights)
 
-    def _list_edges(self) -> None:
+    def _surcharges(self) -> tuple[Floats, Floats]:
+        """For leaving the rows or the tramlines: on each stretch of lane, and on each link."""
+        lines, on_lanes, bounds = wheel_lines(self.network), np.zeros(len(self._lane)), self._lane_bounds
+        for lane, first, end in zip(self._lanes, bounds, bounds[1:], strict=False):
+            if lane.kind == LaneKind.RAMP or (has_rows(self.site) and lane.kind != LaneKind.TRACK):
+                ends = self._start[first:end], self._end[first:end]
+                on_lanes[first:end] = lane_surcharges(lines, lane, *ends)
+        return on_lanes, link_surcharges(self.network, lines, self._links)
+
+    def _list_edges(self, on_lanes: Floats, on_links: Floats | float) -> None:
         room, links, costs, machine = self._room, self._links, self.site.costs, self.site.machine
         a, b, length = 4 * self._first, 4 * self._second, self._end - self._start
         must_fold, slow = np.zeros(len(a), bool), np.zeros(len(a))
@@ -180,15 +191,15 @@ class RigGraph:
         # Two spots in one place must lead to each other, whichever of them was sorted first.
         twins = np.vstack([4 * self.network.joins, np.column_stack([a, b])[length < 1e-6]])
         twins = np.vstack([twins, twins[:, ::-1]])
-        link_extra = links.costs - links.lengths + (costs.crop_factor - 1) * links.over_crop
+        link_extra = links.costs - links.lengths + (costs.crop_factor - 1) * links.over_crop + on_links
         backable = np.unique(np.concatenate([self._first[may_back], self._second[may_back]]))
 
         groups: list[tuple[ArrayLike, ...]] = []  # kind, index, tail, head, length, slow length, extra weight
         for layer in sorted({FOLDED, self.at_work}):
             on = np.flatnonzero(~must_fold | bool(layer))
-            groups.append((ALONG, on, a[on] + layer, b[on] + layer, length[on], slow[on], 0.0))
+            groups.append((ALONG, on, a[on] + layer, b[on] + layer, length[on], slow[on], on_lanes[on]))
             on, back = on[may_back[on]], layer + BACKING
-            extra = (costs.reverse_factor - 1) * length[on]
+            extra = (costs.reverse_factor - 1) * length[on] + on_lanes[on]
             groups.append((BACK, on, b[on] + back, a[on] + back, length[on], length[on], extra))
             on = np.flatnonzero(links.out | bool(layer))
             ends = 4 * links.tails[on] + layer, 4 * links.heads[on] + layer

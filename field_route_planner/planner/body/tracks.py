@@ -9,9 +9,10 @@ import numpy as np
 from ...geometry._geometry import Aim, Outline
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import runs
-from ...geometry.curves.segments import CURVATURE
+from ...geometry.curves.segments import CURVATURE, merged, opposite
 from ...values import Floats
 from ..layout.lanes import LaneKind
+from ..layout.wheel_lines import keeps_lines, run_outs
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch
 from .room import Room, box_of
@@ -20,6 +21,18 @@ Spans = dict[RigLane, list[tuple[float, float]]]
 
 ON_THE_LINE_WEIGHT = 50.0  # of the implement's distance from a curved track, against the steering
 TWO_WAY_WIDTHS = 0.05  # a track is shortened by up to this much so that it can be worked either way
+
+
+@dataclass(frozen=True, eq=False)
+class RunOutLane(RigLane):
+    """A track's lane that runs on towards the headland at both ends, for the wheels to keep to."""
+
+    work: tuple[float, float] = (0.0, 0.0)
+
+
+def work_span(lane: RigLane) -> tuple[float, float]:
+    """The stations of a track's lane between which it is worked."""
+    return lane.work if isinstance(lane, RunOutLane) else (0.0, lane.length)
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,23 @@ class Way:
 
 def ways_along(room: Room, track: Curve) -> list[Way]:
     """For each way, the longest part on which the working rig fits."""
+    if not keeps_lines(room.site):
+        return _ways(room, track)
+    before, after = run_outs(room.site, track)
+    parts = [opposite(before.segments) if before else None, track.segments, after.segments if after else None]
+    whole, ways = Curve(merged(np.vstack([part for part in parts if part is not None]))), []
+    first = before.length if before else 0.0
+    for way in _ways(room, whole):
+        work = way.stretch(first, first + track.length)
+        if work.end - work.start > room.chord:
+            lane = RunOutLane(
+                room, way.lane.states, LaneKind.TRACK, for_work=True, work=(work.start, work.end)
+            )
+            ways.append(Way(lane, way.along))
+    return ways
+
+
+def _ways(room: Room, track: Curve) -> list[Way]:
     ways = []
     straight = not track.segments[:, CURVATURE].any()
     for against in (False, True):
@@ -84,6 +114,7 @@ def track_work(
             price = worth * ((start < first) + (end > last))
         else:
             price = worth
+        start, end = np.clip([start, end], *work_span(way.lane)).tolist()
         if end - start > price:
             reached.append((end - start - price, way, way.covered((start, end))))
     if not reached:

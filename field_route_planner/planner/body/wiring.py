@@ -4,11 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...geometry.curves.walls import distance_to, walls_along
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
+from ..layout.rows import has_rows, planted
 from .corners import Corner
+from .keeping_lines import drop_crossings, wheel_lines
 from .lanes import RigLane
 from .network import RigLinks, RigNetwork
+from .tracks import RunOutLane, work_span
 
 PORT_RADII = 8.0  # between the ports of a closed lane
 MOST_PORTS = 100  # on one lane
@@ -87,25 +91,64 @@ def wire_tracks(network: RigNetwork, tracks: list[RigLane], usable: Ints) -> Non
     for a turn gets another further in, and so on."""
     if not tracks:
         return
-    ends = network.add_spots([(track, (0, track.length)) for track in tracks])
-    found = []
+    site, size = network.site, network.site.size
+    ends = network.add_spots([(track, work_span(track)) for track in tracks])
+    lines = wheel_lines(network) if site.job.rows else None
+
+    def link(ports: Ints, others: Ints, leaving: bool, tries: int = 3) -> Ints:
+        """The numbers of the lanes that got a link with the implement out."""
+        links = network.link(ports, others, leaving=leaving, tries=tries)
+        links = drop_crossings(network, lines) if lines else links
+        return network.lane_numbers[_unfolded_ports(network, links, leaving)]
+
+    found, further = [], []
     for leaving, ports in ((False, ends[::2]), (True, ends[1::2])):
         others = np.intersect1d(headland_spots(network, leaving=not leaving), usable)
+        further.append(_run_out_ports(network, tracks, leaving))
+        linked = link(np.r_[ports, further[-1]], others, leaving)
+        if site.job.no_work:  # a track beside a zone may end in mid-field
+            stranded = ports[~np.isin(network.lane_numbers[ports], linked)]
+            inner = stranded[distance_to(site.walls, network.states[stranded, :2]) > size.headland_depth]
+            linked = np.r_[linked, link(inner, spots_on_tracks_near(network, inner), leaving)]
         stuck, tried = tracks, [ports]
-        for cut in (*CUT_BACKS, None):
-            linked = _unfolded_ports(network, network.link(ports, others, leaving=leaving), leaving)
-            back = (cut or np.inf) * network.site.size.step
-            stuck = [
-                t
-                for t, free in zip(stuck, np.isin(ports, linked), strict=True)
-                if not free and t.length > back
-            ]
+        for cut in CUT_BACKS:
+            back, free = cut * size.step, set(linked.tolist())
+            stuck = [t for t in stuck if network.lanes[t] not in free and np.ptp(work_span(t)) > back]
             if not stuck:
                 break
-            places = [(track, track.snapped([track.length - back if leaving else back])) for track in stuck]
-            tried.append(ports := network.add_spots(places, pinned=False))
+            places = [(t, t.snapped([work_span(t)[leaving] + (-back if leaving else back)])) for t in stuck]
+            tried.append(network.add_spots(places, pinned=False))
+            linked = link(tried[-1], others, leaving)
         found.append(np.concatenate(tried))
-    network.link(found[1], found[0], tries=2)
+    link(found[1], found[0], True, tries=2)
+    if has_rows(site):
+        link(further[0], np.r_[found[1], further[1]], False, tries=2)
+        link(further[1], further[0], True, tries=2)
+
+
+def spots_on_tracks_near(network: RigNetwork, ports: Ints) -> Ints:
+    """Tracks have spots only by their ends, so they get more where a link from a port could join them."""
+    if not len(ports):
+        return ports
+    near, places = walls_along(np.tile(point, (2, 1)) for point in network.states[ports, :2]), []
+    for lane in network.lanes:
+        if lane.kind == LaneKind.TRACK:
+            at = lane.spaced(network.site.size.step)
+            places.append((lane, at[distance_to(near, lane.at(at)[:, :2]) < network.reach]))
+    return network.add_spots(places, pinned=False)
+
+
+def _run_out_ports(network: RigNetwork, tracks: list[RigLane], leaving: bool) -> Ints:
+    """A link cuts its corner, so it keeps to the lines only if it begins or ends well along the run-out."""
+    site, room, places = network.site, network.room, []
+    step = max(site.size.step, room.radius / 2)
+    for track in (track for track in tracks if isinstance(track, RunOutLane)):
+        at = np.arange(track.work[1], track.length, step) if leaving else np.arange(track.work[0], 0, -step)
+        at = track.snapped(at[1:])
+        if has_rows(site):
+            at = at[planted(site).turning_places(track.at(at)[:, :2], 2 + int(room.rig.length / step))]
+        places.append((track, at))
+    return network.add_spots(places, pinned=False)
 
 
 def wire_roads(network: RigNetwork, roads: Sequence[RigLane]) -> None:

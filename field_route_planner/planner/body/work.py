@@ -16,12 +16,16 @@ from ..graph.terminals import Terminal, named_place, no_way
 from ..graph.work import Phase, WorkGraph
 from ..graph.work_graph import anchors, main_label, terminal_nodes
 from ..layout.lanes import LaneKind
+from ..layout.no_work import is_by_a_wide_zone
+from ..layout.rows import no_row_fits
+from ..layout.wheel_lines import keeps_lines
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
+from .lifting import lifted
 from .network import RigNetwork
 from .places import attach, attach_bays, bays, is_in_line, out_of_reach, starts_on_lanes, stops_on_lanes
-from .tracks import Spans, Way, track_work
-from .wiring import link_ports
+from .tracks import Spans, Way, track_work, work_span
+from .wiring import headland_spots, link_ports
 
 RigWork = WorkGraph[RigGraph, RigStretch]
 Marks = dict[RigStretch, tuple[int, int]]  # the spots at both ends
@@ -61,7 +65,7 @@ def place_fixtures(network: RigNetwork, work: list[RigStretch], reachable: Spans
     ]
     stops = {depot: stops_on_lanes(room, depot, lanes) for depot in site.job.depots}
     on_lanes = [stop for found in stops.values() for stop in found]
-    pieces = _cut_to_fit(network, work, on_lanes, total, split=False)
+    pieces = _cut_to_fit(network, lifted(room, work), on_lanes, total, split=False)
     marks = _mark(network, [*on_lanes, *pieces])
     stands, openings = {}, {}
     for depot, found in stops.items():
@@ -106,11 +110,16 @@ def place_work(
     spans, unfolded = bare.spans(main, bare.at_work), bare.spans(main & bare.on_unfolded_rounds, bare.at_work)
     on_tracks = [track_work(room, ways, spans, unfolded, bare.fold_cost) for ways in tracks]
     work = [stretch for stretch in on_tracks if stretch and stretch.length > room.chord]
-    pieces = _cut_to_fit(network, work, [], sum(s.length for s in (*work, *fixtures.pieces)), split)
+    if site.job.rows and tracks and not work:
+        raise no_row_fits()
+    kept = lifted(room, work)
+    pieces = _cut_to_fit(network, kept, [], sum(s.length for s in (*kept, *fixtures.pieces)), split)
     marks = fixtures.marks | _mark(network, pieces)
+    if site.job.no_work and not site.job.rows:
+        _turn_on_zones(network, marks)
     stands, openings = _in_mid_field(network, fixtures, [RigStretch(s.lane, s.start, s.end) for s in work])
 
-    graph = RigGraph(network)
+    graph = RigGraph(network, keeping_lines=keeps_lines(site))
     # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
     member = np.flatnonzero(main)[:1]
     inside = graph.labels == graph.labels[member[0]]
@@ -124,7 +133,8 @@ def place_work(
         first = _first_nodes(graph, member, {d: openings[d] for d in depots.values() if start in (None, d)})
         if not first or (isinstance(start, Depot) and start not in depots.values()):
             raise out_of_reach(room, start) if isinstance(start, Depot) else no_way(Terminal.START)
-    wanted = sum(max((way.lane.length for way in ways), default=0) for ways in tracks)
+    wanted = sum(max((float(np.ptp(work_span(way.lane))) for way in ways), default=0) for ways in tracks)
+    wanted -= sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept)
     return WorkGraph(
         graph,
         [
@@ -140,6 +150,17 @@ def place_work(
         ),
         tuple(f"{problem}; the plan does without it" for problem in unserved),
     )
+
+
+def _turn_on_zones(network: RigNetwork, marks: Marks) -> None:
+    """Lets the rig turn where a track's work ends at a wide zone, and not only on the far side of it."""
+    spots = np.array([ends for s, ends in marks.items() if s.lane.kind == LaneKind.TRACK], np.int64)
+    entries, exits = (
+        ends[is_by_a_wide_zone(network.site, network.room.rig.implement_poses(network.states[ends]))]
+        for ends in spots.reshape(-1, 2).T
+    )
+    network.link(exits, np.r_[entries, headland_spots(network)])
+    network.link(entries, headland_spots(network, leaving=True), leaving=False)
 
 
 def _in_mid_field(

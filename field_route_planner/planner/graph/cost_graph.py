@@ -12,6 +12,8 @@ from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opp
 from ...options import Objective
 from ...values import Floats, Ints
 from ..layout.lanes import Lane, LaneKind, Stretch
+from ..layout.rows import has_rows
+from .keeping_lines import lane_surcharges, link_surcharges, wheel_lines
 from .network import Links, Network
 from .shapes import shapes_along
 from .threads import threads_for_paths
@@ -31,7 +33,9 @@ class CostGraph:
     back to an untreated field. A caller that needs costs or paths therefore resets first.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, keeping_lines: bool = False) -> None:
+        """With `keeping_lines`, travel off the rows or tramlines costs extra. That takes time to measure,
+        and is of no use in a graph that only tells what can be reached."""
         self.network = network
         self.site = network.site
         self._costs = network.site.costs
@@ -46,7 +50,7 @@ class CostGraph:
         )
         self._middles = (self._start + self._end) / 2
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
-        self._list_edges()
+        self._list_edges(*self._surcharges() if keeping_lines else (np.zeros(len(self._lane)), 0.0))
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
 
     @cached_property
@@ -153,7 +157,17 @@ class CostGraph:
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
         return np.where(first == second, first, -1)
 
-    def _list_edges(self) -> None:
+    def _surcharges(self) -> tuple[Floats, Floats]:
+        """For each stretch of lane, and for each link."""
+        network, bounds = self.network, self._lane_bounds
+        lines, on_lanes = wheel_lines(network), np.zeros(len(self._lane))
+        for lane, first, end in zip(self._lanes, bounds, bounds[1:], strict=False):
+            if has_rows(self.site) and lane.kind != LaneKind.TRACK:
+                ends = self._start[first:end], self._end[first:end]
+                on_lanes[first:end] = lane_surcharges(network, lines, lane, *ends)
+        return on_lanes, link_surcharges(network, lines)
+
+    def _list_edges(self, on_lanes: Floats, on_links: Floats | float) -> None:
         network, links, machine = self.network, self._links, self.network.site.machine
         a, b, length = 2 * self._first, 2 * self._second, self._end - self._start
         arcs = self._arcs()
@@ -166,13 +180,17 @@ class CostGraph:
         twins = np.flatnonzero(length < NEGLIGIBLE_METRES)
         link_lengths = np.abs(links.lengths).sum(axis=1)
         link_arcs = link_lengths - (links.lengths * (links.curvatures == 0)).clip(0).sum(axis=1)
-        link_extra = links.costs - link_lengths + (self._costs.crop_factor - 1) * links.over_crop
-        backing = (length[back], length[back], (self._costs.reverse_factor - 1) * length[back])
+        link_extra = links.costs - link_lengths + (self._costs.crop_factor - 1) * links.over_crop + on_links
+        backing = (
+            length[back],
+            length[back],
+            (self._costs.reverse_factor - 1) * length[back] + on_lanes[back],
+        )
         groups: list[
             tuple[ArrayLike, ...]
         ] = [  # kind, index, tail, head, length, length driven slowly, extra weight
-            (ALONG, every, a, b, length, arcs, 0.0),
-            (AGAINST, every, b + 1, a + 1, length, arcs, 0.0),
+            (ALONG, every, a, b, length, arcs, on_lanes),
+            (AGAINST, every, b + 1, a + 1, length, arcs, on_lanes),
             (BACK_ALONG, back, b[back] + gear, a[back] + gear, *backing),
             (BACK_AGAINST, back, a[back] + 1 + gear, b[back] + 1 + gear, *backing),
             (

@@ -7,10 +7,12 @@ known to respect the turning radius and to keep clear of the boundary, so every 
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from ...geometry._geometry import TurnRules, Walls, link_locally
+from ...geometry._geometry import TurnRules, Walls, connect, link_locally
 from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
 from ...geometry.curves.walls import distance_to
+from ...geometry.ground import spared_ground
 from ...values import Floats, Ints
 from ..layout.lanes import Lane
 from ..layout.site import Site
@@ -61,16 +63,9 @@ class Network(SpotNetwork[Lane, Links]):
         """Link source nodes to the target nodes near them. Each link is also added the other way round."""
         site, size = self.site, self.site.size
         reach = reach or size.reach
-        rules = TurnRules(
-            size.radius,
-            clearance or size.travel_clearance,
-            site.machine.reverse,
-            site.costs.reverse_factor,
-            self.cusp_cost,
-        )
         source, target, lengths, sides, costs = link_locally(
             walls or site.walls,
-            rules,
+            self._rules(clearance or size.travel_clearance),
             self.node_poses(sources),
             self._groups(sources),
             self.node_poses(targets),
@@ -79,7 +74,33 @@ class Network(SpotNetwork[Lane, Links]):
             # The dearest link worth having: the whole reach, most of a circle, and backing up twice.
             reach + 1.6 * np.pi * size.radius + 4 * self.cusp_cost * site.machine.reverse,
         )
-        tails, heads, curvatures = sources[source], targets[target], sides / size.radius
+        return self._add(sources[source], targets[target], lengths, sides / size.radius, costs)
+
+    def link_pairs(self, tails: Ints, heads: Ints, limit: float) -> Links:
+        """Links each tail to its own head, where a turn that costs less than `limit` does it."""
+        size, nodes, pairs = self.site.size, np.concatenate([tails, heads]), np.arange(len(tails))
+        source, target, lengths, sides, costs = connect(
+            self.site.walls,
+            self._rules(size.travel_clearance),
+            self.node_poses(nodes),
+            pairs,
+            pairs + len(tails),
+            np.full(len(tails), limit),
+        )
+        return self._add(nodes[source], nodes[target], lengths, sides / size.radius, costs)
+
+    def join(self, tails: Ints, heads: Ints) -> None:
+        """For nodes with one pose, where one lane runs into another."""
+        none = np.zeros((2 * len(tails), 3))
+        self._add(np.r_[tails, heads], np.r_[heads, tails], none, none, none[:, 0])
+
+    def _rules(self, clearance: float) -> TurnRules:
+        site = self.site
+        return TurnRules(
+            site.size.radius, clearance, site.machine.reverse, site.costs.reverse_factor, self.cusp_cost
+        )
+
+    def _add(self, tails: Ints, heads: Ints, lengths: Floats, curvatures: Floats, costs: Floats) -> Links:
         over_crop = self._over_crop(chain(self.node_poses(tails), lengths, curvatures))
         found = Links(tails, heads, lengths, curvatures, costs, over_crop)
         mirrored = Links(heads ^ 1, tails ^ 1, lengths[:, ::-1], -curvatures[:, ::-1], costs, over_crop)
@@ -102,6 +123,8 @@ class Network(SpotNetwork[Lane, Links]):
         middles = advance(segments, segments[..., LENGTH] / 2, segments[..., CURVATURE])[..., :2]
         size = self.site.size
         depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
+        if self.site.job.no_work:
+            depth[shapely.contains_xy(spared_ground(self.site.job), middles[..., 0], middles[..., 1])] = 0
         return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
 
 

@@ -3,10 +3,14 @@ from roads and depots to the headland (D2H)."""
 
 import numpy as np
 
+from ...geometry.curves.walls import distance_to, walls_along
 from ...values import Floats, Ints
 from ..layout.dimensions import LayoutDimensions
 from ..layout.lanes import Lane, LaneKind
 from ..layout.roads import Roads
+from ..layout.rows import has_rows
+from ..layout.wheel_lines import keeps_tramlines
+from .keeping_lines import drop_crossings, wire_run_outs, wire_tramlines
 from .network import Links, Network, both_ways
 from .spots import NO_LANE
 
@@ -42,7 +46,7 @@ def wire_tracks(network: Network, tracks: list[Lane]) -> None:
     """Links each track's ends to the headland and to the ends near them."""
     if not tracks:
         return
-    size = network.site.size
+    site, size, first_batch = network.site, network.site.size, len(network.links)
     lanes = [lane for lane in _field_lanes(network) if _is_main(lane, size)]
     headland = both_ways(network.spots_on(lanes))
     ends = network.add_spots([(track, (0, track.curve.length)) for track in tracks])
@@ -63,8 +67,31 @@ def wire_tracks(network: Network, tracks: list[Lane]) -> None:
     sides = np.repeat(1 - tight % 2, [len(stations) for _, stations in places])
     inner = 2 * network.add_spots(places, pinned=False) + sides
     network.link(inner, headland)
-    exits = np.concatenate([exits, inner])
-    network.link(exits, exits ^ 1)
+    every = np.concatenate([exits, inner])
+    network.link(every, every ^ 1)
+
+    if site.job.no_work:  # a track beside a zone may end in mid-field
+        link_to_lanes_near(network, exits[~np.isin(exits, joins.tails)])
+    if has_rows(site):
+        wire_run_outs(network, tracks, exits, headland)
+    if keeps_tramlines(site):
+        wire_tramlines(network, exits, [*_field_lanes(network), *tracks])
+    if site.job.rows:
+        drop_crossings(network, first_batch)
+
+
+def link_to_lanes_near(network: Network, exits: Ints) -> None:
+    """Links nodes in mid-field to the tracks and the headland lanes that pass them."""
+    if not len(exits):
+        return
+    size, near = network.site.size, walls_along(np.tile(p, (2, 1)) for p in network.poses[exits // 2, :2])
+    places = []
+    for lane in network.lanes:
+        if lane.kind == LaneKind.TRACK:
+            stations = lane.curve.spaced(size.step)
+            places.append((lane, stations[distance_to(near, lane.curve.poses(stations)[:, :2]) < size.reach]))
+    spots = np.r_[network.add_spots(places, pinned=False), network.spots_on(_field_lanes(network))]
+    network.link(exits, both_ways(spots))
 
 
 def wire_roads(network: Network, roads: Roads) -> None:

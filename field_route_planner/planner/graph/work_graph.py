@@ -7,8 +7,11 @@ from ...job import Depot, Gate
 from ...values import Floats, Ints, Near, Pose
 from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.roads import Roads
+from ..layout.rows import no_row_fits
 from ..layout.site import Site
+from ..layout.wheel_lines import keeps_lines
 from .cost_graph import CostGraph
+from .lifting import lifted, turn_on_zones
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
@@ -64,18 +67,23 @@ def place_work(
     if isinstance(end, Pose | Near | Gate):
         ends = attach(network, roads, end, Terminal.END)
 
+    work = lifted(site, work)
+    if site.job.no_work and not site.job.rows:
+        turn_on_zones(network, work)
     bare = CostGraph(network)
     label = main_label(bare, starts, ends)
     reachable = bare.reachable(label)
     stops, warnings = place_stops(site, list(reachable.values()))
     kept = _clipped(work, reachable, site)
+    if site.job.rows and _has_tracks(work) and not _has_tracks(kept):
+        raise no_row_fits()
     groups = in_phases(
         site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(anchors(site)), None)
     )
     marks = [*stops.values(), *(piece for group in groups for piece in group)]
     spots = _mark(network, marks)
 
-    graph = CostGraph(network)
+    graph = CostGraph(network, keeping_lines=keeps_lines(site))
     # The new graph labels its parts afresh, so the main one is found again by one of its nodes.
     inside = graph.labels == graph.labels[bare.members(label)[0]]
     depots = {
@@ -103,6 +111,10 @@ def anchors(site: Site) -> list[Floats]:
         return [np.array((start.x, start.y))]
     places = [named_place(site, start)] if isinstance(start, str) else site.job.depots
     return [np.array((place.x, place.y)) for place in places]
+
+
+def _has_tracks(work: list[Stretch]) -> bool:
+    return any(stretch.lane.kind == LaneKind.TRACK for stretch in work)
 
 
 def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:

@@ -14,6 +14,7 @@ from ...options import HeadlandOrder
 from ...values import Floats, Pose
 from .limits import check_tracks
 from .parallels import in_a_spiral, parallels
+from .rows import row_tracks, side_by_side
 from .site import Site
 from .tracks import SLIVER_WIDTHS
 
@@ -23,7 +24,7 @@ _PROBES = 13  # across the implement: one of them alone is less than a track is 
 
 def ab_line(site: Site) -> Pose | None:
     """The job's guidance, if it is one straight line."""
-    if len(site.job.guidance) != 1 or site.options.bearing is not None:
+    if len(site.job.guidance) != 1 or site.options.bearing is not None or site.job.rows:
         return None
     points = _points(site.job.guidance[0])
     if len(points) > 2:
@@ -34,11 +35,14 @@ def ab_line(site: Site) -> Pose | None:
 
 def follows_lines(site: Site) -> bool:
     """Whether the tracks are given curves, not straight parallels. A bearing overrides them."""
-    return bool(site.job.guidance) and site.options.bearing is None and ab_line(site) is None
+    job = site.job
+    return bool(job.rows or job.guidance) and site.options.bearing is None and ab_line(site) is None
 
 
 def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tuple[str, ...]]:
     """Drivable curves along the parts of the lines that touch the mainland, and any warning."""
+    if site.job.rows:
+        return row_tracks(site), ()
     size, given = site.size, site.job.guidance
     ground = shapely.union_all(mainland)
     shapely.prepare(ground)
@@ -53,14 +57,16 @@ def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tup
     worst = 0.0
     for within in shapely.line_merge(shapely.intersection(lines, room), directed=True):
         found = [(whole, part) for part in shapely.get_parts(within) for whole in _drivable(part, site)]
-        kept = [(curve, part) for whole, part in found for curve in _over(whole, ground, site, is_repeated)]
+        kept = [
+            (curve, part) for whole, part in found for curve in parts_over(whole, ground, site, is_repeated)
+        ]
         for curve, part in kept or found * keeps_all:
             (laps if curve.closed else curves).append(curve)
             worst = max(worst, float(shapely.distance(shapely.points(curve.points()), part).max()))
     if not shapely.intersects(lines, site.field).any():
         raise PlanningError("no guidance line crosses the field: check their coordinates")
     warning = f"a guidance line bends too tightly for the machine, which leaves it by up to {worst:.1f} m"
-    tracks = _side_by_side(curves) + in_a_spiral(laps, site)
+    tracks = side_by_side(curves) + in_a_spiral(laps, site)
     return tracks, (warning,) if worst > max(0.1, 0.02 * size.width) else ()
 
 
@@ -75,25 +81,13 @@ def _drivable(line: LineString, site: Site) -> list[Curve]:
     return guide.stretches(0, len(guide.poses) - 1)
 
 
-def _side_by_side(curves: list[Curve]) -> list[Curve]:
-    """Each is followed by the nearest one left, so that one arm of a field is done before the next."""
-    middles = np.reshape([curve.poses([curve.length / 2])[0, :2] for curve in curves], (-1, 2))
-    order: list[int] = []
-    left_over = np.arange(len(curves))
-    while len(left_over):
-        nearest = np.hypot(*(middles[left_over] - middles[order[-1] if order else 0]).T).argmin()
-        order.append(int(left_over[nearest]))
-        left_over = np.delete(left_over, nearest)
-    return [curves[number] for number in order]
-
-
 def _points(line: LineString) -> Floats:
     if line.length < 0.01:
         raise InputError("a guidance line has no length: give two points that lie apart")
     return shapely.get_coordinates(line.simplify(STRAIGHT_WITHIN_METRES))
 
 
-def _over(curve: Curve, ground: shapely.Geometry, site: Site, may_skip: bool) -> list[Curve]:
+def parts_over(curve: Curve, ground: shapely.Geometry, site: Site, may_skip: bool) -> list[Curve]:
     """The parts of a curve at which the implement is over `ground`. With `may_skip`, less those that would
     treat too little new ground to pay for their length."""
     size = site.size

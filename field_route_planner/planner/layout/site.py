@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from ...errors import FieldTooSmallError, InputError
 from ...geometry._geometry import Walls
 from ...geometry.curves.walls import rings_of, walls_along
-from ...geometry.ground import crosses_itself, field_shape, polygons
+from ...geometry.ground import crosses_itself, field_shape, polygons, wanted_ground
 from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
@@ -87,6 +87,10 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         raise InputError(
             "no ground is left once the obstacles are taken out: check the outline and obstacles"
         )
+    if wanted_ground(job).area < 1e-6 * whole.area:
+        raise InputError("the no_work zones cover the whole field: check which polygon has which role")
+    if job.rows and options.bearing is not None:
+        raise InputError("the job's rows fix the direction of the tracks: leave out the bearing")
     check_size(whole, machine, size)
     field = whole
     if options.margin:  # the allowance is for arcs drawn as polygons
@@ -98,6 +102,8 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
     warnings = []
     if crosses_itself(job):
         warnings.append("the outline crosses itself, and was repaired: check it in the picture")
+    if job.rows and job.guidance:
+        warnings.append("the rows are the only tracks, so no guidance line is followed")
     if machine.least_radius > machine.turn_radius:
         warnings.append(
             f"the trailer cannot hold a turn_radius of {machine.turn_radius:g} m within its max_hitch_angle: "
@@ -144,6 +150,8 @@ def _as_stored(job: Job) -> Job:
         field=shapely.transform(job.field, rounded),
         obstacles=tuple(shapely.transform(shape, rounded) for shape in job.obstacles),
         guidance=tuple(shapely.transform(line, rounded) for line in job.guidance),
+        rows=tuple(shapely.transform(row, rounded) for row in job.rows),
+        no_work=tuple(shapely.transform(zone, rounded) for zone in job.no_work),
         roads=tuple(replace(road, line=shapely.transform(road.line, rounded)) for road in job.roads),
         depots=tuple(replace(moved(d), outline=shapely.transform(d.outline, rounded)) for d in job.depots),
         gates=tuple(map(moved, job.gates)),

@@ -9,7 +9,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.curve import Curve
-from ...geometry.ground import polygons
+from ...geometry.ground import polygons, spared_ground, wanted_ground
 from ...options import HeadlandOrder
 from ...plan import Uncovered
 from .lanes import swept
@@ -26,12 +26,16 @@ NO_LINE = "no guidance line covers it"
 THIN = "narrower than the working width"
 NO_TURN = "no room to turn into its track"
 NO_PASS = "no pass or track fits it"
+NO_ROW = "no row covers it"
+BY_A_ZONE = "the implement is lifted here for a no_work zone beside it"
 
 LEAST_COVERAGE = 0.95  # of the ground that was asked for; less is a warning
 _REMEDIES = {
     THIN: "work it with a narrower implement",
     NO_TURN: "allow more headland passes, or try another direction",
     NO_LINE: "add a line there",
+    NO_ROW: "check the working width against the spacing of the rows",
+    BY_A_ZONE: "try another direction, or a narrower implement",
     NO_PASS: "try another number of headland passes, or another direction",
     CORNER: "a machine that turns tighter would reach more",
 }
@@ -71,6 +75,10 @@ def _uncovered(
             Uncovered(part, TURNING) for part in polygons(ground.difference(middle).difference(applied))
         ]
         ground = ground.intersection(middle)
+    if site.job.no_work:
+        zones = spared_ground(site.job)
+        found = [Uncovered(part, old.reason) for old in found for part in polygons(old.shape - zones)]
+        ground = ground.difference(zones)
     inner = shapely.MultiPolygon(mainland)
     for part in without_hairlines(ground.difference(applied), size.slack + 0.004 * size.width):
         if part.area > 0.005 * size.width**2:
@@ -83,14 +91,15 @@ def _shortfall(site: Site, applied: BaseGeometry, left_out: tuple[Uncovered, ...
     lost: dict[str, float] = defaultdict(float)
     for piece in left_out:
         lost[piece.reason] += piece.shape.area
-    if (share := (lost[CUT_OFF] + lost[NARROW]) / site.whole.area) >= 1 - LEAST_COVERAGE:
+    wanted = wanted_ground(site.job).area
+    if (share := (lost[CUT_OFF] + lost[NARROW]) / wanted) >= 1 - LEAST_COVERAGE:
         remedy = "use a smaller machine there" + (
             "" if site.machine.reverse or site.machine.trailer_length else ", or allow reversing"
         )
         if lost[CUT_OFF] > lost[NARROW]:
             remedy = "join the parts by gates and a road, or plan each on its own"
         return (f"the machine cannot get at {share:.0%} of the field: {remedy}",)
-    asked = site.whole.area - lost.pop(MARGIN, 0) - lost.pop(TURNING, 0)
+    asked = wanted - lost.pop(MARGIN, 0) - lost.pop(TURNING, 0)
     if applied.area >= LEAST_COVERAGE * asked:
         return ()
     reason = max(lost, key=lost.__getitem__) if any(lost.values()) else "hairlines between passes"
@@ -103,7 +112,7 @@ def _shortfall(site: Site, applied: BaseGeometry, left_out: tuple[Uncovered, ...
 def _lines_not_driven(site: Site, applied: BaseGeometry, tracks: np.ndarray) -> tuple[str, ...]:
     """A warning for given tracks of which less than half is worked along their own line."""
     given = site.job.guidance
-    if len(given) < 2 or site.options.bearing is not None:
+    if len(given) < 2 or site.options.bearing is not None or site.job.rows:
         return ()
     tree, missed = shapely.STRtree(tracks), []
     for number, line in enumerate(given, 1):
@@ -126,6 +135,8 @@ def _reason(
     part: Polygon, site: Site, applied: BaseGeometry, mainland: BaseGeometry, tracks: shapely.STRtree
 ) -> str:
     size, inside = site.size, part.representative_point()
+    if site.job.no_work and _is_beside_a_zone(part, site):
+        return BY_A_ZONE
     if part.length > 4 * size.width:
         corners = shapely.points(shapely.get_coordinates(part.simplify(size.width / 8)))
         is_remote = not shapely.dwithin(applied, corners, max(size.width, size.radius)).all()
@@ -141,6 +152,8 @@ def _reason(
     # A square corner leaves a fifth of this, and a scrap is at most a strip or a short track's worth.
     is_large = part.area > (size.radius + size.width) ** 2 and not part.buffer(-size.width / 2).is_empty
     follows_lines = bool(site.job.guidance) and site.options.bearing is None
+    if site.job.rows and (mainland.contains(inside) or site.edge.distance(inside) > size.width):
+        return NO_ROW
     if follows_lines and (is_large or len(site.job.guidance) > 1) and mainland.contains(inside):
         return NO_LINE
     if _is_thinner_than_the_implement(part, site):
@@ -150,6 +163,13 @@ def _reason(
     if is_large:
         return NO_PASS
     return SCRAP if site.edge.distance(inside) > size.headland_depth else CORNER
+
+
+def _is_beside_a_zone(part: Polygon, site: Site) -> bool:
+    zones, width = spared_ground(site.job), site.size.width
+    if not zones.dwithin(part, width):
+        return False
+    return bool(part.intersection(zones.intersection(part.buffer(width)).buffer(width)).area > part.area / 2)
 
 
 def _is_thinner_than_the_implement(part: Polygon, site: Site) -> bool:

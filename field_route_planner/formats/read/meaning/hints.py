@@ -17,8 +17,10 @@ SHAPES: dict[str, tuple[tuple[type, ...], str]] = {
     Role.GATE: ((Point,), "point"),
     Role.ROAD: ((LineString,), "line"),
     Role.GUIDANCE: ((LineString,), "line"),
+    Role.ROW: ((LineString,), "line"),
+    Role.NO_WORK: ((Polygon, MultiPolygon), "polygon"),
 }
-_ROLE_IN_NAME = re.compile(rf"({'|'.join(Role)})\s*(\d*|:.*)", re.IGNORECASE)
+_ROLE_IN_NAME = re.compile(rf"({'|'.join(Role).replace('_', '[-_ ]?')})\s*(\d*|:.*)", re.IGNORECASE)
 _NO_OBSTACLE = Sense.DEPOT | Sense.GATE | Sense.FIELD | Sense.BLOCK
 
 
@@ -33,17 +35,24 @@ class Hint(Enum):
     UNKNOWN = auto()
     """A point or line of a type that is not understood."""
     OVERLAY = auto()
+    NO_WORK = auto()
+    """A polygon that is called a grass waterway or the like, and nothing else."""
     FIELD = auto()
     DEPOT = auto()
     DEPOT_AT_OBSTACLE = auto()
     GATE = auto()
 
 
+def spelt_as_ours(role: str) -> str:
+    """People write no_work with a hyphen, a space or nothing between its words."""
+    return Role.NO_WORK if re.fullmatch("no[-_ ]?work", role) else role
+
+
 def stated_role(feature: Feature) -> Role | None:
     """The role that its name, type or layer spells out, or that a word such as "no-go" gives it."""
     # Google Earth lets people set a name but no attribute.
     if match := _ROLE_IN_NAME.fullmatch(feature.name):
-        role = Role(match[1].lower())
+        role = Role(spelt_as_ours(match[1].lower()))
         # A polygon that is only named so has always been read as a field.
         if _fits(feature, role) and not (role == Role.DEPOT and feature.is_area):
             return role
@@ -57,12 +66,16 @@ def stated_role(feature: Feature) -> Role | None:
 def _roles_in(texts: tuple[str, ...]) -> tuple[Role, ...]:
     if any(read(text).is_only(Sense.KEEP_OUT) for text in texts):
         return (Role.OBSTACLE,)
-    words = (text.lower().removesuffix("s") for text in texts)
+    words = (spelt_as_ours(text.lower().removesuffix("s")) for text in texts)
     # A pond is often drawn into the layer of the fields, so that layer settles nothing.
     return tuple(Role(word) for word in words if word in SHAPES and word != Role.FIELD)
 
 
 def _fits(feature: Feature, role: Role) -> bool:
+    # "Row 3" among the trees is a row of trees.
+    texts = (feature.name, *feature.types, *feature.layers[:1])
+    if role == Role.ROW and (feature.shape is None or any(read(text).mentions(OBSTACLE) for text in texts)):
+        return False
     return feature.shape is None or isinstance(feature.shape, SHAPES[role][0])
 
 
@@ -89,6 +102,8 @@ def _hint_for_area(
             return Hint.PERHAPS_OBSTACLE
     if any(map(names_obstacles, titles)):
         return Hint.PERHAPS_OBSTACLE
+    if any(text.is_only(Sense.NO_WORK) for text in (*types, name, *layers[:1])):
+        return Hint.NO_WORK
     if any(kind.is_only(Sense.OVERLAYS) for kind in (*types, *layers)):
         return Hint.OVERLAY
     return Hint.FIELD if any(kind.is_only(Sense.FIELD) for kind in types) else Hint.NONE
@@ -110,6 +125,8 @@ def hint_for_place(feature: Feature, ordinary: Container[str]) -> Hint:
             return Hint.NONE
         if text.mentions(OBSTACLE):
             return Hint.OBSTACLE
+        if not is_point and text.mentions(Sense.NO_WORK):  # with no area, nothing could be spared
+            return Hint.UNKNOWN
         if is_point and text.is_only(Sense.GATE) and text in (*types, *layers):
             return Hint.GATE
         if not is_point and text.mentions(Sense.WAYS | Sense.OVERLAYS):

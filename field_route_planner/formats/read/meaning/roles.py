@@ -16,15 +16,23 @@ from ..chart import Chart
 from ..features import Feature, Role
 from ..names import called, some_of
 from ..text import excerpt
-from .hints import SHAPES, Hint, hint_for_area, hint_for_place, stated_role
+from .hints import SHAPES, Hint, hint_for_area, hint_for_place, spelt_as_ours, stated_role
 from .parts import SLIVER_SHARE
-from .words import OBSTACLE, read
+from .words import OBSTACLE, Sense, read
 
 OBSTACLE_WIDTH_M = 2.0  # for a point or line that states no width
 JOINED = "an outline is a line whose ends do not meet: they were joined with a straight edge"
 _MAX_GAP_SHARE = 0.1  # a line counts as an outline if its ends are this share of its length apart
 _BORDER_SHARE = 0.01  # of a field's size: how far a line may stray from its edge and still be its border
 _BY_ITS_WORDS = "taken as an obstacle for its name, type or layer: if it is none, give it a role"
+NO_WORK_BY_ITS_WORDS = (
+    "taken as no_work for its name, type or layer, so it is driven over: if it must not be, give it the role "
+    "obstacle"
+)
+_ROW_BY_ITS_WORDS = (
+    "taken as a row to drive along for its name, type or layer: if it is a row of plants to keep off, give "
+    "it the role obstacle"
+)
 _IN_DOUBT = "it may be an obstacle, so it is kept clear: if it is none, give it a role or remove it"
 
 
@@ -33,7 +41,7 @@ def assign(found: list[Feature], notes: list[str], given_crs: str | None = None)
     _settle_stated(found)
     has_area = any(feature.is_area and feature.role in (None, Role.FIELD) for feature in found)
     for feature in found:
-        is_outline = feature.role == Role.FIELD or (feature.role is None and not has_area)
+        is_outline = feature.role in (Role.FIELD, Role.NO_WORK) or (feature.role is None and not has_area)
         if is_outline and (area := enclosed(feature.shape)):
             notes += [JOINED] * (not shapely.is_closed(feature.shape))
             feature.shape = area
@@ -48,7 +56,7 @@ def assign(found: list[Feature], notes: list[str], given_crs: str | None = None)
     if lines := [called(feature) for feature in found if feature.role is None and not feature.is_area]:
         notes.append(
             f"{len(lines)} line(s) have no role, were not used and may be driven over ({some_of(lines)}): "
-            "mark them as obstacle, road or guidance"
+            "mark them as obstacle, road, guidance or row"
         )
     found = [feature for feature in found if feature.role]
     found += _extras(found, notes)
@@ -68,6 +76,8 @@ def enclosed(shape: BaseGeometry | None) -> Polygon | None:
 
 def _settle_stated(found: list[Feature]) -> None:
     """Leaves a role only where the file spells one out, rightly or wrongly."""
+    for feature in found:
+        feature.role = feature.role and spelt_as_ours(feature.role)
     spelt = {feature.role for feature in found if feature.role}
     are_ours = any(get_close_matches(role, list(Role), cutoff=0.75) for role in spelt)
     for feature in found:
@@ -75,10 +85,15 @@ def _settle_stated(found: list[Feature]) -> None:
             # Water with a buffer asks for more than an obstacle gives.
             if read(feature.role).is_only(OBSTACLE) and "buffer" not in feature.amounts:
                 feature.role, feature.name = Role.OBSTACLE, feature.name or feature.role
+            elif read(feature.role).is_only(Sense.NO_WORK):
+                feature.role, feature.name = Role.NO_WORK, feature.name or feature.role
             elif not are_ours:  # that attribute is some other program's, and counts as a type
                 feature.types = (feature.role, *feature.types)
                 feature.role = None
-        feature.role = feature.role or stated_role(feature)
+        if not feature.role:
+            feature.role = stated_role(feature)
+            if feature.role == Role.ROW:
+                feature.remark = _ROW_BY_ITS_WORDS
 
 
 def _settle_areas(found: list[Feature], given_crs: str | None) -> list[Feature]:
@@ -117,7 +132,10 @@ def _settle_areas(found: list[Feature], given_crs: str | None) -> list[Feature]:
             continue
         # A closed line that goes round most of a field is its border or a lap of its headland.
         largest = 1.0 if feature.is_area else 0.5
-        if any(chart.ground(feature).area < largest * chart.ground(host).area for host, _ in hosts):
+        is_part = any(chart.ground(feature).area < largest * chart.ground(host).area for host, _ in hosts)
+        if is_part and hint == Hint.NO_WORK:
+            feature.role, feature.remark = Role.NO_WORK, NO_WORK_BY_ITS_WORDS
+        elif is_part:
             feature.role, feature.remark = Role.OBSTACLE, _BY_ITS_WORDS if feature.is_area else _IN_DOUBT
         elif feature.is_area and (things := [t for t in feature.types if read(t).mentions(OBSTACLE)]):
             feature.remark = f"its type is {excerpt(things[0])}: check that it is a field"

@@ -65,6 +65,15 @@ PATCHES = """
 # A subsidy register's word for all of those. Some registers list each as a parcel, beside the fields.
 LANDSCAPE = "landscape_feature landschaftselement* landschapselement* landskabselement*"
 
+# Ground that is made to be driven over, and is not worked. A buffer strip or a no-spray zone may be neither.
+NO_WORK = """
+    no_work no_working do_not_work grass_waterway grassed_waterway grassy_waterway grass_strip turning_strip
+    turn_strip turnrow
+    grasstreifen wendestreifen grünstreifen begrünte_abflussmulde grasstrook grasbaan
+    bande_enherbée bandes_enherbées chenal_enherbé tournière
+    canal_empastado fascia_inerbita capezzagna græsstribe gräsremsa
+"""
+
 DEPOT = """
     depot refill fill filling fill_point loading *tank tanker bowser nurse lagoon pit store storage silo heap
     yard farmyard base home supply charger charging dock

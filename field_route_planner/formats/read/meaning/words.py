@@ -26,6 +26,7 @@ class Sense(Flag):
     STRIPS = auto()
     PATCHES = auto()
     LANDSCAPE = auto()
+    NO_WORK = auto()
     DEPOT = auto()
     GATE = auto()
     FIELD = auto()

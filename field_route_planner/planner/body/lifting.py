@@ -1,0 +1,65 @@
+"""A rig's work is cut where the implement must be lifted: over `no_work` zones, and on the headland over
+rows."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ...geometry.ground import spared_ground
+from ...rig.shape import Part
+from ..layout.lanes import LaneKind
+from ..layout.no_work import Span, clear_spans, within
+from ..layout.rows import EXACT_METRES, planted
+from .lanes import SNAP_METRES, RigLane, RigStretch
+from .room import Room
+
+SpansOf = Callable[[RigLane], list[Span]]
+
+
+def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
+    """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
+    job, rig, kept = room.site.job, room.rig, list(work)
+    if job.no_work:
+        zones = spared_ground(job).buffer(room.clearance(rig.implement))
+        spans_of = _spans_off(zones, rig.implement)
+        kept = [part for stretch in kept for part in _parts(stretch, spans_of)]
+    for body in rig.bodies if job.rows else ():
+        spans_of = _spans_off(planted(room.site).ground.buffer(-EXACT_METRES), body)
+        kept = [
+            part
+            for stretch in kept
+            for part in (_parts(stretch, spans_of) if stretch.lane.kind == LaneKind.HEADLAND else [stretch])
+        ]
+    return kept
+
+
+def _spans_off(ground: BaseGeometry, part: Part) -> SpansOf:
+    """For the line across the front of the part, which for the implement is all of it."""
+
+    @cache
+    def spans_of(lane: RigLane) -> list[Span]:
+        bars = lane.room.rig.corners(part, lane.states)[:, :2]
+        spans = clear_spans(ground, lane.stations, np.concatenate([bars[:-1], bars[1:]], axis=1))
+        return [(_snapped_inwards(lane, low, 1), _snapped_inwards(lane, high, -1)) for low, high in spans]
+
+    return spans_of
+
+
+def _snapped_inwards(lane: RigLane, station: float, side: int) -> float:
+    snapped, further = lane.snapped([station, station + 2.1 * side * SNAP_METRES]).tolist()
+    return float(snapped if side * (snapped - station) >= 0 else further)
+
+
+def _parts(stretch: RigStretch, spans_of: SpansOf) -> list[RigStretch]:
+    """A part keeps its twin if that works about as much, since on a curve the two ways differ a little."""
+    room, parts = stretch.lane.room, []
+    for span in within(spans_of(stretch.lane), stretch.start, stretch.end, room.site):
+        part = stretch.part(*span)
+        if twin := part.twin:
+            others = within(spans_of(twin.lane), twin.start, twin.end, room.site)
+            others = [(low, high) for low, high in others if high - low > span[1] - span[0] - 3 * room.chord]
+            part = RigStretch(part.lane, *span, RigStretch(twin.lane, *others[0]) if others else None)
+        parts.append(part)
+    return parts

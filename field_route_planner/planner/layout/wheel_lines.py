@@ -1,0 +1,77 @@
+"""What it costs to drive off the rows or the tramlines."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from ...geometry.curves.curve import Curve
+from ...geometry.curves.segments import flipped
+from ...geometry.curves.walls import distance_to, walls_along
+from ...geometry.ground import spared_ground
+from ...values import Floats, Mask
+from .guidance import ab_line
+from .rows import has_rows, planted
+from .site import Site
+
+# A wheel counts as off its line more and more between these distances from it.
+OFF_A_ROW_METRES = (0.1, 0.3)
+OFF_A_TRAMLINE_METRES = (0.15, 0.6)
+
+
+def keeps_tramlines(site: Site) -> bool:
+    return site.options.tramlines or ab_line(site) is not None
+
+
+def keeps_lines(site: Site) -> bool:
+    """Whether it matters where the wheels run between the passes."""
+    return has_rows(site) or keeps_tramlines(site)
+
+
+def run_outs(site: Site, track: Curve) -> list[Curve | None]:
+    """From the start of a track and from its end, on towards the headland. None where there is no room.
+    A tramline's may end beyond the boundary."""
+    if has_rows(site):
+        return planted(site).run_outs(track)
+    start, end = track.poses([0, track.length])
+    if math.dist(start[:2], end[:2]) < site.size.step:  # a lap
+        return [None, None]
+    return [Curve(np.array([[*pose, site.size.headland_depth, 0.0]])) for pose in (flipped(start), end)]
+
+
+def probe_step(site: Site) -> float:
+    """Between the points at which a path is judged, so that it crosses no row unseen."""
+    return min(site.size.radius / 4, site.size.width / 2.5)
+
+
+class WheelLines:
+    """The lines that wheels may run on at no charge."""
+
+    def __init__(self, site: Site, tracks: Iterable[Floats], others: Iterable[Floats] = ()) -> None:
+        """The `others` are headland lanes and roads, which are tramlines but may lie across rows."""
+        self._site, lines = site, list(tracks)
+        self._tracks, self._all = walls_along(lines), walls_along([*lines, *others])
+
+    def surcharge(self, points: Floats) -> Floats:
+        """What a metre at each point costs on top of its length."""
+        site, extra = self._site, np.zeros(len(points))
+        if keeps_tramlines(site):
+            is_crop = shapely.contains_xy(site.field, *points.T)
+            if site.job.no_work:
+                is_crop &= ~shapely.contains_xy(spared_ground(site.job), *points.T)
+            off = np.interp(distance_to(self._all, points), OFF_A_TRAMLINE_METRES, (0, 1))
+            extra += (site.costs.tramline_factor - 1) * off * is_crop
+        if has_rows(site):
+            on = np.flatnonzero(shapely.contains_xy(planted(site).under_wheels, *points.T))
+            off = np.interp(distance_to(self._tracks, points[on]), OFF_A_ROW_METRES, (0, 1))
+            extra[on] += (site.costs.row_factor - 1) * off
+        return extra
+
+    def crosses_a_row(self, points: Floats) -> Mask:
+        """Whether each point is off the lines and on the swath of a row, beyond the headland."""
+        site = self._site
+        found = np.asarray(shapely.contains_xy(planted(site).swaths, *points.T))
+        found[found] = distance_to(site.walls, points[found]) > site.size.headland_depth
+        found[found] = distance_to(self._tracks, points[found]) > OFF_A_ROW_METRES[1]
+        return found
