@@ -19,7 +19,7 @@ from ...formats.plan_details import DAMAGE, as_json, details_of, plan_with, reco
 from ...identity import digest, task_id
 from ...job import Depot, Gate, Job, Road
 from ...plan import Kind, Plan, Step, Uncovered
-from ...values import Floats
+from ...values import Floats, Pose
 
 DETAILS_VERSION = 2  # the newest that is read; as in a plan file, the oldest that holds a plan is written
 KINDS = {msg.Step.WORK: Kind.WORK, msg.Step.TRAVEL: Kind.TRAVEL, msg.Step.STOP: Kind.STOP}
@@ -130,7 +130,8 @@ def same_job(first: msg.Plan, second: msg.Plan) -> bool:
 def _details(plan: Plan) -> str:
     details = details_of(plan)
     for name in ("start", "end"):  # nodes of the first release take a pose only as a list
-        details["options"][name] = getattr(plan.options, name)
+        if isinstance(pose := getattr(plan.options, name), Pose):
+            details["options"][name] = pose
     uncovered = [(shapely.to_wkb(patch.shape, hex=True), patch.reason) for patch in plan.uncovered]
     if (version := version_of(plan)) > 1:  # the released messages have no fields for these
         details["folded"] = [number for number, step in enumerate(plan.steps) if step.folded]
