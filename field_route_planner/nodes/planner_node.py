@@ -203,6 +203,11 @@ class PlannerNode(Node):
             "working_distance": round(summary.working_distance, 1),
             "idle_distance": round(summary.idle_distance, 1),
         }
+        if summary.tonne_km is not None:
+            figures["tonne_km"] = round(summary.tonne_km, 3)
+        figures |= {
+            f"idle_distance_{cost.pattern}": round(cost.idle_distance, 1) for cost in summary.patterns
+        }
         path = plan_to_path(plan, message.header, self._spacing)
         warnings = tuple(dict.fromkeys(plan.job.warnings + plan.warnings))
         return Publication(message, path, plan_to_markers(plan, message.header), warnings, figures)

@@ -14,7 +14,7 @@ from ..values import Floats, Ints
 from . import style, wording
 from .facts import soil_load
 from .map import Viewport, map_layers, scale_bar
-from .marks import Area, Mark, Text
+from .marks import Area, Layer, Mark, Text
 from .raster import rasterise, shortened
 from .traffic import traffic_of
 
@@ -75,19 +75,19 @@ def draw_soil_picture(plan: Plan) -> bytes:
             marks += [Area(shapely.box(x, y + 19, x + 24, y + 35), colour), Text((x + 30, y + 27), label, 15)]
     sheet = rasterise(marks, size, style.PAPER)
     for left, soil in zip(lefts, maps, strict=False):
-        sheet.paste(on_the_ground(plan, view, soil), (left, _HEAD_PX))
+        sheet.paste(on_the_ground(plan, view, soil, scale_bar(view)), (left, _HEAD_PX))
     return _png(sheet)
 
 
-def on_the_ground(plan: Plan, viewport: Viewport, soil: SoilMap) -> Image.Image:
-    """The map on the field, under its edge and its depots."""
-    size, layers = (viewport.width, viewport.height), [*map_layers(plan, viewport), scale_bar(viewport)]
+def on_the_ground(plan: Plan, viewport: Viewport, soil: SoilMap, *above: Layer) -> Image.Image:
+    """The map on the field, under its edge, its depots and any further layers."""
+    size, layers = (viewport.width, viewport.height), [*map_layers(plan, viewport), *above]
 
     def drawn(*names: str) -> Image.Image:
         marks = [mark for layer in layers if layer.name in names for mark in layer.marks]
         return rasterise(marks, size, style.SURROUNDINGS)
 
-    bare, whole = drawn("ground"), drawn("ground", "edge", "places", "scale")
+    bare, whole = drawn("ground"), drawn("ground", "edge", "places", *(layer.name for layer in above))
     coloured = np.array(soil.image.convert("RGBA").resize(size, Image.Resampling.NEAREST))
     coloured[(np.asarray(bare) != np.asarray(whole)).any(axis=2), 3] = 0
     return Image.alpha_composite(whole.convert("RGBA"), Image.fromarray(coloured)).convert("RGB")

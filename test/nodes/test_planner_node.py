@@ -14,7 +14,7 @@ from planner_client import RECTANGLE, ROBOT, Client, boundary, depots
 from rcl_interfaces.srv import DescribeParameters
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import NavSatFix
-from shapely import Polygon, box
+from shapely import LineString, Polygon, box
 from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -27,6 +27,7 @@ from field_route_planner.nodes.support.convert import job_to_msg, plan_from_msg,
 from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Step
 from field_route_planner.replanning import replan
+from field_route_planner.report.page import write_page
 
 WIDER = [(0, 0), (100, 0), (100, 70), (0, 70)]
 
@@ -154,7 +155,38 @@ def test_every_field_of_machine_and_options_is_a_parameter(ros):
     described = ros.call(DescribeParameters, "planner_node/describe_parameters", request).descriptors
     assert [item.name for item in described if item.description] == names
     unranged = {item.name for item in described if not (item.floating_point_range or item.integer_range)}
-    assert unranged == {"reverse", "headland_order", "objective", "start", "end"}
+    choices = {"headland_order", "objective", "layout", "pattern", "lap_direction"}
+    assert unranged == {"reverse", "tramlines", "start", "end", "side_headlands", *choices}
+
+
+def test_a_drivers_choices_reach_the_plan(ros):
+    """A start on the boundary with no heading, a pattern with its costs, and the load on the soil."""
+    client = Client(ros)
+    client.boundary.publish(boundary())
+    chosen = {"pattern": "skip-row", "lap_direction": "clockwise"}
+    ros.start("planner_node", width=5, turn_radius=2.5, empty_mass=2, start_pose=[20, 0], **chosen)
+    plan = plan_from_msg(client.plan())
+    assert plan.options == Options(start=(20, 0), **chosen)
+    assert np.hypot(*(plan.steps[0].points[0] - (20, 0))) < 2
+    assert len(plan.baseline.patterns) == 4
+    values = {pair.key: pair.value for pair in ros.diagnostic("planner_node", "Planned").values}
+    assert float(values["tonne_km"]) == pytest.approx(2 * plan.distances[-1] / 1000, abs=0.01)
+
+
+def test_unworked_ground_and_undriven_lines_are_warnings(ros):
+    """Three lines cover little of the field, and a fourth lies outside it. The operator is told of both, on
+    /diagnostics and in the report of the published plan."""
+    lines = [LineString([(x, 12), (x, 48)]) for x in (20, 25, 30, 140)]
+    client = Client(ros)
+    field = ros.publisher(msg.Field, "field", latched=True)
+    field.publish(job_to_msg(Job(box(0, 0, 100, 60), guidance=lines), Header(frame_id="map")))
+    ros.start("planner_node", width=5, turn_radius=2.5)
+    plan, status = plan_from_msg(client.plan()), ros.diagnostic("planner_node", "Planned")
+    assert status.level == status.WARN
+    listed = write_page(plan).partition('<ul class="warnings">')[2].partition("</ul>")[0]
+    for words in ("1 of the 4 guidance lines are not driven", "% of the ground is worked"):
+        assert words in status.message
+        assert words in listed
 
 
 def test_replan_is_relayed_and_survives_a_restart(ros):

@@ -163,3 +163,13 @@ def test_names_stay_text(report, name):
             assert shown in page.text_content(part)
         assert shown[:20] in page.text_content("#layer-places")
         assert page.locator("script").count() == 2
+
+
+def test_the_map_has_layers_of_passes_and_tonnes(report):
+    """Each takes the place of the route, with its own key, and needs no script."""
+    with report(two_trips(), java_script_enabled=False) as page:
+        parts = ("#map .route", "#map .passes", ".key.passes", "#map .tonnes", ".key.tonnes")
+        for layer, shown in (("passes", parts[1:3]), ("tonnes", parts[3:]), ("route", parts[:1])):
+            page.check(f"#show-{layer}")
+            assert tuple(part for part in parts if page.locator(part).first.is_visible()) == shown
+        assert "tonne-km of the load alone" in page.inner_text("#soil")
