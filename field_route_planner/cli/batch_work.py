@@ -56,6 +56,9 @@ class BatchTask(Task):
         text = stable_text((job.name, job.datum, job.depots, job.gates, *counts))
         text += stable_text(([road.width for road in job.roads], self.machine, self.options, self.auto_depot))
         text += repr(sorted(path.name for path in self.outputs))
+        if job.no_work or job.rows:  # a job without them keeps the fingerprint that it had
+            shapes += [*job.no_work, *job.rows]
+            text += f"{len(job.no_work)} zones, {len(job.rows)} rows"
         return hashlib.sha256(text.encode() + b"".join(shapely.to_wkb(shapes))).hexdigest()
 
 
