@@ -58,10 +58,18 @@ class RigBase:
 
     def divide_field(self) -> tuple[list[RigStretch], list[Polygon]]:
         """The headland work, and the mainland inside it."""
-        room, (spans, within) = self.network.room, self._reachable
-        passes = [lane for lane in spans if lane.for_work]
-        work, untreated = headland_work(room, clipped([s for lane in passes for s in lane.workable], spans))
-        return work, mainland(room.site, untreated, within)
+        return list(self._work[0]), mainland(self.network.site, self.untreated, self._reachable[1])
+
+    @property
+    def untreated(self) -> BaseGeometry | None:
+        """What the headland work leaves; None if there is no such work."""
+        return self._work[1]
+
+    @cached_property
+    def _work(self) -> tuple[list[RigStretch], BaseGeometry | None]:
+        spans = self._reachable[0]
+        workable = [stretch for lane in spans if lane.for_work for stretch in lane.workable]
+        return headland_work(self.network.room, clipped(workable, spans))
 
     def place(self, work: list[RigStretch]) -> Fixtures:
         """Adds the stops, and this work on the headland, to the network."""

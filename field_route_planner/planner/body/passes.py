@@ -37,8 +37,7 @@ def lay_passes(room: Room) -> tuple[list[RigLane], list[Corner], list[Lane]]:
     """
     site = room.site
     guides = headland_lanes(site)
-    # An implement that is set off to one side is worked with that side to the boundary.
-    side = 1 if site.machine.implement_left > 0 else -1
+    side = room.boundary_side
     # The ways back depend on nothing else, and the fitting lets other threads run.
     rings = [guide for guide in guides if guide.curve.closed and guide.level in (0, guides[-1].level)]
     with ThreadPoolExecutor(1) as pool:

@@ -1,10 +1,12 @@
 """The part of the layout and graph that is the same whichever way the tracks run."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.curve import Curve
 from ...geometry.ground import polygons
@@ -29,7 +31,18 @@ class BaseNetwork:
     roads: Roads
 
     def divide_field(self) -> tuple[list[Stretch], list[Polygon]]:
-        """The headland work, and the mainland inside it.
+        """The headland work, and the mainland inside it."""
+        work, within = self._work
+        return list(work), mainland(self.network.site, self.untreated, within)
+
+    @cached_property
+    def untreated(self) -> BaseGeometry | None:
+        """What the headland work leaves; None if there is no such work."""
+        return ground_left(self.network.site, self._work[0])
+
+    @cached_property
+    def _work(self) -> tuple[list[Stretch], BaseGeometry | None]:
+        """The headland work, and the ground that the machine can get to if the field has other.
 
         A pass round an obstacle has no link to the outer passes until tracks are laid between them. So a
         lane counts as reachable if it lies in the same room as the main lanes: the same connected piece of
@@ -46,7 +59,7 @@ class BaseNetwork:
             within = shapely.MultiPolygon(list(rooms[ours])).buffer(2 * site.size.travel_clearance)
         found = {lane: part for label in (*joined, main) for lane, part in graph.reachable(label).items()}
         work = headland_work(site, [part for lane, part in found.items() if lane.kind == LaneKind.HEADLAND])
-        return work, mainland(site, ground_left(site, work), within)
+        return work, within
 
     def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
         """A copy of the network with these tracks linked into it, and the work on them."""

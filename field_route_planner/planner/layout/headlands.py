@@ -10,7 +10,6 @@ from ...geometry.curves.fitting import Guide, runs
 from ...geometry.curves.segments import YAW, ahead, left
 from ...geometry.curves.walls import distance_to, edges_of, rings_of, walls_along
 from ...geometry.ground import polygons
-from ...values import Floats
 from .dimensions import LayoutDimensions
 from .lanes import Lane, LaneKind
 from .obstacles import obstacles_of
@@ -18,7 +17,10 @@ from .site import Site
 from .swerves import Swerver
 
 SHORTEST_INNER_PASS_RADII = 16  # a shorter one would only chop the middle of the field into scraps
-MAX_FAILED_ANCHORS = 12  # seeds from which no closed curve was found, before a ring is given up
+FLANK_RADII = 0.3  # a wall that keeps this close to its tangent for a radius either way has no sharp corner
+ANCHOR_SHARES = (0.5, 0.37, 0.61, 0.23, 0.79, 0.11, 0.93)  # along a roomy part of a ring
+ASKEW_SINE = 0.25  # tracks at a larger angle to a narrow part have to turn in it
+MAX_FAILED_ANCHORS = 12  # roomy parts from which no closed curve was found, before a ring is given up
 
 
 def headland_lanes(site: Site) -> list[Lane]:
@@ -39,12 +41,8 @@ def headland_lanes(site: Site) -> list[Lane]:
             curves = curves or _any_circle(ground, clearance)
             closed = walls_along(curve.points() for curve in curves)
             curves += [curve for guide in guides for curve in _leftovers(guide, closed, size)]
-        elif site.options.headlands is None and not site.machine.has_body:
-            curves = [
-                curve
-                for curve in curves
-                if curve.turning < 0 or curve.length > SHORTEST_INNER_PASS_RADII * size.radius
-            ]
+        else:
+            curves = _inner_passes(site, guides, curves)
         if ground is not site:
             swerver = Swerver(site, obstacles.shapes[obstacles.rings <= level])
             curves = [part for curve in curves for part in swerver.past(curve).curves]
@@ -54,18 +52,40 @@ def headland_lanes(site: Site) -> list[Lane]:
     return lanes
 
 
+def _inner_passes(site: Site, guides: list[Guide], rings: list[Curve]) -> list[Curve]:
+    """The rings that are worth driving, and open passes along narrow parts in which no ring can turn."""
+    size = site.size
+    closed, shortest = walls_along(ring.points() for ring in rings), SHORTEST_INNER_PASS_RADII * size.radius
+    if site.options.headlands is None and not site.machine.has_body:
+        rings = [ring for ring in rings if ring.turning < 0 or ring.length > shortest]
+    strips = [c for guide in guides for c in _leftovers(guide, closed, size) if c.length > shortest / 2]
+    if not strips:
+        return rings
+    # A narrow part that runs the same way as the field is left to the tracks, which go on through it.
+    chords = np.diff(edges_of(rings_of(site.outline)).reshape(-1, 2, 2), axis=1)[:, 0]
+    yaws = np.linspace(0, np.pi, 90, endpoint=False)
+    main = yaws[np.abs(chords @ left(yaws).T).sum(axis=0).argmin()]
+
+    def metres_askew(curve: Curve) -> float:
+        headings = curve.poses(curve.spaced(size.radius))[:, YAW]
+        return float((np.abs(np.sin(headings - main)) > ASKEW_SINE).mean()) * curve.length
+
+    return rings + [strip for strip in strips if metres_askew(strip) > shortest / 2]
+
+
 def _room(site: Site, offset: float) -> BaseGeometry:
     """Where the centre line may lie, cut back so that the machine can bend round every inward corner."""
     room = site.inset(offset)
     radius = 1.02 * site.size.radius
     if offset >= radius or room.is_empty:
         return room
-    discs = shapely.buffer(shapely.points(_swing_centres(site, room, offset, radius)), radius, quad_segs=16)
-    return shapely.MultiPolygon(polygons(room.difference(shapely.union_all(discs))))
+    return shapely.MultiPolygon(
+        polygons(room.difference(shapely.union_all(_swings(site, room, offset, radius))))
+    )
 
 
-def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float) -> Floats:
-    """For each inward corner, the centre of a turning circle that passes it at `offset`."""
+def _swings(site: Site, room: BaseGeometry, offset: float, radius: float) -> np.ndarray:
+    """For each inward corner, a turning circle that passes it at `offset`."""
     edges = edges_of(rings_of(room))
     short = np.hypot(*(edges[:, 2:] - edges[:, :2]).T) < 0.15 * offset  # the chords of the arcs round corners
     middles = (edges[short, :2] + edges[short, 2:]) / 2
@@ -80,8 +100,18 @@ def _swing_centres(site: Site, room: BaseGeometry, offset: float, radius: float)
     outside = ~shapely.contains_xy(site.field, probes[..., 0], probes[..., 1])
     outside |= distance_to(site.walls, probes.reshape(-1, 2)).reshape(outside.shape) < 0.05 * offset
     centres = corner + depths[outside.cumprod(axis=1).sum(axis=1), None] / 2 * direction
+    # On the flank of a thin bank, even that would bulge on both sides. There only the circle's cap is needed.
+    thin, along = ~outside.all(axis=1), radius * direction[:, ::-1] * (1, -1)
+    for side in (along, -along):
+        thin &= distance_to(site.walls, corner + side) < FLANK_RADII * radius
+    centres[thin] = corner[thin] + (radius - offset) * direction[thin]
     _, distinct = np.unique(np.round(centres / (0.01 * radius)), axis=0, return_index=True)
-    return centres[distinct]
+    discs = np.asarray(shapely.buffer(shapely.points(centres[distinct]), radius, quad_segs=16))
+    caps = distinct[thin[distinct]]
+    a, b, out = corner[caps] + along[caps], corner[caps] - along[caps], -radius * direction[caps]
+    fronts = shapely.polygons(np.stack([a, b, b + out, a + out], axis=1))
+    discs[thin[distinct]] = shapely.intersection(discs[thin[distinct]], fronts)
+    return discs
 
 
 def _cycles(guide: Guide, walls: Walls, clearance: float, size: LayoutDimensions) -> list[Curve]:
@@ -98,7 +128,9 @@ def _cycles(guide: Guide, walls: Walls, clearance: float, size: LayoutDimensions
     failures = 0
     while roomy.any() and failures < MAX_FAILED_ANCHORS:
         first, end = max(runs(roomy, cyclic=True), key=lambda run: run[1] - run[0])
-        found = guide.cycle((first + end) // 2 % count, usable)
+        # No turn may pass a single seed on a tight bend, so a ring is not given up for one.
+        anchors = dict.fromkeys((first + int(share * (end - first))) % count for share in ANCHOR_SHARES)
+        found = next(filter(None, (guide.cycle(anchor, usable) for anchor in anchors)), None)
         roomy[np.arange(first, end) % count] = False
         if found is None:
             failures += 1

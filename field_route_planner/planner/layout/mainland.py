@@ -39,7 +39,9 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
         new = (first >= np.maximum(own, chords)[:, None]).any(axis=1)
         chords += len(at) - 1
         for a, b in runs(~new):  # switching off for a few metres gains nothing
-            if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
+            # The end of a ring counts as treated by its own beginning, though a wedge lies between them.
+            goes_on = b < len(at) or (stretch.lane.curve.closed and new[0])
+            if a > 0 and goes_on and at[min(b, len(at) - 1)] - at[a] < 2 * size.width:
                 new[a:b] = True
         parts = [Stretch(stretch.lane, at[max(a - 1, 0)], at[min(b, len(at) - 1)]) for a, b in runs(new)]
         work += [part for part in parts if part.length > min(size.width, size.radius)]

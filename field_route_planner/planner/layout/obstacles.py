@@ -12,9 +12,12 @@ from shapely.geometry.base import BaseGeometry
 from ...geometry.curves.walls import rings_of, walls_along
 from ...geometry.ground import polygons
 from ...values import Floats, Ints
+from .dimensions import LayoutDimensions
 from .site import Site
 
 SMALL_SHARE = 0.6  # of the working width or the turning radius: an obstacle up to this wide gets a swerve
+
+LARGE_SHARE = 4.0  # of the same: tracks turn back at a wider one
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,15 +79,17 @@ def _group_widths(shapes: np.ndarray, gap: float) -> Floats:
 
 
 def _rings_to_turn(site: Site, widths: Floats) -> Ints:
-    """Enough for a machine that ends its track head-on to steer past. It need not turn round there, as it
-    must at the boundary, since the track goes on behind the obstacle."""
+    """Enough for a machine that ends its track head-on to steer past, and go on behind the obstacle. Only
+    where that is a long way round does it get room to turn back, as at the boundary."""
     size = site.size
     half = widths / 2
     depth = np.sqrt((size.radius + half + size.travel_clearance) ** 2 - size.radius**2) - half
     if site.machine.has_body:
         depth += site.machine.front + site.machine.hitch + (site.machine.trailer_length or 0)
         depth += site.machine.implement_behind
-    return np.ceil((depth - site.options.overlap) / size.spacing).astype(np.int64).clip(1, size.lane_count)
+    to_turn_back = min(LayoutDimensions.of(site.machine, site.options).lane_count, size.lane_count)
+    to_pass = np.ceil((depth - site.options.overlap) / size.spacing).astype(np.int64).clip(1, to_turn_back)
+    return np.where(widths > LARGE_SHARE * max(size.width, size.radius), to_turn_back, to_pass)
 
 
 def _clear_of_other_passes(site: Site, shapes: np.ndarray, rings: Ints, rim: BaseGeometry) -> Ints:
