@@ -26,7 +26,7 @@ def ways_past_obstacles(room: Room, tracks: list[Curve]) -> list[list[Way]]:
     """The ways along each track. A track that has no room to swerve is broken in two."""
     site = room.site
     small = obstacles_of(site).small
-    if not len(small):
+    if not len(small) or site.job.rows:
         return [ways_along(room, track) for track in tracks]
     around = site.field.envelope.buffer(10 * room.sight, join_style="mitre")
     walls = ring_walls(around.difference(shapely.union_all(small)))

@@ -26,6 +26,8 @@ MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by
 def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = ()) -> list[Layout]:
     """One layout if the user gave a direction, or else a few that differ on the mainland's largest part.
     Any one of the `candidates` may become a further depot."""
+    if site.job.rows:  # they are driven exactly, so they do not swerve
+        return _layouts(site, mainland, candidates)
     layouts = _layouts(obstacles_of(site).cleared, mainland, candidates)
     return [past_obstacles(site, layout) for layout in layouts]
 

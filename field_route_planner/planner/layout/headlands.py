@@ -101,7 +101,7 @@ def _swings(site: Site, room: BaseGeometry, offset: float, radius: float) -> np.
     outside |= distance_to(site.walls, probes.reshape(-1, 2)).reshape(outside.shape) < 0.05 * offset
     centres = corner + depths[outside.cumprod(axis=1).sum(axis=1), None] / 2 * direction
     # On the flank of a thin bank, even that would bulge on both sides. There only the circle's cap is needed.
-    thin, along = ~outside.all(axis=1), radius * direction[:, ::-1] * (1, -1)
+    thin, along = ~np.asarray(outside.all(axis=1)), radius * direction[:, ::-1] * (1, -1)
     for side in (along, -along):
         thin &= distance_to(site.walls, corner + side) < FLANK_RADII * radius
     centres[thin] = corner[thin] + (radius - offset) * direction[thin]
