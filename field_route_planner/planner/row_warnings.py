@@ -7,7 +7,8 @@ from ..geometry.curves.walls import distance_to, walls_along
 from ..geometry.ground import spared_ground
 from ..geometry.treated import implement_line
 from ..plan import Kind, Plan
-from .layout.rows import EXACT_METRES, name_row, planted
+from .layout.planted import planted
+from .layout.rows import EXACT_METRES, name_row
 from .layout.site import Site
 from .layout.wheel_lines import OFF_A_ROW_METRES
 
@@ -47,7 +48,7 @@ def _rows_missed(plan: Plan, site: Site) -> tuple[str, ...]:
 
 def rows_crossed(plan: Plan, site: Site) -> tuple[str, ...]:
     """A warning if the vehicle is on the rows' swaths anywhere but along a row."""
-    travel = [step for step in plan.steps if step.kind == Kind.TRAVEL]
+    travel = [step for step in plan.steps if step.kind == Kind.TRAVEL or step.headland]
     if not travel or not site.job.rows:
         return ()
     counts = [int(step.length / PROBE_METRES) + 1 for step in travel]

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from ...geometry._geometry import Graph, draw_link
 from ...options import Objective
 from ...values import Floats, Ints, Mask
+from ..graph.keeping_lines import joined_with_most
 from ..graph.threads import threads_for_paths
 from ..layout.lanes import LaneKind
-from ..layout.rows import has_rows
+from ..layout.planted import has_rows
 from .keeping_lines import lane_surcharges, link_surcharges, wheel_lines
 from .lanes import RigLane, RigStretch
 from .network import RigLinks, RigNetwork
@@ -54,7 +55,10 @@ class RigGraph:
             self._used, laps
         )
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
-        self._list_edges(*self._surcharges() if keeping_lines else (np.zeros(len(self._lane)), 0.0))
+        self._on_lanes, self._on_links = np.zeros(len(self._lane)), np.zeros(len(self._links.tails))
+        if keeping_lines:
+            self._on_lanes, self._on_links = self._surcharges()
+        self._list_edges(self._on_lanes, self._on_links)
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
         self._against = Graph(self._node_count, self._heads, self._tails, self._weights)
 
@@ -62,6 +66,13 @@ class RigGraph:
     def labels(self) -> Ints:
         """Nodes with the same label can reach each other."""
         return self._graph.components()
+
+    def sparing_the_rows(self, nodes: Ints) -> Mask:
+        """For each node, whether the machine can get there and back from most of `nodes` and cross no row."""
+        extra = np.zeros(len(self._kinds))
+        for chosen, amounts in ((self._kinds < LINK, self._on_lanes), (self._kinds == LINK, self._on_links)):
+            extra[chosen] = amounts[self._index[chosen]]
+        return joined_with_most(nodes, self._node_count, self._tails, self._heads, extra)
 
     def members(self, label: int) -> Ints:
         return np.flatnonzero(self.labels == label)
@@ -179,7 +190,7 @@ class RigGraph:
                 on_lanes[first:end] = lane_surcharges(lines, lane, *ends)
         return on_lanes, link_surcharges(self.network, lines, self._links)
 
-    def _list_edges(self, on_lanes: Floats, on_links: Floats | float) -> None:
+    def _list_edges(self, on_lanes: Floats, on_links: Floats) -> None:
         room, links, costs, machine = self._room, self._links, self.site.costs, self.site.machine
         a, b, length = 4 * self._first, 4 * self._second, self._end - self._start
         must_fold, slow = np.zeros(len(a), bool), np.zeros(len(a))

@@ -8,7 +8,7 @@ from ...geometry._geometry import draw_link
 from ...rig.shape import placed
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
-from ..layout.rows import has_rows
+from ..layout.planted import has_rows
 from ..layout.wheel_lines import WheelLines, probe_step
 from .lanes import RigLane
 from .network import RigLinks, RigNetwork

@@ -10,8 +10,9 @@ from shapely.geometry.base import BaseGeometry
 from ...geometry.ground import spared_ground
 from ...rig.shape import Part
 from ..layout.lanes import LaneKind
-from ..layout.no_work import Span, clear_spans, within
-from ..layout.rows import EXACT_METRES, planted
+from ..layout.no_work import Span, clear_spans, shortened, within
+from ..layout.planted import planted
+from ..layout.rows import EXACT_METRES
 from .lanes import SNAP_METRES, RigLane, RigStretch
 from .room import Room
 
@@ -26,7 +27,7 @@ def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
         spans_of = _spans_off(zones, rig.implement)
         kept = [part for stretch in kept for part in _parts(stretch, spans_of)]
     for body in rig.bodies if job.rows else ():
-        spans_of = _spans_off(planted(room.site).ground.buffer(-EXACT_METRES), body)
+        spans_of = _spans_off(planted(room.site).ground.buffer(-EXACT_METRES), body, 1.5 * room.radius)
         kept = [
             part
             for stretch in kept
@@ -35,13 +36,15 @@ def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
     return kept
 
 
-def _spans_off(ground: BaseGeometry, part: Part) -> SpansOf:
-    """For the line across the front of the part, which for the implement is all of it."""
+def _spans_off(ground: BaseGeometry, part: Part, early: float = 0.0) -> SpansOf:
+    """For the line across the front of the part, which for the implement is all of it. Each span
+    ends `early` by some metres, in which the rig can turn away."""
 
     @cache
     def spans_of(lane: RigLane) -> list[Span]:
         bars = lane.room.rig.corners(part, lane.states)[:, :2]
         spans = clear_spans(ground, lane.stations, np.concatenate([bars[:-1], bars[1:]], axis=1))
+        spans = shortened(spans, early, lane.length)
         return [(_snapped_inwards(lane, low, 1), _snapped_inwards(lane, high, -1)) for low, high in spans]
 
     return spans_of

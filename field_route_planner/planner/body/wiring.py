@@ -7,7 +7,7 @@ import numpy as np
 from ...geometry.curves.walls import distance_to, walls_along
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
-from ..layout.rows import has_rows, planted
+from ..layout.planted import has_rows, planted
 from .corners import Corner
 from .keeping_lines import drop_crossings, wheel_lines
 from .lanes import RigLane

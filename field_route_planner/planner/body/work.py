@@ -11,6 +11,7 @@ import numpy as np
 from ...errors import PlanningError
 from ...job import Depot, Gate
 from ...values import Ints, Mask, Near, Pose
+from ..graph.lifting import without_crossings
 from ..graph.pieces import in_phases, longest_piece
 from ..graph.terminals import Terminal, named_place, no_way
 from ..graph.work import Phase, WorkGraph
@@ -135,12 +136,11 @@ def place_work(
             raise out_of_reach(room, start) if isinstance(start, Depot) else no_way(Terminal.START)
     wanted = sum(max((float(np.ptp(work_span(way.lane))) for way in ways), default=0) for ways in tracks)
     wanted -= sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept)
+    groups = in_phases(site, pieces, next(iter(anchors(site)), None))
+    phases = [_phase(group, marks, graph.at_work, inside) for group in groups]
     return WorkGraph(
         graph,
-        [
-            _phase(group, marks, graph.at_work, inside)
-            for group in in_phases(site, pieces, next(iter(anchors(site)), None))
-        ],
+        without_crossings(phases, graph.sparing_the_rows) if site.job.rows else phases,
         depots,
         first,
         terminal_nodes(ends, end, depots),

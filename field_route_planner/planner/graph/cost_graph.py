@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from ...geometry._geometry import Graph
 from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opposite
 from ...options import Objective
-from ...values import Floats, Ints
+from ...values import Floats, Ints, Mask
 from ..layout.lanes import Lane, LaneKind, Stretch
-from ..layout.rows import has_rows
-from .keeping_lines import lane_surcharges, link_surcharges, wheel_lines
+from ..layout.planted import has_rows
+from .keeping_lines import joined_with_most, lane_surcharges, link_surcharges, wheel_lines
 from .network import Links, Network
 from .shapes import shapes_along
 from .threads import threads_for_paths
@@ -50,13 +50,23 @@ class CostGraph:
         )
         self._middles = (self._start + self._end) / 2
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
-        self._list_edges(*self._surcharges() if keeping_lines else (np.zeros(len(self._lane)), 0.0))
+        self._on_lanes, self._on_links = np.zeros(len(self._lane)), np.zeros(len(self._links.tails))
+        if keeping_lines:
+            self._on_lanes, self._on_links = self._surcharges()
+        self._list_edges(self._on_lanes, self._on_links)
         self._graph = Graph(self._node_count, self._tails, self._heads, self._weights)
 
     @cached_property
     def labels(self) -> Ints:
         """Nodes with the same label can reach each other."""
         return self._graph.components()
+
+    def sparing_the_rows(self, nodes: Ints) -> Mask:
+        """For each node, whether the machine can get there and back from most of `nodes` and cross no row."""
+        extra = np.zeros(len(self._kinds))
+        for chosen, amounts in ((self._kinds < LINK, self._on_lanes), (self._kinds == LINK, self._on_links)):
+            extra[chosen] = amounts[self._index[chosen]]
+        return joined_with_most(nodes, self._node_count, self._tails, self._heads, extra)
 
     def members(self, label: int) -> Ints:
         """The nodes with this label at which the machine is in forward gear."""
@@ -167,7 +177,7 @@ class CostGraph:
                 on_lanes[first:end] = lane_surcharges(network, lines, lane, *ends)
         return on_lanes, link_surcharges(network, lines)
 
-    def _list_edges(self, on_lanes: Floats, on_links: Floats | float) -> None:
+    def _list_edges(self, on_lanes: Floats, on_links: Floats) -> None:
         network, links, machine = self.network, self._links, self.network.site.machine
         a, b, length = 2 * self._first, 2 * self._second, self._end - self._start
         arcs = self._arcs()

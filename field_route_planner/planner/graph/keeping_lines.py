@@ -5,15 +5,17 @@ from dataclasses import fields
 import numpy as np
 import shapely
 
+from ...geometry._geometry import Graph
 from ...geometry.curves.segments import CURVATURE, LENGTH, YAW, advance, ahead, chain, left
 from ...geometry.curves.walls import edges_of, rings_of, walls_along
 from ...rig.swath import cross
-from ...values import Floats, Ints
+from ...values import Floats, Ints, Mask
 from ..layout.lanes import Lane, LaneKind
-from ..layout.rows import has_rows, planted
+from ..layout.planted import has_rows, planted
 from ..layout.wheel_lines import WheelLines, probe_step, run_outs
 from .network import Links, Network
 
+GRAZING_COST = 30.0  # a wheel touches the corner of a swath, for less than a metre
 WIDER = 1.003  # than the tightest turn, so that one still fits where the lane is not quite straight
 SHARPEST_RADIANS = 2.7  # of a turn from a track onto a lane
 
@@ -114,6 +116,15 @@ def lane_surcharges(network: Network, lines: WheelLines, lane: Lane, starts: Flo
     totals = np.r_[0.0, (extra * np.diff(stations)).cumsum()]
     laps, rest = np.divmod([starts, ends], curve.length)
     return np.diff(laps * totals[-1] + np.interp(rest, stations, totals), axis=0)[0]
+
+
+def joined_with_most(nodes: Ints, count: int, tails: Ints, heads: Ints, surcharges: Floats) -> Mask:
+    """Which of a graph's `count` nodes share a component with most of `nodes`, by edges that cost next to
+    nothing extra. All do if those nodes themselves are not joined so."""
+    free = surcharges < GRAZING_COST
+    labels = Graph(count, tails[free], heads[free], np.ones(free.sum())).components()
+    sizes = np.bincount(labels[nodes], minlength=1)
+    return labels == sizes.argmax() if 2 * sizes.max() > len(nodes) > 0 else np.ones(count, bool)
 
 
 def _probes(network: Network, links: Links) -> tuple[Floats, Ints, Floats]:

@@ -1,25 +1,60 @@
 """Work is cut where the implement must be lifted: over `no_work` zones, and on the headland over rows."""
 
+from collections.abc import Callable
+from functools import cache
+
 import numpy as np
-from shapely.geometry.base import BaseGeometry
 
 from ...geometry.ground import spared_ground
+from ...values import Ints, Mask
 from ..layout.lanes import Lane, LaneKind, Stretch
-from ..layout.no_work import Span, is_by_a_wide_zone, spans_off, within
-from ..layout.rows import EXACT_METRES, planted
+from ..layout.no_work import Span, is_by_a_wide_zone, shortened, spans_off, within
+from ..layout.planted import planted
+from ..layout.rows import EXACT_METRES
 from ..layout.site import Site
 from .network import Network
 from .wiring import link_to_lanes_near
+from .work import P, Phase
 
 
 def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
     """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
-    if site.job.no_work:
-        work = _off(site, work, spared_ground(site.job), site.size.width, set(LaneKind))
-    if site.job.rows:
-        width = site.machine.body_width - 2 * EXACT_METRES
-        work = _off(site, work, planted(site).ground, max(width, EXACT_METRES), {LaneKind.HEADLAND})
+    if not (site.job.no_work or site.job.rows):
+        return work
+
+    @cache
+    def off_zones(lane: Lane) -> list[Span]:
+        return spans_off(spared_ground(site.job), lane.curve, site.size.width)
+
+    @cache
+    def off_rows(lane: Lane) -> list[Span]:
+        """The pass ends early enough for the machine to turn away."""
+        if lane.kind != LaneKind.HEADLAND:
+            return [(0.0, lane.curve.length)]
+        width = max(site.machine.body_width - 2 * EXACT_METRES, EXACT_METRES)
+        spans = spans_off(planted(site).ground, lane.curve, width)
+        return shortened(spans, 1.5 * site.size.radius, lane.curve.length)
+
+    for spans_of in [off_zones] * bool(site.job.no_work) + [off_rows] * bool(site.job.rows):
+        work = [
+            Stretch(s.lane, *span) for s in work for span in within(spans_of(s.lane), s.start, s.end, site)
+        ]
     return work
+
+
+def without_crossings(phases: list[Phase[P]], joined_with: Callable[[Ints], Mask]) -> list[Phase[P]]:
+    """Less the headland work that the machine could reach or leave only across rows."""
+    rows = [phase.entries for phase in phases if phase.pieces[0].lane.kind == LaneKind.TRACK]
+    joined, kept = joined_with(np.concatenate([np.empty(0, np.int64), *rows])), []
+    for phase in phases:
+        usable = (joined[phase.entries] & joined[phase.exits]).reshape(-1, 2)
+        numbers = np.flatnonzero(usable.any(axis=1))
+        if phase.pieces[0].lane.kind == LaneKind.TRACK:
+            kept.append(phase)
+        elif len(numbers):
+            arcs = (2 * numbers[:, None] + np.where(usable[numbers], (0, 1), (1, 0))).ravel()
+            kept.append(Phase([phase.pieces[n] for n in numbers], phase.entries[arcs], phase.exits[arcs]))
+    return kept
 
 
 def turn_on_zones(network: Network, work: list[Stretch]) -> None:
@@ -33,18 +68,3 @@ def turn_on_zones(network: Network, work: list[Stretch]) -> None:
         exits = 2 * spots + np.array([side for _, _, side in ends], np.int64)
         network.link(exits, exits ^ 1)
         link_to_lanes_near(network, exits)
-
-
-def _off(
-    site: Site, work: list[Stretch], ground: BaseGeometry, width: float, kinds: set[LaneKind]
-) -> list[Stretch]:
-    spans: dict[Lane, list[Span]] = {}
-    kept = []
-    for stretch in work:
-        if (lane := stretch.lane).kind not in kinds:
-            kept.append(stretch)
-            continue
-        if lane not in spans:
-            spans[lane] = spans_off(ground, lane.curve, width)
-        kept += [Stretch(lane, *span) for span in within(spans[lane], stretch.start, stretch.end, site)]
-    return kept

@@ -7,8 +7,8 @@ from ...geometry.curves.walls import distance_to, walls_along
 from ...values import Floats, Ints
 from ..layout.dimensions import LayoutDimensions
 from ..layout.lanes import Lane, LaneKind
+from ..layout.planted import has_rows
 from ..layout.roads import Roads
-from ..layout.rows import has_rows
 from ..layout.wheel_lines import keeps_tramlines
 from .keeping_lines import drop_crossings, wire_run_outs, wire_tramlines
 from .network import Links, Network, both_ways

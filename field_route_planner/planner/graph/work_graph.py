@@ -11,7 +11,7 @@ from ..layout.rows import no_row_fits
 from ..layout.site import Site
 from ..layout.wheel_lines import keeps_lines
 from .cost_graph import CostGraph
-from .lifting import lifted, turn_on_zones
+from .lifting import lifted, turn_on_zones, without_crossings
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
@@ -93,9 +93,12 @@ def place_work(
         if inside[node]
     }
     bounds = np.cumsum([len(stops), *map(len, groups)])
+    phases = [
+        _phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)
+    ]
     return WorkGraph(
         graph,
-        [_phase(group, spots[a:b], inside) for group, a, b in zip(groups, bounds, bounds[1:], strict=False)],
+        without_crossings(phases, graph.sparing_the_rows) if site.job.rows else phases,
         depots,
         terminal_nodes(starts, start, depots),
         terminal_nodes(ends, end, depots),

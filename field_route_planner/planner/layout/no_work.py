@@ -62,6 +62,11 @@ def spans_off(ground: BaseGeometry, curve: Curve, width: float) -> list[Span]:
     return clear_spans(ground, stations, np.stack(corners, axis=1))
 
 
+def shortened(spans: list[Span], metres: float, length: float) -> list[Span]:
+    """By this much at each end that is not an end of the lane, which has this length."""
+    return [(low + metres * (low > 0), high - metres * (high < length - 1e-6)) for low, high in spans]
+
+
 def within(spans: list[Span], start: float, end: float, site: Site) -> list[Span]:
     """The parts of the spans between two stations, less stubs that are not worth switching on for."""
     least = min(site.size.width / 6, 1.0, 0.9 * (end - start))

@@ -34,7 +34,7 @@ _REMEDIES = {
     THIN: "work it with a narrower implement",
     NO_TURN: "allow more headland passes, or try another direction",
     NO_LINE: "add a line there",
-    NO_ROW: "check the working width against the spacing of the rows",
+    NO_ROW: "add a row there, or check the working width",
     BY_A_ZONE: "try another direction, or a narrower implement",
     NO_PASS: "try another number of headland passes, or another direction",
     CORNER: "a machine that turns tighter would reach more",

@@ -12,7 +12,8 @@ from ...geometry.curves.walls import distance_to, walls_along
 from ...geometry.ground import spared_ground
 from ...values import Floats, Mask
 from .guidance import ab_line
-from .rows import has_rows, planted
+from .obstacles import obstacles_of
+from .planted import has_rows, planted
 from .site import Site
 
 # A wheel counts as off its line more and more between these distances from it.
@@ -69,9 +70,10 @@ class WheelLines:
         return extra
 
     def crosses_a_row(self, points: Floats) -> Mask:
-        """Whether each point is off the lines and on the swath of a row, beyond the headland."""
+        """Whether each point is off the lines and on the swath of a row, beyond the headland. A small
+        obstacle has no headland."""
         site = self._site
         found = np.asarray(shapely.contains_xy(planted(site).swaths, *points.T))
-        found[found] = distance_to(site.walls, points[found]) > site.size.headland_depth
+        found[found] = distance_to(obstacles_of(site).cleared.walls, points[found]) > site.size.headland_depth
         found[found] = distance_to(self._tracks, points[found]) > OFF_A_ROW_METRES[1]
         return found
