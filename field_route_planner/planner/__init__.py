@@ -13,6 +13,7 @@ from .effort import Effort
 from .graph.near import loosened, moves_to_mention
 from .layout.site import survey
 from .point import plan_for_point
+from .row_warnings import row_warnings
 
 
 def plan_route(
@@ -38,7 +39,7 @@ def plan_route(
     else:
         plan = plan_for_point(site, effort)
     plan = replace(plan, job=job)  # the site has it rounded as in a file
-    plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan)))
+    plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan), *row_warnings(plan, site)))
     require_safe(plan)
     effort.reached(1.0)
     return plan

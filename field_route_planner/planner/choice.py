@@ -6,6 +6,7 @@ from dataclasses import replace
 from ..errors import FieldTooSmallError, PlanningError
 from ..machine import Machine
 from ..options import Objective
+from .beside_zones import link_beside_zones
 from .effort import Effort
 from .graph.instance_builder import InstanceBuilder
 from .graph.pieces import LONG_TRACK_TANKS, tank_length
@@ -37,7 +38,7 @@ def link_cheapest(
     for number, layout in enumerate(candidates):
         progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
         try:
-            work_graph = link(layout)
+            layout, work_graph = link_beside_zones(site, layout, link)
             builder = InstanceBuilder(work_graph, progress)
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
