@@ -12,6 +12,7 @@ from ..layout.direction import lay_tracks
 from ..layout.layout import Layout
 from ..layout.site import Site
 from ..layout.uncovered import account_for
+from ..stored_lanes import store_tracks
 from .applied import applied_ground
 from .base import lay_headlands
 from .steps import driven, measure, route_steps
@@ -50,4 +51,5 @@ def plan_for_rig(site: Site, effort: Effort) -> Plan:
         baseline,
         road_warnings=base.warnings,
         work_warnings=builder.work_graph.warnings,
+        lanes=store_tracks(site, layout),
     )
