@@ -147,7 +147,7 @@ def test_a_plan_can_be_planned_again():
         ([*ROBOT, *TANK, "--depot", "10.2263,56.60115"], "swapped"),
         ([*ROBOT, *TANK, "--depot", "-56.60115,10.2263"], "km from the field"),
         ([*ROBOT, *TANK, "--depot", "east"], "'south', 'north'"),
-        ([*ROBOT, "--start", "56.6015,10.2263"], "LAT,LON,HEADING"),
+        ([*ROBOT, "--start", "56.6015"], "LAT,LON,HEADING"),
         ([*ROBOT, "--ab-line", "missing.shp"], "a file that exists"),
         ([*ROBOT, "--ab-line", "56.6,10.2,56.6,10.2"], "too close"),
         ([*ROBOT, "--ab-line", "field.wkt"], "holds 0 lines"),

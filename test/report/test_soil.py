@@ -11,8 +11,9 @@ from drawn_plans import TANKER, Pen, laps
 from PIL import Image, ImageColor
 from rig_jobs import planned
 
-from field_route_planner import Machine, Road, save_plan, summarise
+from field_route_planner import Depot, Job, Machine, Options, Road, plan_route, save_plan, summarise
 from field_route_planner.formats.summary_text import summary_text
+from field_route_planner.planner import effort
 from field_route_planner.report.soil_map import COLOURS
 from field_route_planner.report.traffic import traffic_of
 
@@ -59,6 +60,18 @@ def test_a_road_is_no_soil():
 def test_a_mass_gives_a_point_no_body():
     """It is planned as before."""
     assert not Machine(width=6, turn_radius=5, empty_mass=9, density=0.8).has_body
+
+
+def test_the_planner_turns_trips_round_to_haul_less(monkeypatch):
+    """Against the order as the search found it, with next to no more driving."""
+    job = Job(shapely.box(0, 0, 260, 80), (Depot("a", 130, 0),))
+    machine = Machine(width=6, turn_radius=3, capacity=4, rate=17)
+    options = Options(bearing=0, headlands=1, headland_order="unworked")
+    turned = summarise(plan_route(job, machine, options))
+    monkeypatch.setattr(effort, "lightest", lambda instance, order, *_: order)
+    found = summarise(plan_route(job, machine, options))
+    assert turned.tonne_km < 0.995 * found.tonne_km
+    assert turned.idle_distance < 1.01 * found.idle_distance
 
 
 def at(traffic, x, y):
