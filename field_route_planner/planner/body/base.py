@@ -16,6 +16,7 @@ from ...values import Ints
 from ..graph.work_graph import main_label
 from ..layout.lanes import LaneKind
 from ..layout.mainland import mainland
+from ..layout.obstacles import obstacles_of
 from ..layout.passages import passage_poses
 from ..layout.roads import lay_roads
 from ..layout.site import Site
@@ -101,7 +102,7 @@ def lay_headlands(site: Site) -> RigBase:
     lanes, corners, guides = lay_passes(room)
     if not any(lane.kind == LaneKind.HEADLAND for lane in lanes):
         raise site.too_small()
-    network, passages = RigNetwork(room), passage_poses(site, guides)
+    network, passages = RigNetwork(room), passage_poses(obstacles_of(site).cleared, guides)
     wire_headlands(network, lanes, corners, room.in_line(np.vstack([passages, flipped(passages)])))
     wire_roads(network, road_lanes(room, roads.lanes))
     return RigBase(network, roads.warnings)

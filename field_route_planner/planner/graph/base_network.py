@@ -13,6 +13,7 @@ from ...geometry.ground import polygons
 from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.mainland import ground_left, headland_work, mainland
+from ..layout.obstacles import obstacles_of
 from ..layout.passages import passage_poses
 from ..layout.roads import Roads, lay_roads
 from ..layout.site import Site
@@ -77,6 +78,10 @@ def lay_headlands(site: Site) -> BaseNetwork:
     if not lanes:
         raise site.too_small()
     network = Network(site)
-    wire_headlands(network, lanes + corner_loops(site, lanes + roads.lanes), passage_poses(site, lanes))
+    wire_headlands(
+        network,
+        lanes + corner_loops(site, lanes + roads.lanes),
+        passage_poses(obstacles_of(site).cleared, lanes),
+    )
     wire_roads(network, roads)
     return BaseNetwork(network, roads)

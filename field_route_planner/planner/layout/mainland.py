@@ -65,6 +65,8 @@ def mainland(site: Site, untreated: BaseGeometry | None, within: BaseGeometry | 
         ground = obstacles.inside_the_passes()
     else:
         ground = obstacles.cleared.outline
+    if obstacles.planted is not None:
+        ground = ground.difference(obstacles.planted)
     if within is not None:
         ground = ground.intersection(shapely.union_all([within, *obstacles.small]))
     # A scrap costs a turn to get to and another to get back.

@@ -1,7 +1,10 @@
-"""What every layout goes through once its tracks are laid: they are taken past the obstacles with no ring."""
+"""What every layout goes through once its tracks are laid: swerves, and the aisles between rows of plants."""
 
 from dataclasses import replace
 
+import numpy as np
+
+from .aisles import is_straight
 from .layout import Layout
 from .obstacles import obstacles_of
 from .site import Site
@@ -10,13 +13,20 @@ from .swerves import Swerver
 
 def past_obstacles(site: Site, layout: Layout) -> Layout:
     """For a layout of any tracks that were laid on `obstacles_of(site).cleared`. The ground that the swerves
-    lose is added to its penalty.
+    lose is added to its penalty, and the aisles between rows of plants to its tracks.
 
     A rig's tracks stay as they are, since its swerves are fitted to the rig when the tracks are linked.
     """
-    small = obstacles_of(site).small
-    if not len(small):
-        return layout
+    obstacles = obstacles_of(site)
+    if len(obstacles.small):
+        layout = _swerving(site, layout, obstacles.small)
+    if aisles := obstacles.aisles:
+        straight = layout.straight and all(map(is_straight, aisles))
+        layout = replace(layout, tracks=[*layout.tracks, *aisles], straight=straight)
+    return layout
+
+
+def _swerving(site: Site, layout: Layout, small: np.ndarray) -> Layout:
     swerver = Swerver(site, small)
     found = [swerver.past(track) for track in layout.tracks]
     lost = sum(each.lost for each in found)
