@@ -49,7 +49,9 @@ class RigBase:
         network, site, graph = self.network, self.network.site, RigGraph(self.network)
         main, labels = main_label(graph), graph.labels
         rounds, within = np.flatnonzero(graph.lane_lengths() > 0), None
-        rooms = np.array(polygons(site.inset(site.size.travel_clearance - site.size.slack)))
+        rooms = np.array(
+            polygons(obstacles_of(site).passable.inset(site.size.travel_clearance - site.size.slack))
+        )
         if len(rooms) > 1:
             room_of = shapely.STRtree(rooms).nearest(shapely.points(network.states[:, :2])).repeat(4)
             ours = np.unique(room_of[labels == main])
@@ -96,7 +98,7 @@ class RigBase:
 
 def lay_headlands(site: Site) -> RigBase:
     """Lays the headland passes and the roads, and links them."""
-    if site.inset(site.size.work_clearance).is_empty:
+    if obstacles_of(site).passable.inset(site.size.work_clearance).is_empty:
         raise site.too_small()
     room, roads = Room(site), lay_roads(site)
     lanes, corners, guides = lay_passes(room)

@@ -52,7 +52,9 @@ class BaseNetwork:
         site, graph = self.network.site, CostGraph(self.network)
         main, labels = main_label(graph), graph.labels[: 2 * graph.spots]
         joined, within = np.flatnonzero(graph.lane_lengths() > 0), None
-        rooms = np.array(polygons(site.inset(site.size.travel_clearance - site.size.slack)))
+        rooms = np.array(
+            polygons(obstacles_of(site).passable.inset(site.size.travel_clearance - site.size.slack))
+        )
         if len(rooms) > 1:
             room_of = shapely.STRtree(rooms).nearest(shapely.points(self.network.poses[:, :2])).repeat(2)
             ours = np.unique(room_of[labels == main])
@@ -71,7 +73,7 @@ class BaseNetwork:
 
 def lay_headlands(site: Site) -> BaseNetwork:
     """Lays the headland passes and the roads, and links them."""
-    if site.inset(site.size.work_clearance).is_empty:
+    if obstacles_of(site).passable.inset(site.size.work_clearance).is_empty:
         raise site.too_small()
     roads = lay_roads(site)
     lanes = headland_lanes(site)

@@ -46,7 +46,7 @@ class Aisle(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    shape: Polygon
+    shape: BaseGeometry
     """The rows and the aisles."""
     lines: list[Floats]
     """The implement's, from one side of the block to the other."""

@@ -68,7 +68,7 @@ def mainland(site: Site, untreated: BaseGeometry | None, within: BaseGeometry | 
     if obstacles.planted is not None:
         ground = ground.difference(obstacles.planted)
     if within is not None:
-        ground = ground.intersection(shapely.union_all([within, *obstacles.small]))
+        ground = ground.intersection(within)
     # A scrap costs a turn to get to and another to get back.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
     hairline = size.slack + max(

@@ -39,6 +39,8 @@ class Obstacles:
     """Those of the shapes that tracks are laid straight through, to swerve afterwards."""
     aisles: list[Curve] = field(default_factory=list)
     """The tracks that belong to the blocks."""
+    blocks: tuple[BaseGeometry, ...] = ()
+    """Those that have tracks."""
     planted: BaseGeometry | None = None
     """The ground of the blocks that have no ring, with all that their tracks treat."""
 
@@ -46,6 +48,11 @@ class Obstacles:
     def cleared(self) -> Site:
         """The site to lay tracks on. They must then go through `passing.past_obstacles`."""
         return _without(self.site, self.small)
+
+    @cached_property
+    def passable(self) -> Site:
+        """The site without what the machine gets past on its tracks. An orchard's trees are slow to offset."""
+        return _without(self.site, np.array([*self.small, *self.blocks], object))
 
     def ground_for(self, level: int) -> Site:
         """The site to lay this headland pass on: without the obstacles that have had all their rings."""
@@ -93,7 +100,10 @@ def obstacles_of(site: Site) -> Obstacles:
             treated = block.shape.union(swept([track.points() for track in tracks], site.size.width))
             planted.append(treated.buffer(scale, join_style="mitre").buffer(-scale, join_style="mitre"))
     small = shapes[(rings == 0) & ~free]
-    return Obstacles(solid, shapes, rings, small, aisles, shapely.union_all(planted) if planted else None)
+    worked = tuple(block.shape.buffer(0.01) for block in blocks if block.lines)
+    return Obstacles(
+        solid, shapes, rings, small, aisles, worked, shapely.union_all(planted) if planted else None
+    )
 
 
 def _number_if_free(site: Site, block: Block, shapes: np.ndarray, inner: BaseGeometry) -> int | None:

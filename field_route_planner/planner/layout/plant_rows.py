@@ -87,7 +87,7 @@ def _lines_of_trees(points: Floats, bearing: float | None) -> list[Ints]:
 
 def _joined(trees: np.ndarray) -> Polygon:
     """The trees are in their order along the row. If they only stand a little to and fro, it is straight."""
-    hull = shapely.multipolygons(trees).convex_hull
+    hull = polygons(shapely.MultiPolygon(list(trees)).convex_hull)[0]
     links = shapely.convex_hull(shapely.multipolygons(np.column_stack([trees[:-1], trees[1:]])))
     chain = max(polygons(shapely.union_all(links)), key=lambda part: part.area)
     return hull if hull.area - chain.area < 0.3 * hull.length / 2 else chain
