@@ -51,7 +51,7 @@ class Obstacles:
 
     @cached_property
     def passable(self) -> Site:
-        """The site without what the machine gets past on its tracks. An orchard's trees are slow to offset."""
+        """The site without what the machine gets past on its tracks. Many trees are slow to offset."""
         return _without(self.site, np.array([*self.small, *self.blocks], object))
 
     def ground_for(self, level: int) -> Site:
