@@ -10,6 +10,7 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import ahead, left
 from ...geometry.curves.walls import edges_of, rings_of
 from ...job import Depot
+from .banks import beside_a_bank
 from .guidance import ab_line, follows_lines, guided_tracks
 from .layout import Layout
 from .limits import check_tracks
@@ -29,7 +30,22 @@ def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] 
     if site.job.rows:  # they are driven exactly, so they do not swerve
         return _layouts(site, mainland, candidates)
     layouts = _layouts(obstacles_of(site).cleared, mainland, candidates)
+    if mainland and site.options.bearing is None and not site.job.guidance:
+        layouts += _along_a_bank(site, mainland, sum(len(layout.tracks) for layout in layouts))
     return [past_obstacles(site, layout) for layout in layouts]
+
+
+def _along_a_bank(site: Site, mainland: list[Polygon], compared: int) -> list[Layout]:
+    """One more layout if the largest part has a bank or a row of trees in it. `compared` counts the tracks of
+    the others."""
+    patterns = beside_a_bank(site, mainland[0])
+    if not patterns or compared + sum(len(pattern.ends) for pattern in patterns) > MAX_COMPARED_TRACKS:
+        return []
+    ground = obstacles_of(site).cleared
+    field = edges_of(rings_of(ground.field))
+    return [
+        _layout(patterns + [Mainland(shape, ground, field).patterns()[0] for shape in mainland[1:]], site)
+    ]
 
 
 def _layouts(site: Site, mainland: list[Polygon], candidates: Sequence[Depot]) -> list[Layout]:

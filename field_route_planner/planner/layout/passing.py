@@ -10,6 +10,8 @@ from .obstacles import obstacles_of
 from .site import Site
 from .swerves import Swerver
 
+SWERVE_RADII = 2.0  # of travel that each swerve counts as
+
 
 def past_obstacles(site: Site, layout: Layout) -> Layout:
     """For a layout of any tracks that were laid on `obstacles_of(site).cleared`. The ground that the swerves
@@ -30,8 +32,10 @@ def _swerving(site: Site, layout: Layout, small: np.ndarray) -> Layout:
     swerver = Swerver(site, small)
     found = [swerver.past(track) for track in layout.tracks]
     lost = sum(each.lost for each in found)
+    # A swerve is trouble for the driver too, so a direction that needs fewer wins a close race.
+    trouble = SWERVE_RADII * site.size.radius * sum(each.count for each in found)
     layout = replace(
-        layout, penalty=layout.penalty + site.costs.lost_ground_factor * lost / site.size.spacing
+        layout, penalty=layout.penalty + trouble + site.costs.lost_ground_factor * lost / site.size.spacing
     )
     tracks = [curve for each in found for curve in each.curves]
     if site.machine.has_body or tracks == layout.tracks:

@@ -28,6 +28,8 @@ class Swerved(NamedTuple):
     """One, unless the lane had to be broken where no swerve fits."""
     lost: float
     """About the area that the implement no longer treats."""
+    count: int
+    """Of the obstacles that it passes."""
 
 
 class Swerver:
@@ -43,7 +45,7 @@ class Swerver:
         """The very same curve if it is clear already."""
         touched = self.touched_by(lane)
         if not len(touched):
-            return Swerved([lane], 0.0)
+            return Swerved([lane], 0.0, 0)
         size = self._site.size
         half = float(shapely.minimum_bounding_radius(touched).max())
         # On a tighter bend, the implement's inner tip would cut into the obstacle.
@@ -83,7 +85,8 @@ class Swerver:
             chains = [chains[-1] + chains[0], *chains[1:-1]]
         curves = [Curve(part, whole) for parts in chains if len(part := merged(np.vstack(parts)))]
         lost -= float(shapely.area(touched).sum())
-        return Swerved([curve for curve in curves if curve.length > size.width / 2], max(lost, 0.0))
+        curves = [curve for curve in curves if curve.length > size.width / 2]
+        return Swerved(curves, max(lost, 0.0), len(touched))
 
     def touched_by(self, lane: Curve) -> np.ndarray:
         """The obstacles that the working machine would come too close to."""
