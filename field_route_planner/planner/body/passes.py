@@ -20,12 +20,14 @@ from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind
 from ..layout.mainland import PROBE_SPACINGS, without_hairlines
 from ..layout.obstacles import obstacles_of
+from ..layout.wheel_lines import keeps_tramlines
 from .corners import Corner, corner_lanes
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch, drivable_parts
 from .room import Room, box_of, ring_walls
 
 SPARE_METRES = 0.025  # beyond a part's clearance, so that a fit that is not quite finished still keeps that
+TRAMLINE_SPARE_METRES = 0.2  # keeps the way back in the wheel marks of the pass
 WAY_BACK_SPARE_METRES = 0.7  # lets the machine turn off the way back without swinging over the boundary
 
 
@@ -122,6 +124,8 @@ def _lanes(room: Room, guide: Lane, curve: Curve, aim: Aim, for_work: bool) -> l
 def _way_back(room: Room, side: int) -> Aim:
     """It runs a little further from the boundary, which is on this side, than the guide does."""
     spare, bar = min(WAY_BACK_SPARE_METRES, 0.1 * room.radius), room.rig.implement
+    if keeps_tramlines(room.site):
+        spare = min(spare, TRAMLINE_SPARE_METRES)
     return Aim(box_of(replace(bar, left=bar.left + side * spare)), None, side, 0.0, 0.8 * spare, 0.1)
 
 

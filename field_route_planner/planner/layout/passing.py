@@ -33,7 +33,7 @@ def _swerving(site: Site, layout: Layout, small: np.ndarray) -> Layout:
     found = [swerver.past(track) for track in layout.tracks]
     lost = sum(each.lost for each in found)
     # A swerve is trouble for the driver too, so a direction that needs fewer wins a close race.
-    trouble = SWERVE_RADII * site.size.radius * sum(each.count for each in found)
+    trouble = SWERVE_RADII * site.size.radius * sum(each.passed for each in found)
     layout = replace(
         layout, penalty=layout.penalty + trouble + site.costs.lost_ground_factor * lost / site.size.spacing
     )

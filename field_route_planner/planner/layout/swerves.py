@@ -28,8 +28,8 @@ class Swerved(NamedTuple):
     """One, unless the lane had to be broken where no swerve fits."""
     lost: float
     """About the area that the implement no longer treats."""
-    count: int
-    """Of the obstacles that it passes."""
+    passed: int
+    """The number of obstacles."""
 
 
 class Swerver:
