@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 from fields import CONFIG, with_depots
 
-from field_route_planner import Kind, LayoutKind, Machine, Options, Plan, load_job, load_machine, plan_route
+from field_route_planner import Kind, Machine, Options, Plan, load_job, load_machine, plan_route
+from field_route_planner.options import LayoutKind
 
 OFF_METRES = 0.5
 
