@@ -65,6 +65,15 @@ def test_a_plan_survives_the_wire():
         np.testing.assert_equal(dataclasses.asdict(got), dataclasses.asdict(sent))
 
 
+def test_rows_and_zones_travel_in_the_details():
+    """The released Field message has no place for them, so the first release must refuse the plan."""
+    job = dataclasses.replace(PLAN.job, no_work=[box(12, 12, 15, 15)], rows=[LineString([(0, 0), (10, 0)])])
+    plan = dataclasses.replace(PLAN, job=job)
+    message = deserialize_message(serialize_message(plan_to_msg(plan)), msg.Plan)
+    assert (plan_from_msg(message).job, json.loads(message.details)["version"]) == (job, 2)
+    assert {"no_work", "rows"} <= {marker.ns for marker in plan_to_markers(plan, Header()).markers}
+
+
 def test_steps_carry_distance_and_level():
     """10 m at 4 m width and 100 per hectare take 0.4 from a tank of 1."""
     steps = plan_to_msg(PLAN).steps

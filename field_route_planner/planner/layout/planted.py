@@ -81,6 +81,8 @@ class Planted:
         size, here, way = self._site.size, shapely.Point(pose[:2]), ahead(pose[YAW])
         near = np.setdiff1d(self._lines.query(here, "dwithin", 2 * size.radius + size.width), own)
         for line in sorted(shapely.get_parts(self._lines.geometries[near]), key=here.distance):
+            if ((shapely.get_coordinates(line) - pose[:2]) @ way).max() < size.step:
+                continue
             at = line.project(here)
             for rest in (substring(line, at, line.length), substring(line, at, 0)):
                 if rest.length < 2 * size.step:

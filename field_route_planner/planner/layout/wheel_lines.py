@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
+from ...geometry._geometry import Walls
 from ...geometry.curves.curve import Curve
 from ...geometry.curves.segments import flipped
 from ...geometry.curves.walls import distance_to, walls_along
@@ -51,8 +52,8 @@ class WheelLines:
 
     def __init__(self, site: Site, tracks: Iterable[Floats], others: Iterable[Floats] = ()) -> None:
         """The `others` are headland lanes and roads, which are tramlines but may lie across rows."""
-        self._site, lines = site, list(tracks)
-        self._tracks, self._all = walls_along(lines), walls_along([*lines, *others])
+        self._site, lines = site, list(map(_simplified, tracks))
+        self._tracks, self._all = walls_along(lines), walls_along([*lines, *map(_simplified, others)])
 
     def surcharge(self, points: Floats) -> Floats:
         """What a metre at each point costs on top of its length."""
@@ -61,11 +62,11 @@ class WheelLines:
             is_crop = shapely.contains_xy(site.field, *points.T)
             if site.job.no_work:
                 is_crop &= ~shapely.contains_xy(spared_ground(site.job), *points.T)
-            off = np.interp(distance_to(self._all, points), OFF_A_TRAMLINE_METRES, (0, 1))
+            off = _share_off(self._all, points, OFF_A_TRAMLINE_METRES)
             extra += (site.costs.tramline_factor - 1) * off * is_crop
         if has_rows(site):
             on = np.flatnonzero(shapely.contains_xy(planted(site).under_wheels, *points.T))
-            off = np.interp(distance_to(self._tracks, points[on]), OFF_A_ROW_METRES, (0, 1))
+            off = _share_off(self._tracks, points[on], OFF_A_ROW_METRES)
             extra[on] += (site.costs.row_factor - 1) * off
         return extra
 
@@ -75,5 +76,19 @@ class WheelLines:
         site = self._site
         found = np.asarray(shapely.contains_xy(planted(site).swaths, *points.T))
         found[found] = distance_to(obstacles_of(site).cleared.walls, points[found]) > site.size.headland_depth
-        found[found] = distance_to(self._tracks, points[found]) > OFF_A_ROW_METRES[1]
+        found[found] = self._tracks.first_near(points[found], OFF_A_ROW_METRES[1]) < 0
         return found
+
+
+def _simplified(line: Floats) -> Floats:
+    return shapely.get_coordinates(shapely.LineString(line).simplify(0.01, preserve_topology=False))
+
+
+def _share_off(lines: Walls, points: Floats, limits: tuple[float, float]) -> Floats:
+    """0 within the first limit, and 1 beyond the second. Asking for a line within a limit is much quicker
+    than finding the nearest."""
+    shares = (lines.first_near(points, limits[0]) < 0).astype(float)
+    between = np.flatnonzero(shares)
+    between = between[lines.first_near(points[between], limits[1]) >= 0]
+    shares[between] = np.interp(distance_to(lines, points[between]), limits, (0, 1))
+    return shares
