@@ -161,6 +161,8 @@ def beside_the_peer(files: list[Path]) -> None:
     faults = [[str(audit(plan) or "") for plan in row] for row in plans]
     safe = [row for row, found in zip(plans, faults, strict=True) if not any(found)]
     print(f"\nAll lay tracks on {len(plans)} of {len(files)} fields. All pass the audit on {len(safe)}.\n")
+    if not plans:
+        return
     print(
         "| Planner | Total time | Median | Longest | Faster than ours on | Too tight a turn "
         "| Over the boundary or an obstacle | Work, where all pass | Idle, where all pass |\n"
