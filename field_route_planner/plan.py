@@ -6,7 +6,7 @@ from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
-from shapely import Polygon
+from shapely import MultiPolygon, Polygon
 
 from .errors import InputError
 from .job import Job
@@ -117,6 +117,8 @@ class StoredLanes:
     """The places (x, y) of the depots that these lanes were laid for."""
     headlands: int | None = None
     """The number of headland passes that the planner chose. None for as many as the options give."""
+    cells: tuple[MultiPolygon, ...] = ()
+    """The ground for tracks in the order in which it is worked, if some of them turn on that of others."""
 
 
 @dataclass(frozen=True, eq=False)

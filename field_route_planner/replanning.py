@@ -58,6 +58,7 @@ def replan(
     site = survey(plan.job, machine, options)
     if plan.lanes and plan.lanes.headlands is not None:
         site = replace(site, size=replace(site.size, headlands=plan.lanes.headlands))
+        site = site.with_cells(plan.lanes.cells)
     effort = Effort(options, cancel=cancel, replanning=True)
     open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:

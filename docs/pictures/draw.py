@@ -9,7 +9,7 @@ import runpy
 import sys
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 
@@ -57,13 +57,12 @@ from field_route_planner.geometry.curves.curve import Curve
 from field_route_planner.geometry.curves.segments import chain
 from field_route_planner.planner.choice import link_cheapest
 from field_route_planner.planner.effort import Effort
-from field_route_planner.planner.graph.base_network import lay_headlands
 from field_route_planner.planner.graph.baseline import order_in_sequence
 from field_route_planner.planner.graph.steps import route_steps
 from field_route_planner.planner.layout.direction import lay_tracks
 from field_route_planner.planner.layout.lanes import swept
 from field_route_planner.planner.layout.site import survey
-from field_route_planner.planner.point import link_layout
+from field_route_planner.planner.point import PointDivision
 from field_route_planner.report import style
 from field_route_planner.report.map import Viewport
 from field_route_planner.report.marks import Line, Mark, Pin, Text
@@ -78,13 +77,13 @@ ROOT = FOLDER.parents[1]
 @cache
 def stages() -> dict[str, list[Panel]]:
     """Runs the stages as `plan_route` does, and draws what each one hands on."""
-    plan = plan_route(SUPPLIED, TANKER)
+    plan = plan_route(SUPPLIED, TANKER, Options(headlands=2, layout="straight"))
     site = survey(SUPPLIED, TANKER, plan.options)
-    base = lay_headlands(site)
-    headlands, mainland = base.divide_field()
+    division = PointDivision(site)
+    headlands, mainland = division.headlands, division.mainland
     layouts = lay_tracks(site, mainland)
-    link = partial(link_layout, base, headlands)
-    layout, builder = link_cheapest(site, layouts, link, True, Effort(plan.options))
+    choice = link_cheapest(division, layouts, Effort(plan.options), (0, 1))
+    layout, builder = choice.layout, choice.builder
     graph, view = builder.work_graph.graph, view_of(plan)
 
     def panel(title: str, note: str, marks: list[Mark]) -> Panel:

@@ -58,7 +58,7 @@ def details_of(plan: Plan) -> Json:
         details["closed_depots"] = plan.closed_depots
     if lanes := plan.lanes:
         groups = {name: list(map(members_of, getattr(lanes, name))) for name in ("field", "roads", "tracks")}
-        details["lanes"] = members_of(lanes) | groups
+        details["lanes"] = members_of(lanes) | groups | {"cells": list(map(_rings, lanes.cells))}
     return details
 
 
@@ -184,4 +184,19 @@ def _lanes(members: Json) -> StoredLanes:
     headlands = whole(members.get("headlands"))
     if headlands is not None and not (type(headlands) is int and 0 <= headlands <= MAX_HEADLANDS):
         raise ValueError(f"the lanes have {headlands!r:.40} headland passes")
-    return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots, headlands)
+    cells = tuple(map(_cell, members.get("cells", [])))
+    return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots, headlands, cells)
+
+
+def _rings(cell: shapely.MultiPolygon) -> list[Any]:
+    return [
+        [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in cell.geoms
+    ]
+
+
+def _cell(parts: Any) -> shapely.MultiPolygon:
+    rings = [[_rows("a cell", ring, 2) for ring in part] for part in parts]
+    cell = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
+    if cell.is_empty:
+        raise ValueError("a cell is empty")
+    return cell

@@ -3,17 +3,20 @@
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from ..audit import require_safe
 from ..job import Job
 from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
+from .choice import Division
 from .effort import Effort
 from .graph.near import loosened, moves_to_mention
-from .layout.site import survey
-from .point import plan_for_point
+from .layout.site import Site, survey
+from .point import PointDivision
 from .row_warnings import row_warnings
+from .search import best_layout
 
 
 def plan_route(
@@ -32,13 +35,15 @@ def plan_route(
     options = options or Options()
     effort = Effort(options, progress, cancel)
     site = loosened(survey(job, machine, options))
+    divide: Callable[[Site], Division[Any, Any]] = PointDivision
     if machine.has_body:
-        from .body import plan_for_rig  # only now, which keeps a point's start-up short
+        from .body import RigDivision  # only now, which keeps a point's start-up short
 
-        plan = plan_for_rig(site, effort)
-    else:
-        plan = plan_for_point(site, effort)
-    plan = replace(plan, job=job)  # the site has it rounded as in a file
+        divide = RigDivision
+    choice = best_layout(site, divide, effort)
+    plan = choice.division.plan(choice.layout, choice.builder, effort.order_work(choice.builder))
+    # The site has the job rounded as in a file, and may have a bearing of the planner's own.
+    plan = replace(plan, job=job, options=replace(plan.options, bearing=options.bearing))
     plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan), *row_warnings(plan, site)))
     require_safe(plan)
     effort.reached(1.0)

@@ -1,11 +1,18 @@
 """Picks among layouts of tracks by the real cost of their routes, with tank and depots."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Generic, Protocol
+
+import numpy as np
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from ..errors import FieldTooSmallError, PlanningError
 from ..machine import Machine
 from ..options import Objective
+from ..plan import Plan
 from .beside_zones import link_beside_zones
 from .effort import Effort
 from .graph.instance_builder import InstanceBuilder
@@ -18,43 +25,70 @@ MAX_SPLIT_TRACKS = 150  # in all split layouts together, since those take longes
 AWKWARD_SHARE = 0.3  # of the work must lie in tracks of half a tank to a tank before splitting is tried
 
 
-def link_cheapest(
-    site: Site,
-    layouts: list[Layout],
-    link: Callable[[Layout], WorkGraph[G, P]],
-    headland_work: bool,
-    effort: Effort,
-) -> tuple[Layout, InstanceBuilder[G, P]]:
-    """Has `link` join each layout's tracks to the headland, and returns the layout whose route costs least.
+class Division(Protocol[G, P]):
+    """The field, divided into headland and mainland by one number of passes."""
 
-    The cost is the idle driving of a short search, the work itself (so overlap counts as driving), and the
-    ground that is left unworked.
-    """
-    machine = site.machine
-    per_metre = machine.travel_speed / machine.work_speed if effort.options.objective == Objective.TIME else 1
-    candidates = list(_variants(layouts, machine))
-    best: tuple[float, Layout, InstanceBuilder[G, P]] | None = None
-    refusal: PlanningError = site.too_small() if headland_work else _all_headland()
+    site: Site
+    mainland: list[Polygon]
+    untreated: BaseGeometry | None
+    """What the headland work leaves; None if there is no such work."""
+
+    def link(self, layout: Layout) -> WorkGraph[G, P]:
+        """Joins the layout's tracks to the headland."""
+
+    def plan(self, layout: Layout, builder: InstanceBuilder[G, P], order: list[int]) -> Plan: ...
+
+
+@dataclass(frozen=True)
+class Choice(Generic[G, P]):
+    """A linked layout."""
+
+    division: Division[G, P]
+    layout: Layout
+    builder: InstanceBuilder[G, P]
+    effort: Effort
+
+    @cached_property
+    def cost(self) -> float:
+        """The idle driving of a short search, the work itself (so overlap counts as driving), and the ground
+        that is left unworked."""
+        site, layout, builder = self.division.site, self.layout, self.builder
+        machine, costs, size = site.machine, site.costs, site.size
+        per_metre = (
+            machine.travel_speed / machine.work_speed if site.options.objective == Objective.TIME else 1
+        )
+        idle = self.effort.estimate(builder) * (costs.split_factor if layout.split else 1)
+        idle *= costs.shaped_factor ** (layout.shaped + (size.headlands > size.turning_passes))
+        # The layout's penalty is a credit for the ground that its tracks cover.
+        untreated = 0.0 if self.division.untreated is None else self.division.untreated.area
+        lost = builder.work_graph.dropped + untreated / size.spacing
+        work = per_metre * sum(piece.length for piece in builder.pieces)
+        return idle + work + layout.penalty + costs.lost_ground_factor * lost
+
+
+def link_cheapest(
+    division: Division[G, P], layouts: list[Layout], effort: Effort, progress: tuple[float, float]
+) -> Choice[G, P]:
+    """The layout whose route costs least. A single one is not routed until its cost is asked for.
+    `progress` holds the shares of all planning that are done before and after."""
+    site = division.site
+    candidates = list(_variants(layouts, site.machine))
+    shares = np.linspace(*progress, len(candidates) + 1).tolist()
+    best: Choice[G, P] | None = None
+    refusal: PlanningError = _all_headland() if division.untreated is None else site.too_small()
     for number, layout in enumerate(candidates):
-        progress = effort.between(*(0.1 + 0.4 * n / len(candidates) for n in (number, number + 1)))
         try:
-            layout, work_graph = link_beside_zones(site, layout, link)
-            builder = InstanceBuilder(work_graph, progress)
+            layout, work_graph = link_beside_zones(site, layout, division.link)
+            builder = InstanceBuilder(work_graph, effort.between(*shares[number : number + 2]))
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
             continue
-        if not builder.pieces:
-            continue
-        if len(candidates) == 1:
-            return layout, builder
-        cost = effort.estimate(builder) * (site.costs.split_factor if layout.split else 1)
-        cost += per_metre * sum(piece.length for piece in builder.pieces)
-        cost += layout.penalty + site.costs.lost_ground_factor * work_graph.dropped
-        if best is None or cost < best[0]:
-            best = cost, layout, builder
+        choice = Choice(division, layout, builder, effort)
+        if builder.pieces and (best is None or choice.cost < best.cost):
+            best = choice
     if best is None:
         raise refusal
-    return best[1:]
+    return best
 
 
 def _all_headland() -> FieldTooSmallError:

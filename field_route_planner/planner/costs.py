@@ -38,6 +38,14 @@ class Costs:
     split_factor: float = 1.05
     """Travel in a layout that leaves tracks half done although they would fit the tank. Higher asks for
     a larger saving before a driver is given that trouble."""
+    shaped_factor: float = 1.04
+    """Travel in a layout with cells, curved tracks or more headland passes than a turn needs, once for the
+    tracks and once for the passes. Higher asks for a larger saving before the picture gets harder to read."""
+    steering_metres: float = 3.0
+    """Each radian that a curved track bends, when directions are shortlisted. Higher tries smoother
+    curves."""
+    cell_turns: float = 1.5
+    """A cell of its own, in turns, when cuts are shortlisted. Higher tries fewer and larger cells."""
     stop_metres: float = 2.0
     """Each stop. Above zero, a machine that passes a depot stops there only if it needs to."""
     cusp_metres: float = 1.0

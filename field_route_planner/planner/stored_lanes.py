@@ -38,13 +38,14 @@ def store_lanes(base: BaseNetwork, layout: Layout | None) -> StoredLanes:
         passages=tuple(map(tuple, network.poses[network.lane_numbers == NO_LANE].tolist())),
         depots=tuple((float(depot.x), float(depot.y)) for depot in network.site.job.depots),
         headlands=network.site.size.headlands,
+        cells=layout.cells if layout else (),
     )
 
 
 def store_tracks(site: Site, layout: Layout) -> StoredLanes:
     """For a rig, whose lanes are fitted afresh in a replan: only what the search for a layout chose."""
     curved = _stored(Lane(curve, LaneKind.TRACK) for curve in ([] if layout.straight else layout.tracks))
-    return StoredLanes((), (), curved, (), (), site.size.headlands)
+    return StoredLanes((), (), curved, (), (), site.size.headlands, layout.cells)
 
 
 def restore_lanes(site: Site, stored: StoredLanes) -> tuple[BaseNetwork, StoredLanes] | None:

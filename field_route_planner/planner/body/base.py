@@ -19,7 +19,7 @@ from ..layout.mainland import mainland
 from ..layout.obstacles import obstacles_of
 from ..layout.passages import passage_poses
 from ..layout.roads import lay_roads
-from ..layout.site import Site
+from ..layout.site import Cells, Site
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
@@ -79,9 +79,10 @@ class RigBase:
         site = self.network.site
         return place_fixtures(self.network, work, self._reachable[0], site.field.area / site.size.spacing)
 
-    def with_tracks(self, curves: Sequence[Curve]) -> tuple[RigNetwork, list[list[Way]]]:
+    def with_tracks(self, curves: Sequence[Curve], cells: Cells = ()) -> tuple[RigNetwork, list[list[Way]]]:
         """A copy of the network with these tracks linked into it, and the ways along each."""
         network = self.network.copy()
+        network.site = network.site.with_cells(cells)
         tracks = ways_past_obstacles(network.room, list(curves))
         wire_tracks(network, [way.lane for ways in tracks for way in ways], self._usable_spots)
         return network, tracks

@@ -37,6 +37,11 @@ class RigLane:
     def is_outer_pass(self) -> bool:
         return self.level == 0 and not self.round_obstacle
 
+    @property
+    def middle(self) -> Floats:
+        """Of the implement's way along it."""
+        return self.room.rig.implement_poses(self.at([self.length / 2]))[0, :2]
+
     @cached_property
     def stations(self) -> Floats:
         return _running_sum(np.hypot(*(self.states[1:, :2] - self.states[:-1, :2]).T))

@@ -21,6 +21,7 @@ from ..layout.lanes import Lane, LaneKind
 from ..layout.mainland import PROBE_SPACINGS, without_hairlines
 from ..layout.obstacles import obstacles_of
 from ..layout.wheel_lines import keeps_tramlines
+from ..layout.sides import is_worked
 from .corners import Corner, corner_lanes
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch, drivable_parts
@@ -96,7 +97,7 @@ def headland_work(room: Room, reachable: list[RigStretch]) -> tuple[list[RigStre
         states = stretch.states
         at = stretch.start + np.r_[0.0, np.hypot(*np.diff(states[:, :2], axis=0).T).cumsum()]
         points = placed(probes, room.rig.last_axles(states))
-        new = _any_on(untreated, points)
+        new = _any_on(untreated, points) & is_worked(site, stretch.lane.level, points[:, len(across) // 2])
         for a, b in runs(~new):  # switching off for a few metres gains nothing
             if a > 0 and b < len(at) and at[b] - at[a] < 2 * size.width:
                 new[a:b] = True

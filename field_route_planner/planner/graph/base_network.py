@@ -16,7 +16,7 @@ from ..layout.mainland import ground_left, headland_work, mainland
 from ..layout.obstacles import obstacles_of
 from ..layout.passages import passage_poses
 from ..layout.roads import Roads, lay_roads
-from ..layout.site import Site
+from ..layout.site import Cells, Site
 from .cost_graph import CostGraph
 from .network import Network
 from .stops import corner_loops
@@ -64,9 +64,10 @@ class BaseNetwork:
         work = headland_work(site, [part for lane, part in found.items() if lane.kind == LaneKind.HEADLAND])
         return work, within
 
-    def with_tracks(self, curves: list[Curve]) -> tuple[Network, list[Stretch]]:
+    def with_tracks(self, curves: list[Curve], cells: Cells = ()) -> tuple[Network, list[Stretch]]:
         """A copy of the network with these tracks linked into it, and the work on them."""
         network, tracks = self.network.copy(), [Lane(curve, LaneKind.TRACK) for curve in curves]
+        network.site = network.site.with_cells(cells)
         wire_tracks(network, tracks)
         return network, [Stretch.whole(track) for track in tracks]
 

@@ -122,7 +122,9 @@ class Network(SpotNetwork[Lane, Links]):
         """Metres of each link that lie beyond the headland, judged by the middle of each segment."""
         middles = advance(segments, segments[..., LENGTH] / 2, segments[..., CURVATURE])[..., :2]
         size = self.site.size
-        depth = distance_to(self.site.walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
+        depth = (
+            distance_to(self.site.turning_walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
+        )
         if self.site.job.no_work:
             depth[shapely.contains_xy(spared_ground(self.site.job), middles[..., 0], middles[..., 1])] = 0
         return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)

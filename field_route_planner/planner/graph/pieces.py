@@ -64,9 +64,10 @@ def longest_piece(site: Site, stretch: Piece, total: float, split: bool) -> floa
 def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P]]:
     """By default the outer pass comes last, since the refill trips use it and tyres should stay off treated
     ground. Each part of a field is finished before the next nearest is begun."""
-    groups: dict[tuple[int, PhaseRank], list[P]] = defaultdict(list)
+    groups: dict[tuple[int, PhaseRank, int], list[P]] = defaultdict(list)
     first = site.options.headland_order == HeadlandOrder.FIRST
-    for piece, part in zip(pieces, _part_ranks(site, pieces, origin), strict=True):
+    ranks = zip(pieces, _part_ranks(site, pieces, origin), _cell_ranks(site, pieces), strict=True)
+    for piece, part, cell in ranks:
         lane = piece.lane
         if lane.kind == LaneKind.TRACK:
             rank = PhaseRank.TRACKS
@@ -76,8 +77,17 @@ def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P
             rank = PhaseRank.INNER_PASSES
         else:
             rank = PhaseRank.OUTER_PASS
-        groups[part, rank].append(piece)
+        groups[part, rank, cell * (rank == PhaseRank.TRACKS)].append(piece)
     return [groups[key] for key in sorted(groups)]
+
+
+def _cell_ranks(site: Site, pieces: list[P]) -> list[int]:
+    """For each piece, when its cell comes up. A track's ends reach into the next cell, so its middle
+    counts."""
+    if not site.cells or not pieces:
+        return [0] * len(pieces)
+    middles = points_at(np.array([piece.lane.middle for piece in pieces]))
+    return shapely.STRtree(site.cells).nearest(middles).tolist()
 
 
 def _part_ranks(site: Site, pieces: list[P], origin: Floats | None) -> list[int]:

@@ -10,6 +10,8 @@ from ...options import MAX_HEADLANDS, Options
 from ...rig.shape import rig_of
 
 LEAST_RIG_RADIUS_SHARE, LEAST_RIG_RADIUS_METRES = 0.1, 0.5
+ALONG = "along"
+COMPASS = "south", "east", "north", "west"  # anticlockwise
 
 
 def rig_radius(machine: Machine) -> float:
@@ -37,6 +39,10 @@ class LayoutDimensions:
     headlands: int
     depot_reach: float
     """The furthest that a machine stands from the depot that fills it."""
+    turning_passes: int
+    """As many headland passes as a turn needs."""
+    sides: tuple[tuple[str, int], ...]
+    """The sides that have a number of passes of their own. `headlands` is the most that any side has."""
 
     @classmethod
     def of(cls, machine: Machine, options: Options) -> "LayoutDimensions":
@@ -52,11 +58,8 @@ class LayoutDimensions:
         sag = min(0.003 * radius, 0.02)  # how far the chords in the plan lie from their arc
         work = max(width, machine.body_width) / 2 + sag
         travel = min(work, machine.body_width / 2 + sag + min(0.5, 0.05 + 0.1 * radius))
-        headlands = options.headlands
-        if headlands is None:  # a turn into the next track swings out by up to 1.8 radii
-            headlands = min(math.ceil((1.8 * radius + travel - options.overlap) / spacing), MAX_HEADLANDS)
-        slack = 0.005 + 0.006 * max(work, radius / 2)
-        return cls(radius, width, spacing, work, travel, slack, max(headlands, 0), reach)
+        depth = 1.8 * radius + travel  # a turn into the next track swings out by up to 1.8 radii
+        return cls._with_headlands(radius, width, work, travel, depth, reach, options)
 
     @classmethod
     def _of_rig(cls, machine: Machine, options: Options, reach: float) -> "LayoutDimensions":
@@ -68,14 +71,29 @@ class LayoutDimensions:
         outer = rig.circles(tightest, out=True)[1]
         radius = max(tightest, outer - work - abs(machine.implement_left))
         travel = min(work, body + min(0.5, 0.05 + 0.1 * radius))
-        spacing, headlands = width - options.overlap, options.headlands
-        if headlands is None:
-            # The tractor may begin its turn only when the implement has reached the track's end.
-            ramp = 1 / (tightest * machine.sharpness)
-            depth = max(rig.to_implement + ramp + outer, 1.8 * radius + travel)
-            headlands = min(math.ceil((depth - options.overlap) / spacing), MAX_HEADLANDS)
+        # The tractor may begin its turn only when the implement has reached the track's end.
+        ramp = 1 / (tightest * machine.sharpness)
+        depth = max(rig.to_implement + ramp + outer, 1.8 * radius + travel)
+        return cls._with_headlands(radius, width, work, travel, depth, reach, options)
+
+    @classmethod
+    def _with_headlands(
+        cls,
+        radius: float,
+        width: float,
+        work: float,
+        travel: float,
+        depth: float,
+        reach: float,
+        options: Options,
+    ) -> "LayoutDimensions":
+        """`depth` is the room that a turn needs."""
+        spacing, sides = width - options.overlap, _sides(options.side_headlands)
+        needed = min(max(math.ceil((depth - options.overlap) / spacing), 0), MAX_HEADLANDS)
+        usual = needed if options.headlands is None else options.headlands
+        headlands = max([usual, *(count for _, count in sides)])
         slack = 0.005 + 0.006 * max(work, radius / 2)
-        return cls(radius, width, spacing, work, travel, slack, max(headlands, 0), reach)
+        return cls(radius, width, spacing, work, travel, slack, headlands, reach, needed, sides)
 
     @property
     def lane_count(self) -> int:
@@ -96,3 +114,17 @@ class LayoutDimensions:
     def step(self) -> float:
         """Between the spots at which a link may join a lane."""
         return max(self.radius / 3, self.width / 8)
+
+
+def _sides(text: str | None) -> tuple[tuple[str, int], ...]:
+    found: dict[str, int] = {}
+    for entry in text.lower().split(",") if text else ():
+        side, _, count = (word.strip() for word in entry.partition("="))
+        is_count = count.isascii() and count.isdigit() and len(count) < 9 and int(count) <= MAX_HEADLANDS
+        if side not in (ALONG, *COMPASS) or side in found or not is_count:
+            raise InputError(
+                f"side_headlands has {entry!r:.40}: give each of {ALONG}, {', '.join(COMPASS)} at most once, "
+                f"with 0 to {MAX_HEADLANDS} passes, as in 'along=0,north=3'"
+            )
+        found[side] = int(count)
+    return tuple(found.items())

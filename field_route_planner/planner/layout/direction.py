@@ -91,12 +91,12 @@ def _shortlist(patterns: list[Pattern], site: Site) -> list[Pattern]:
 def _layout(patterns: list[Pattern], site: Site) -> Layout:
     check_tracks(sum(len(pattern.ends) for pattern in patterns))
     spacing = site.size.spacing
-    tracks = [Curve.straight(*ends) for pattern in patterns for ends in _in_blocks(pattern, spacing)]
+    tracks = [Curve.straight(*ends) for pattern in patterns for ends in in_blocks(pattern, spacing)]
     covered = sum(pattern.areas.sum() for pattern in patterns)
     return Layout(tracks, -site.costs.lost_ground_factor * covered / spacing)
 
 
-def _in_blocks(pattern: Pattern, spacing: float) -> list[list[float]]:
+def in_blocks(pattern: Pattern, spacing: float) -> list[list[float]]:
     """Each track is followed by the one beside it, so that one arm of a field is done before the next."""
     across = (pattern.ends[:, :2] @ left(pattern.yaw)).tolist()
     spans = (pattern.ends.reshape(-1, 2, 2) @ ahead(pattern.yaw)).tolist()

@@ -56,7 +56,7 @@ def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tup
     laps: list[Curve] = []
     worst = 0.0
     for within in shapely.line_merge(shapely.intersection(lines, room), directed=True):
-        found = [(whole, part) for part in shapely.get_parts(within) for whole in _drivable(part, site)]
+        found = [(whole, part) for part in shapely.get_parts(within) for whole in drivable_along(part, site)]
         kept = [
             (curve, part) for whole, part in found for curve in parts_over(whole, ground, site, is_repeated)
         ]
@@ -70,7 +70,7 @@ def guided_tracks(site: Site, mainland: list[Polygon]) -> tuple[list[Curve], tup
     return tracks, (warning,) if worst > max(0.1, 0.02 * size.width) else ()
 
 
-def _drivable(line: LineString, site: Site) -> list[Curve]:
+def drivable_along(line: LineString, site: Site) -> list[Curve]:
     """The curves that stay closest to the line. A ring gives a closed one, if the machine can go round."""
     size = site.size
     if line.length <= size.step:

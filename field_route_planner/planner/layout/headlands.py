@@ -10,6 +10,7 @@ from ...geometry.curves.fitting import Guide, runs
 from ...geometry.curves.segments import YAW, ahead, left
 from ...geometry.curves.walls import distance_to, edges_of, rings_of, walls_along
 from ...geometry.ground import polygons
+from .corners import into_corners, swings
 from .dimensions import LayoutDimensions
 from .lanes import Lane, LaneKind
 from .obstacles import obstacles_of
@@ -25,15 +26,20 @@ MAX_FAILED_ANCHORS = 12  # roomy parts from which no closed curve was found, bef
 
 def headland_lanes(site: Site) -> list[Lane]:
     """Closed lanes wherever the machine can go round. In narrow ground, the first pass has open ends."""
-    size, lanes, obstacles = site.size, [], obstacles_of(site)
+    size, obstacles = site.size, obstacles_of(site)
+    lanes: list[Lane] = []
     for level in range(size.lane_count):
         ground = obstacles.ground_for(level)
         clearance = size.work_clearance + level * size.spacing
         # An inner pass may stray a little outwards, since there it only overlaps the pass before it.
         allowed = clearance if level == 0 else clearance - min(0.03 * size.spacing, size.spacing / 2)
+        room = _room(ground, clearance + size.slack)
+        if swings(site, level):
+            outer = [lane.curve for lane in lanes if lane.level == level - 1]
+            room, allowed = into_corners(ground, room, outer), size.work_clearance
         guides = [
             Guide(ring, ground.walls, size.radius, allowed, size.width)
-            for ring in rings_of(_room(ground, clearance + size.slack))
+            for ring in rings_of(room)
             if np.ptp(ring, axis=0).max() > size.radius
         ]
         curves = [curve for guide in guides for curve in _cycles(guide, ground.walls, allowed, size)]

@@ -36,6 +36,10 @@ class Lane:
         """The first pass, unless it leads round an obstacle."""
         return self.level == 0 and not (self.curve.closed and self.curve.turning < 0)
 
+    @property
+    def middle(self) -> Floats:
+        return self.curve.poses([self.curve.length / 2])[0, :2]
+
 
 @dataclass(frozen=True, eq=False)
 class Stretch:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ...geometry.curves.curve import Curve
+from .site import Cells
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,9 @@ class Layout:
     warnings: tuple[str, ...] = ()
     split: bool = False
     """Whether long tracks may be left halfway even though they fit the tank."""
+    cells: Cells = ()
+    shaped: bool = False
+    """Whether it has cells or curves that were not asked for by a line."""
 
     def straight_ends(self) -> tuple[tuple[float, float, float, float], ...]:
         ends = [track.points().ravel().tolist() for track in self.tracks if self.straight]

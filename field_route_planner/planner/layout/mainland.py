@@ -12,6 +12,7 @@ from ...geometry.ground import polygons
 from ...options import HeadlandOrder
 from .lanes import Stretch, swept
 from .obstacles import obstacles_of
+from .sides import beyond_unworked_sides, is_worked
 from .site import Site
 
 PROBE_SPACINGS = np.array([-0.4, -0.2, 0.0, 0.2, 0.4])  # points across the implement, from its middle
@@ -37,6 +38,7 @@ def headland_work(site: Site, reachable: list[Stretch]) -> list[Stretch]:
         first = lines.first_near(probes.reshape(-1, 2), size.width / 2).reshape(len(at), -1)
         own = chords + np.arange(len(at)) - np.ceil(1.5 * size.width / (at[1] - at[0]))
         new = (first >= np.maximum(own, chords)[:, None]).any(axis=1)
+        new &= is_worked(site, stretch.lane.level, pose[:, :2])
         chords += len(at) - 1
         for a, b in runs(~new):  # switching off for a few metres gains nothing
             # The end of a ring counts as treated by its own beginning, though a wedge lies between them.
@@ -61,6 +63,8 @@ def mainland(site: Site, untreated: BaseGeometry | None, within: BaseGeometry | 
     size, obstacles = site.size, obstacles_of(site)
     if untreated is not None:
         ground = untreated
+    elif size.sides:
+        ground = beyond_unworked_sides(obstacles.cleared)
     elif size.headlands:
         ground = obstacles.inside_the_passes()
     else:

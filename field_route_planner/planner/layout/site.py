@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -24,6 +25,8 @@ from .limits import check_size
 DEFAULT_COSTS = Costs()
 MANY_VERTICES = 500  # from here on, an outline is smoothed before it is offset
 P = TypeVar("P", bound=Place)
+Cells = tuple[shapely.MultiPolygon, ...]
+"""The mainland in the order in which it is worked, if some tracks turn on the ground of others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,24 @@ class Site:
     walls: Walls
     warnings: tuple[str, ...]
     costs: Costs = DEFAULT_COSTS
+    cells: Cells = ()
+    """Those of the layout, once it has any."""
+
+    def with_cells(self, cells: Cells) -> "Site":
+        return replace(self, cells=cells) if cells else self
+
+    @cached_property
+    def turning_walls(self) -> Walls:
+        """The lines beside which turns belong: the boundary, and the seams between cells."""
+        if not self.cells:
+            return self.walls
+        # An arm begins where the swaths of the next cell end, which may be most of a width beyond that cell.
+        seams = [
+            earlier.boundary.intersection(later.buffer(self.size.width, quad_segs=2))
+            for earlier, later in pairwise(self.cells)
+        ]
+        slit = self.field.difference(shapely.union_all(seams).buffer(self.size.slack, quad_segs=1))
+        return walls_along(rings_of(slit))
 
     def inset(self, distance: float) -> BaseGeometry:
         """The ground at least this far from the boundary, to within the slack."""

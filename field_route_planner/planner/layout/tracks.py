@@ -133,7 +133,9 @@ class Mainland:
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
         ends = np.hstack([base + low[:, None] * ahead(yaw), base + high[:, None] * ahead(yaw)])
-        lost = max(0.0, self.shape.area - areas.sum())
+        # The areas are scaled up from strips without their slivers, which may give a little too much.
+        areas *= min(1.0, self.shape.area / max(areas.sum(), 1e-9))
+        lost = self.shape.area - areas.sum()
         driven = (high - low).sum() + turn * len(ends) + self._refilling(ends, high - low)
         return Pattern(yaw, ends, areas, driven + (self._lost_ground * lost - self.shape.area) / size.spacing)
 
