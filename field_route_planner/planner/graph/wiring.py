@@ -3,6 +3,7 @@ from roads and depots to the headland (D2H)."""
 
 import numpy as np
 
+from ...geometry._geometry import pairs_within
 from ...geometry.curves.walls import distance_to, walls_along
 from ...values import Floats, Ints
 from ..layout.dimensions import LayoutDimensions
@@ -69,6 +70,10 @@ def wire_tracks(network: Network, tracks: list[Lane]) -> None:
     network.link(inner, headland)
     every = np.concatenate([exits, inner])
     network.link(every, every ^ 1)
+    # Along a slanted edge the next end is far ahead, and going there by a pass would take two S-bends.
+    close = pairs_within(network.node_poses(exits), 1.5 * size.spacing)[0]
+    if len(lonely := np.delete(exits, close)) and not has_rows(site):
+        network.link(lonely, exits ^ 1, reach=2.5 * size.reach)
 
     if site.job.no_work:  # a track beside a zone may end in mid-field
         link_to_lanes_near(network, exits[~np.isin(exits, joins.tails)])

@@ -15,7 +15,7 @@ from .families import Edge, Family, corners_of, curved_families, straight_famili
 from .site import Site
 
 MAX_DEPTH = 2  # an arm may have arms of its own, but those have none
-FAMILIES_TRIED = 5, 2  # straight and curved ones, for the cell that the arms are cut from
+FAMILIES_TRIED = 4, 1  # straight and curved ones, for the cell that the arms are cut from
 CUT_METRES = 0.002
 
 
@@ -72,9 +72,11 @@ def _with_arms(cell: Cell, inward: np.ndarray, site: Site) -> Cell:
         for part in parts if len(parts) > 1 else ():
             if 0.8 * cell.shape.area > part.area > 4 * spacing**2:
                 edge = Edge.of(part, site)
-                cost = min(other.cost(edge, site) for other in _across(part, site))
-                if (gain := family.cost(edge, site) - cost - site.costs.cell_turns * turn) > 0:
-                    found.append((gain, Cell(part, family, (), cost)))
+                # An arm has at least two tracks of its own, so one that costs little now cannot gain.
+                if (before := family.cost(edge, site) - site.costs.cell_turns * turn) < 2 * turn:
+                    continue
+                if (cost := _across(part, site).cost(edge, site)) < before:
+                    found.append((before - cost, Cell(part, family, (), cost)))
     arms: list[Cell] = []
     saved = 0.0
     for gain, arm in sorted(found, key=lambda each: -each[0]):
@@ -84,10 +86,10 @@ def _with_arms(cell: Cell, inward: np.ndarray, site: Site) -> Cell:
     return Cell(cell.shape, family, tuple(arms), cell.cost - saved)
 
 
-def _across(shape: Polygon, site: Site) -> list[Family]:
-    """A quick guess at the best straight family: along the two edges that give the fewest tracks."""
+def _across(shape: Polygon, site: Site) -> Family:
+    """A quick guess at the best straight family: along the edge that gives the fewest tracks."""
     ring = shapely.get_coordinates(shape.exterior.simplify(site.size.width / 4))
     chords = np.diff(ring, axis=0)
     units = chords / np.maximum(np.hypot(*chords.T), 1e-9)[:, None]
-    best = np.abs(units @ (chords[:, ::-1] * (1, -1)).T).sum(axis=1).argsort(kind="stable")[:2]
-    return [Family(ring[side] + shape.length * units[side] * [[-1], [1]]) for side in best]
+    side = np.abs(units @ (chords[:, ::-1] * (1, -1)).T).sum(axis=1).argmin()
+    return Family(ring[side] + shape.length * units[side] * [[-1], [1]])

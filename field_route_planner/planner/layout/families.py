@@ -53,13 +53,14 @@ class Family:
         """Of working the ground inside this edge, in metres beyond the work itself."""
         spacing = site.size.spacing
         depths = self.depths(edge.points) / spacing
+        low, high = depths.min(), depths.max()
         # An edge that only grazes the next strip gets no track there.
-        strips = np.floor(depths.clip(depths.min() + 2 * SLIVER_WIDTHS, depths.max() - 2 * SLIVER_WIDTHS))
+        strips = np.floor(depths.clip(low + 2 * SLIVER_WIDTHS, high - 2 * SLIVER_WIDTHS))
         ends = edge.stations.repeat(np.abs(strips - strips[edge.following]).astype(int))
-        gaps = np.diff(ends, prepend=-np.inf, append=np.inf)
+        gaps = np.concatenate([[np.inf], ends[1:] - ends[:-1], [np.inf]])
         slants = np.minimum(gaps[:-1], gaps[1:]).clip(spacing, edge.stations[-1] / 8)
         turns = (len(ends) / 2 + 1) * math.pi * site.size.radius + SLANT_SHARE * slants.sum()
-        return float(turns + self.bend_cost * np.ptp(depths))
+        return float(turns + self.bend_cost * (high - low))
 
     @cached_property
     def _walls(self) -> Walls:

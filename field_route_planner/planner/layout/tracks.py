@@ -11,12 +11,14 @@ from shapely import Polygon
 from ...geometry.curves.segments import ahead, left
 from ...geometry.curves.walls import edges_of, rings_of
 from ...job import Depot
+from ...options import HeadlandOrder
 from ...values import Floats, Pose
 from .limits import check_tracks
 from .site import Site
 from .strips import Spans, touching, turned, within
 
 SLIVER_WIDTHS = 0.03  # a thinner strip of ground gets no track, which would be nearly all overlap
+OPEN_SLIVER_WIDTHS = 0.1  # beside an unworked headland, a strip is no gap in the work, so it may be wider
 MAX_DIRECTIONS = 12
 
 
@@ -46,6 +48,8 @@ class Mainland:
         self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *candidates)], (-1, 2))
         self._fixed = len(site.job.depots)
         self._lost_ground = site.costs.lost_ground_factor
+        is_open = site.options.headland_order == HeadlandOrder.UNWORKED and site.size.headlands > 0
+        self._sliver = OPEN_SLIVER_WIDTHS if is_open else SLIVER_WIDTHS
         # Behind a wide headland no track comes near the boundary, so none needs to be cut back from it.
         overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
         self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
@@ -62,7 +66,7 @@ class Mainland:
         size = self.size
         edges, field = turned(self._edges, yaw), turned(self._field_edges, yaw)
         low, high = edges[:, 1].min(), edges[:, 1].max()
-        count = max(1, math.ceil((high - low - (1 + SLIVER_WIDTHS) * size.width) / size.spacing) + 1)
+        count = max(1, math.ceil((high - low - (1 + self._sliver) * size.width) / size.spacing) + 1)
         check_tracks(count)
         centres = low + size.width / 2 + size.spacing * np.arange(count)
         spare = centres[-1] + size.width / 2 - high
@@ -116,7 +120,7 @@ class Mainland:
         """A track on each centre line wherever its strip touches the mainland, cut back from the boundary,
         and left out if it gains too little ground to pay for its turn."""
         size = self.size
-        half = size.spacing / 2 - SLIVER_WIDTHS * min(size.width, 4 * size.spacing)
+        half = size.spacing / 2 - self._sliver * min(size.width, 4 * size.spacing)
         wanted = touching(edges, strips, half)
         a, low, high = np.arange(len(wanted.low)), wanted.low, wanted.high
         if not self._enclosed:
@@ -128,7 +132,7 @@ class Mainland:
         areas = wanted.area[a] * share * size.spacing / (2 * half)
         turn = np.pi * size.radius + size.spacing
         worth = (high > low) & (
-            areas / size.spacing > np.maximum(turn / self._lost_ground, SLIVER_WIDTHS / 2 * (high - low))
+            areas / size.spacing > np.maximum(turn / self._lost_ground, self._sliver / 2 * (high - low))
         )
         low, high, areas = low[worth], high[worth], areas[worth]
         base = centres[wanted.strip[a][worth], None] * left(yaw)
