@@ -20,8 +20,8 @@ from ..layout.headlands import headland_lanes
 from ..layout.lanes import Lane, LaneKind
 from ..layout.mainland import PROBE_SPACINGS, without_hairlines
 from ..layout.obstacles import obstacles_of
-from ..layout.wheel_lines import keeps_tramlines
 from ..layout.sides import is_worked
+from ..layout.wheel_lines import keeps_tramlines
 from .corners import Corner, corner_lanes
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch, drivable_parts

@@ -24,7 +24,7 @@ from .obstacles import obstacles_of
 from .passing import past_obstacles
 from .rows import side_by_side
 from .site import Site
-from .tracks import SLIVER_WIDTHS, Mainland
+from .tracks import SLIVER_WIDTHS, Mainland, sliver_widths
 
 LEAST_SAVING = 0.1  # of the straight layout's estimate, for another to be worth routing
 
@@ -80,16 +80,21 @@ def _layout(mainland: list[Polygon], cells: list[Cell | None], site: Site) -> La
         lay([part], cell, 0)
     depths = sorted((depth for depth in tracks if tracks[depth]), reverse=True)
     curves = [track for depth in depths for track in tracks[depth]]
-    covered = shapely.MultiPolygon(mainland).intersection(
-        swept([c.points() for c in curves], site.size.width)
-    )
+    wanted = shapely.MultiPolygon(mainland)
+    lost = _less_slivers(wanted, site).difference(swept([c.points() for c in curves], site.size.width))
     return Layout(
         curves,
-        -site.costs.lost_ground_factor * covered.area / site.size.spacing,
+        -site.costs.lost_ground_factor * (wanted.area - lost.area) / site.size.spacing,
         straight=not any(curve.segments[:, CURVATURE].any() or len(curve.segments) > 1 for curve in curves),
         cells=tuple(_rough(ground[depth], site) for depth in depths) if len(depths) > 1 else (),
         shaped=True,
     )
+
+
+def _less_slivers(ground: BaseGeometry, site: Site) -> BaseGeometry:
+    """Straight tracks leave the same strip beside an unworked headland, and are not charged for it."""
+    wider = sliver_widths(site) - SLIVER_WIDTHS
+    return ground.buffer(-wider * site.size.width, quad_segs=2) if wider else ground
 
 
 def _rough(parts: list[Polygon], site: Site) -> shapely.MultiPolygon:
@@ -115,7 +120,7 @@ def _tracks(parts: list[Polygon], family: Family | None, site: Site) -> list[Cur
 
 
 def _curved_tracks(parts: list[Polygon], family: Family, site: Site) -> list[Curve]:
-    size, ground = site.size, shapely.MultiPolygon(parts)
+    size, ground = site.size, _less_slivers(shapely.MultiPolygon(parts), site)
     if not parts:
         return []
     shapely.prepare(ground)

@@ -22,6 +22,12 @@ OPEN_SLIVER_WIDTHS = 0.1  # beside an unworked headland, a strip is no gap in th
 MAX_DIRECTIONS = 12
 
 
+def sliver_widths(site: Site) -> float:
+    """The strip along the headland that is not worth a track, in working widths."""
+    is_open = site.options.headland_order == HeadlandOrder.UNWORKED and site.size.headlands > 0
+    return OPEN_SLIVER_WIDTHS if is_open else SLIVER_WIDTHS
+
+
 @dataclass(frozen=True)
 class Pattern:
     """Parallel tracks in one direction, with one offset from the side."""
@@ -48,8 +54,7 @@ class Mainland:
         self._depots = np.reshape([(depot.x, depot.y) for depot in (*site.job.depots, *candidates)], (-1, 2))
         self._fixed = len(site.job.depots)
         self._lost_ground = site.costs.lost_ground_factor
-        is_open = site.options.headland_order == HeadlandOrder.UNWORKED and site.size.headlands > 0
-        self._sliver = OPEN_SLIVER_WIDTHS if is_open else SLIVER_WIDTHS
+        self._sliver = sliver_widths(site)
         # Behind a wide headland no track comes near the boundary, so none needs to be cut back from it.
         overhang = 1.5 * self.size.work_clearance + self.size.width / 2 + self.size.travel_clearance
         self._enclosed = not shapely.dwithin(site.edge, shape, overhang)
