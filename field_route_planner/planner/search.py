@@ -22,6 +22,7 @@ PLAIN_SHARE = 0.97  # a field that fills this much of a rectangle gets straight 
 ROUND_SHARE = 0.9  # one that fills this much of a circle is tried with laps
 MAX_SEARCHED_TRACKS = 300  # with more, the turns are a small share of the driving, and routing takes long
 MAX_SEARCHED_SPOTS = 40_000  # on the passes of a deeper headland
+LEAST_RIG_TRACKS = 12  # with fewer, a deeper headland has too few turns to save
 LAYOUTS_BY_ROUND = (4, 1), (3, 2), (2, 1)  # straight and shaped ones
 
 
@@ -52,9 +53,13 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
     first = attempt(0, usual)
     if not _may_go_deeper(site, first):
         return first
+    if site.machine.has_body and len(first.layout.tracks) < LEAST_RIG_TRACKS:
+        return first
     if _is_round(site) and site.options.layout == LayoutKind.AUTO:
         return better(first, 2, min(_passes_to_the_middle(site), MAX_HEADLANDS))
     best = better(first, 1, usual + 2)
+    if site.machine.has_body:  # its rounds take several times as long, and a third seldom wins
+        return best
     if best is first:
         return better(best, 2, usual + 1)
     # Area over perimeter is half the width of a strip, so this many passes work up the narrower arms.
@@ -91,7 +96,7 @@ def _as_asked(site: Site) -> Site:
 
 def _layouts(division: Division[G, P], straight: int, shaped: int) -> list[Layout]:
     site, kind = division.site, division.site.options.layout
-    layouts = lay_tracks(site, division.mainland)[:straight]
+    layouts = lay_tracks(site, division.mainland, most=straight)
     is_asked = kind in (LayoutKind.CELLS, LayoutKind.CURVED)
     if not is_asked and (kind == LayoutKind.STRAIGHT or not _is_worth_a_search(site, layouts[0])):
         return layouts

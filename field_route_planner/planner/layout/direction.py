@@ -24,12 +24,14 @@ MAX_RIG_TRACKS = 80  # a rig's take several times as long to link, so it gets a 
 MAX_COMPARED_TRACKS = 500  # in all layouts together; a very large field goes by the estimate alone
 
 
-def lay_tracks(site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = ()) -> list[Layout]:
-    """One layout if the user gave a direction, or else a few that differ on the mainland's largest part.
-    Any one of the `candidates` may become a further depot."""
+def lay_tracks(
+    site: Site, mainland: list[Polygon], candidates: Sequence[Depot] = (), most: int = MAX_LAYOUTS
+) -> list[Layout]:
+    """One layout if the user gave a direction, or else at most `most` that differ on the mainland's
+    largest part. Any one of the `candidates` may become a further depot."""
     if site.job.rows:  # they are driven exactly, so they do not swerve
         return _layouts(site, mainland, candidates)
-    layouts = _layouts(obstacles_of(site).cleared, mainland, candidates)
+    layouts = _layouts(obstacles_of(site).cleared, mainland, candidates)[:most]
     if mainland and site.options.bearing is None and not site.job.guidance:
         layouts += _along_a_bank(site, mainland, sum(len(layout.tracks) for layout in layouts))
     return [past_obstacles(site, layout) for layout in layouts]
