@@ -109,6 +109,18 @@ def test_each_block_has_the_pattern_to_itself():
     assert (np.abs(np.abs(np.diff(middles[:, 1])) - 6) > 0.1).sum() <= 2
 
 
+def test_lines_of_unequal_length_are_taken_side_by_side():
+    """The layout puts the short ones last, as their middles lie apart from the others'."""
+    lines = [
+        shapely.LineString([(10 + 3 * n, 12), (10 + 3 * n, 40 if n in (2, 3, 6) else 88)]) for n in range(10)
+    ]
+    options = Options(pattern="in-sequence", headland_order="unworked")
+    plan = plan_route(
+        Job(shapely.box(0, 0, 47, 100), guidance=lines), Machine(width=3, turn_radius=3), options
+    )
+    assert hops(sequence(plan, first=10, spacing=3)) == [1] * 9
+
+
 def test_curved_tracks_keep_to_the_pattern():
     """Arcs round one centre are skipped as straight tracks are."""
     angles = np.linspace(0.2, np.pi - 0.2, 60)

@@ -35,8 +35,9 @@ def lanes_of(builder: InstanceBuilder[G, P], phase: int, *, tracks: bool | None 
     ]
 
 
-def in_blocks(builder: InstanceBuilder[G, P], tracks: list[Track]) -> Blocks:
-    """A new block begins where the layout goes over to another arm or cell of the field."""
+def in_blocks(builder: InstanceBuilder[G, P], tracks: list[Track], *, joining: bool = False) -> Blocks:
+    """A new block begins where the layout goes over to another arm or cell of the field. With `joining`,
+    blocks that lie side by side become one, wherever the layout has put them in its order."""
     size = builder.work_graph.graph.site.size
     gaps, pitch = _gaps(builder, tracks, NEIGHBOUR_PITCHES * size.spacing), size.spacing
     # Given rows may lie further apart than the implement is wide.
@@ -44,11 +45,40 @@ def in_blocks(builder: InstanceBuilder[G, P], tracks: list[Track]) -> Blocks:
         pitch = min(usual, WIDEST_PITCH_SPACINGS * pitch)
     firsts = [number for number, gap in enumerate(gaps, 1) if gap > NEIGHBOUR_PITCHES * pitch]
     blocks = [tracks[first:end] for first, end in pairwise([0, *firsts, len(tracks)]) if end > first]
+    if joining and len(blocks) > 1:
+        blocks = _joined(builder, blocks, NEIGHBOUR_PITCHES * pitch)
     return Blocks(blocks, max(2, math.ceil(2 * size.radius / pitch)))
 
 
 def line_of(builder: InstanceBuilder[G, P], track: Track) -> shapely.LineString:
     return shapely.LineString(np.vstack([builder.pieces[number].points for number in track]))
+
+
+def _joined(builder: InstanceBuilder[G, P], blocks: list[Block], near: float) -> list[Block]:
+    """The closest sides are joined first, and a joined block stands where the earlier one stood."""
+    sides = list({track[0]: track for block in blocks for track in (block[0], block[-1])}.values())
+    lines = [line_of(builder, track) for track in sides]
+    pairs = shapely.STRtree(lines).query(lines, "dwithin", near).T.tolist()
+    for gap, *pair in sorted((_gap(lines[a], lines[b]), a, b) for a, b in pairs if a < b):
+        found = [
+            (n, sides[side])
+            for n, block in enumerate(blocks)
+            for side in pair
+            if sides[side] in (block[0], block[-1])
+        ]
+        if gap <= near and len(found) == 2 and found[0][0] != found[1][0]:
+            (first, last_track), (second, next_track) = found
+            before, after = blocks[first], blocks.pop(second)
+            before = before if before[-1] == last_track else before[::-1]
+            blocks[first] = before + (after if after[0] == next_track else after[::-1])
+    return blocks
+
+
+def _gap(one: shapely.LineString, other: shapely.LineString) -> float:
+    """How far most of the shorter line is from the longer."""
+    short, long = sorted((one, other), key=lambda line: line.length)
+    samples = shapely.line_interpolate_point(short, np.linspace(0, 1, 9), normalized=True)
+    return float(np.sort(shapely.distance(samples, long))[len(samples) // 2])
 
 
 def _gaps(builder: InstanceBuilder[G, P], tracks: list[Track], near: float) -> list[float]:
@@ -64,8 +94,5 @@ def _gaps(builder: InstanceBuilder[G, P], tracks: list[Track], near: float) -> l
         np.abs(east[:-1] * north[1:] - north[:-1] * east[1:]) < PARALLEL_SINE * lengths[:-1] * lengths[1:]
     )
     for number in np.flatnonzero(~parallel | (gaps > near)).tolist():
-        lines = (line_of(builder, track) for track in tracks[number : number + 2])
-        short, long = sorted(lines, key=lambda line: line.length)
-        samples = shapely.line_interpolate_point(short, np.linspace(0, 1, 9), normalized=True)
-        gaps[number] = np.sort(shapely.distance(samples, long))[len(samples) // 2]
+        gaps[number] = _gap(line_of(builder, tracks[number]), line_of(builder, tracks[number + 1]))
     return list(gaps.tolist())

@@ -51,7 +51,7 @@ class PatternOrder(Generic[G, P]):
         return order
 
     def _in_pattern(self, labels: Labels, phase: int, pattern: WorkPattern) -> Labels:
-        blocks, stride = in_blocks(self._builder, self._tracks[phase])
+        blocks, stride = in_blocks(self._builder, self._tracks[phase], joining=True)
         beside, found = self._beside_tracks(phase), []
         for sequence in SEQUENCES[pattern]:
             for ordered in (blocks, blocks[::-1])[: len(blocks)]:
