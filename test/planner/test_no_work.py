@@ -53,11 +53,22 @@ def test_passes_lift_for_a_waterway_and_for_no_more():
     ids=["along", "slanted", "all round", "in mid-field", "rig along", "rig slanted"],
 )
 def test_the_ground_beside_a_zone_is_worked(zone, machine):
-    """Lifting alone would lose 4 % of the field or more, since it takes the whole width."""
+    """The whole width is lifted, so that ground needs tracks of its own."""
     job = Job(rotate(FIELD, 25, (0, 0)), no_work=[rotate(zone, 25, (0, 0))])
     plan = plan_route(job, machine, Options(bearing=65))
     assert spilled(plan) < 0.01
     assert summarise(plan).coverage > 0.97
+
+
+@pytest.mark.parametrize("machine", [SPREADER, TRAILED], ids=["point", "rig"])
+def test_tracks_end_on_the_swath_of_a_track_beside_a_zone(machine):
+    """At 20 degrees from square, each overlaps it by a wedge of 18 m2 and not by its whole 10 m."""
+    zone = rotate(box(70, -50, 80, 160), 20)
+    plan = plan_route(Job(FIELD, no_work=[zone]), machine, EASTWARDS)
+    swaths, middle = treated_ground(plan)[0], zone.buffer(10).intersection(box(0, 35, 150, 75))
+    once = shapely.union_all(swaths).intersection(middle).area
+    assert once > 0.97 * middle.difference(zone).area
+    assert shapely.area(shapely.intersection(swaths, middle)).sum() - once == pytest.approx(8 * 18.2, abs=40)
 
 
 def test_an_ab_line_gets_no_track_between_its_tramlines():

@@ -1,16 +1,16 @@
 """A rig's work is cut where the implement must be lifted: over `no_work` zones, and on the headland over
 rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...geometry.ground import spared_ground
+from ...geometry.ground import merged, spared_ground
 from ...rig.shape import Part
 from ..layout.lanes import LaneKind
-from ..layout.no_work import Span, clear_spans, shortened, within
+from ..layout.no_work import Span, clear_spans, left_for_tracks, others, shortened, within
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
 from .lanes import SNAP_METRES, RigLane, RigStretch
@@ -34,6 +34,22 @@ def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
             for part in (_parts(stretch, spans_of) if stretch.lane.kind == LaneKind.HEADLAND else [stretch])
         ]
     return kept
+
+
+def without_overlap(room: Room, work: list[RigStretch], lanes: Collection[RigLane]) -> list[RigStretch]:
+    """Tracks lift as soon as their whole swath lies on that of one beside a zone, which has these lanes."""
+    beside = [stretch for stretch in work if stretch.lane in lanes]
+    if not beside:
+        return work
+    ground = left_for_tracks(room.site, merged(np.array([stretch.ground for stretch in beside], object)))
+    covered = _spans_off(ground, room.rig.implement)
+
+    def needed(lane: RigLane) -> list[Span]:
+        return others([(low, high) for low, high in covered(lane) if high > low], lane.length)
+
+    return [
+        part for stretch in work for part in ([stretch] if stretch in beside else _parts(stretch, needed))
+    ]
 
 
 def _spans_off(ground: BaseGeometry, part: Part, early: float = 0.0) -> SpansOf:
@@ -61,8 +77,8 @@ def _parts(stretch: RigStretch, spans_of: SpansOf) -> list[RigStretch]:
     for span in within(spans_of(stretch.lane), stretch.start, stretch.end, room.site):
         part = stretch.part(*span)
         if twin := part.twin:
-            others = within(spans_of(twin.lane), twin.start, twin.end, room.site)
-            others = [(low, high) for low, high in others if high - low > span[1] - span[0] - 3 * room.chord]
-            part = RigStretch(part.lane, *span, RigStretch(twin.lane, *others[0]) if others else None)
+            alike = within(spans_of(twin.lane), twin.start, twin.end, room.site)
+            alike = [(low, high) for low, high in alike if high - low > span[1] - span[0] - 3 * room.chord]
+            part = RigStretch(part.lane, *span, RigStretch(twin.lane, *alike[0]) if alike else None)
         parts.append(part)
     return parts

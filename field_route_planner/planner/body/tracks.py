@@ -12,6 +12,7 @@ from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import CURVATURE, merged, opposite
 from ...values import Floats
 from ..layout.lanes import LaneKind
+from ..layout.no_work import BesideZone
 from ..layout.wheel_lines import keeps_lines, run_outs
 from .fitting import fitted, turned_round
 from .lanes import RigLane, RigStretch
@@ -42,6 +43,7 @@ class Way:
     lane: RigLane
     along: Floats
     """For each of the lane's states, the implement's station on the track."""
+    is_beside_a_zone: bool = False
 
     def stretch(self, low: float, high: float) -> RigStretch:
         """That which works the track between two of its stations."""
@@ -70,7 +72,7 @@ def ways_along(room: Room, track: Curve) -> list[Way]:
             lane = RunOutLane(
                 room, way.lane.states, LaneKind.TRACK, for_work=True, work=(work.start, work.end)
             )
-            ways.append(Way(lane, way.along))
+            ways.append(Way(lane, way.along, isinstance(track, BesideZone)))
     return ways
 
 
@@ -93,7 +95,8 @@ def _ways(room: Room, track: Curve) -> list[Way]:
             states = states[first : last + 1]
             along = _along(room, track, states)
         if abs(along[-1] - along[0]) > room.chord:
-            ways.append(Way(RigLane(room, states, LaneKind.TRACK, for_work=True), along))
+            lane = RigLane(room, states, LaneKind.TRACK, for_work=True)
+            ways.append(Way(lane, along, isinstance(track, BesideZone)))
     return ways
 
 

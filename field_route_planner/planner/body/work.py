@@ -22,7 +22,7 @@ from ..layout.rows import no_row_fits
 from ..layout.wheel_lines import keeps_lines
 from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
-from .lifting import lifted
+from .lifting import lifted, without_overlap
 from .network import RigNetwork
 from .places import attach, attach_bays, bays, is_in_line, out_of_reach, starts_on_lanes, stops_on_lanes
 from .tracks import Spans, Way, track_work, work_span
@@ -113,7 +113,8 @@ def place_work(
     work = [stretch for stretch in on_tracks if stretch and stretch.length > room.chord]
     if site.job.rows and tracks and not work:
         raise no_row_fits()
-    kept = lifted(room, work)
+    beside = {way.lane for ways in tracks for way in ways if way.is_beside_a_zone}
+    kept = without_overlap(room, lifted(room, work), beside)
     pieces = _cut_to_fit(network, kept, [], sum(s.length for s in (*kept, *fixtures.pieces)), split)
     marks = fixtures.marks | _mark(network, pieces)
     if site.job.no_work and not site.job.rows:

@@ -7,8 +7,17 @@ import numpy as np
 
 from ...geometry.ground import spared_ground
 from ...values import Ints, Mask
-from ..layout.lanes import Lane, LaneKind, Stretch
-from ..layout.no_work import Span, is_by_a_wide_zone, shortened, spans_off, within
+from ..layout.lanes import Lane, LaneKind, Stretch, swept
+from ..layout.no_work import (
+    BesideZone,
+    Span,
+    is_by_a_wide_zone,
+    left_for_tracks,
+    others,
+    shortened,
+    spans_off,
+    within,
+)
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
 from ..layout.site import Site
@@ -40,6 +49,22 @@ def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
             Stretch(s.lane, *span) for s in work for span in within(spans_of(s.lane), s.start, s.end, site)
         ]
     return work
+
+
+def without_overlap(site: Site, work: list[Stretch]) -> list[Stretch]:
+    """Tracks lift as soon as their whole swath lies on that of a track beside a zone."""
+    beside = [stretch for stretch in work if isinstance(stretch.lane.curve, BesideZone)]
+    if not beside:
+        return work
+    ground, kept = left_for_tracks(site, swept([s.points for s in beside], site.size.width)), []
+    for stretch in work:
+        lane = stretch.lane
+        if lane.kind != LaneKind.TRACK or stretch in beside:
+            kept.append(stretch)
+        else:
+            needed = others(spans_off(ground, lane.curve, site.size.width), lane.curve.length)
+            kept += [Stretch(lane, *span) for span in within(needed, stretch.start, stretch.end, site)]
+    return kept
 
 
 def without_crossings(phases: list[Phase[P]], joined_with: Callable[[Ints], Mask]) -> list[Phase[P]]:

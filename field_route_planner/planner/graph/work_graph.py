@@ -11,7 +11,7 @@ from ..layout.rows import no_row_fits
 from ..layout.site import Site
 from ..layout.wheel_lines import keeps_lines
 from .cost_graph import CostGraph
-from .lifting import lifted, turn_on_zones, without_crossings
+from .lifting import lifted, turn_on_zones, without_crossings, without_overlap
 from .network import Network, both_ways
 from .pieces import cut_to_fit, in_phases
 from .stops import place_stops
@@ -77,6 +77,8 @@ def place_work(
     kept = _clipped(work, reachable, site)
     if site.job.rows and _has_tracks(work) and not _has_tracks(kept):
         raise no_row_fits()
+    dropped = sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept)
+    kept = without_overlap(site, kept)
     groups = in_phases(
         site, cut_to_fit(site, kept, list(stops.values()), split), next(iter(anchors(site)), None)
     )
@@ -102,7 +104,7 @@ def place_work(
         depots,
         terminal_nodes(starts, start, depots),
         terminal_nodes(ends, end, depots),
-        sum(stretch.length for stretch in work) - sum(stretch.length for stretch in kept),
+        dropped,
         warnings,
     )
 

@@ -20,6 +20,10 @@ Span = tuple[float, float]
 RIG_ALLOWANCE_METRES = 0.15  # a rig's implement follows a curved track no more closely than this
 
 
+class BesideZone(Curve):
+    """A track whose swath touches a zone. The other tracks end on its swath, as they do on a headland's."""
+
+
 def clear_spans(ground: BaseGeometry, stations: Floats, bars: Floats) -> list[Span]:
     """The stations between which a bar keeps off the ground.
 
@@ -62,6 +66,18 @@ def spans_off(ground: BaseGeometry, curve: Curve, width: float) -> list[Span]:
     return clear_spans(ground, stations, np.stack(corners, axis=1))
 
 
+def others(spans: list[Span], length: float) -> list[Span]:
+    """The rest of a lane of this length."""
+    bounds = [0.0, *(station for span in spans for station in span), length]
+    return list(zip(bounds[::2], bounds[1::2], strict=True))
+
+
+def left_for_tracks(site: Site, swaths: BaseGeometry) -> BaseGeometry:
+    """The ground that is neither a zone nor under these swaths of the tracks beside one."""
+    covered = swaths.union(spared_ground(site.job).buffer(2 * _gap(site)))
+    return site.field.difference(covered.buffer(site.size.slack))
+
+
 def shortened(spans: list[Span], metres: float, length: float) -> list[Span]:
     """By this much at each end that is not an end of the lane, which has this length."""
     return [(low + metres * (low > 0), high - metres * (high < length - 1e-6)) for low, high in spans]
@@ -100,7 +116,7 @@ def tracks_beside(site: Site, lost: BaseGeometry) -> list[Curve]:
     edges = zones.buffer(clearance + size.slack, quad_segs=16).simplify(size.slack / 4).boundary
     # A pass costs a turn to get to and another to get back, as a scrap of the mainland does.
     least = 2 * size.spacing * (np.pi * size.radius + size.spacing) / site.costs.lost_ground_factor
-    tracks = []
+    tracks: list[Curve] = []
     for line in shapely.get_parts(shapely.line_merge(edges.intersection(room))):
         if line.length <= size.step or not wanted.dwithin(line, size.width / 2):
             continue
@@ -110,7 +126,7 @@ def tracks_beside(site: Site, lost: BaseGeometry) -> list[Curve]:
             for part in _joined(parts_over(curve, wanted, site, may_skip=True), curve, site):
                 swath = shapely.LineString(part.points()).buffer(size.width / 2, cap_style="flat")
                 if swath.intersection(wanted).area > least:
-                    tracks.append(Curve(part.segments))
+                    tracks.append(BesideZone(part.segments))
     return tracks
 
 
