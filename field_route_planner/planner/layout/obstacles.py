@@ -164,12 +164,12 @@ def _rings_to_turn(site: Site, widths: Floats) -> Ints:
 
 def _clear_of_other_passes(site: Site, shapes: np.ndarray, rings: Ints, free: Mask) -> Ints:
     """An obstacle that lies in the way of the passes round something else gets as many, so that they go round
-    both. A point's inner passes can swerve instead, if the obstacle is small."""
+    both. Inner passes swerve instead, if the obstacle is small."""
     size = site.size
 
     def in_the_way(own: Ints, others: Ints, gaps: Floats, is_block: Mask) -> Mask:
         swerves = (own == 0) & ~is_block
-        passes = np.where(swerves & (not site.machine.has_body), np.minimum(others, 1), others)
+        passes = np.where(swerves, np.minimum(others, 1), others)
         depth = 2 * flush(site) + (passes - 1) * size.spacing
         return (others > own) & (gaps < depth + swerves * size.work_clearance)
 

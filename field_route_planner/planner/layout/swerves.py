@@ -50,8 +50,11 @@ class Swerver:
         half = float(shapely.minimum_bounding_radius(touched).max())
         # On a tighter bend, the implement's inner tip would cut into the obstacle.
         radius = max(self._radius, self._clearance + size.slack + min(half, size.width / 4))
-        reach = 2.5 * radius + half
-        places = np.sort(lane.project(shapely.get_coordinates(shapely.centroid(touched)))[0])
+        reach = 2.2 * radius
+        at = _seeds(0.0, lane.length, radius)
+        places = ((at[:-1] + at[1:]) / 2)[~self._clear_between(lane, at)]
+        if not len(places):
+            return Swerved([lane], 0.0, 0)
         if lane.closed:  # it is opened as far from any obstacle as can be
             gaps = np.diff(places, append=places[0] + lane.length)
             joint = (places[gaps.argmax()] + gaps.max() / 2) % lane.length
@@ -66,8 +69,8 @@ class Swerver:
         done, lost = start, 0.0
         for group in np.split(places, np.flatnonzero(np.diff(places) > 2 * reach) + 1):
             low, high = max(group[0] - reach, 0.0), min(group[-1] + reach, line.length)
-            at = np.linspace(low, high, math.ceil((high - low) * SEEDS_PER_RADIUS / radius) + 1)
-            clear = self._clear_between(line.poses(at)[:, :2])
+            at = _seeds(low, high, radius)
+            clear = self._clear_between(line, at)
             if (found := self._swerve(line, at, clear, radius)) is None:
                 for a, b in runs(~clear):
                     chains[-1].append(_between(line, done, min(at[a], end)))
@@ -96,13 +99,15 @@ class Swerver:
     def clear_parts(self, lane: Curve) -> list[Curve]:
         """An open lane with no swerves: it ends before each obstacle, and begins again behind it."""
         size = self._site.size
-        at = np.linspace(0, lane.length, math.ceil(lane.length * SEEDS_PER_RADIUS / size.radius) + 1)
-        clear = runs(self._clear_between(lane.poses(at)[:, :2]))
+        at = _seeds(0.0, lane.length, size.radius)
+        clear = runs(self._clear_between(lane, at))
         return [Curve(lane.cut(at[a], at[b])) for a, b in clear if at[b] - at[a] > size.width / 2]
 
-    def _clear_between(self, points: Floats) -> np.ndarray:
-        chords = shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1))
-        clear = np.ones(len(points) - 1, bool)
+    def _clear_between(self, line: Curve, at: Floats) -> np.ndarray:
+        """For each stretch between two of the stations, whether it keeps off the obstacles."""
+        stations = np.linspace(at[:-1], at[1:], 5, axis=1)
+        chords = shapely.linestrings(line.poses(stations.ravel())[:, :2].reshape(-1, 5, 2))
+        clear = np.ones(len(at) - 1, bool)
         clear[self._tree.query(chords, "dwithin", self._clearance - 0.001)[0]] = False
         return clear
 
@@ -149,6 +154,10 @@ class Swerver:
                 touch = corners[(outward @ corners.T).argmax(axis=1)]
                 poses += [np.column_stack([touch + wider * room * outward, yaws]) for wider in (1, 1.06)]
         return np.vstack([np.empty((0, 3)), *poses])
+
+
+def _seeds(start: float, end: float, radius: float) -> Floats:
+    return np.linspace(start, end, math.ceil((end - start) * SEEDS_PER_RADIUS / radius) + 1)
 
 
 def _run_on(lane: Curve, length: float) -> Curve:
