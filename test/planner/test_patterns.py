@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 import pytest
 import shapely
-from plan_measures import work
+from plan_measures import bearing, lines, work
 from rig_jobs import JOBS, TANKER
 
 from field_route_planner import (
@@ -132,6 +132,32 @@ def test_curved_tracks_keep_to_the_pattern():
     assert len(rings) >= 12
     assert max(hops(rings)) <= 4
     assert hops(rings).count(1) <= 1
+
+
+@pytest.mark.parametrize(("order", "laps"), [("last", [4, 3, 2, 1, 0]), ("first", [0, 1, 2, 3, 4])])
+def test_a_deep_headland_is_worked_lap_by_lap(order, laps):
+    """Also in a replan."""
+    plan = plan_route(JOB, MACHINE, Options(pattern="skip-row", headlands=5, headland_order=order))
+
+    def worked(plan):
+        # A median, since a lap may swing out into a corner.
+        steps, shares = lines(work(plan, headland=True)), np.linspace(0, 1, 15)
+        samples = (shapely.line_interpolate_point(line, shares, normalized=True) for line in steps)
+        depths = (np.median(shapely.distance(JOB.field.exterior, points)) for points in samples)
+        return [lap for lap, _ in groupby(depth // 6 for depth in depths)]
+
+    assert worked(plan) == laps
+    assert worked(replan(plan, 10, level=1.0)) == laps
+
+
+def test_cells_keep_to_the_pattern():
+    """Each arm of an L has its own direction, and is worked from one side to the other."""
+    field = shapely.union_all([shapely.box(0, 0, 300, 66), shapely.box(0, 0, 66, 280)])
+    options = Options(pattern="in-sequence", layout="cells", headlands=2)
+    plan = plan_route(Job(field), Machine(width=6, turn_radius=5), options)
+    cells = [lines(steps) for _, steps in groupby(work(plan, headland=False), key=bearing)]
+    assert len(cells) == 2
+    assert all(a.distance(b) < 6.1 for tracks in cells for a, b in pairwise(tracks))
 
 
 def clockwise_share(plan):

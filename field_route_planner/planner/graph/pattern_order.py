@@ -1,19 +1,20 @@
 """An order that keeps to a pattern. The pattern fixes which track follows which; the side to begin on, the
-direction of each track and the refills are then the best there are, and the headland is searched as ever."""
+direction of each track and the refills are then the best there are, and the laps are searched one by one."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Generic
 
 import numpy as np
 import shapely
 
 from ...errors import PlanningError
-from ...options import WorkPattern
+from ...options import HeadlandOrder, WorkPattern
 from ...routing import Instance
 from ...routing.fixed_order import FixedOrder, Labels, merged
 from ...routing.sequence import START
+from ..layout.sides import shells_of
 from .blocks import Track, in_blocks, lanes_of, line_of
 from .instance_builder import InstanceBuilder
 from .patterns import SEQUENCES
@@ -80,29 +81,64 @@ class PatternOrder(Generic[G, P]):
             labels = self._paths.work(labels, track)
         return labels
 
+    def _laps(self, phases: list[int]) -> list[list[int]]:
+        """The pieces of these phases in stages, so that the laps are worked one after the other: outwards,
+        or inwards for a headland that comes first. Rings round obstacles go with the innermost lap.
+
+        A stage may run on into the next phase, since phases keep their order anyway.
+        """
+        builder, site = self._builder, self._builder.work_graph.graph.site
+        shells, stages = shells_of(site).boundary, [list[int]()]
+        for phase in phases:
+            by_level: dict[int, list[int]] = defaultdict(list)
+            rings = []
+            for lane in lanes_of(builder, phase, tracks=False):
+                middle = line_of(builder, lane).interpolate(0.5, normalized=True)
+                if shells.distance(middle) > site.size.headland_depth + site.size.spacing:
+                    rings += lane
+                else:
+                    by_level[builder.pieces[lane[0]].lane.level] += lane
+            by_level[max(by_level, default=0)] += rings
+            inwards = site.options.headland_order == HeadlandOrder.FIRST
+            first, *others = (by_level[level] for level in sorted(by_level, reverse=not inwards))
+            stages[-1] += first
+            stages += others
+        return stages
+
     def _headland(self, labels: Labels, phases: list[int]) -> Labels:
+        stages = self._laps(phases)
+        # The tracks that follow, if any do, begin on one side.
+        sides = [[*tracks[0], *tracks[-1]] for tracks in self._tracks[phases[-1] + 1 :][:1]]
+        for pieces, following in zip_longest(stages, stages[1:] + sides):
+            labels = self._searched(labels, pieces, following)
+        return labels
+
+    def _searched(self, labels: Labels, pieces: list[int], following: list[int] | None) -> Labels:
+        """Works the pieces in the order that the search finds, to end near one of those that follow."""
         builder, whole = self._builder, self._builder.instance
         if not labels:
             raise _no_way()
-        nodes = np.flatnonzero(np.isin(builder.phase_of, phases))
-        arcs = nodes[nodes < 2 * whole.tracks]
+        arcs = _arcs(pieces)
+        depots = [node for phase in np.unique(builder.phase_of[arcs]) for node in builder.depots_of(phase)]
+        nodes = np.array([*arcs, *depots])
         at = min(labels, key=lambda node: labels[node][0].cost)
-        end_cost = whole.end_cost[nodes]
-        for tracks in self._tracks[phases[-1] + 1 :][:1]:  # the tracks that follow begin on one side
-            sides = [2 * piece + way for piece in (*tracks[0], *tracks[-1]) for way in (0, 1)]
-            end_cost = whole.cost[:, sides][nodes].min(axis=1)
+        end_cost = whole.cost[:, _arcs(following)][nodes].min(axis=1) if following else whole.end_cost[nodes]
         part = Instance(
             whole.capacity,
-            whole.demands[arcs[::2] // 2],
-            len(nodes) - len(arcs),
+            whole.demands[pieces],
+            len(depots),
             whole.cost[np.ix_(nodes, nodes)],
             (whole.start_cost if at == START else whole.cost[at])[nodes],
             min(labels[at][0].level, whole.capacity),
             end_cost,
         )
-        own = set(arcs.tolist())
+        own = set(arcs)
         orders = [nodes[self._search(part)].tolist(), *([self._free] if self._free else [])]
         return merged(self._in_turn(labels, [[n // 2] for n in order if n in own]) for order in orders)
+
+
+def _arcs(pieces: list[int]) -> list[int]:
+    return [2 * piece + way for piece in pieces for way in (0, 1)]
 
 
 def _no_way() -> PlanningError:
