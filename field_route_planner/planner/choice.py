@@ -59,11 +59,16 @@ class Choice(Generic[G, P]):
         )
         idle = self.effort.estimate(builder) * (costs.split_factor if layout.split else 1)
         idle *= costs.shaped_factor ** (layout.shaped + (size.headlands > size.turning_passes))
-        # The layout's penalty is a credit for the ground that its tracks cover.
-        untreated = 0.0 if self.division.untreated is None else self.division.untreated.area
-        lost = builder.work_graph.dropped + untreated / size.spacing
-        work = per_metre * sum(piece.length for piece in builder.pieces)
-        return idle + work + layout.penalty + costs.lost_ground_factor * lost
+        return idle + per_metre * sum(piece.length for piece in builder.pieces) + self.lost
+
+    @property
+    def lost(self) -> float:
+        """The cost of the unworked ground. The layout's penalty is a credit for what its tracks cover."""
+        site, untreated = self.division.site, self.division.untreated
+        metres = self.builder.work_graph.dropped + (
+            0 if untreated is None else untreated.area / site.size.spacing
+        )
+        return site.costs.lost_ground_factor * metres + self.layout.penalty
 
 
 def link_cheapest(

@@ -47,7 +47,10 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
             other = attempt(number, passes)
         except PlanningError:  # a start or a depot in mid-field may be out of the deeper passes' way
             return best
-        return min(best, other, key=lambda choice: choice.cost)
+        return min(best, other, key=cost)
+
+    def cost(choice: Choice[G, P]) -> float:
+        return choice.cost + (site.costs.corner_factor - 1) * max(0.0, choice.lost - first.lost)
 
     usual = site.size.headlands
     first = attempt(0, usual)
