@@ -49,17 +49,19 @@ class Choice(Generic[G, P]):
     effort: Effort
 
     @cached_property
+    def idle(self) -> float:
+        """The idle driving of a short search, with what is charged for a layout that is harder to drive."""
+        site, layout = self.division.site, self.layout
+        harder = layout.shaped + (site.size.headlands > site.size.turning_passes)
+        factor = site.costs.split_factor**layout.split * site.costs.shaped_factor**harder
+        return factor * self.effort.estimate(self.builder)
+
+    @property
     def cost(self) -> float:
-        """The idle driving of a short search, the work itself (so overlap counts as driving), and the ground
-        that is left unworked."""
-        site, layout, builder = self.division.site, self.layout, self.builder
-        machine, costs, size = site.machine, site.costs, site.size
-        per_metre = (
-            machine.travel_speed / machine.work_speed if site.options.objective == Objective.TIME else 1
-        )
-        idle = self.effort.estimate(builder) * (costs.split_factor if layout.split else 1)
-        idle *= costs.shaped_factor ** (layout.shaped + (size.headlands > size.turning_passes))
-        return idle + per_metre * sum(piece.length for piece in builder.pieces) + self.lost
+        """The idle driving, the work itself (so overlap counts as driving), and the unworked ground."""
+        machine, options = self.division.site.machine, self.division.site.options
+        per_metre = machine.travel_speed / machine.work_speed if options.objective == Objective.TIME else 1
+        return self.idle + per_metre * sum(piece.length for piece in self.builder.pieces) + self.lost
 
     @property
     def lost(self) -> float:

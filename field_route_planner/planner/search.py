@@ -23,14 +23,15 @@ ROUND_SHARE = 0.9  # one that fills this much of a circle is tried with laps
 MAX_SEARCHED_TRACKS = 300  # with more, the turns are a small share of the driving, and routing takes long
 MAX_SEARCHED_SPOTS = 40_000  # on the passes of a deeper headland
 LEAST_RIG_TRACKS = 12  # with fewer, a deeper headland has too few turns to save
+CLOSE_SHARE = 0.15  # of the idle driving: if two more passes lose by no more, one more may still win
 LAYOUTS_BY_ROUND = (4, 1), (3, 2), (2, 1)  # straight and shaped ones
 
 
 def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Effort) -> Choice[G, P]:
     """The cheapest of up to three rounds, each with its own number of headland passes.
 
-    The second round has two more passes than the first. If that pays, the third goes deeper still, and else
-    it tries the number between them.
+    The second round has two more passes than the first. If that pays, the third goes deeper still, and if it
+    nearly does, the third tries the number between them.
     """
     site = _as_asked(site)
 
@@ -40,34 +41,32 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
         layouts = _layouts(division, *LAYOUTS_BY_ROUND[number])
         return link_cheapest(division, layouts, effort, (done, done + 0.15))
 
-    def better(best: Choice[G, P], number: int, passes: int) -> Choice[G, P]:
+    def deeper(number: int, passes: int) -> Choice[G, P]:
         if site.field.length * passes / site.size.step > MAX_SEARCHED_SPOTS:
-            return best
+            return first
         try:
-            other = attempt(number, passes)
+            return attempt(number, min(passes, MAX_HEADLANDS))
         except PlanningError:  # a start or a depot in mid-field may be out of the deeper passes' way
-            return best
-        return min(best, other, key=cost)
+            return first
 
     def cost(choice: Choice[G, P]) -> float:
         return choice.cost + (site.costs.corner_factor - 1) * max(0.0, choice.lost - first.lost)
 
     usual = site.size.headlands
     first = attempt(0, usual)
-    if not _may_go_deeper(site, first):
-        return first
-    if site.machine.has_body and len(first.layout.tracks) < LEAST_RIG_TRACKS:
+    if not _may_go_deeper(site, first.layout):
         return first
     if _is_round(site) and site.options.layout == LayoutKind.AUTO:
-        return better(first, 2, min(_passes_to_the_middle(site), MAX_HEADLANDS))
-    best = better(first, 1, usual + 2)
-    if site.machine.has_body:  # its rounds take several times as long, and a third seldom wins
-        return best
-    if best is first:
-        return better(best, 2, usual + 1)
-    # Area over perimeter is half the width of a strip, so this many passes work up the narrower arms.
-    deep = max(usual + 4, round(site.field.area / site.field.length / site.size.spacing))
-    return better(best, 2, min(deep, 4 * usual + 4)) if best.layout.tracks else best
+        return min(first, deeper(2, _passes_to_the_middle(site)), key=cost)
+    tried = [first, second := deeper(1, usual + 2)]
+    if not site.machine.has_body:  # a rig's rounds take several times as long, and a third seldom wins
+        if cost(second) < cost(first) and second.layout.tracks:
+            # Area over perimeter is half the width of a strip, so this many passes work up the narrower arms.
+            narrow = round(site.field.area / site.field.length / site.size.spacing)
+            tried.append(deeper(2, min(max(narrow, usual + 4), 4 * usual + 4)))
+        elif cost(second) < cost(first) + CLOSE_SHARE * first.idle:
+            tried.append(deeper(2, usual + 1))
+    return min(tried, key=cost)
 
 
 def _as_asked(site: Site) -> Site:
@@ -128,12 +127,9 @@ def _may_add_passes(site: Site) -> bool:
     return is_free and options.layout in (LayoutKind.AUTO, LayoutKind.STRAIGHT)
 
 
-def _may_go_deeper(site: Site, first: Choice[G, P]) -> bool:
-    return (
-        _may_add_passes(site)
-        and site.size.headlands + 2 <= MAX_HEADLANDS
-        and _is_worth_a_search(site, first.layout)
-    )
+def _may_go_deeper(site: Site, layout: Layout) -> bool:
+    has_turns = len(layout.tracks) >= LEAST_RIG_TRACKS or not site.machine.has_body
+    return has_turns and _may_add_passes(site) and _is_worth_a_search(site, layout)
 
 
 def _has_direction(site: Site) -> bool:
