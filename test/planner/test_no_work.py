@@ -1,6 +1,7 @@
 """Ground that may be driven over, and gets nothing."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 import pytest
 import shapely
@@ -76,6 +77,17 @@ def test_an_ab_line_gets_no_track_between_its_tramlines():
     plan = plan_route(Job(FIELD, guidance=[LineString([(0, 25), (9, 25)])], no_work=[ALONG]), SPREADER)
     assert {round(y) % 10 for _, y, _, _ in plan.tracks} == {5}
     assert "no_work zone beside it" in plan.uncovered[0].reason
+
+
+def test_a_strip_all_round_costs_no_idle_lap():
+    """The first pass leaves the strip for a few metres in each corner, which are not worth the way. And a
+    replan near the end of the lap beside the strip goes on working."""
+    job = Job(FIELD, no_work=[FIELD.difference(FIELD.buffer(-2))])
+    plan = plan_route(job, replace(TRAILED, width=16), EASTWARDS)
+    assert min(step.length for step in plan.steps if step.working) > 10
+    lap = max(range(len(plan.steps)), key=lambda n: plan.steps[n].length * (not plan.steps[n].headland))
+    new = replan(plan, plan.distances[lap + 1] - 15)
+    assert sum(step.length for step in takewhile(lambda step: step.working, new.steps)) > 14.9
 
 
 def test_the_machine_turns_on_a_wide_zone():

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ...geometry.ground import merged, spared_ground
 from ...rig.shape import Part
 from ..layout.lanes import LaneKind
-from ..layout.no_work import Span, clear_spans, left_for_tracks, others, shortened, within
+from ..layout.no_work import Span, clear_spans, left_for_tracks, others, shortened, within, worth_the_way
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
 from .lanes import SNAP_METRES, RigLane, RigStretch
@@ -60,6 +60,8 @@ def _spans_off(ground: BaseGeometry, part: Part, early: float = 0.0) -> SpansOf:
     def spans_of(lane: RigLane) -> list[Span]:
         bars = lane.room.rig.corners(part, lane.states)[:, :2]
         spans = clear_spans(ground, lane.stations, np.concatenate([bars[:-1], bars[1:]], axis=1))
+        if lane.kind == LaneKind.HEADLAND:
+            spans = worth_the_way(lane.room.site, spans, lane.length)
         spans = shortened(spans, early, lane.length)
         return [(_snapped_inwards(lane, low, 1), _snapped_inwards(lane, high, -1)) for low, high in spans]
 

@@ -16,7 +16,7 @@ from ...geometry.treated import middle_line
 from ...job import Job
 from ...plan import Kind, Plan, Step
 from ...remainder import LEAST_METRES, spans_left, steps_between, vertex_after
-from ...values import Floats
+from ...values import STRAIGHT_CHORD, Floats
 from ..effort import Effort
 from ..graph.instance_builder import InstanceBuilder
 from ..graph.terminals import Terminal, no_way
@@ -31,7 +31,7 @@ from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
-from .recover import exactly_on, lane_of_its_own, states_of, stretches_of
+from .recover import ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
 from .steps import route_steps
 from .tracks import Way
 from .wiring import link_ports
@@ -58,7 +58,7 @@ def replan_for_rig(
     network, tracks = base.with_tracks(curves)
 
     # Work can begin only at one of the old route's points, so the chord under way is finished too.
-    start = vertex_after(plan, at) if on_route else at
+    start = _at_a_state(network, plan, vertex_after(plan, at)) if on_route else at
     lead_in, level = _to_the_next_point(plan, at, start, site.options.start_level)
     work = _on_lanes(network, plan, spans_left(plan, start, missed), tracks)
     network.site = replace(site, job=job, options=replace(site.options, start_level=level))
@@ -83,6 +83,22 @@ def replan_for_rig(
     kept = set(builder.pieces)
     lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
     return (*lead_in, *route_steps(work_graph.graph, visits, origin)), lost, work_graph.warnings
+
+
+def _at_a_state(network: RigNetwork, plan: Plan, start: float) -> float:
+    """A curved lane has a state at every chord, also where the plan draws it as one straight. Work on it can
+    begin only at one of those, so this gives the station of the next."""
+    number = min(int(plan.distances.searchsorted(start, side="right")), len(plan.steps)) - 1
+    if not plan.steps[number].working:
+        return start
+    onward = []
+    lanes = [lane for lane in network.lanes if lane.for_work]
+    for lane, (station,), _ in placed_on(lanes, plan.motion.at([start])):
+        if abs(lane.snapped([station])[0] - station) < ON_LANE_METRES:
+            return start
+        onward.append(lane.stations[min(lane.stations.searchsorted(station), len(lane.states) - 1)] - station)
+    ahead = min(onward, default=0.0)
+    return float(min(start + ahead, plan.distances[number + 1])) if ahead <= STRAIGHT_CHORD else start
 
 
 def _to_the_next_point(

@@ -17,6 +17,7 @@ from ..layout.no_work import (
     shortened,
     spans_off,
     within,
+    worth_the_way,
 )
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
@@ -33,7 +34,8 @@ def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
 
     @cache
     def off_zones(lane: Lane) -> list[Span]:
-        return spans_off(spared_ground(site.job), lane.curve, site.size.width)
+        spans = spans_off(spared_ground(site.job), lane.curve, site.size.width)
+        return worth_the_way(site, spans, lane.curve.length) if lane.kind == LaneKind.HEADLAND else spans
 
     @cache
     def off_rows(lane: Lane) -> list[Span]:

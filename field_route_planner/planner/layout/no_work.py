@@ -66,6 +66,16 @@ def spans_off(ground: BaseGeometry, curve: Curve, width: float) -> list[Span]:
     return clear_spans(ground, stations, np.stack(corners, axis=1))
 
 
+def worth_the_way(site: Site, spans: list[Span], length: float) -> list[Span]:
+    """Less the scraps of a headland pass, of this length, that lie too far along it from any other work."""
+    if not spans:
+        return spans
+    lows, highs = np.transpose(spans)
+    gaps = (lows - np.roll(highs, 1) + 1e-6) % length
+    worth = site.costs.lost_ground_factor * (highs - lows) > np.minimum(gaps, np.roll(gaps, -1))
+    return [span for span, is_worth in zip(spans, worth, strict=True) if is_worth]
+
+
 def others(spans: list[Span], length: float) -> list[Span]:
     """The rest of a lane of this length."""
     bounds = [0.0, *(station for span in spans for station in span), length]
