@@ -42,8 +42,9 @@ class Costs:
     """Travel in a layout with cells, curved tracks or more headland passes than a turn needs, once for the
     tracks and once for the passes. Higher asks for a larger saving before the picture gets harder to read."""
     corner_factor: float = 2.0
-    """Ground that a deeper headland loses and the usual one does not, on top of `lost_ground_factor`. Each
-    further pass leaves a gap in each corner. Higher keeps the coverage, and gives up shorter routes."""
+    """Ground that a rig's deeper headland loses and the usual one does not, on top of `lost_ground_factor`. A
+    rig does not swing out, so each pass leaves a gap in each corner. Higher gives up shorter routes for
+    it."""
     steering_metres: float = 3.0
     """Each radian that a curved track bends, when directions are shortlisted. Higher tries smoother
     curves."""

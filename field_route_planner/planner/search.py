@@ -50,7 +50,8 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
             return first
 
     def cost(choice: Choice[G, P]) -> float:
-        return choice.cost + (site.costs.corner_factor - 1) * max(0.0, choice.lost - first.lost)
+        extra = max(0.0, choice.lost - first.lost) * site.machine.has_body
+        return choice.cost + (site.costs.corner_factor - 1) * extra
 
     usual = site.size.headlands
     first = attempt(0, usual)
