@@ -31,7 +31,7 @@ from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
-from .recover import ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
+from .recover import ON_LANE_METRES, ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
 from .steps import route_steps
 from .tracks import Way
 from .wiring import link_ports
@@ -132,7 +132,9 @@ def _on_lanes(
             ]
             stances = motion.at(np.r_[low, inner, high])
             found = stretches_of(passes if step.headland else list(ways), stances)
-            if found is None:
+            if found is not None:
+                found = [_between_spots(network, stretch) for stretch in found]
+            else:
                 found = [own := lane_of_its_own(network.room, motion, low, high, step.headland)]
                 link_ports(network, network.add_spots([(own.lane, own.lane.spaced(own.lane.room.sight / 2))]))
             work += [
@@ -140,6 +142,15 @@ def _on_lanes(
                 for stretch in found
             ]
     return work
+
+
+def _between_spots(network: RigNetwork, stretch: RigStretch) -> RigStretch:
+    """A plan file's rounding can put an end just beyond the last spot at which its lane may be left."""
+    stations = network.stations[network.spots_on([stretch.lane])]
+    ends = np.array([stretch.start, stretch.end])
+    nearest = stations[np.abs(stations - ends[:, None]).argmin(axis=1)]
+    start, end = np.where(np.abs(nearest - ends) < ON_LANE_METRES, nearest, ends).tolist()
+    return RigStretch(stretch.lane, start, end) if end > start else stretch
 
 
 def _either_way(stretch: RigStretch, way: Way, both: list[Way]) -> RigStretch:
