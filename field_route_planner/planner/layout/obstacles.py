@@ -40,9 +40,10 @@ class Obstacles:
     aisles: list[Curve] = field(default_factory=list)
     """The tracks that belong to the blocks."""
     blocks: tuple[BaseGeometry, ...] = ()
-    """Those that have tracks."""
     planted: BaseGeometry | None = None
     """The ground of the blocks that have no ring, with all that their tracks treat."""
+    gained: float = 0.0
+    """The area that those tracks treat outside their blocks, and that the headland work leaves."""
 
     @cached_property
     def cleared(self) -> Site:
@@ -58,6 +59,17 @@ class Obstacles:
         """The site to lay this headland pass on: without the obstacles that have had all their rings."""
         done = self.rings <= level
         return self.cleared if done.sum() == len(self.small) else _without(self.site, self.shapes[done])
+
+    def is_beside_a_swerve(self, part: Polygon) -> bool:
+        """Whether unworked ground is what a swerve leaves: a sliver that touches its obstacle."""
+        size = self.site.size
+        near = int(shapely.dwithin(self.small, part, size.width / 8).sum())
+        return part.area < near * size.width * 3 * max(size.width, size.radius)
+
+    def is_in_a_row(self, part: Polygon) -> bool:
+        """Whether most of it lies within a block, or in line with one that has no ring."""
+        ground = [*self.blocks, *([] if self.planted is None else [self.planted])]
+        return any(part.intersection(shape).area > part.area / 2 for shape in ground)
 
     def inside_the_passes(self) -> BaseGeometry:
         """The ground beyond the headland and the rings."""
@@ -75,19 +87,24 @@ def obstacles_of(site: Site) -> Obstacles:
     """Lines that the user gave decide where the tracks lie, so with those no aisles are looked for."""
     holes = _holes(site)
     has_lines = site.job.rows or (site.job.guidance and site.options.bearing is None)
-    blocks = [] if len(holes) < 2 or has_lines else blocks_of(site, plant_rows(site, holes))
-    if not blocks:
+    rows = [] if len(holes) < 2 or has_lines else plant_rows(site, holes)
+    blocks = [block for block in blocks_of(site, rows) if _can_be_worked(site, block)]
+    joined = [block.shape for block in blocks]
+    joined += [
+        row for row in rows if not shapely.intersects(joined, row).any() and _is_a_hedge(site, row, holes)
+    ]
+    if not joined:
         rings = _rings(site, holes, np.zeros(len(holes), bool))
         return Obstacles(site, holes, rings, holes[rings == 0])
 
-    solid = _on(site, site.field.difference(shapely.union_all([block.shape for block in blocks])))
+    solid = _on(site, site.field.difference(shapely.union_all(joined)))
     shapes = _holes(solid)
     inner = _without(solid, shapes).inset(site.size.headland_depth if site.size.headlands else 0.0)
     numbers = [_number_if_free(site, block, shapes, inner) for block in blocks]
     free = np.isin(np.arange(len(shapes)), [number for number in numbers if number is not None])
     rings = _rings(solid, shapes, free)
     scale, swerver = max(site.size.width, site.size.radius), Swerver(site, holes)
-    aisles, planted = [], []
+    aisles, planted, gained = [], [], 0.0
     for block, number in zip(blocks, numbers, strict=True):
         if number is None or rings[number]:
             lines, ground, most = block.lines, block.shape, WIDEST_AISLE * scale
@@ -98,12 +115,32 @@ def obstacles_of(site: Site) -> Obstacles:
         aisles += [part for track in tracks for part in swerver.past(track).curves]
         if ground is inner:  # the thin strips in line with the rows are no ground for other tracks
             treated = block.shape.union(swept([track.points() for track in tracks], site.size.width))
+            gained += treated.intersection(inner).difference(block.shape).area
             planted.append(treated.buffer(scale, join_style="mitre").buffer(-scale, join_style="mitre"))
     small = shapes[(rings == 0) & ~free]
-    worked = tuple(block.shape.buffer(0.01) for block in blocks if block.lines)
+    worked = tuple(block.shape.buffer(0.01) for block in blocks)
     return Obstacles(
-        solid, shapes, rings, small, aisles, worked, shapely.union_all(planted) if planted else None
+        solid, shapes, rings, small, aisles, worked, shapely.union_all(planted) if planted else None, gained
     )
+
+
+def _can_be_worked(site: Site, block: Block) -> bool:
+    """Whether the implement fits one of its aisles, and the machine has room at both ends of that."""
+    ends = shapely.points(np.reshape([line[[0, -1]] for line in block.lines], (-1, 2, 2)))
+    return bool((shapely.distance(_rim(site), ends) > site.size.radius).all(axis=1).any())
+
+
+def _rim(site: Site) -> BaseGeometry:
+    return shapely.MultiLineString([part.exterior for part in polygons(site.field)])
+
+
+def _is_a_hedge(site: Site, row: Polygon, holes: np.ndarray) -> bool:
+    """Whether it is made of trees that the implement cannot pass between. As one shape, they get a straight
+    pass beside them, and not one that bends round each."""
+    trees = holes[shapely.intersects(holes, row)]
+    around = shapely.union_all(shapely.buffer(trees, flush(site), quad_segs=4))
+    # By the boundary, a gap between them may be the folded machine's only way through.
+    return len(trees) > 1 and len(polygons(around)) == 1 and not _rim(site).dwithin(row, 2 * flush(site))
 
 
 def _number_if_free(site: Site, block: Block, shapes: np.ndarray, inner: BaseGeometry) -> int | None:
@@ -112,7 +149,7 @@ def _number_if_free(site: Site, block: Block, shapes: np.ndarray, inner: BaseGeo
     most = RUN_ON * max(site.size.width, site.size.radius)
     tracks = [track for line in block.lines for track in tracks_along(site, line, inner, most)]
     ends = np.reshape([track.poses([0, track.length])[:, :2] for track in tracks], (-1, 2))
-    if not tracks or not all(map(is_straight, tracks)):
+    if not all(map(is_straight, tracks)):
         return None
     if shapely.contains_xy(inner.buffer(-site.size.width), *ends.T).any():
         return None
@@ -173,7 +210,7 @@ def _clear_of_other_passes(site: Site, shapes: np.ndarray, rings: Ints, free: Ma
         depth = 2 * flush(site) + (passes - 1) * size.spacing
         return (others > own) & (gaps < depth + swerves * size.work_clearance)
 
-    rim = shapely.MultiLineString([part.exterior for part in polygons(site.field)])
+    rim = _rim(site)
     everywhere = np.full(len(rings), size.lane_count)
     rings = np.where(in_the_way(rings, everywhere, shapely.distance(shapes, rim), free), everywhere, rings)
     a, b = shapely.STRtree(shapes).query(shapes, "dwithin", size.headland_depth + size.width)

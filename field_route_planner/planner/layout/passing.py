@@ -24,7 +24,8 @@ def past_obstacles(site: Site, layout: Layout) -> Layout:
         layout = _swerving(site, layout, obstacles.small)
     if aisles := obstacles.aisles:
         straight = layout.straight and all(map(is_straight, aisles))
-        layout = replace(layout, tracks=[*layout.tracks, *aisles], straight=straight)
+        penalty = layout.penalty - site.costs.lost_ground_factor * obstacles.gained / site.size.spacing
+        layout = replace(layout, tracks=[*layout.tracks, *aisles], penalty=penalty, straight=straight)
     return layout
 
 
