@@ -171,7 +171,7 @@ def test_a_belt_of_trees_across_the_field_does_not_cut_it_in_two(lines):
 
 
 def test_a_row_of_trees_lends_its_direction():
-    """In a square, tracks across the row would swerve for every tree. Those along it are straight, and flush."""
+    """In a square, tracks across the row would swerve for every tree. Those along it lie flush."""
     row = [Point(61, 24 + 8 * n).buffer(0.6) for n in range(11)]
     plan = plan_route(Job(box(0, 0, 128, 128), obstacles=row), SIX)
     assert all(np.ptp(step.points[:, 0]) < 0.01 for step in work(plan, headland=False))
@@ -206,7 +206,7 @@ def test_curved_vines_get_curved_tracks():
 
 
 def test_an_orchard_is_worked_along_its_widest_aisles():
-    """Trees stand 5 m apart in rows 6 m apart. Two straight passes work each aisle, and one each outer side."""
+    """Trees stand 5 m apart in rows 6 m apart. Each aisle gets two straight passes."""
     job = job_of(box(0, 0, 42, 54), trees(4, 7, 6, 5), 30)
     plan = plan_route(job, replace(NARROW, width=2.7))
     aisles = shapely.MultiPolygon([box(x + 0.4, 12, x + 5.6, 42) for x in (6, 12, 18, 24, 30)])

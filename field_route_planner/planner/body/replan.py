@@ -31,7 +31,7 @@ from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
-from .recover import ON_LANE_METRES, ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
+from .recover import ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
 from .steps import route_steps
 from .tracks import Way
 from .wiring import link_ports
