@@ -127,7 +127,7 @@ def obstacles_of(site: Site) -> Obstacles:
 def _can_be_worked(site: Site, block: Block) -> bool:
     """Whether the implement fits one of its aisles, and the machine has room at both ends of that."""
     ends = shapely.points(np.reshape([line[[0, -1]] for line in block.lines], (-1, 2, 2)))
-    return bool((shapely.distance(_rim(site), ends) > site.size.radius).all(axis=1).any())
+    return bool((np.min(shapely.distance(_rim(site), ends), axis=1) > site.size.radius).any())
 
 
 def _rim(site: Site) -> BaseGeometry:
