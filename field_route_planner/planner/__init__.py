@@ -42,8 +42,10 @@ def plan_route(
         divide = RigDivision
     choice = best_layout(site, divide, effort)
     plan = choice.division.plan(choice.layout, choice.builder, effort.order_work(choice.builder))
-    # The site has the job rounded as in a file, and may have a bearing of the planner's own.
-    plan = replace(plan, job=job, options=replace(plan.options, bearing=options.bearing))
+    # The site has the job rounded as in a file, and may have a bearing or a layout of the planner's own.
+    plan = replace(
+        plan, job=job, options=replace(plan.options, bearing=options.bearing, layout=options.layout)
+    )
     plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan), *row_warnings(plan, site)))
     require_safe(plan)
     effort.reached(1.0)

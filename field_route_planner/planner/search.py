@@ -35,17 +35,17 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
     """
     site = _as_asked(site)
 
-    def attempt(number: int, passes: int) -> Choice[G, P]:
-        division = divide(_with_passes(site, passes))
+    def attempt(number: int, deepened: Site) -> Choice[G, P]:
+        division = divide(deepened)
         effort.reached(done := 0.05 + 0.15 * number)
         layouts = _layouts(division, *LAYOUTS_BY_ROUND[number])
         return link_cheapest(division, layouts, effort, (done, done + 0.15))
 
-    def deeper(number: int, passes: int) -> Choice[G, P]:
+    def deeper(number: int, passes: int, asked: Site = site) -> Choice[G, P]:
         if site.field.length * passes / site.size.step > MAX_SEARCHED_SPOTS:
             return first
         try:
-            return attempt(number, min(passes, MAX_HEADLANDS))
+            return attempt(number, _with_passes(asked, min(passes, MAX_HEADLANDS)))
         except PlanningError:  # a start or a depot in mid-field may be out of the deeper passes' way
             return first
 
@@ -54,11 +54,12 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
         return choice.cost + (site.costs.corner_factor - 1) * extra
 
     usual = site.size.headlands
-    first = attempt(0, usual)
+    first = attempt(0, site)
     if not _may_go_deeper(site, first.layout):
         return first
     if _is_round(site) and site.options.layout == LayoutKind.AUTO:
-        return min(first, deeper(2, _passes_to_the_middle(site)), key=cost)
+        laps = replace(site, options=replace(site.options, layout=LayoutKind.LAPS))
+        return min(first, deeper(2, _passes_to_the_middle(site), laps), key=cost)
     tried = [first, second := deeper(1, usual + 2)]
     if not site.machine.has_body:  # a rig's rounds take several times as long, and a third seldom wins
         if cost(second) < cost(first) and second.layout.tracks:
@@ -101,7 +102,7 @@ def _layouts(division: Division[G, P], straight: int, shaped: int) -> list[Layou
     site, kind = division.site, division.site.options.layout
     layouts = lay_tracks(site, division.mainland, most=straight)
     is_asked = kind in (LayoutKind.CELLS, LayoutKind.CURVED)
-    if not is_asked and (kind == LayoutKind.STRAIGHT or not _is_worth_a_search(site, layouts[0])):
+    if not is_asked and (kind != LayoutKind.AUTO or not _is_worth_a_search(site, layouts[0])):
         return layouts
     from .layout.shaped import shaped_layouts  # only now, which keeps a plain field's start-up short
 
@@ -110,7 +111,7 @@ def _layouts(division: Division[G, P], straight: int, shaped: int) -> list[Layou
         return layouts + found
     lacking = "arm that pays for a cell" if kind == LayoutKind.CELLS else "bend for tracks to follow"
     return found or [
-        replace(each, warnings=(f"the field has no {lacking}: they are straight",)) for each in layouts
+        replace(each, warnings=(f"the field has no {lacking}: the tracks are straight",)) for each in layouts
     ]
 
 

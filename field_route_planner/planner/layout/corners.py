@@ -15,6 +15,7 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import YAW, left, wrapped
 from ...geometry.ground import points_at, polygons
+from ...options import LayoutKind
 from ...values import Floats
 from .site import Site
 
@@ -24,10 +25,12 @@ FURTHEST_WIDTHS = 3.0  # a tip that is longer than this is left to a track
 
 
 def swings(site: Site, level: int) -> bool:
-    """Only the innermost passes do, and only if there are more than a turn needs: the crescents of those
-    would be ground that tracks cover otherwise. A rig's passes are fitted to the ground that is left."""
+    """Only the innermost passes do, and only in a headland that is deeper all round than a turn needs. Laps
+    leave no tracks to cover the inside, and a rig's passes are fitted to the ground that is left."""
     size = site.size
-    is_deep = size.lane_count > size.turning_passes and not site.machine.has_body
+    if site.machine.has_body or size.sides or site.options.layout == LayoutKind.LAPS:
+        return False
+    is_deep = size.lane_count > max(size.turning_passes, 1)
     return is_deep and level >= max(1, size.lane_count - SWINGING_PASSES)
 
 

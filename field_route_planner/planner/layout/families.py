@@ -22,8 +22,11 @@ from .tracks import SLIVER_WIDTHS
 MAX_CORNERS = 16  # of an outline, between which base lines are tried
 MAX_BEND_RADIANS = 2.0  # a track does not follow a sharper corner, nor bend further towards its neighbours
 MAX_TURNING_RADIANS = 3.4  # away from them, where each has more room than the last
-SLANT_SHARE = 0.75  # of the edge between two track ends is driven in the turn, or worked twice
-SMOOTHING_WIDTHS = (0.1, 0.6)  # how far a base line may stray from its edge: it follows it, or only its bends
+SLANT_SHARE = 0.6  # of the edge between two track ends is driven in the turn
+SMOOTHING_WIDTHS = (
+    0.05,
+    0.5,
+)  # how far a base line may stray from its edge: it follows it, or only its bends
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +45,7 @@ class Family:
         return math.atan2(y1 - y0, x1 - x0) if len(self.base) == 2 else None
 
     def depths(self, points: Floats) -> Floats:
-        segment, feet = self._walls.nearest(points)
-        along, away = self.base[segment + 1] - self.base[segment], points - feet
-        return np.copysign(np.hypot(*away.T), along[:, 0] * away[:, 1] - along[:, 1] * away[:, 0])
+        return self._located(points)[0]
 
     def lines(self, depths: Floats) -> np.ndarray:
         return np.asarray(shapely.offset_curve(LineString(self.base), depths, quad_segs=12))
@@ -52,7 +53,8 @@ class Family:
     def cost(self, edge: "Edge", site: Site) -> float:
         """Of working the ground inside this edge, in metres beyond the work itself."""
         spacing = site.size.spacing
-        depths = self.depths(edge.points) / spacing
+        depths, directions = self._located(edge.points)
+        depths /= spacing
         low, high = depths.min(), depths.max()
         # An edge that only grazes the next strip gets no track there.
         strips = np.floor(depths.clip(low + 2 * SLIVER_WIDTHS, high - 2 * SLIVER_WIDTHS))
@@ -60,7 +62,23 @@ class Family:
         gaps = np.concatenate([[np.inf], ends[1:] - ends[:-1], [np.inf]])
         slants = np.minimum(gaps[:-1], gaps[1:]).clip(spacing, edge.stations[-1] / 8)
         turns = (len(ends) / 2 + 1) * math.pi * site.size.radius + SLANT_SHARE * slants.sum()
-        return float(turns + self.bend_cost * (high - low))
+        # The part of a strip that lies beyond the edge is worked twice. The ground is on the edge's left.
+        onward = ((edge.points[edge.following] - edge.points) * directions).sum(axis=1)
+        inside = (depths - strips).clip(0, 1)
+        overlap = np.abs(onward) @ np.where(onward > 0, inside, 1 - inside)
+        return float(turns + overlap + self.bend_cost * (high - low))
+
+    def _located(self, points: Floats) -> tuple[Floats, Floats]:
+        """The depth of each point, and the direction of the tracks there."""
+        segment, feet = self._walls.nearest(points)
+        along, away = self._directions[segment], points - feet
+        side = along[:, 0] * away[:, 1] - along[:, 1] * away[:, 0]
+        return np.copysign(np.hypot(*away.T), side), along
+
+    @cached_property
+    def _directions(self) -> Floats:
+        chords = np.diff(self.base, axis=0)
+        return chords / np.hypot(*chords.T)[:, None]
 
     @cached_property
     def _walls(self) -> Walls:
@@ -160,8 +178,9 @@ def _longest_side(chain: Floats, site: Site) -> Floats:
 
 def _without_short_ends(line: Floats, site: Site) -> Floats:
     """Those belong to the rounded corners, and would send the tracks off at an angle."""
-    long = np.flatnonzero(np.hypot(*np.diff(line, axis=0).T) > 2 * site.size.width)
-    return line[long[0] : long[-1] + 2] if len(long) else line[[0, -1]]
+    sides = np.hypot(*np.diff(line, axis=0).T)
+    long = np.flatnonzero(sides > min(2 * site.size.width, 0.6 * sides.max()))
+    return line[long[0] : long[-1] + 2]
 
 
 def _along(chain: Floats, line: Floats, shape: Polygon, site: Site) -> Family:

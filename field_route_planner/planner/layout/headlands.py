@@ -10,6 +10,7 @@ from ...geometry.curves.fitting import Guide, runs
 from ...geometry.curves.segments import YAW, ahead, left
 from ...geometry.curves.walls import distance_to, edges_of, rings_of, walls_along
 from ...geometry.ground import polygons
+from ...options import LayoutKind
 from .corners import into_corners, swings
 from .dimensions import LayoutDimensions
 from .lanes import Lane, LaneKind
@@ -62,7 +63,8 @@ def _inner_passes(site: Site, guides: list[Guide], rings: list[Curve]) -> list[C
     """The rings that are worth driving, and open passes along narrow parts in which no ring can turn."""
     size = site.size
     closed, shortest = walls_along(ring.points() for ring in rings), SHORTEST_INNER_PASS_RADII * size.radius
-    if site.options.headlands is None and not site.machine.has_body:
+    is_asked = site.options.headlands is not None or site.options.layout == LayoutKind.LAPS
+    if not is_asked and not site.machine.has_body:
         rings = [ring for ring in rings if ring.turning < 0 or ring.length > shortest]
     strips = [c for guide in guides for c in _leftovers(guide, closed, size) if c.length > shortest / 2]
     if not strips:

@@ -26,7 +26,7 @@ from .rows import side_by_side
 from .site import Site
 from .tracks import SLIVER_WIDTHS, Mainland, sliver_widths
 
-LEAST_SAVING = 0.1  # of the straight layout's estimate, for another to be worth routing
+LEAST_SAVING = 0.05  # of the straight layout's estimate, for another to be worth routing
 
 
 def shaped_layouts(site: Site, mainland: list[Polygon], count: int) -> list[Layout]:
