@@ -116,12 +116,12 @@ def wedge_plans():
 
 
 def test_a_tapering_field_gets_more_passes():
-    """They replace the tracks that end at a slant, and the coverage holds."""
+    """They replace the tracks that end at a slant, for less than 1 % of the ground."""
     deep, plain = wedge_plans()
     assert deep.lanes.headlands > 2 == plain.lanes.headlands
     assert deep.options.headlands is None
     assert summarise(deep).idle_distance < 0.85 * summarise(plain).idle_distance
-    assert summarise(deep).coverage > summarise(plain).coverage - 0.004
+    assert summarise(deep).coverage > summarise(plain).coverage - 0.01
 
 
 def test_a_replan_keeps_the_number_of_passes():

@@ -16,6 +16,7 @@ from field_route_planner.planner.layout.headlands import headland_lanes
 from field_route_planner.planner.layout.obstacles import obstacles_of
 from field_route_planner.planner.layout.site import survey
 from field_route_planner.planner.layout.swerves import Swerver
+from field_route_planner.planner.layout.uncovered import BY_A_SWERVE, IN_A_ROW
 from field_route_planner.remainder import steps_between
 
 SIX = Machine(width=6, turn_radius=6)
@@ -121,6 +122,7 @@ def test_a_stored_plan_with_a_swerve_is_replanned_whole(machine, tmp_path):
     plan = plan_route(job, machine, Options(bearing=90))
     assert not any(LineString(step.points).dwithin(pole, 5) for step in work(plan, headland=True))
     assert sum(part.shape.area for part in plan.uncovered if part.shape.dwithin(pole, 3)) < 15
+    assert {part.reason for part in plan.uncovered if part.shape.dwithin(pole, 0.2)} == {BY_A_SWERVE}
     save_plan(plan, tmp_path / "plan.geojson")
     new = replan(load_plan(tmp_path / "plan.geojson"), 5.0)
     assert worked_metres(new.steps) == pytest.approx(worked_metres(steps_between(plan, 5, math.inf)), abs=1)
@@ -211,6 +213,7 @@ def test_an_orchard_is_worked_along_its_widest_aisles():
     plan = plan_route(job, replace(NARROW, width=2.7))
     aisles = shapely.MultiPolygon([box(x + 0.4, 12, x + 5.6, 42) for x in (6, 12, 18, 24, 30)])
     assert coverage(plan, turned(aisles, 30)) > 0.99
+    assert plan.uncovered[0].reason == IN_A_ROW
     assert all(len(step.points) == 2 for step in work(plan, headland=False))
 
 

@@ -22,6 +22,7 @@ from .tracks import SLIVER_WIDTHS
 MAX_CORNERS = 16  # of an outline, between which base lines are tried
 MAX_BEND_RADIANS = 2.0  # a track does not follow a sharper corner, nor bend further towards its neighbours
 MAX_TURNING_RADIANS = 3.4  # away from them, where each has more room than the last
+GENTLE_RADIANS = 0.8  # a base line that turns further at one point has a corner there
 SLANT_SHARE = 0.6  # of the edge between two track ends is driven in the turn
 SMOOTHING_WIDTHS = (
     0.05,
@@ -43,6 +44,10 @@ class Family:
         """None if it is curved."""
         (x0, y0), (x1, y1) = self.base[[0, -1]].tolist()
         return math.atan2(y1 - y0, x1 - x0) if len(self.base) == 2 else None
+
+    @property
+    def is_gentle(self) -> bool:
+        return bool((np.abs(turns_at(self.base)[1:-1]) < GENTLE_RADIANS).all())
 
     def depths(self, points: Floats) -> Floats:
         return self._located(points)[0]
@@ -179,7 +184,9 @@ def _longest_side(chain: Floats, site: Site) -> Floats:
 def _without_short_ends(line: Floats, site: Site) -> Floats:
     """Those belong to the rounded corners, and would send the tracks off at an angle."""
     sides = np.hypot(*np.diff(line, axis=0).T)
-    long = np.flatnonzero(sides > min(2 * site.size.width, 0.6 * sides.max()))
+    is_smooth = np.abs(turns_at(line)[1:-1]) < GENTLE_RADIANS / 4
+    carries_on = (np.append(is_smooth, False) | np.insert(is_smooth, 0, False)) & (sides > site.size.width)
+    long = np.flatnonzero(carries_on | (sides > min(2 * site.size.width, 0.6 * sides.max())))
     return line[long[0] : long[-1] + 2]
 
 

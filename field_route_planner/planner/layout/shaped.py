@@ -49,10 +49,12 @@ def _choices(part: Polygon, site: Site) -> list[Cell]:
     curved = kind != LayoutKind.CELLS
     cells = ways_to_divide(part, site, curved, *(0,) * (kind == LayoutKind.CURVED))
     plain = min(cell.cost for cell in cells if cell.is_plain)
-    limit = (1 - LEAST_SAVING) * plain if kind == LayoutKind.AUTO else math.inf
     best: dict[tuple[bool, bool], Cell] = {}
     for cell in cells:
-        if not cell.is_plain and cell.cost < limit:
+        pays = cell.cost < (1 - LEAST_SAVING * (kind == LayoutKind.AUTO)) * plain
+        # Whoever asks for curves means the bend of an edge, and not the corner of a rectangle.
+        is_asked = kind == LayoutKind.CELLS or (kind == LayoutKind.CURVED and cell.family.is_gentle)
+        if not cell.is_plain and (pays or is_asked):
             best.setdefault((cell.family.yaw is None, bool(cell.arms)), cell)
     return sorted((refined(cell, site, curved) for cell in list(best.values())[:2]), key=lambda c: c.cost)
 

@@ -14,6 +14,7 @@ from ...options import HeadlandOrder
 from ...plan import Uncovered
 from .lanes import swept
 from .mainland import without_hairlines
+from .obstacles import obstacles_of
 from .site import Site
 
 MARGIN = "margin kept from edges and obstacles"
@@ -28,6 +29,8 @@ NO_TURN = "no room to turn into its track"
 NO_PASS = "no pass or track fits it"
 NO_ROW = "no row covers it"
 BY_A_ZONE = "the implement is lifted here for a no_work zone beside it"
+BY_A_SWERVE = "beside a small obstacle that the track swerves round"
+IN_A_ROW = "in line with a row of plants"
 
 LEAST_COVERAGE = 0.95  # of the ground that was asked for; less is a warning
 _REMEDIES = {
@@ -137,6 +140,9 @@ def _reason(
     size, inside = site.size, part.representative_point()
     if site.job.no_work and _is_beside_a_zone(part, site):
         return BY_A_ZONE
+    obstacles = obstacles_of(site)
+    if not site.job.rows and obstacles.is_beside_a_swerve(part):
+        return BY_A_SWERVE
     if part.length > 4 * size.width:
         corners = shapely.points(shapely.get_coordinates(part.simplify(size.width / 8)))
         is_remote = not shapely.dwithin(applied, corners, max(size.width, size.radius)).all()
@@ -149,6 +155,8 @@ def _reason(
         > part.area / 2
     ):
         return NARROW if is_remote and not mainland.contains(inside) else NO_TURN
+    if obstacles.is_in_a_row(part):
+        return IN_A_ROW
     # A square corner leaves a fifth of this, and a scrap is at most a strip or a short track's worth.
     is_large = part.area > (size.radius + size.width) ** 2 and not part.buffer(-size.width / 2).is_empty
     follows_lines = bool(site.job.guidance) and site.options.bearing is None
