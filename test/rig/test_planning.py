@@ -74,7 +74,8 @@ def test_the_first_pass_follows_a_curved_boundary_closely():
 
 
 def test_the_pass_round_a_small_obstacle_is_entered_and_worked():
-    pole = shapely.Point(70, 60).buffer(3)
+    """At 8 m across, it is just too wide for a swerve."""
+    pole = shapely.Point(70, 60).buffer(4)
     for bearing in (0, 75, 105):
         plan = plan_route(
             Job(SQUARE, obstacles=(pole,)), replace(TANKER, capacity=None), Options(bearing=bearing)
