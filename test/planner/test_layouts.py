@@ -82,7 +82,9 @@ def test_tracks_follow_a_curved_edge_where_that_pays(turned):
     """Each keeps its distance from the middle of the bend."""
     field = affinity.rotate(BANANA, turned, origin=(0, 0))
     plan, plain = planned(field, headlands=2), plan_route(Job(field), SPREADER, PLAIN)
-    assert all(np.ptp(np.hypot(*step.points.T)) < 1.5 for step in tracks(plan))
+    for step in tracks(plan):
+        along = shapely.line_interpolate_point(LineString(step.points), [0.2, 0.5, 0.8], normalized=True)
+        assert np.ptp(shapely.distance(along, Point(0, 0))) < 0.6
     assert summarise(plan).idle_distance < 0.5 * summarise(plain).idle_distance
     assert summarise(plan).coverage > 0.99
 
