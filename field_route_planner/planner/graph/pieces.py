@@ -66,6 +66,8 @@ def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P
     ground. Each part of a field is finished before the next nearest is begun."""
     groups: dict[tuple[int, PhaseRank, int], list[P]] = defaultdict(list)
     first = site.options.headland_order == HeadlandOrder.FIRST
+    # Passes that lie at the two ends only, with no trips to use them, are finished one end at a time.
+    is_end_by_end = site.machine.capacity is None and any(count == 0 for _, count in site.size.sides)
     ranks = zip(pieces, _part_ranks(site, pieces, origin), _cell_ranks(site, pieces), strict=True)
     for piece, part, cell in ranks:
         lane = piece.lane
@@ -73,7 +75,7 @@ def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P
             rank = PhaseRank.TRACKS
         elif first:
             rank = PhaseRank.HEADLAND_FIRST
-        elif not lane.is_outer_pass:
+        elif not lane.is_outer_pass or is_end_by_end:
             rank = PhaseRank.INNER_PASSES
         else:
             rank = PhaseRank.OUTER_PASS
