@@ -1,5 +1,6 @@
 """Finds the subcommands, and maps errors to exit codes."""
 
+import atexit
 import gc
 import os
 from importlib import import_module
@@ -27,6 +28,7 @@ class _Commands(click.Group):
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         # At its usual pace, the collector searches all that has been imported many times over.
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)  # and once more when Python ends, though all memory is given back anyway
         try:
             return super().invoke(ctx)
         except FieldRouteError as error:

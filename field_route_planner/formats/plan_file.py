@@ -66,11 +66,18 @@ def plan_to_json(plan: Plan) -> str:
 
     properties, shapes = zip(*_features(plan), strict=True)
     features = (
-        as_json({"type": "Feature", "properties": members, "geometry": shape.__geo_interface__})
+        as_json({"type": "Feature", "properties": members, "geometry": _geometry(shape)})
         for members, shape in zip(properties, shapely.transform(list(shapes), outward), strict=True)
     )
     lines = [f"{as_json(key)}: {as_json(value)}" for key, value in head.items()]
     return "{\n" + ",\n".join(lines) + ',\n"features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def _geometry(shape: BaseGeometry) -> Json:
+    """Most are lines, which shapely's own conversion would walk a point at a time."""
+    if isinstance(shape, shapely.LineString):
+        return {"type": "LineString", "coordinates": shapely.get_coordinates(shape).tolist()}
+    return dict(shape.__geo_interface__)
 
 
 def plan_from_json(text: str | bytes) -> Plan:

@@ -143,7 +143,7 @@ def curved_families(shape: Polygon, site: Site) -> list[Family]:
     count, turns = len(corners), turns_at(corners)
     sides = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
     is_long = sides > 2 * site.size.width
-    families = []
+    families: dict[bytes, Family] = {}  # by their line, which neighbouring runs often share
     for first in np.flatnonzero(is_long).tolist():
         for span in range(1, count - 1):
             bends = turns.take(range(first + 1, first + span), mode="wrap")
@@ -155,9 +155,9 @@ def curved_families(shape: Polygon, site: Site) -> list[Family]:
             for smoothing in SMOOTHING_WIDTHS:
                 line = shapely.get_coordinates(LineString(chain).simplify(smoothing * site.size.width))
                 line = _without_short_ends(line, site)
-                if len(line) > 2 and _can_follow(turns_at(line)[1:-1]):
-                    families.append(_along(chain, line, shape, site))
-    return families
+                if len(line) > 2 and line.tobytes() not in families and _can_follow(turns_at(line)[1:-1]):
+                    families[line.tobytes()] = _along(chain, line, shape, site)
+    return list(families.values())
 
 
 def _can_follow(bends: Floats) -> bool:
