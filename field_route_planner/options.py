@@ -59,7 +59,7 @@ class Options:
         "Number of headland passes.",
         between=(0, MAX_HEADLANDS),
         default=None,
-        unset="as many as a turn needs",
+        unset="as many as a turn needs, or more if that pays",
     )
     headland_order: HeadlandOrder = setting(
         "When the headland is worked; `unworked` keeps it for turning only.",
