@@ -15,9 +15,10 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import YAW, left, wrapped
 from ...geometry.ground import points_at, polygons
-from ...options import LayoutKind
+from ...options import HeadlandOrder, LayoutKind
 from ...values import Floats
 from .site import Site
+from .wheel_lines import keeps_tramlines
 
 SWINGING_PASSES = 3  # each must swing further than the last, and a fourth would drive more than it gains
 LEAST_TURN_RADIANS = 0.9  # a gentler corner's crescent is under a twentieth of the width squared
@@ -30,6 +31,8 @@ def swings(site: Site, level: int) -> bool:
     size = site.size
     if site.machine.has_body or size.sides or site.options.layout == LayoutKind.LAPS:
         return False
+    if site.options.headland_order == HeadlandOrder.UNWORKED or keeps_tramlines(site):
+        return False  # there is no crescent to close, or the wheels would leave the lines of other machines
     is_deep = size.lane_count > max(size.turning_passes, 1)
     return is_deep and level >= max(1, size.lane_count - SWINGING_PASSES)
 

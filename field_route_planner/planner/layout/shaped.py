@@ -102,7 +102,7 @@ def _less_slivers(ground: BaseGeometry, site: Site) -> BaseGeometry:
 def _rough(parts: list[Polygon], site: Site) -> shapely.MultiPolygon:
     """A plan stores its cells, and needs no more of them than which track lies in which."""
     simple = shapely.MultiPolygon(parts).simplify(site.size.width / 8)
-    return shapely.MultiPolygon(polygons(shapely.transform(simple, lambda points: points.round(2))))
+    return shapely.MultiPolygon(polygons(shapely.transform(simple, lambda points: points.round(3))))
 
 
 def _worth_tracks(ground: BaseGeometry, site: Site) -> list[Polygon]:
