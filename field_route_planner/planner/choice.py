@@ -63,6 +63,12 @@ class Choice(Generic[G, P]):
         per_metre = machine.travel_speed / machine.work_speed if options.objective == Objective.TIME else 1
         return self.idle + per_metre * sum(piece.length for piece in self.builder.pieces) + self.lost
 
+    def cost_beside(self, plain: "Choice[G, P]") -> float:
+        """The cost, with a rig charged extra for ground that it loses and the `plain` choice does not."""
+        site = self.division.site
+        extra = max(0.0, self.lost - plain.lost) * site.machine.has_body
+        return self.cost + (site.costs.rig_loss_factor - 1) * extra
+
     @property
     def lost(self) -> float:
         """The cost of the unworked ground. The layout's penalty is a credit for what its tracks cover."""
@@ -81,7 +87,7 @@ def link_cheapest(
     site = division.site
     candidates = list(_variants(layouts, site.machine))
     shares = np.linspace(*progress, len(candidates) + 1).tolist()
-    best: Choice[G, P] | None = None
+    choices: list[Choice[G, P]] = []
     refusal: PlanningError = _all_headland() if division.untreated is None else site.too_small()
     for number, layout in enumerate(candidates):
         try:
@@ -90,12 +96,16 @@ def link_cheapest(
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
             continue
-        choice = Choice(division, layout, builder, effort)
-        if builder.pieces and (best is None or choice.cost < best.cost):
-            best = choice
-    if best is None:
+        if builder.pieces:
+            choices.append(Choice(division, layout, builder, effort))
+    if not choices:
         raise refusal
-    return best
+    if len(choices) == 1:
+        return choices[0]
+    plain = min(choices, key=lambda choice: (choice.layout.shaped, choice.cost))
+    return min(
+        [plain, *(c for c in choices if c.layout.shaped)], key=lambda choice: choice.cost_beside(plain)
+    )
 
 
 def _all_headland() -> FieldTooSmallError:

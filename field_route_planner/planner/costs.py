@@ -41,10 +41,9 @@ class Costs:
     shaped_factor: float = 1.04
     """Travel in a layout with cells, curved tracks or more headland passes than a turn needs, once for the
     tracks and once for the passes. Higher asks for a larger saving before the picture gets harder to read."""
-    corner_factor: float = 2.0
-    """Ground that a rig's deeper headland loses and the usual one does not, on top of `lost_ground_factor`. A
-    rig does not swing out, so each pass leaves a gap in each corner. Higher gives up shorter routes for
-    it."""
+    rig_loss_factor: float = 3.0
+    """Ground that a rig loses in a deeper headland, in cells or on curves, and not in the plain layout. This
+    is on top of `lost_ground_factor`, as a rig leaves more in its corners. Higher keeps more plans plain."""
     steering_metres: float = 3.0
     """Each radian that a curved track bends, when directions are shortlisted. Higher tries smoother
     curves."""

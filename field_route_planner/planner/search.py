@@ -18,7 +18,7 @@ from .layout.obstacles import obstacles_of
 from .layout.sides import shells_of, with_direction
 from .layout.site import Site
 
-PLAIN_SHARE = 0.97  # a field that fills this much of a rectangle gets straight tracks and the usual headland
+PLAIN_SHARE = 0.9  # a field that fills this much of a rectangle gets straight tracks and the usual headland
 ROUND_SHARE = 0.9  # one that fills this much of a circle is tried with laps
 MAX_SEARCHED_TRACKS = 300  # with more, the turns are a small share of the driving, and routing takes long
 MAX_SEARCHED_SPOTS = 40_000  # on the passes of a deeper headland
@@ -50,8 +50,7 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
             return first
 
     def cost(choice: Choice[G, P]) -> float:
-        extra = max(0.0, choice.lost - first.lost) * site.machine.has_body
-        return choice.cost + (site.costs.corner_factor - 1) * extra
+        return choice.cost_beside(first)
 
     usual = site.size.headlands
     first = attempt(0, site)

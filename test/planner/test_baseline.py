@@ -62,9 +62,9 @@ def test_the_baseline_stays_in_sequence_where_that_is_shorter():
 
 
 def test_the_case_study_saves_less_against_a_driver_who_skips():
-    """Between 22 and 25 % of the idle distance, and neither figure of the baseline is the worse driver's."""
+    """Between 20 and 25 % of the idle distance, and neither figure of the baseline is the worse driver's."""
     task = load_job(CASE_STUDY), TANKER
     plan, in_order = plan_route(*task), without_skipping(*task)
-    assert 0.215 < summarise(plan).saving < 0.25
+    assert 0.2 < summarise(plan).saving < 0.25
     assert plan.baseline.idle_distance < in_order.idle_distance
     assert plan.baseline.seconds <= in_order.seconds

@@ -23,8 +23,10 @@ from field_route_planner import (
     summarise,
 )
 from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
+from field_route_planner.geometry.ground import polygons
 from field_route_planner.planner.layout.families import Edge, straight_families
 from field_route_planner.planner.layout.site import survey
+from field_route_planner.planner.point import PointDivision
 
 SPREADER = Machine(width=8, vehicle_width=2.5, turn_radius=6)
 TEE = Polygon([(0, 0), (300, 0), (300, 88), (182, 88), (182, 290), (118, 290), (118, 88), (0, 88)])
@@ -147,8 +149,15 @@ def test_a_given_direction_holds_for_the_whole_field(options, guidance):
 
 def test_further_passes_swing_out_and_leave_no_crescents():
     """Two passes leave one in each corner, and four would leave three."""
-    field = box(0, 0, 160, 128)
-    assert summarise(planned(field, headlands=4)).coverage >= summarise(planned(field, headlands=2)).coverage
+    site = survey(Job(box(0, 0, 160, 128)), SPREADER, Options())
+    middle = box(2, 2, 158, 126).buffer(-8).buffer(8)  # without the corners that the first pass leaves
+
+    def gaps(site):
+        left_over = polygons(PointDivision(site).untreated.intersection(middle.buffer(-2)))
+        return sum(part.area for part in left_over[1:])
+
+    assert gaps(site) > 4 * 15
+    assert gaps(replace(site, size=replace(site.size, headlands=4))) < gaps(site) / 4
 
 
 @pytest.mark.parametrize("machine", ["point", "mounted_drill"])

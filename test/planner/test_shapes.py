@@ -179,10 +179,11 @@ def test_a_dead_end_needs_reversing():
 
 
 def test_winding_and_repeated_points_change_nothing():
-    """The same field, the same figures."""
+    """The same field, the same figures. Two layouts that cost nearly the same may swap, so one is given."""
     corners = [(0, 0), (180, 0), (200, 90), (60, 130), (0, 80)]
     twice = [corner for corner in reversed(corners) for _ in range(2)]
-    one, other = (summarise(plan_route(Job(Polygon(ring)), SPREADER)) for ring in (corners, twice))
+    plain = Options(layout="straight", headlands=2)
+    one, other = (summarise(plan_route(Job(Polygon(ring)), SPREADER, plain)) for ring in (corners, twice))
     assert other.coverage == pytest.approx(one.coverage, abs=0.002)
     assert other.working_distance == pytest.approx(one.working_distance, rel=0.01)
 

@@ -15,10 +15,9 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import YAW, left, wrapped
 from ...geometry.ground import points_at, polygons
-from ...options import HeadlandOrder, LayoutKind
+from ...options import LayoutKind
 from ...values import Floats
 from .site import Site
-from .wheel_lines import keeps_tramlines
 
 SWINGING_PASSES = 3  # each must swing further than the last, and a fourth would drive more than it gains
 LEAST_TURN_RADIANS = 0.9  # a gentler corner's crescent is under a twentieth of the width squared
@@ -26,14 +25,14 @@ FURTHEST_WIDTHS = 3.0  # a tip that is longer than this is left to a track
 
 
 def swings(site: Site, level: int) -> bool:
-    """Only the innermost passes do, and only in a headland that is deeper all round than a turn needs. Laps
-    leave no tracks to cover the inside, and a rig's passes are fitted to the ground that is left."""
-    size = site.size
-    if site.machine.has_body or size.sides or site.options.layout == LayoutKind.LAPS:
-        return False
-    if site.options.headland_order == HeadlandOrder.UNWORKED or keeps_tramlines(site):
-        return False  # there is no crescent to close, or the wheels would leave the lines of other machines
-    is_deep = size.lane_count > max(size.turning_passes, 1)
+    """Only the innermost passes do, and only in a headland that the planner has deepened. Laps leave no
+    tracks to cover the inside, and a rig's passes are fitted to the ground that is left. On tramlines the
+    wheels would leave the lines of other machines."""
+    size, options = site.size, site.options
+    is_given = options.headlands is not None or size.sides or options.layout == LayoutKind.LAPS
+    is_deep = size.headlands > size.turning_passes and not (
+        is_given or site.machine.has_body or options.tramlines
+    )
     return is_deep and level >= max(1, size.lane_count - SWINGING_PASSES)
 
 

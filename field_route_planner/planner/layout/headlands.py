@@ -76,7 +76,9 @@ def _inner_passes(site: Site, guides: list[Guide], rings: list[Curve]) -> list[C
 
     def metres_askew(curve: Curve) -> float:
         headings = curve.poses(curve.spaced(size.radius))[:, YAW]
-        return float((np.abs(np.sin(headings - main)) > ASKEW_SINE).mean()) * curve.length
+        # A machine that reverses can turn in a straight arm, so there the arm's own tracks do better.
+        along = np.median(np.unwrap(headings)) if site.machine.reverse else main
+        return float((np.abs(np.sin(headings - along)) > ASKEW_SINE).mean()) * curve.length
 
     return rings + [strip for strip in strips if metres_askew(strip) > shortest / 2]
 
