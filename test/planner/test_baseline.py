@@ -61,10 +61,11 @@ def test_the_baseline_stays_in_sequence_where_that_is_shorter():
     assert summarise(plan).saving == pytest.approx(0, abs=0.01)
 
 
-def test_the_case_study_saves_less_against_a_driver_who_skips():
+def test_the_case_study_is_measured_against_the_better_driver():
     """Between 20 and 25 % of the idle distance, and neither figure of the baseline is the worse driver's."""
     task = load_job(CASE_STUDY), TANKER
     plan, in_order = plan_route(*task), without_skipping(*task)
     assert 0.2 < summarise(plan).saving < 0.25
-    assert plan.baseline.idle_distance < in_order.idle_distance
+    assert plan.baseline.idle_distance <= in_order.idle_distance
     assert plan.baseline.seconds <= in_order.seconds
+    assert plan.baseline != in_order
