@@ -64,10 +64,11 @@ class Choice(Generic[G, P]):
         return self.idle + per_metre * sum(piece.length for piece in self.builder.pieces) + self.lost
 
     def cost_beside(self, plain: "Choice[G, P]") -> float:
-        """The cost, with a rig charged extra for ground that it loses and the `plain` choice does not."""
-        site = self.division.site
-        extra = max(0.0, self.lost - plain.lost) * site.machine.has_body
-        return self.cost + (site.costs.rig_loss_factor - 1) * extra
+        """The cost, with an extra charge for ground that this choice loses and the `plain` one does not."""
+        site, costs = self.division.site, self.division.site.costs
+        share = 0.0 if site.machine.has_body else costs.free_loss_share
+        free = costs.lost_ground_factor * share * site.field.area / site.size.spacing
+        return self.cost + (costs.extra_loss_factor - 1) * max(0.0, self.lost - plain.lost - free)
 
     @property
     def lost(self) -> float:

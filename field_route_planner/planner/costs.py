@@ -41,9 +41,12 @@ class Costs:
     shaped_factor: float = 1.04
     """Travel in a layout with cells, curved tracks or more headland passes than a turn needs, once for the
     tracks and once for the passes. Higher asks for a larger saving before the picture gets harder to read."""
-    rig_loss_factor: float = 3.0
-    """Ground that a rig loses in a deeper headland, in cells or on curves, and not in the plain layout. This
-    is on top of `lost_ground_factor`, as a rig leaves more in its corners. Higher keeps more plans plain."""
+    extra_loss_factor: float = 3.0
+    """Ground that is lost in a deeper headland, in cells or on curves, and not in the plain layout, on top of
+    `lost_ground_factor`. Higher keeps more plans plain, and their coverage up."""
+    free_loss_share: float = 0.005
+    """The share of the field that a point may lose before that extra is charged. A rig gets none, as it
+    leaves more in its corners anyway. Higher trades more ground for shorter routes."""
     steering_metres: float = 3.0
     """Each radian that a curved track bends, when directions are shortlisted. Higher tries smoother
     curves."""
