@@ -24,7 +24,7 @@ MAX_SEARCHED_TRACKS = 300  # with more, the turns are a small share of the drivi
 MAX_SEARCHED_SPOTS = 40_000  # on the passes of a deeper headland
 LEAST_RIG_TRACKS = 12  # with fewer, a deeper headland has too few turns to save
 CLOSE_SHARE = 0.15  # of the idle driving: if two more passes lose by no more, one more may still win
-LAYOUTS_BY_ROUND = (4, 1), (3, 2), (2, 1)  # straight and shaped ones
+LAYOUTS_BY_ROUND = (4, 1), (3, 2), (2, 0)  # straight and shaped ones
 
 
 def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Effort) -> Choice[G, P]:
@@ -101,7 +101,7 @@ def _layouts(division: Division[G, P], straight: int, shaped: int) -> list[Layou
     site, kind = division.site, division.site.options.layout
     layouts = lay_tracks(site, division.mainland, most=straight)
     is_asked = kind in (LayoutKind.CELLS, LayoutKind.CURVED)
-    if not is_asked and (kind != LayoutKind.AUTO or not _is_worth_a_search(site, layouts[0])):
+    if not is_asked and (kind != LayoutKind.AUTO or not shaped or not _is_worth_a_search(site, layouts[0])):
         return layouts
     from .layout.shaped import shaped_layouts  # only now, which keeps a plain field's start-up short
 
