@@ -21,6 +21,7 @@ from .layout.site import Site
 PLAIN_SHARE = 0.9  # a field that fills this much of a rectangle gets straight tracks and the usual headland
 ROUND_SHARE = 0.9  # one that fills this much of a circle is tried with laps
 MAX_SEARCHED_TRACKS = 300  # with more, the turns are a small share of the driving, and routing takes long
+MAX_SEARCHED_RIG_TRACKS = 160  # a rig's take several times as long to link, and curved ones longer still
 MAX_SEARCHED_SPOTS = 40_000  # on the passes of a deeper headland
 LEAST_RIG_TRACKS = 12  # with fewer, a deeper headland has too few turns to save
 CLOSE_SHARE = 0.15  # of the idle driving: if two more passes lose by no more, one more may still win
@@ -117,7 +118,8 @@ def _layouts(division: Division[G, P], straight: int, shaped: int) -> list[Layou
 def _is_worth_a_search(site: Site, layout: Layout) -> bool:
     field = obstacles_of(site).cleared.outline
     is_plain = field.area > PLAIN_SHARE * shapely.oriented_envelope(field.convex_hull).area
-    return not (is_plain or _has_direction(site)) and 0 < len(layout.tracks) <= MAX_SEARCHED_TRACKS
+    most = MAX_SEARCHED_RIG_TRACKS if site.machine.has_body else MAX_SEARCHED_TRACKS
+    return not (is_plain or _has_direction(site)) and 0 < len(layout.tracks) <= most
 
 
 def _may_add_passes(site: Site) -> bool:
