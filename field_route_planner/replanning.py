@@ -57,8 +57,7 @@ def replan(
     # The site has every depot: the machine may be on the road to a closed one.
     site = survey(plan.job, machine, options)
     if plan.lanes and plan.lanes.headlands is not None:
-        site = replace(site, size=replace(site.size, headlands=plan.lanes.headlands))
-        site = site.with_cells(plan.lanes.cells)
+        site = site.with_passes(plan.lanes.headlands).with_cells(plan.lanes.cells)
     effort = Effort(options, cancel=cancel, replanning=True)
     open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:

@@ -46,7 +46,7 @@ def best_layout(site: Site, divide: Callable[[Site], Division[G, P]], effort: Ef
         if site.field.length * passes / site.size.step > MAX_SEARCHED_SPOTS:
             return first
         try:
-            return attempt(number, _with_passes(asked, min(passes, MAX_HEADLANDS)))
+            return attempt(number, asked.with_passes(min(passes, MAX_HEADLANDS)))
         except PlanningError:  # a start or a depot in mid-field may be out of the deeper passes' way
             return first
 
@@ -93,7 +93,7 @@ def _as_asked(site: Site) -> Site:
             raise InputError(
                 f"the field takes {passes:,} laps, over the limit of {MAX_HEADLANDS}: choose another layout"
             )
-        site = _with_passes(site, max(passes, site.size.headlands))
+        site = site.with_passes(max(passes, site.size.headlands))
         check_size(site.whole, site.machine, site.size)
     return with_direction(site)
 
@@ -152,7 +152,3 @@ def _passes_to_the_middle(site: Site) -> int:
         middle = (low + high) // 2
         low, high = (low, middle) if shells.buffer(-middle * site.size.spacing).is_empty else (middle, high)
     return high
-
-
-def _with_passes(site: Site, passes: int) -> Site:
-    return site if passes == site.size.headlands else replace(site, size=replace(site.size, headlands=passes))

@@ -9,7 +9,7 @@ from ...rig.shape import placed
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
 from ..layout.planted import has_rows
-from ..layout.wheel_lines import WheelLines, probe_step
+from ..layout.wheel_lines import WheelLines, probe_step, summed_along
 from .lanes import RigLane
 from .network import RigLinks, RigNetwork
 from .room import Room
@@ -37,9 +37,7 @@ def lane_surcharges(lines: WheelLines, lane: RigLane, starts: Floats, ends: Floa
     stations = np.linspace(0, lane.length, int(lane.length / probe_step(room.site)) + 2)
     axles = _axles(room, lane.at((stations[1:] + stations[:-1]) / 2))
     extra = np.max([lines.surcharge(points) for points in axles], axis=0)
-    totals = np.r_[0.0, (extra * np.diff(stations)).cumsum()]
-    laps, rest = np.divmod([starts, ends], lane.length)
-    return np.diff(laps * totals[-1] + np.interp(rest, stations, totals), axis=0)[0]
+    return summed_along(stations, extra, starts, ends)
 
 
 def drop_crossings(network: RigNetwork, lines: WheelLines) -> RigLinks:

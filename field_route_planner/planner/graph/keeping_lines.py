@@ -12,7 +12,7 @@ from ...rig.swath import cross
 from ...values import Floats, Ints, Mask
 from ..layout.lanes import Lane, LaneKind
 from ..layout.planted import has_rows, planted
-from ..layout.wheel_lines import WheelLines, probe_step, run_outs
+from ..layout.wheel_lines import WheelLines, probe_step, run_outs, summed_along
 from .network import Links, Network
 
 GRAZING_COST = 30.0  # a wheel touches the corner of a swath, for less than a metre
@@ -113,9 +113,7 @@ def lane_surcharges(network: Network, lines: WheelLines, lane: Lane, starts: Flo
     curve = lane.curve
     stations = np.linspace(0, curve.length, int(curve.length / probe_step(network.site)) + 2)
     extra = lines.surcharge(curve.poses((stations[1:] + stations[:-1]) / 2)[:, :2])
-    totals = np.r_[0.0, (extra * np.diff(stations)).cumsum()]
-    laps, rest = np.divmod([starts, ends], curve.length)
-    return np.diff(laps * totals[-1] + np.interp(rest, stations, totals), axis=0)[0]
+    return summed_along(stations, extra, starts, ends)
 
 
 def joined_with_most(nodes: Ints, count: int, tails: Ints, heads: Ints, surcharges: Floats) -> Mask:

@@ -51,6 +51,12 @@ class Site:
     cells: Cells = ()
     """Those of the layout, once it has any."""
 
+    def with_passes(self, count: int) -> "Site":
+        """With this many headland passes. The options stay as the user gave them."""
+        return (
+            self if count == self.size.headlands else replace(self, size=replace(self.size, headlands=count))
+        )
+
     def with_cells(self, cells: Cells) -> "Site":
         return replace(self, cells=cells) if cells else self
 

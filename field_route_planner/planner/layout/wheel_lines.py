@@ -47,6 +47,14 @@ def probe_step(site: Site) -> float:
     return min(site.size.radius / 4, site.size.width / 2.5)
 
 
+def summed_along(stations: Floats, per_metre: Floats, starts: Floats, ends: Floats) -> Floats:
+    """For stretches of a lane, which on a closed one may run into a second lap. `stations` span the lane, and
+    `per_metre` holds from each to the next."""
+    totals = np.r_[0.0, (per_metre * np.diff(stations)).cumsum()]
+    laps, rest = np.divmod([starts, ends], stations[-1])
+    return np.diff(laps * totals[-1] + np.interp(rest, stations, totals), axis=0)[0]
+
+
 class WheelLines:
     """The lines that wheels may run on at no charge."""
 
