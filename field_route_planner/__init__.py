@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from .formats.plan_file import load_plan
     from .formats.read import load_job, load_machine
     from .formats.write import MissionSettings, save_plan
-    from .job import Depot, Gate, Job, Road
-    from .machine import Machine
-    from .options import HeadlandOrder, LapDirection, Objective, Options, WorkPattern
+    from .job import Depot, Gate, Job, Road, Water, Zone
+    from .machine import Machine, ProductUnit
+    from .options import HeadlandOrder, LapDirection, LayoutKind, Objective, Options, WorkPattern
     from .plan import Kind, Plan, Step
     from .planner import plan_route
     from .replanning import replan
@@ -45,6 +45,7 @@ __all__ = [
     "Job",
     "Kind",
     "LapDirection",
+    "LayoutKind",
     "Machine",
     "MissionSettings",
     "Objective",
@@ -52,10 +53,13 @@ __all__ = [
     "Plan",
     "PlanningError",
     "Pose",
+    "ProductUnit",
     "Road",
     "Step",
     "Summary",
+    "Water",
     "WorkPattern",
+    "Zone",
     "load_job",
     "load_machine",
     "load_plan",

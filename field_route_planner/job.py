@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -15,6 +16,9 @@ MAX_VERTICES = 200_000
 MAX_EXTENT_M = 20_000.0  # across one field
 MAX_DEPOTS = 100
 MAX_DEPOT_RADIUS_M = 500.0
+MAX_ZONE_VERTICES = 2_000_000
+MAX_BUFFER_M = 1000.0
+DITCH_WIDTH_M = 1.0  # of water that is given as a line
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,8 @@ class Depot(Place):
     """Of a round depot, which the machine keeps off."""
     outline: Polygon | None = None
     """Of a depot of any other shape. With neither, it is a point that takes no room."""
+    stock: float | None = None
+    """The most that it can give, in the unit of the machine's `capacity`. None for no limit."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -53,6 +59,8 @@ class Depot(Place):
             require_between(
                 f"refill_seconds of {self.name!r}", self.refill_seconds, 0, 86_400, "give seconds"
             )
+        if self.stock is not None:
+            require_between(f"the stock of {self.name!r}", self.stock, 0, 1e12, "give a volume")
         if self.radius is not None:
             require_between(f"the radius of {self.name!r}", self.radius, 0, MAX_DEPOT_RADIUS_M, "give metres")
         if self.outline is None:
@@ -95,6 +103,47 @@ class Road:
 
 
 @dataclass(frozen=True)
+class Zone:
+    """Ground that gets its own rate in place of the machine's."""
+
+    shape: Polygon | MultiPolygon
+    rate: float
+    """Per hectare, in the unit of the machine's `rate`. Ground at 0 needs no pass."""
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.shape, Polygon | MultiPolygon) or self.shape.is_empty:
+            raise InputError("a zone is empty or not a polygon: give the ground that gets its rate")
+        require_between("the rate of a zone", self.rate, 0, 1e9, "give the volume applied per hectare")
+
+
+@dataclass(frozen=True)
+class Water:
+    """A stream, ditch or pond: an obstacle with a strip round it that gets nothing."""
+
+    shape: LineString | Polygon
+    buffer: float = 0.0
+    """The width of that strip in metres, from the line or from the polygon's edge."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.shape, LineString | Polygon) or self.shape.is_empty:
+            raise InputError("water is empty, or neither a line nor a polygon: give each part as one of them")
+        if not np.isfinite(shapely.get_coordinates(self.shape)).all():
+            raise InputError("a coordinate of water is NaN or infinite: remove that point")
+        require_between("the buffer of water", self.buffer, 0, MAX_BUFFER_M, "give metres")
+
+    @cached_property
+    def footprint(self) -> Polygon:
+        """The ground that the machine keeps off."""
+        return self.shape if isinstance(self.shape, Polygon) else self.shape.buffer(DITCH_WIDTH_M / 2, 2)
+
+    @cached_property
+    def strip(self) -> Polygon | MultiPolygon:
+        """The water with its buffer. Arcs are drawn just outside their circles, so that none is too near."""
+        return shapely.make_valid(self.shape).buffer(self.buffer / math.cos(math.pi / 42), quad_segs=16)
+
+
+@dataclass(frozen=True)
 class Job:
     """One field with its obstacles, depots, gates and roads.
 
@@ -118,9 +167,23 @@ class Job:
     """Ground that may be driven over, and gets nothing."""
     rows: tuple[LineString, ...] = ()
     """Lines that are driven exactly, and crossed only on the headland. They are the only tracks."""
+    zones: tuple[Zone, ...] = ()
+    """Where two overlap, the later one counts."""
+    water: tuple[Water, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("depots", "obstacles", "gates", "roads", "guidance", "warnings", "no_work", "rows"):
+        for name in (
+            "depots",
+            "obstacles",
+            "gates",
+            "roads",
+            "guidance",
+            "warnings",
+            "no_work",
+            "rows",
+            "zones",
+            "water",
+        ):
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if not isinstance(self.field, Polygon | MultiPolygon) or self.field.is_empty:
             raise InputError("the field is empty or not a polygon: give an outline of three or more corners")
@@ -137,8 +200,15 @@ class Job:
 
     @property
     def kept_off(self) -> tuple[Polygon, ...]:
-        """The obstacles, and the ground that depots stand on."""
-        return (*self.obstacles, *filter(None, (depot.footprint for depot in self.depots)))
+        """The obstacles, the water, and the ground that depots stand on."""
+        depots = filter(None, (depot.footprint for depot in self.depots))
+        return (*self.obstacles, *(water.footprint for water in self.water), *depots)
+
+    @property
+    def spared(self) -> tuple[Polygon, ...]:
+        """The `no_work` ground, and the buffer strips."""
+        strips = [water.strip for water in self.water if water.buffer]
+        return (*self.no_work, *shapely.get_parts(strips)) if strips else self.no_work
 
     def _check_coordinates(self) -> None:
         shapes = [self.field, *self.kept_off, *self.guidance, *(road.line for road in self.roads)]
@@ -148,7 +218,13 @@ class Job:
                 f"the job has {len(points):,} vertices, over the limit of {MAX_VERTICES:,}: "
                 "simplify the outline"
             )
-        if not np.isfinite(points).all():
+        corners = shapely.get_coordinates([zone.shape for zone in self.zones])
+        if len(corners) > MAX_ZONE_VERTICES:
+            raise InputError(
+                f"the zones have {len(corners):,} vertices, over the limit of {MAX_ZONE_VERTICES:,}: "
+                "give a coarser map"
+            )
+        if not (np.isfinite(points).all() and np.isfinite(corners).all()):
             raise InputError("a coordinate is NaN or infinite: remove that point from the outline or line")
         extent = float(np.ptp(shapely.get_coordinates(self.field), axis=0).max())
         if extent > MAX_EXTENT_M:

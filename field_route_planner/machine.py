@@ -1,6 +1,7 @@
 """The machine that a route is planned for."""
 
 import math
+from enum import StrEnum
 
 from .errors import InputError
 from .settings.declaration import record, setting
@@ -23,6 +24,14 @@ RIGHT_ANGLE_DEGREES = 90.0
 # stops rolling and only pivots.
 HITCH_RESERVE_DEGREES, WIDEST_HITCH_DEGREES = 1.0, 80.0
 _TRAILER_KEYS = ("hitch", "trailer_rear", "trailer_width", "max_hitch_angle")
+
+
+class ProductUnit(StrEnum):
+    CUBIC_METRES = "m3"
+    LITRES = "l"
+    TONNES = "t"
+    KILOGRAMS = "kg"
+    SEEDS = "seeds"
 
 
 @record
@@ -115,7 +124,7 @@ class Machine:
         unset="out only while working",
     )
     sections: int = setting(
-        "Equal parts of the implement. Plans switch them all together.", between=(1, 256), default=1
+        "Equal parts of the implement that switch on their own.", between=(1, 256), default=1
     )
     fill_reach: float | None = setting(
         "Furthest from its depot that the rear axle may stand for a refill.",
@@ -143,6 +152,13 @@ class Machine:
         TONNES_PER_VOLUME,
         (1e-9, 100),
         default=1.0,
+    )
+    unit: ProductUnit | None = setting(
+        "What `capacity` counts, and `rate` per hectare. A prescription is converted to it, and the record "
+        "states it.",
+        default=None,
+        unset="not stated",
+        placeholder="UNIT",
     )
 
     def __post_init__(self) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from .errors import InputError
 from .settings.declaration import record, setting
-from .settings.units import DEGREES, METRES, SECONDS, VOLUME
+from .settings.units import DEGREES, METRES, SECONDS, SHARE, VOLUME
 from .values import Near, Pose
 
 MAX_HEADLANDS = 200
@@ -76,7 +76,8 @@ class Options:
     )
     overlap: float = setting("Overlap between neighbouring passes.", METRES, (0, 200), default=0.0)
     margin: float = setting(
-        "Distance that vehicle and implement keep from the boundary and from obstacles.",
+        "Distance that vehicle and implement keep from the boundary and from obstacles, and the product from "
+        "`no_work` ground.",
         METRES,
         (0, 1000),
         default=0.0,
@@ -145,6 +146,13 @@ class Options:
     )
     lap_direction: LapDirection = setting(
         "Which way round the field the headland is worked.", default=LapDirection.ANY, placeholder="WAY"
+    )
+    section_overlap: float = setting(
+        "A section goes off once more than this share of it is over ground that another pass treats: 0 doses "
+        "nothing twice, and 1 misses nothing.",
+        SHARE,
+        (0, 1),
+        default=0.7,
     )
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from shapely import MultiPolygon, Polygon
@@ -12,9 +13,12 @@ from .errors import InputError
 from .job import Job
 from .machine import Machine
 from .options import Options
+from .rig.dosing import Dosing
 from .rig.motion import Motion
 from .rig.shape import rig_of
-from .values import Floats, Pose
+from .values import Floats, Pose, Switches, require_between
+
+MAX_SHARE = 1000.0  # of the machine's rate; a zone that asks for more is in another unit
 
 
 class Kind(StrEnum):
@@ -38,6 +42,11 @@ class Step:
     """Work only: part of a headland pass, not of a track."""
     folded: bool = False
     """Travel only: the implement is in, for a machine with `fold_seconds`."""
+    sections: Switches = ()
+    """Work only: metres along the step, and from there on the share of the machine's rate that each section
+    applies, counted from the left. Empty for the full rate throughout."""
+    volume: float | None = None
+    """Stops only: what is taken on. None for as much as the tank has room for."""
 
     def __post_init__(self) -> None:
         points = np.array(self.points, dtype=float)
@@ -47,6 +56,13 @@ class Step:
             raise InputError(f"a {self.kind} step cannot have {len(points)} points")
         object.__setattr__(self, "points", _frozen(points))
         object.__setattr__(self, "kind", Kind(self.kind))
+        object.__setattr__(self, "sections", _checked_switches(self.sections))
+        if self.sections and self.kind != Kind.WORK:
+            raise InputError(f"a {self.kind} step cannot switch sections")
+        if self.volume is not None:
+            require_between("the volume of a stop", self.volume, 0, 1e9, "give what is taken on")
+            if self.kind != Kind.STOP:
+                raise InputError(f"a {self.kind} step cannot take on a volume")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return _made_afresh(self)
@@ -143,6 +159,8 @@ class Plan:
         # A list would let its owner change the plan after the audit.
         for name in ("steps", "uncovered", "tracks", "warnings", "closed_depots"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        if any(len(shares) != self.machine.sections for step in self.steps for _, shares in step.sections):
+            raise InputError(f"a step switches other than the machine's {self.machine.sections} sections")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return _made_afresh(self)
@@ -158,11 +176,29 @@ class Plan:
         return motion_of(self)
 
     @cached_property
+    def is_switched(self) -> bool:
+        """Whether any work is done at less than the full width, or at another than the machine's rate."""
+        return any(step.sections for step in self.steps)
+
+    @cached_property
+    def dosing(self) -> Dosing:
+        """What each section applies along the route."""
+        return Dosing(self.motion, self.steps, self.distances)
+
+    @cached_property
     def worked(self) -> Floats:
-        """For each step, the area that it treats over the working width. For a point, that is its length."""
+        """For each step, the area that it treats over the working width."""
+        if self.is_switched:
+            return _frozen(self.dosing.by_step(self.dosing.worked))
         if self.machine.has_body:
             return _frozen(self.motion.worked_by_step)
         return _frozen(np.array([step.length * step.working for step in self.steps], float))
+
+    @cached_property
+    def used(self) -> Floats:
+        """The volume that each step applies."""
+        dosed = self.dosing.by_step(self.dosing.dosed) if self.is_switched else self.worked
+        return _frozen(dosed * self.machine.use_per_metre)
 
     @cached_property
     def levels(self) -> Floats:
@@ -170,9 +206,10 @@ class Plan:
         capacity = self.machine.capacity
         if capacity is None:
             return _frozen(np.full(len(self.steps) + 1, np.nan))
-        levels = [capacity if self.options.start_level is None else self.options.start_level]
-        for step, used in zip(self.steps, self.worked * self.machine.use_per_metre, strict=True):
-            levels.append(capacity if step.kind == Kind.STOP else levels[-1] - used)
+        levels = [first_level(self, capacity)]
+        for step, used in zip(self.steps, self.used, strict=True):
+            is_filled = step.kind == Kind.STOP and step.volume is None
+            levels.append(capacity if is_filled else levels[-1] + (step.volume or 0.0) - used)
         return _frozen(np.array(levels, float))
 
     @cached_property
@@ -183,11 +220,31 @@ class Plan:
         return tuple(range(before + 1, after) for before, after in bounds if after > before + 1)
 
 
+def first_level(plan: Plan, capacity: float) -> float:
+    """What is in the tank before the first step. A first stop that states its volume finds the tank empty."""
+    if plan.options.start_level is not None:
+        return plan.options.start_level
+    return 0.0 if plan.steps and plan.steps[0].volume is not None else capacity
+
+
 def motion_of(plan: Plan) -> Motion:
     """Worked out afresh, for the audit, which trusts nothing that a plan remembers."""
     start = plan.options.start
     yaw = start.yaw if isinstance(start, Pose) else None
     return Motion(rig_of(plan.machine), plan.steps, math.radians(plan.options.start_hitch), yaw)
+
+
+def _checked_switches(given: Switches) -> Switches:
+    try:
+        switches = tuple((float(at), tuple(map(float, shares))) for at, shares in given)
+    except (TypeError, ValueError) as error:
+        raise InputError("a step's sections are not pairs of metres and a list of shares") from error
+    stations = [at for at, _ in switches]
+    if switches and not (stations[0] == 0 and all(a < b < math.inf for a, b in pairwise(stations))):
+        raise InputError("a step's sections must begin at 0 m, and switch further along each time")
+    if not all(0 <= share <= MAX_SHARE for _, shares in switches for share in shares):
+        raise InputError(f"a section's share of the rate must lie between 0 and {MAX_SHARE:g}")
+    return switches
 
 
 def _frozen(array: Floats) -> Floats:

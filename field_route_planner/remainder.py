@@ -86,8 +86,8 @@ def pose_on(step: Step, vertex: int) -> Pose:
 def level_at(plan: Plan, at: float) -> float:
     """The planned volume in the tank; at a stop, before the refill."""
     number = max(int(plan.distances.searchsorted(at)) - 1, 0)
-    if plan.machine.has_body and plan.steps[min(number, len(plan.steps) - 1)].working:
-        before, here = np.interp([plan.distances[number], at], plan.motion.stations, plan.motion.worked)
+    if (plan.machine.has_body or plan.is_switched) and plan.steps[min(number, len(plan.steps) - 1)].working:
+        before, here = np.interp([plan.distances[number], at], plan.dosing.stations, plan.dosing.dosed)
         return float(plan.levels[number] - (here - before) * plan.machine.use_per_metre)
     return float(np.interp(at, plan.distances[number : number + 2], plan.levels[number : number + 2]))
 
@@ -96,4 +96,7 @@ def _part_of(step: Step, first: float, last: float) -> Step:
     stations = stations_of(step)
     within = stations[(stations > first + LEAST_METRES) & (stations < last - LEAST_METRES)]
     kept = np.concatenate([[first], within, [last]])
-    return replace(step, points=np.column_stack([np.interp(kept, stations, axis) for axis in step.points.T]))
+    points = np.column_stack([np.interp(kept, stations, axis) for axis in step.points.T])
+    # Of the switches up to the cut, the last is the one in force.
+    switches = {max(at - first, 0.0): shares for at, shares in step.sections if at < last}
+    return replace(step, points=points, sections=tuple(switches.items()))

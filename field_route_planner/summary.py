@@ -81,7 +81,7 @@ def summarise(plan: Plan) -> Summary:
     times = step_times(plan)
     trips = tuple(_trip(plan, steps, times) for steps in plan.trips)
     working = sum(trip.working_distance for trip in trips)
-    worked = float(plan.worked.sum()) if machine.has_body else working
+    worked = float(plan.worked.sum())
     idle = sum(trip.idle_distance for trip in trips)
     refilling = sum(refill_seconds(plan, trip.end_depot) for trip in trips[:-1])
     seconds = float(times[-1]) + refilling
@@ -93,7 +93,7 @@ def summarise(plan: Plan) -> Summary:
         working_distance=working,
         idle_distance=idle,
         distance_on_treated=_distance_on_treated(plan, swaths, worked_in),
-        volume=worked * machine.use_per_metre,
+        volume=float(plan.used.sum()),
         seconds=seconds,
         trips=trips,
         depots=tuple(_depot_use(depot.name, trips) for depot in plan.job.depots),
@@ -114,7 +114,7 @@ def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:
         end_depot=plan.steps[numbers.stop].depot if numbers.stop < len(plan.steps) else None,
         working_distance=working,
         idle_distance=sum(step.length for step in steps if step.kind == Kind.TRAVEL),
-        volume=sum(plan.worked[numbers.start : numbers.stop].tolist()) * plan.machine.use_per_metre,
+        volume=sum(plan.used[numbers.start : numbers.stop].tolist()),
         seconds=float(times[numbers.stop] - times[numbers.start]),
     )
 

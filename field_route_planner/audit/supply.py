@@ -4,26 +4,27 @@ import numpy as np
 from shapely import Point
 
 from ..geometry.ways import depot_reach
+from ..plan import first_level
 from .tolerances import POSITION_METRES, TANK_SHARE
 from .trace import Trace
 
 
 def tank_lasts(trace: Trace) -> list[str]:
     """No trip applies more than the tank held at its start."""
-    machine, level = trace.plan.machine, trace.plan.options.start_level
+    machine = trace.plan.machine
     if machine.capacity is None:
         return []
-    level = machine.capacity if level is None else level
+    level = first_level(trace.plan, machine.capacity)
     if level > machine.capacity:
         return ["the tank starts with more than it holds"]
     empty = -(TANK_SHARE * machine.capacity + POSITION_METRES * machine.use_per_metre)
-    worked = trace.motion.worked_by_step if machine.has_body else trace.lengths * trace.working
-    volumes = worked * machine.use_per_metre
+    volumes = trace.dosed * machine.use_per_metre
     faults = []
     for number, (volume, refill) in enumerate(zip(volumes.tolist(), trace.stopping.tolist(), strict=True)):
         if level - volume < empty <= level:
             faults.append(f"the tank runs dry in step {number}")
-        level = machine.capacity if refill else level - volume
+        taken = trace.plan.steps[number].volume
+        level = machine.capacity if refill and taken is None else level + (taken or 0.0) - volume
     return faults
 
 

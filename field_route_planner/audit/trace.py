@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..geometry.ground import field_shape
 from ..plan import Kind, Plan, motion_of
+from ..rig.dosing import Dosing
 from ..rig.motion import Motion
 from ..values import STRAIGHT_CHORD, Floats, Ints
 from .outline import Ground
@@ -71,6 +72,17 @@ class Trace:
     @cached_property
     def motion(self) -> Motion:
         return motion_of(self.plan)
+
+    @cached_property
+    def dosing(self) -> Dosing:
+        return Dosing(self.motion, self.plan.steps, np.r_[0.0, self.lengths.cumsum()])
+
+    @cached_property
+    def dosed(self) -> Floats:
+        """For each step, the metres at full width and the machine's rate that would take as much product."""
+        if any(step.sections for step in self.plan.steps):
+            return self.dosing.by_step(self.dosing.dosed)
+        return self.motion.worked_by_step if self.plan.machine.has_body else self.lengths * self.working
 
     @cached_property
     def ground(self) -> Ground:

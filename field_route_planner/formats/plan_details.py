@@ -35,12 +35,15 @@ class NewerPlanError(InputError):
 
 def version_of(plan: Plan) -> int:
     """2 for a plan that the first release would take for a point's, would replan through a depot, onto a
-    `no_work` zone or across rows, or whose settings it does not know."""
+    `no_work` zone or across rows, would dose or fill wrongly, or whose settings it does not know."""
     later = fields_in_use(plan.machine).keys() | fields_in_use(plan.options).keys()
     later -= fields_in_use(Machine(width=1, turn_radius=1)).keys() | fields_in_use(Options()).keys()
     loose = any(isinstance(place, Near) for place in (plan.options.start, plan.options.end))
-    shapes = plan.job.no_work or plan.job.rows or any(depot.footprint for depot in plan.job.depots)
-    return 2 if shapes or later or loose or any(step.folded for step in plan.steps) else 1
+    job = plan.job
+    shapes = job.no_work or job.rows or job.zones or job.water
+    depots = any(depot.footprint or depot.stock is not None for depot in job.depots)
+    steps = any(step.folded or step.sections or step.volume is not None for step in plan.steps)
+    return 2 if shapes or depots or later or loose or steps else 1
 
 
 def details_of(plan: Plan) -> Json:

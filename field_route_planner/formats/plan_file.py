@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..datum import Datum
 from ..errors import InputError
-from ..job import Depot, Gate, Job, Road
+from ..job import Depot, Gate, Job, Road, Water, Zone
 from ..plan import Kind, Plan, Step, Uncovered
 from ..values import Floats
 from .plan_details import (
@@ -40,7 +40,8 @@ _DEGREES, _METRES = "longitude, latitude", "local metres"
 # GeoJSON is taken for degrees unless it has this member, which GDAL and so QGIS honour.
 LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
 _SHAPES = {
-    "field": ("Polygon", "MultiPolygon"),
+    **dict.fromkeys(("field", "zone"), ("Polygon", "MultiPolygon")),
+    "water": ("LineString", "Polygon"),
     **dict.fromkeys(("obstacle", "no_work", "uncovered"), ("Polygon",)),
     "depot": ("Point", "Polygon"),
     **dict.fromkeys(("gate", "stop"), ("Point",)),
@@ -137,9 +138,12 @@ def _features(plan: Plan) -> Iterator[tuple[Json, BaseGeometry]]:
     yield from ((of_job("guidance"), line) for line in job.guidance)
     yield from ((of_job("row"), row) for row in job.rows)
     yield from ((of_job("no_work"), zone) for zone in job.no_work)
+    yield from ((of_job("water", **members_of(water, "shape")), water.shape) for water in job.water)
+    yield from ((of_job("zone", **members_of(zone, "shape")), zone.shape) for zone in job.zones)
     yield from ((of_job("gate", name=gate.name), shapely.Point(gate.x, gate.y)) for gate in job.gates)
     for depot in job.depots:
-        about = members_of(depot, "x", "y", "outline", *(() if depot.radius else ("radius",)))
+        unset = ["radius"] * (not depot.radius) + ["stock"] * (depot.stock is None)
+        about = members_of(depot, "x", "y", "outline", *unset)
         yield of_job("depot", **about), depot.outline or shapely.Point(depot.x, depot.y)
     for patch in plan.uncovered:
         yield {"kind": "uncovered", **members_of(patch, "shape")}, patch.shape
@@ -176,6 +180,8 @@ def _plan(document: Json) -> Plan:
         datum=datum,
         no_work=tuple(zone for _, zone in found["no_work"]),
         rows=tuple(row for _, row in found["row"]),
+        zones=tuple(record_from(Zone, members, shape=shape) for members, shape in found["zone"]),
+        water=tuple(record_from(Water, members, shape=shape) for members, shape in found["water"]),
     )
     steps = [record_from(Step, members, points=shapely.get_coordinates(at)) for members, at in found["step"]]
     uncovered = [record_from(Uncovered, members, shape=shape) for members, shape in found["uncovered"]]

@@ -39,9 +39,9 @@ def field_shape(job: Job) -> MultiPolygon:
 @lru_cache(maxsize=2)
 def spared_ground(job: Job) -> MultiPolygon:
     """The part of the field that may be driven over, but gets nothing."""
-    if not job.no_work:
+    if not job.spared:
         return MultiPolygon()
-    zones = shapely.union_all([_filled(zone) for zone in job.no_work])
+    zones = shapely.union_all([_filled(zone) for zone in job.spared])
     return MultiPolygon(polygons(zones.intersection(field_shape(job))))
 
 

@@ -21,7 +21,7 @@ def link_beside_zones(
     """The linked layout. The whole implement is lifted where any of it is over a zone, so a zone that lies
     along a pass costs ground beside it. That gets tracks of its own, and what is still lost is charged."""
     work_graph = link(layout)
-    if not site.job.no_work:
+    if not site.job.spared:
         return layout, work_graph
     beside = ground_beside(site)
     lost = _untreated(site, beside, work_graph)

@@ -21,7 +21,7 @@ def legend(plan: Plan) -> list[str]:
         "Folded": any(step.folded for step in plan.steps),
         "Swept": plan.machine.has_body,
         "Unworked": plan.uncovered,
-        "No work": plan.job.no_work,
+        "No work": plan.job.spared,
         "Row": plan.job.rows,
         "Depot": plan.job.depots,
         "Gate": plan.job.gates,

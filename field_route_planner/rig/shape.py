@@ -49,6 +49,9 @@ class Rig:
         self.wheels = Part("tractor", False, WHEELS_SHARE * machine.front, machine.rear, width)
         """The tractor less its nose, which may pass over the boundary where the plan allows an overhang."""
         self.implement = Part("implement", True, -behind, behind, machine.width, machine.implement_left)
+        self.section_edges: Floats = np.linspace(0.5, -0.5, machine.sections + 1) * machine.width
+        """Metres to the left of the implement's middle. Sections are counted from the left."""
+        self.section_middles: Floats = (self.section_edges[1:] + self.section_edges[:-1]) / 2
         self.trailer: Part | None = None
         if length := machine.trailer_length:
             self.trailer = Part(
@@ -99,14 +102,30 @@ class Rig:
 
         In a tight bend the inner sections go backwards, and still apply the full rate.
         """
-        machine, poses = self.machine, self.implement_poses(stances)
-        moves, yaws = np.diff(poses, axis=0), (poses[1:, 2] + poses[:-1, 2]) / 2
-        forward = moves[:, 0] * np.cos(yaws) + moves[:, 1] * np.sin(yaws)
-        middles = ((np.arange(machine.sections) + 0.5) / machine.sections - 0.5) * machine.width
+        forward, turns = self._advances(stances)
         metres = np.abs(forward)
-        pivoting = np.flatnonzero(np.abs(moves[:, 2]) * middles[-1] > metres)
-        metres[pivoting] = np.abs(forward[pivoting, None] - moves[pivoting, 2:] * middles).mean(axis=1)
+        pivoting = np.flatnonzero(np.abs(turns) * self.section_middles[0] > metres)
+        swings = turns[pivoting, None] * self.section_middles
+        metres[pivoting] = np.abs(forward[pivoting, None] - swings).mean(axis=1)
         return metres
+
+    def section_metres(self, stances: Floats) -> Floats:
+        """For each move, how far the middle of each section goes, forwards or backwards."""
+        forward, turns = self._advances(stances)
+        return np.abs(forward[:, None] - turns[:, None] * self.section_middles)
+
+    def across(self, stances: Floats, lefts: Floats) -> Floats:
+        """For each stance, the points of the implement that lie these metres to the left of its middle."""
+        bar = self.implement
+        return placed(
+            np.column_stack([np.full(len(lefts), bar.ahead), bar.left + lefts]), self.last_axles(stances)
+        )
+
+    def _advances(self, stances: Floats) -> tuple[Floats, Floats]:
+        """For each move, how far the implement's middle goes forwards, and the angle that it turns."""
+        poses = self.implement_poses(stances)
+        moves, yaws = np.diff(poses, axis=0), (poses[1:, 2] + poses[:-1, 2]) / 2
+        return moves[:, 0] * np.cos(yaws) + moves[:, 1] * np.sin(yaws), moves[:, 2]
 
     def steady_hitch(self, radius: float) -> float:
         """The hitch angle that a long left turn at this radius settles on."""

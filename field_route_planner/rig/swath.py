@@ -1,11 +1,12 @@
 """The ground that a part of the rig passes over."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..values import Floats
+from ..values import Floats, Ints
 from .shape import Rig
 
 STRIP_RADIANS = 1.5  # a strip that turns less than this cannot run into itself
@@ -15,6 +16,34 @@ SIMPLER_METRES = 0.002
 def swaths(rig: Rig, stances: Floats) -> list[shapely.Polygon]:
     """Polygons that together make the ground under the implement along these stances."""
     return strips(rig.tips(stances))
+
+
+class Patches(NamedTuple):
+    """Treated ground. The arrays have an entry for each polygon."""
+
+    shapes: np.ndarray
+    shares: Floats
+    """Of the machine's rate."""
+    moves: Ints
+    """The move with which it begins."""
+
+
+def section_swaths(rig: Rig, stances: Floats, shares: Floats) -> Patches:
+    """The ground under the sections that are on. `shares` has a row for each move between two stances.
+    Neighbouring sections at one share make one polygon, for as long as none switches."""
+    changes = np.flatnonzero((shares[1:] != shares[:-1]).any(axis=1)) + 1
+    shapes, about = [], []
+    for first, end in pairwise([0, *changes.tolist(), len(shares)] if len(shares) else []):
+        row = shares[first]
+        if not row.any():
+            continue
+        edges = np.r_[0, np.flatnonzero(np.diff(row)) + 1, len(row)]
+        points = rig.across(stances[first : end + 1], rig.section_edges[edges])
+        for group in np.flatnonzero(row[edges[:-1]]).tolist():
+            shapes += (found := strips(points[:, group : group + 2]))
+            about += [(row[edges[group]], first)] * len(found)
+    applied, moves = np.reshape(about, (-1, 2)).T
+    return Patches(np.array(shapes, object), applied, moves.astype(np.int64))
 
 
 def strips(bars: Floats) -> list[shapely.Polygon]:

@@ -15,16 +15,25 @@ import field_route_planner.msg as msg
 
 from ...datum import Datum
 from ...errors import InputError
-from ...formats.plan_details import DAMAGE, as_json, details_of, plan_with, record_from, version_of, whole
+from ...formats.plan_details import (
+    DAMAGE,
+    Json,
+    as_json,
+    details_of,
+    plan_with,
+    record_from,
+    version_of,
+    whole,
+)
 from ...identity import digest, task_id
-from ...job import Depot, Gate, Job, Road
+from ...job import Depot, Gate, Job, Road, Water, Zone
 from ...plan import Kind, Plan, Step, Uncovered
 from ...values import Floats, Pose
 
 DETAILS_VERSION = 2  # the newest that is read; as in a plan file, the oldest that holds a plan is written
 KINDS = {msg.Step.WORK: Kind.WORK, msg.Step.TRAVEL: Kind.TRAVEL, msg.Step.STOP: Kind.STOP}
 CODES = {kind: code for code, kind in KINDS.items()}
-_LATER_SHAPES = ("no_work", "rows")  # of a job, for which the Field message has no place
+_LATER_SHAPES = ("no_work", "rows")
 
 
 def job_to_msg(job: Job, header: Header | None = None) -> msg.Field:
@@ -101,12 +110,13 @@ def plan_from_msg(message: msg.Plan) -> Plan | None:
             Step(KINDS[s.kind], _points(s, 1, "a step"), s.reverse, s.depot or None, s.headland, n in folded)
             for n, s in enumerate(message.steps)
         ]
+        for number, switches in details.get("sections", ()):
+            steps[number] = replace(steps[number], sections=switches)
+        for number, volume in details.get("volumes", ()):
+            steps[number] = replace(steps[number], volume=volume)
         job = job_from_msg(message.field)
         if version > 1:
-            sizes = zip(job.depots, details["depot_sizes"], strict=True)
-            depots = (replace(d, radius=radius, outline=shapely.from_wkb(wkb)) for d, (radius, wkb) in sizes)
-            zones, rows = (tuple(shapely.from_wkb(details.get(name, []))) for name in _LATER_SHAPES)
-            job = replace(job, depots=tuple(depots), no_work=zones, rows=rows)
+            job = _with_later_members(job, details)
         uncovered = [
             record_from(Uncovered, {"reason": reason}, shape=shapely.from_wkb(wkb))
             for wkb, reason in details["uncovered"]
@@ -135,11 +145,41 @@ def _details(plan: Plan) -> str:
     uncovered = [(shapely.to_wkb(patch.shape, hex=True), patch.reason) for patch in plan.uncovered]
     if (version := version_of(plan)) > 1:  # the released messages have no fields for these
         details["folded"] = [number for number, step in enumerate(plan.steps) if step.folded]
-        details["depot_sizes"] = [(d.radius, shapely.to_wkb(d.outline, hex=True)) for d in plan.job.depots]
-        for name in _LATER_SHAPES:
-            if shapes := getattr(plan.job, name):
-                details[name] = [shapely.to_wkb(shape, hex=True) for shape in shapes]
+        details["sections"] = [(n, step.sections) for n, step in enumerate(plan.steps) if step.sections]
+        details["volumes"] = [
+            (n, step.volume) for n, step in enumerate(plan.steps) if step.volume is not None
+        ]
+        details |= _later_members(plan.job)
     return as_json({"version": version, **details, "uncovered": uncovered})
+
+
+def _later_members(job: Job) -> Json:
+    """What the Field message has no place for."""
+    members: Json = {name: shapely.to_wkb(getattr(job, name), hex=True).tolist() for name in _LATER_SHAPES}
+    return members | {
+        "depot_sizes": [(depot.radius, shapely.to_wkb(depot.outline, hex=True)) for depot in job.depots],
+        "stocks": {depot.name: depot.stock for depot in job.depots if depot.stock is not None},
+        "zones": [(shapely.to_wkb(zone.shape, hex=True), zone.rate, zone.name) for zone in job.zones],
+        "water": [(shapely.to_wkb(water.shape, hex=True), water.buffer) for water in job.water],
+    }
+
+
+def _with_later_members(job: Job, details: Json) -> Job:
+    no_work, rows = (tuple(shapely.from_wkb(wkb) for wkb in details.get(name, ())) for name in _LATER_SHAPES)
+    stocks = details.get("stocks", {})
+    return replace(
+        job,
+        depots=tuple(
+            replace(depot, radius=radius, outline=shapely.from_wkb(wkb), stock=stocks.get(depot.name))
+            for depot, (radius, wkb) in zip(job.depots, details["depot_sizes"], strict=True)
+        ),
+        no_work=no_work,
+        rows=rows,
+        zones=tuple(
+            Zone(shapely.from_wkb(wkb), rate, str(name)) for wkb, rate, name in details.get("zones", ())
+        ),
+        water=tuple(Water(shapely.from_wkb(wkb), buffer) for wkb, buffer in details.get("water", ())),
+    )
 
 
 def _columns(points: ArrayLike) -> dict[str, Sequence[float]]:

@@ -47,7 +47,7 @@ def _markers(plan: Plan) -> Iterator[Marker]:
     yield _lines("field", shapely.get_rings(shapely.get_parts(field_shape(job))), size / 12, WHITE)
     yield _lines("roads", [road.line for road in job.roads], size / 6, GREY)
     yield _lines("uncovered", shapely.get_rings([patch.shape for patch in plan.uncovered]), size / 24, RED)
-    if job.no_work:
+    if job.spared:
         yield _lines("no_work", shapely.get_rings(shapely.get_parts(spared_ground(job))), size / 12, GREY)
     if job.rows:
         yield _lines("rows", job.rows, size / 3, YELLOW)

@@ -22,7 +22,7 @@ SpansOf = Callable[[RigLane], list[Span]]
 def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
     """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
     job, rig, kept = room.site.job, room.rig, list(work)
-    if job.no_work:
+    if job.spared:
         zones = spared_ground(job).buffer(room.clearance(rig.implement))
         spans_of = _spans_off(zones, rig.implement)
         kept = [part for stretch in kept for part in _parts(stretch, spans_of)]

@@ -1,10 +1,11 @@
 """From a work graph to a routing instance, and from an order of that instance back to visits."""
 
+import copy
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic
+from typing import Generic, Self
 
 import numpy as np
 
@@ -48,6 +49,8 @@ class InstanceBuilder(Generic[G, P]):
         phases = work_graph.phases
         depots = np.array(list(work_graph.depots) if site.machine.capacity else [], np.int64)
         self.pieces = [piece for phase in phases for piece in phase.pieces]
+        self.demands = [piece.length * site.machine.use_per_metre for piece in self.pieces]
+        """The volume that each piece takes."""
         self._depots = np.tile(depots, len(phases))
         self._entries = np.concatenate([*(phase.entries for phase in phases), self._depots])
         self._exits = np.concatenate([*(phase.exits for phase in phases), self._depots])
@@ -59,6 +62,13 @@ class InstanceBuilder(Generic[G, P]):
         self.orders: dict[WorkPattern, list[int]] = {}
         """The free order and that of each pattern, once a search for a pattern has found them."""
         self._measure(progress)
+
+    def with_demands(self, demands: list[float]) -> Self:
+        """The same ways between the same pieces, which take these volumes."""
+        builder = copy.copy(self)
+        builder.demands, builder.orders = demands, {}
+        vars(builder).pop("instance", None)
+        return builder
 
     def pieces_of(self, phase: int) -> range:
         return range(*self.phase_of[: 2 * len(self.pieces) : 2].searchsorted([phase, phase + 1]).tolist())
@@ -88,7 +98,7 @@ class InstanceBuilder(Generic[G, P]):
         ends = self._to_ends[[depot not in without for depot in work_graph.ends.values()]]
         return Instance(
             capacity=self._capacity,
-            demands=[piece.length * self._machine.use_per_metre * tank for piece in self.pieces],
+            demands=[demand * tank for demand in self.demands],
             depots=len(self._depots),
             cost=self._cost + entering,
             start_cost=starts.min(axis=0) + entering if len(starts) else None,

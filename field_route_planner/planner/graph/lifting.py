@@ -29,7 +29,7 @@ from .work import P, Phase
 
 def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
     """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
-    if not (site.job.no_work or site.job.rows):
+    if not (site.job.spared or site.job.rows):
         return work
 
     @cache
@@ -46,7 +46,7 @@ def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
         spans = spans_off(planted(site).ground, lane.curve, width)
         return shortened(spans, 1.5 * site.size.radius, lane.curve.length)
 
-    for spans_of in [off_zones] * bool(site.job.no_work) + [off_rows] * bool(site.job.rows):
+    for spans_of in [off_zones] * bool(site.job.spared) + [off_rows] * bool(site.job.rows):
         work = [
             Stretch(s.lane, *span) for s in work for span in within(spans_of(s.lane), s.start, s.end, site)
         ]

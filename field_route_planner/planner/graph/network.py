@@ -125,7 +125,7 @@ class Network(SpotNetwork[Lane, Links]):
         depth = (
             distance_to(self.site.turning_walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
         )
-        if self.site.job.no_work:
+        if self.site.job.spared:
             depth[shapely.contains_xy(spared_ground(self.site.job), middles[..., 0], middles[..., 1])] = 0
         return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
 

@@ -179,6 +179,7 @@ def _as_stored(job: Job) -> Job:
         guidance=tuple(shapely.transform(line, rounded) for line in job.guidance),
         rows=tuple(shapely.transform(row, rounded) for row in job.rows),
         no_work=tuple(shapely.transform(zone, rounded) for zone in job.no_work),
+        water=tuple(replace(water, shape=shapely.transform(water.shape, rounded)) for water in job.water),
         roads=tuple(replace(road, line=shapely.transform(road.line, rounded)) for road in job.roads),
         depots=tuple(replace(moved(d), outline=shapely.transform(d.outline, rounded)) for d in job.depots),
         gates=tuple(map(moved, job.gates)),

@@ -78,7 +78,7 @@ def _uncovered(
             Uncovered(part, TURNING) for part in polygons(ground.difference(middle).difference(applied))
         ]
         ground = ground.intersection(middle)
-    if site.job.no_work:
+    if site.job.spared:
         zones = spared_ground(site.job)
         found = [Uncovered(part, old.reason) for old in found for part in polygons(old.shape - zones)]
         ground = ground.difference(zones)
@@ -138,7 +138,7 @@ def _reason(
     part: Polygon, site: Site, applied: BaseGeometry, mainland: BaseGeometry, tracks: shapely.STRtree
 ) -> str:
     size, inside = site.size, part.representative_point()
-    if site.job.no_work and _is_beside_a_zone(part, site):
+    if site.job.spared and _is_beside_a_zone(part, site):
         return BY_A_ZONE
     obstacles = obstacles_of(site)
     if not site.job.rows and obstacles.is_beside_a_swerve(part):

@@ -68,7 +68,7 @@ class WheelLines:
         site, extra = self._site, np.zeros(len(points))
         if keeps_tramlines(site):
             is_crop = shapely.contains_xy(site.field, *points.T)
-            if site.job.no_work:
+            if site.job.spared:
                 is_crop &= ~shapely.contains_xy(spared_ground(site.job), *points.T)
             off = _share_off(self._all, points, OFF_A_TRAMLINE_METRES)
             extra += (site.costs.tramline_factor - 1) * off * is_crop

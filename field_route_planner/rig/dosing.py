@@ -1,0 +1,65 @@
+"""How much the implement applies along a route, section by section."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..values import Floats, Switches
+from .motion import Motion
+
+
+class SwitchedStep(Protocol):
+    """What the dosing needs of a plan's step."""
+
+    @property
+    def working(self) -> bool: ...
+    @property
+    def sections(self) -> Switches: ...
+
+
+class Dosing:
+    """The moves of a `Motion`, cut again wherever a section switches. Move `i` leads from station `i` to
+    the next. Amounts are in metres: an area over the working width."""
+
+    def __init__(self, motion: Motion, steps: Sequence[SwitchedStep], distances: Floats) -> None:
+        """`distances` are the stations at which the steps begin, and lastly the end."""
+        self.rig, self._distances = motion.rig, distances
+        count = motion.rig.machine.sections
+        marks, rows = [], []
+        for step, start, end in zip(steps, distances.tolist(), distances[1:].tolist(), strict=False):
+            for at, shares in step.sections or ((0.0, (float(step.working),) * count),):
+                marks.append(min(start + at, end))
+                rows.append(shares)
+        self.switch_stations: Floats = np.array(marks)
+        """Where each step begins, and where its sections switch."""
+        self.switch_shares: Floats = np.array(rows, float)
+        """What holds from each of those on: a share of the machine's rate for each section."""
+        self.stations: Floats = np.union1d(motion.stations, self.switch_stations)
+        self.stances = motion.at(self.stations)
+        self.shares = self.shares_at((self.stations[1:] + self.stations[:-1]) / 2)
+        """A row for each move."""
+
+    def shares_at(self, stations: ArrayLike) -> Floats:
+        """The shares from each station on, for each section from the left."""
+        return self.switch_shares[np.maximum(self.switch_stations.searchsorted(stations, "right") - 1, 0)]
+
+    @cached_property
+    def worked(self) -> Floats:
+        """The area that the sections have treated on reaching each station."""
+        return np.r_[0.0, (self._swept * (self.shares > 0)).mean(axis=1).cumsum()]
+
+    @cached_property
+    def dosed(self) -> Floats:
+        """The area that the same product would have treated at the machine's rate."""
+        return np.r_[0.0, (self._swept * self.shares).mean(axis=1).cumsum()]
+
+    def by_step(self, amounts: Floats) -> Floats:
+        """What each step adds to `worked` or `dosed`."""
+        return np.diff(np.interp(self._distances, self.stations, amounts))
+
+    @cached_property
+    def _swept(self) -> Floats:
+        return self.rig.section_metres(self.stances)
