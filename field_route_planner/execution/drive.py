@@ -21,6 +21,9 @@ class Drive:
         """The planner's plan that ours descend from."""
         self.first_id = index.id
         """The plan that the job began with. Replans differ from it in their rate, start and depots."""
+        self.rate = index.plan.machine.rate
+        """What a share of 1 stands for. A replan has the measured rate instead, and to command that would
+        raise the dose with every replan."""
         self.tracker = Tracker(index, settings)
         self.trigger = ReplanTrigger(self.tracker)
         self.indexes = {index.id: index}

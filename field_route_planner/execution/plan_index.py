@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..plan import Kind, Plan, Step
 from ..remainder import LEAST_METRES, steps_between
 from ..rig.shape import HITCH
 from ..values import Floats, Pose
+from .status import Shares
 
 SAME_PLACE = 1e-3  # metres; a plan file rounds positions to a tenth of this
 
@@ -21,6 +23,43 @@ SAME_PLACE = 1e-3  # metres; a plan file rounds positions to a tenth of this
 class Stop(NamedTuple):
     distance: float
     depot: str
+
+
+class _Polyline:
+    """A value at each of some stations, between which it changes evenly."""
+
+    def __init__(self, stations: Floats, values: Floats) -> None:
+        self._stations: list[float] = stations.tolist()
+        self._values: list[float] = values.tolist()
+
+    def at(self, distance: float) -> float:
+        stations, values = self._stations, self._values
+        after = min(max(bisect_right(stations, distance), 1), len(stations) - 1)
+        if distance >= stations[after]:
+            return values[after]
+        share = max(0.0, distance - stations[after - 1]) / max(stations[after] - stations[after - 1], 1e-12)
+        return values[after - 1] + share * (values[after] - values[after - 1])
+
+    def reaches(self, value: float) -> float:
+        """The first distance with this value, if the values never fall. Infinite if there is none."""
+        stations, values = self._stations, self._values
+        after = bisect_left(values, value)
+        if after in (0, len(values)):
+            return math.inf if after else stations[0]
+        share = (value - values[after - 1]) / (values[after] - values[after - 1])
+        return stations[after - 1] + share * (stations[after] - stations[after - 1])
+
+
+def _amounts(plan: Plan) -> tuple[_Polyline, _Polyline]:
+    """The metres worked and the metres dosed, from the start of the plan."""
+    if plan.is_switched:
+        dosing = plan.dosing
+        return _Polyline(dosing.stations, dosing.worked), _Polyline(dosing.stations, dosing.dosed)
+    if plan.machine.has_body:
+        worked = _Polyline(plan.motion.stations, plan.motion.worked)
+    else:
+        worked = _Polyline(plan.distances, np.r_[0.0, plan.worked.cumsum()])
+    return worked, worked
 
 
 class PlanIndex(PlanCourse):
@@ -32,12 +71,9 @@ class PlanIndex(PlanCourse):
         if self.length < SAME_PLACE:
             raise InputError("the plan has no distance to drive: plan the field again")
         self.step_starts: list[float] = plan.distances.tolist()
-        # The metres of work done by each of some stations, between which that grows evenly.
-        stations, worked = plan.distances, np.r_[0.0, plan.worked.cumsum()]
-        if plan.machine.has_body:
-            stations, worked = plan.motion.stations, plan.motion.worked
-        self._work_stations: list[float] = stations.tolist()
-        self._worked: list[float] = worked.tolist()
+        self._worked, self._dosed = _amounts(plan)
+        if plan.machine.trailer_length:
+            self._hitch = _Polyline(plan.motion.stations, plan.motion.stances[:, HITCH])
 
         super().__init__(plan)
         # Plain lists too: one number at a time, they are several times faster than arrays.
@@ -88,47 +124,43 @@ class PlanIndex(PlanCourse):
 
     def worked(self, start: float, end: float) -> float:
         """Metres of work between two distances: the area treated, over the working width."""
-        return self._worked_by(end) - self._worked_by(start)
+        return self._worked.at(end) - self._worked.at(start)
 
-    def _worked_by(self, distance: float) -> float:
-        stations, worked = self._work_stations, self._worked
-        after = min(max(bisect_right(stations, distance), 1), len(stations) - 1)
-        if distance >= stations[after]:
-            return worked[after]
-        share = max(0.0, distance - stations[after - 1]) / max(stations[after] - stations[after - 1], 1e-12)
-        return worked[after - 1] + share * (worked[after] - worked[after - 1])
+    def dosed(self, start: float, end: float) -> float:
+        """The metres at full width and the machine's rate that take as much product as this stretch."""
+        return self._dosed.at(end) - self._dosed.at(start)
 
-    def after_work(self, start: float, metres: float) -> float:
-        """The distance at which `metres` of work from `start` are done; infinite if there is less."""
-        stations, worked = self._work_stations, self._worked
-        total = self._worked_by(start) + metres
-        after = bisect_left(worked, total)
-        if after in (0, len(worked)):
-            return math.inf if after else start
-        share = (total - worked[after - 1]) / (worked[after] - worked[after - 1])
-        return max(start, stations[after - 1] + share * (stations[after] - stations[after - 1]))
+    def after_dose(self, start: float, metres: float) -> float:
+        """The distance at which `metres` are dosed from `start`; infinite if there is less to dose."""
+        return max(start, self._dosed.reaches(self._dosed.at(start) + metres))
 
-    def worked_lines(self, start: float, end: float) -> Iterator[tuple[Floats, float]]:
-        """For each pass between two distances, the line of the implement's middle and the metres of work."""
-        if not self.plan.machine.has_body:
-            yield from ((step.points, step.length) for step in self.cut(start, end) if step.working)
-            return
-        motion = self.plan.motion
+    after_work = after_dose
+
+    def shares_at(self, distance: float) -> Shares:
+        """The share of the machine's rate that each section applies from here on."""
+        number = self.step_at(distance)
+        step = self.plan.steps[number]
+        if not step.sections:
+            return (float(step.working),) * self.plan.machine.sections
+        after = bisect_right(step.sections, distance - self.step_starts[number], key=itemgetter(0))
+        return step.sections[max(after - 1, 0)][1]
+
+    def worked_lines(self, start: float, end: float) -> Iterator[tuple[Floats, float, float]]:
+        """For each pass between two distances: the line of the implement's middle, and its two ends."""
         for number in range(self.step_at(start), self.step_at(end) + 1):
             low, high = max(start, self.step_starts[number]), min(end, self.step_starts[number + 1])
-            if self.plan.steps[number].working and high - low > LEAST_METRES:
+            if high - low <= LEAST_METRES or self.worked(low, high) <= 0:
+                continue
+            if self.plan.machine.has_body:
+                motion = self.plan.motion
                 inner = motion.stations[slice(*motion.stations.searchsorted([low, high]))]
-                yield middle_line(self.plan, motion.at(np.r_[low, inner, high])), self.worked(low, high)
+                yield middle_line(self.plan, motion.at(np.r_[low, inner, high])), low, high
+            else:
+                yield from ((step.points, low, high) for step in self.cut(low, high) if step.working)
 
     def hitch_at(self, distance: float) -> float:
         """The planned angle between tractor and trailer."""
-        if not self.plan.machine.trailer_length:
-            return 0.0
-        motion = self.plan.motion
-        after = min(max(bisect_right(self._work_stations, distance), 1), len(self._work_stations) - 1)
-        low, high = self._work_stations[after - 1 : after + 1]
-        first, second = motion.stances[after - 1 : after + 1, HITCH].tolist()
-        return first + (second - first) * min(max((distance - low) / max(high - low, 1e-12), 0.0), 1.0)
+        return self._hitch.at(distance) if self.plan.machine.trailer_length else 0.0
 
     def is_folded(self, distance: float) -> bool:
         """Whether the implement is in from here on, for a machine that folds."""

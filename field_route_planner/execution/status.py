@@ -8,6 +8,9 @@ BAD_POSITION = "the position is NaN or out of range: check the localisation"
 
 MAX_HEADING_ERROR_RADIANS = math.radians(60)
 
+Shares = tuple[float, ...]
+"""Of the job's rate, for each section from the left. 0 is off."""
+
 
 def is_position(x: float, y: float, yaw: float | None) -> bool:
     return abs(x) < 1e8 and abs(y) < 1e8 and abs(yaw or 0.0) < 1e8
@@ -102,3 +105,5 @@ class Status(NamedTuple):
     tank_short: bool = False
     fold: bool | None = None
     """True to have the implement in, and false out. None while it must stay as it is."""
+    sections: Shares = ()
+    """What the valves are asked for. Empty with no plan."""

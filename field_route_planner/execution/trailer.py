@@ -76,12 +76,9 @@ def implement_pose(machine: Machine, pose: Pose, hitch: float) -> Pose:
     )
 
 
-def worked_metres(machine: Machine, before: tuple[Pose, float], after: tuple[Pose, float]) -> float:
-    """As `Rig.worked_metres`, for one move between two poses with their hitch angles."""
-    first, second = implement_pose(machine, *before), implement_pose(machine, *after)
+def section_metres(machine: Machine, first: Pose, second: Pose) -> list[float]:
+    """As `Rig.section_metres`, for one move between two poses of the implement."""
     turned = math.remainder(second.yaw - first.yaw, math.tau)
     yaw, count = first.yaw + turned / 2, machine.sections
     forward = (second.x - first.x) * math.cos(yaw) + (second.y - first.y) * math.sin(yaw)
-    return (
-        sum(abs(forward - turned * machine.width * ((n + 0.5) / count - 0.5)) for n in range(count)) / count
-    )
+    return [abs(forward - turned * machine.width * (0.5 - (n + 0.5) / count)) for n in range(count)]

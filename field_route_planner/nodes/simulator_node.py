@@ -77,6 +77,7 @@ class SimulatorNode(Node):
             TwistStamped if values["stamped"] else Twist, "cmd_vel", self._on_command, NEWEST
         )
         self.create_subscription(Bool, "implement_on", self._on_implement, NEWEST)
+        self.create_subscription(msg.Sections, "sections", self._on_sections, NEWEST)
         self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
         self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
@@ -127,6 +128,13 @@ class SimulatorNode(Node):
     def _on_implement(self, on: Bool) -> None:
         if self._vehicle:
             self._vehicle.implement_on = on.data
+
+    def _on_sections(self, sections: msg.Sections) -> None:
+        vehicle = self._vehicle
+        if vehicle and len(sections.on) == len(sections.rates) == vehicle.machine.sections:
+            rate = vehicle.machine.rate or math.nan
+            shares = (wanted / rate if 0 <= wanted / rate < math.inf else 1.0 for wanted in sections.rates)
+            vehicle.sections = tuple(share * on for share, on in zip(shares, sections.on, strict=True))
 
     def _on_fold(self, fold: Bool) -> None:
         if self._vehicle:

@@ -141,7 +141,7 @@ class Simulation:
         is_braked = self.sensors.is_on(FaultKind.BRAKE, now)
         vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
         vehicle.implement_on = status.implement_on and not command.reason
-        vehicle.fold = status.fold
+        vehicle.sections, vehicle.fold = status.sections, status.fold
         vehicle.at_depot = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
         self.advance()
 

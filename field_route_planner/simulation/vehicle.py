@@ -4,7 +4,8 @@ import math
 import random
 
 from ..execution.control.steering import FULL_LOCK_RADIANS, usual_wheelbase
-from ..execution.trailer import towed_angle, worked_metres
+from ..execution.status import Shares
+from ..execution.trailer import implement_pose, section_metres, towed_angle
 from ..machine import Machine
 from ..settings.simulation import VehicleSettings
 from ..speeds import steering_seconds
@@ -32,6 +33,8 @@ class Vehicle:
         self.speed = 0.0
         self.steering = 0.0
         self.implement_on = False
+        self.sections: Shares | None = None
+        """The last command, which counts while `implement_on`. With none, that switches the whole width."""
         self.at_depot = False
         """Whether a hose is at hand. The tank fills while the machine stands there."""
         self.applied_metres = 0.0
@@ -85,24 +88,23 @@ class Vehicle:
             change = (-1 if self.fold else 1) * seconds / max(machine.fold_seconds, 1e-9)
             self.spread = min(max(self.spread + change, 0.0), 1.0)
         if self.implement_on and moved:
-            swept = (
-                worked_metres(machine, (before, hitch), (self.pose, self.hitch))
-                if machine.has_body
-                else abs(moved)
-            )
-            self._apply(swept)
+            booms = implement_pose(machine, before, hitch), implement_pose(machine, self.pose, self.hitch)
+            shares = self.sections or (1.0,) * machine.sections
+            swept = list(zip(section_metres(machine, *booms), shares, strict=True))
+            worked = sum(metres for metres, share in swept if share) / len(swept)
+            self._apply(worked, sum(metres * share for metres, share in swept) / len(swept))
         capacity = self.machine.capacity
         if capacity is not None and self.at_depot and self.speed == 0:
             self.level = min(capacity, self.level + capacity * seconds / max(settings.fill_seconds, 1e-3))
 
-    def _apply(self, metres: float) -> None:
-        wet = metres
-        if self.machine.capacity is not None:
-            use = self.machine.use_per_metre * (1 + self.settings.rate_error)
-            wet = min(metres, self.level / use)
-            self.level = max(0.0, self.level - wet * use)
-        self.applied_metres += wet
-        self.dry_metres += metres - wet
+    def _apply(self, worked: float, dosed: float) -> None:
+        wet_share = 1.0
+        if self.machine.capacity is not None and dosed:
+            volume = dosed * self.machine.use_per_metre * (1 + self.settings.rate_error)
+            wet_share = min(1.0, self.level / volume)
+            self.level = max(0.0, self.level - volume)
+        self.applied_metres += worked * wet_share
+        self.dry_metres += worked * (1 - wet_share)
 
     def sense_pose(self) -> Pose:
         gauss, noise = self._random.gauss, self.settings.position_noise

@@ -45,8 +45,9 @@ def _features(kind: str, entries: Iterable[Entry], indexes: Mapping[str, PlanInd
     for entry in entries:
         index = indexes[entry.plan_id]
         datum, width = index.plan.job.datum, index.plan.machine.width
-        use = entry.volume / entry.metres
-        for line, metres in index.worked_lines(entry.start, entry.end):
+        use = entry.volume / max(index.dosed(entry.start, entry.end), 1e-12)
+        for line, low, high in index.worked_lines(entry.start, entry.end):
+            volume = use * index.dosed(low, high)
             points = datum.to_lonlat(line).round(9) if datum else line.round(4)
             yield {
                 "type": "Feature",
@@ -54,8 +55,8 @@ def _features(kind: str, entries: Iterable[Entry], indexes: Mapping[str, PlanInd
                     "kind": kind,
                     "width": width,
                     "depot": entry.depot or None,
-                    "volume": round(use * metres, 6),
-                    "rate": round(use * 10_000 / width, 6),
+                    "volume": round(volume, 6),
+                    "rate": round(volume * 10_000 / (index.worked(low, high) * width), 6),
                 },
                 "geometry": {"type": "LineString", "coordinates": points.tolist()},
             }

@@ -65,7 +65,7 @@ class Accounts:
             if distance <= stop.distance + self.stop_tolerance:
                 break
             self._book(stop.distance + self.stop_tolerance, applying)
-            self.tank.leave_stop(self.arrived_at, self.index.worked(stop.distance, self.distance))
+            self.tank.leave_stop(self.arrived_at, self.index.dosed(stop.distance, self.distance))
             self._stop_number, self.arrived_at = self._stop_number + 1, now
         self._book(distance, applying)
 
@@ -76,7 +76,7 @@ class Accounts:
         if (metres := self.index.worked(start, end)) <= 0:
             return
         if applying:
-            volume = self.tank.apply(metres)
+            volume = self.tank.apply(self.index.dosed(start, end))
             self.ledger.treat(self.index, Entry(self.index.id, start, end, metres, self.source, volume))
         else:
             self.ledger.miss(self.index, Entry(self.index.id, start, end, metres))

@@ -51,7 +51,7 @@ class Ledger:
         if last.metres - metres < SAME_PLACE:
             self.treated.pop()
         else:
-            last.volume *= 1 - metres / last.metres
+            last.volume *= 1 - index.dosed(start, last.end) / index.dosed(last.start, last.end)
             last.end, last.metres = start, last.metres - metres
 
     def keep_missed(self, entries: list[Entry]) -> None:

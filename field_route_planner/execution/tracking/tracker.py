@@ -184,6 +184,8 @@ class Tracker(Accounts):
         self._applying = is_allowed and self._is_driven(now)
         self._stalled = self._is_stalled(now)
         is_on_new_ground = ahead >= self.distance - ROLLED_BACK_METRES
+        is_on = self._applying and on_work and is_on_new_ground and not self._stalled
+        shares = tuple(share * is_on for share in self.index.shares_at(ahead))
         stop, width = self.next_stop, self.index.plan.machine.width
         return Status(
             state=state,
@@ -195,7 +197,7 @@ class Tracker(Accounts):
             cross_track_error=self.matcher.offset,
             # A driver that knows nothing of `hold` still heeds this.
             hold_at=self.distance if hold and state.is_located else min(self.hold_at, fold_at),
-            implement_on=self._applying and on_work and is_on_new_ground and not self._stalled,
+            implement_on=any(shares),
             area_done=self.ledger.treated_metres * width,
             area_missed=self.ledger.missed_metres * width,
             tank_remaining=self.tank.level,
@@ -205,6 +207,7 @@ class Tracker(Accounts):
             hold=hold,
             tank_short=self.tank.is_short(now, self.arrived_at),
             fold=self.folding.command,
+            sections=shares,
         )
 
     def warning(self, now: float) -> str | None:
@@ -364,7 +367,7 @@ class Tracker(Accounts):
             return False
         # A trip may be planned to the last drop, and a gauge that is read just ahead of the position makes
         # the level seem one stride lower than it is. Such a trip is worked to its end.
-        need = self.index.worked(self.distance, self.next_refill)
+        need = self.index.dosed(self.distance, self.next_refill)
         return need > lasts + MOVED_METRES + 2 * lead
 
     def _catch_up(self, now: float) -> None:

@@ -16,7 +16,9 @@ from .qos import LATCHED, NEWEST, subscribe_estop
 from .stamps import message_time, node_time
 
 LAST_WORD = Duration(seconds=0.5)
-_FROM_PROGRESS = [name for name in Status._fields if name not in ("state", "hold", "tank_short", "fold")]
+_FROM_PROGRESS = [
+    name for name in Status._fields if name not in ("state", "hold", "tank_short", "fold", "sections")
+]
 
 
 class DriverLink:

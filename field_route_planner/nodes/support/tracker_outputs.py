@@ -14,7 +14,7 @@ import field_route_planner.msg as msg
 from ...execution.control.legs import Leg, Legs
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
-from ...execution.status import Hold, Status
+from ...execution.status import Hold, Shares, Status
 from ...execution.tracking.tracker import Tracker
 from .convert import plan_to_msg, withdrawn_plan
 from .markers import rig_markers
@@ -33,6 +33,7 @@ class TrackerOutputs:
         self._progress = node.create_publisher(msg.Progress, "progress", 100)
         self._tank = node.create_publisher(Float64, "tank_remaining", 100)
         self._implement = node.create_publisher(Bool, "implement_on", 100)
+        self._sections = node.create_publisher(msg.Sections, "sections", 100)
         self._fold = node.create_publisher(Bool, "fold", 100)
         self._outline = node.create_publisher(MarkerArray, "rig", 1)
         self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
@@ -56,13 +57,15 @@ class TrackerOutputs:
 
     def publish(self, now: float, status: Status, drive: Drive | None) -> None:
         self._implement.publish(Bool(data=status.implement_on))
+        if drive:
+            self._publish_sections(now, status.sections, drive.rate)
         if status.fold is not None:
             self._fold.publish(Bool(data=status.fold))
         self._publish_hold(now, status)
         if drive and drive.tracker.pose and self._outline.get_subscription_count():
             self._publish_outline(now, drive.tracker)
         fields = status._asdict() | {"state": int(status.state)}
-        del fields["hold"], fields["tank_short"], fields["fold"]
+        del fields["hold"], fields["tank_short"], fields["fold"], fields["sections"]
         progress = msg.Progress(**fields)
         progress.header.stamp, progress.header.frame_id = stamp_of(now), self.frame
         if drive:
@@ -85,6 +88,12 @@ class TrackerOutputs:
         if not math.isnan(status.tank_remaining):
             self._tank.publish(Float64(data=status.tank_remaining))
         self._progress.publish(progress)
+
+    def _publish_sections(self, now: float, shares: Shares, rate: float | None) -> None:
+        message = msg.Sections(header=Header(stamp=stamp_of(now), frame_id=self.frame))
+        message.on = [share > 0 for share in shares]
+        message.rates = [share * (rate or math.nan) if share else 0.0 for share in shares]
+        self._sections.publish(message)
 
     def _publish_outline(self, now: float, tracker: Tracker) -> None:
         assert tracker.pose is not None
