@@ -17,6 +17,7 @@ from .planner.body.replan import replan_for_rig
 from .planner.effort import Effort
 from .planner.layout.site import Site, survey
 from .planner.left_out import reported
+from .planner.metering import with_doses_left
 from .planner.point_replan import lanes_for, replan_for_point
 from .planner.row_warnings import rows_crossed
 from .remainder import level_at, pose_at
@@ -55,7 +56,7 @@ def replan(
         angle = math.degrees(hitch if pose else plan.motion.at(at)[HITCH])
         options = replace(options, start_hitch=angle)
     # The site has every depot: the machine may be on the road to a closed one.
-    site = survey(plan.job, machine, options)
+    site = with_doses_left(survey(plan.job, machine, options), plan, at, missed)
     if plan.lanes and plan.lanes.headlands is not None:
         site = site.with_passes(plan.lanes.headlands).with_cells(plan.lanes.cells)
     effort = Effort(options, cancel=cancel, replanning=True)

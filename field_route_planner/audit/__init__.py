@@ -27,7 +27,7 @@ BODY_RULES = (
     body.wheels_stay_on_their_ground,
     body.nose_and_boom_stay_within_the_overhang,
     body.implement_works_in_the_field,
-    body.implement_spares_no_work_zones,
+    containment.no_work_zones_get_nothing,
     body.hitch_keeps_its_angle,
     body.steering_keeps_up,
     *_SUPPLY,

@@ -3,15 +3,13 @@
 import math
 
 import numpy as np
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry.ground import airspace
 from ..geometry.ways import drivable_ground
 from ..rig.shape import HITCH, Part
-from ..rig.swath import swaths
 from ..values import Mask
-from .containment import obstacles_of, spared_core
+from .containment import obstacles_of
 from .outline import Ground
 from .tolerances import CHORD_METRES, HITCH_RADIANS, STEERING_WINDOWS
 from .trace import Trace
@@ -42,16 +40,6 @@ def implement_works_in_the_field(trace: Trace) -> list[str]:
     motion = trace.motion
     spills = trace.ground.steps_off(motion, motion.rig.implement, motion.working)
     return [f"in step {n} the implement works outside the field" for n in spills]
-
-
-def implement_spares_no_work_zones(trace: Trace) -> list[str]:
-    """While it is on, no part of the implement is over a `no_work` zone."""
-    motion, zones = trace.motion, spared_core(trace.plan.job)
-    return [
-        f"in step {n} the implement works on a no_work zone"
-        for n in np.flatnonzero(trace.working & (not zones.is_empty)).tolist()
-        if shapely.intersects(zones, swaths(motion.rig, motion.of_step(n))).any()
-    ]
 
 
 def hitch_keeps_its_angle(trace: Trace) -> list[str]:

@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from ..geometry.ground import spared_ground
 from ..geometry.ways import drivable_ground
 from ..job import Job
+from ..values import Ints
 from .boom import swept_triangles
 from .tolerances import POSITION_METRES
 from .trace import Trace, keeps_inside
@@ -64,26 +65,32 @@ def implement_stays_in_the_field(trace: Trace) -> list[str]:
 
 
 def no_work_zones_get_nothing(trace: Trace) -> list[str]:
-    """While it is on, no part of the implement is over a `no_work` zone."""
-    machine, zones = trace.plan.machine, spared_core(trace.plan.job)
-    if zones.is_empty:
+    """No part of a section that is on is over a `no_work` zone or a buffer strip, or within the margin."""
+    plan = trace.plan
+    if not plan.job.spared:
         return []
-    chords = trace.chords
+    zones = spared_ground(plan.job).buffer(plan.options.margin - POSITION_METRES, quad_segs=16)
+    shapely.prepare(zones)
+    by_section = plan.machine.has_body or plan.machine.sections > 1
+    spills = _sections_over(trace, zones) if by_section else _bar_over(trace, zones)
+    return [f"in step {n} the implement works on a no_work zone" for n in np.unique(spills)]
+
+
+def _sections_over(trace: Trace, zones: BaseGeometry) -> Ints:
+    patches = trace.dosing.footprint
+    return trace.dosing.steps[patches.moves[shapely.intersects(zones, patches.shapes)]]
+
+
+def _bar_over(trace: Trace, zones: BaseGeometry) -> Ints:
+    """An implement of one section is lifted for a zone, so all of its work counts."""
+    machine, chords = trace.plan.machine, trace.chords
     lines = np.asarray(shapely.linestrings(np.stack([chords.starts, chords.ends], axis=1)))
     working = trace.working[chords.steps]
     close = np.flatnonzero(working & shapely.dwithin(zones, lines, machine.width / 2))
     if not len(close):
-        return []
+        return close
     triangles, owners = swept_triangles(chords, working, close, machine.width / 2, machine.turn_radius)
-    spills = chords.steps[owners[shapely.intersects(zones, triangles)]]
-    return [f"in step {n} the implement works on a no_work zone" for n in np.unique(spills)]
-
-
-def spared_core(job: Job) -> BaseGeometry:
-    """The `no_work` zones, less the audit's tolerance."""
-    zones = spared_ground(job).buffer(-POSITION_METRES)
-    shapely.prepare(zones)
-    return zones
+    return chords.steps[owners[shapely.intersects(zones, triangles)]]
 
 
 def obstacles_of(job: Job) -> BaseGeometry:

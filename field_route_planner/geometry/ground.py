@@ -45,10 +45,47 @@ def spared_ground(job: Job) -> MultiPolygon:
     return MultiPolygon(polygons(zones.intersection(field_shape(job))))
 
 
+@lru_cache(maxsize=2)
+def forbidden_ground(job: Job, margin: float) -> BaseGeometry:
+    """Where no product may land: the spared ground with the margin round it."""
+    spared = spared_ground(job)
+    # The allowance is for arcs drawn as polygons.
+    ground = spared.buffer(1.003 * margin, quad_segs=16) if margin else spared
+    shapely.prepare(ground)
+    return ground
+
+
+@lru_cache(maxsize=2)
+def zone_parts(job: Job) -> tuple[np.ndarray, Floats]:
+    """The zones as valid polygons in their order, and the rate of each."""
+    shapes = np.array([zone.shape for zone in job.zones], object)
+    for number in np.flatnonzero(~shapely.is_valid(shapes)).tolist():
+        shapes[number] = MultiPolygon(polygons(repaired(shapes[number])))
+    parts, owners = shapely.get_parts(shapes, return_index=True)
+    return parts, np.array([zone.rate for zone in job.zones], float)[owners]
+
+
+@lru_cache(maxsize=2)
+def idle_ground(job: Job) -> MultiPolygon:
+    """The part of the field that gets nothing: the spared ground, and zones at rate 0."""
+    if all(zone.rate for zone in job.zones):
+        return spared_ground(job)
+    parts, rates = zone_parts(job)
+    tree, idle = shapely.STRtree(parts), [spared_ground(job)]
+    for number in np.flatnonzero(rates == 0).tolist():
+        later = tree.query(parts[number], "intersects")
+        later = parts[later[(later > number) & (rates[later] > 0)]]
+        idle.append(
+            parts[number].difference(shapely.union_all(later[~shapely.touches(parts[number], later)]))
+        )
+    return MultiPolygon(polygons(shapely.union_all(idle).intersection(field_shape(job))))
+
+
+@lru_cache(maxsize=2)
 def wanted_ground(job: Job) -> MultiPolygon:
     """The ground to be worked, which coverage is measured on."""
-    field, spared = field_shape(job), spared_ground(job)
-    return field if spared.is_empty else MultiPolygon(polygons(field.difference(spared)))
+    field, idle = field_shape(job), idle_ground(job)
+    return field if idle.is_empty else MultiPolygon(polygons(field.difference(idle)))
 
 
 def airspace(job: Job, margin: float, overhang: float) -> MultiPolygon:

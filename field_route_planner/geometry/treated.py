@@ -1,12 +1,10 @@
 """Where a plan's implement goes. For a machine with a body, that is not where its steps lie."""
 
-from functools import lru_cache
-
 import numpy as np
 import shapely
 
 from ..plan import Plan
-from ..rig.swath import Patches, section_swaths, swaths
+from ..rig.swath import Patches, swaths
 from ..values import Floats
 
 SIMPLER_METRES = 0.001
@@ -25,19 +23,16 @@ def middle_line(plan: Plan, stances: Floats) -> Floats:
     return shapely.get_coordinates(line.simplify(SIMPLER_METRES, preserve_topology=False))
 
 
-@lru_cache(maxsize=1)  # the planner, the summary and the pictures each ask
 def dosed_ground(plan: Plan) -> Patches:
     """What the sections treat, with the share of the rate that each part gets."""
-    dosing = plan.dosing
-    return section_swaths(dosing.rig, dosing.stances, dosing.shares)
+    return plan.dosing.patches
 
 
 def treated_ground(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     """Polygons that together make the ground that is treated, and the number of each one's step."""
     if plan.is_switched:
-        patches, stations = dosed_ground(plan), plan.dosing.stations
-        middles = (stations[patches.moves] + stations[patches.moves + 1]) / 2
-        return patches.shapes, plan.distances[1:-1].searchsorted(middles, "right")
+        patches = plan.dosing.footprint
+        return patches.shapes, plan.dosing.steps[patches.moves]
     numbers = np.flatnonzero([step.working for step in plan.steps])
     if not plan.machine.has_body:
         lines = shapely.simplify([shapely.LineString(plan.steps[n].points) for n in numbers], 0.005)

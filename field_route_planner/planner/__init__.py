@@ -14,6 +14,7 @@ from .choice import Division
 from .effort import Effort
 from .graph.near import loosened, moves_to_mention
 from .layout.site import Site, survey
+from .metering import Metering
 from .point import PointDivision
 from .row_warnings import row_warnings
 from .search import best_layout
@@ -41,7 +42,8 @@ def plan_route(
 
         divide = RigDivision
     choice = best_layout(site, divide, effort)
-    plan = choice.division.plan(choice.layout, choice.builder, effort.order_work(choice.builder))
+    metering = Metering(choice.builder)
+    plan = choice.division.plan(choice.layout, metering, effort.order_work(metering.builder))
     # The site has the job rounded as in a file, and may have a bearing or a layout of the planner's own.
     plan = replace(
         plan, job=job, options=replace(plan.options, bearing=options.bearing, layout=options.layout)

@@ -14,14 +14,16 @@ from .layout.layout import Layout
 from .layout.no_work import ground_beside, tracks_beside
 from .layout.site import Site
 
+ENOUGH_SECTIONS = 3  # these leave a strip of a third of the width at most, for which no driver comes back
+
 
 def link_beside_zones(
     site: Site, layout: Layout, link: Callable[[Layout], WorkGraph[G, P]]
 ) -> tuple[Layout, WorkGraph[G, P]]:
-    """The linked layout. The whole implement is lifted where any of it is over a zone, so a zone that lies
-    along a pass costs ground beside it. That gets tracks of its own, and what is still lost is charged."""
+    """The linked layout. A section is off where any of it is over a zone, so a zone that lies along a
+    pass costs ground beside it. That gets tracks of its own, and what is still lost is charged."""
     work_graph = link(layout)
-    if not site.job.spared:
+    if not site.job.spared or site.machine.sections >= ENOUGH_SECTIONS:
         return layout, work_graph
     beside = ground_beside(site)
     lost = _untreated(site, beside, work_graph)
@@ -38,6 +40,10 @@ def link_beside_zones(
 
 def _untreated(site: Site, ground: BaseGeometry, work_graph: WorkGraph[G, P]) -> BaseGeometry:
     pieces = [piece for phase in work_graph.phases for piece in phase.pieces]
+    if site.machine.sections > 1:
+        from .sections.control import allowed_ground
+
+        return ground.difference(allowed_ground(site, pieces))
     if site.machine.has_body:
         from .body.lanes import RigStretch
 

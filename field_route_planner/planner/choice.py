@@ -20,6 +20,7 @@ from .graph.pieces import LONG_TRACK_TANKS, tank_length
 from .graph.work import G, P, WorkGraph
 from .layout.layout import Layout
 from .layout.site import Site
+from .metering import Metering, roughly_metered
 
 MAX_SPLIT_TRACKS = 150  # in all split layouts together, since those take longest to route
 AWKWARD_SHARE = 0.3  # of the work must lie in tracks of half a tank to a tank before splitting is tried
@@ -36,7 +37,7 @@ class Division(Protocol[G, P]):
     def link(self, layout: Layout) -> WorkGraph[G, P]:
         """Joins the layout's tracks to the headland."""
 
-    def plan(self, layout: Layout, builder: InstanceBuilder[G, P], order: list[int]) -> Plan: ...
+    def plan(self, layout: Layout, metering: Metering[G, P], order: list[int]) -> Plan: ...
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,9 @@ def link_cheapest(
     for number, layout in enumerate(candidates):
         try:
             layout, work_graph = link_beside_zones(site, layout, division.link)
-            builder = InstanceBuilder(work_graph, effort.between(*shares[number : number + 2]))
+            builder = roughly_metered(
+                InstanceBuilder(work_graph, effort.between(*shares[number : number + 2]))
+            )
         except PlanningError as error:  # a depot or pose in mid-field may suit another direction
             refusal = error
             continue

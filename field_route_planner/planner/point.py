@@ -5,14 +5,14 @@ from .assembly import assemble_plan
 from .graph.base_network import lay_headlands
 from .graph.baseline import measure_baseline
 from .graph.cost_graph import CostGraph
-from .graph.instance_builder import InstanceBuilder
-from .graph.steps import measure, route_steps
+from .graph.steps import measure, route_steps, ways_driven
 from .graph.work import WorkGraph
 from .graph.work_graph import place_work
 from .layout.lanes import Stretch, swept
 from .layout.layout import Layout
 from .layout.site import Site
 from .layout.uncovered import account_for
+from .metering import Metering
 from .stored_lanes import store_lanes
 
 
@@ -28,16 +28,17 @@ class PointDivision:
         network, tracks = self.base.with_tracks(layout.tracks, layout.cells)
         return place_work(network, self.base.roads, tracks + self.headlands, split=layout.split)
 
-    def plan(self, layout: Layout, builder: InstanceBuilder[CostGraph, Stretch], order: list[int]) -> Plan:
+    def plan(self, layout: Layout, metering: Metering[CostGraph, Stretch], order: list[int]) -> Plan:
         """The plan is yet to be audited."""
-        site = self.site
-        steps = route_steps(builder.work_graph.graph, builder.visits(order))
+        site, builder = self.site, metering.builder
+        visits = builder.visits(order)
+        steps = metering.switched(route_steps(builder.work_graph.graph, visits), ways_driven(visits))
         applied = swept([step.points for step in steps if step.working], site.size.width)
         return assemble_plan(
             site,
             layout,
             steps,
-            account_for(site, applied, self.mainland, layout.tracks),
+            account_for(site, applied, self.mainland, layout.tracks, steps),
             measure_baseline(builder, order, measure),
             road_warnings=self.base.roads.warnings,
             work_warnings=builder.work_graph.warnings,

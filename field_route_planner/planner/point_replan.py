@@ -16,7 +16,8 @@ from ..values import STRAIGHT_CHORD
 from .effort import Effort
 from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.instance_builder import InstanceBuilder
-from .graph.steps import route_steps
+from .graph.pieces import peak_share
+from .graph.steps import route_steps, ways_driven
 from .graph.wiring import wire_tracks
 from .graph.work_graph import place_work
 from .layout.direction import lay_tracks
@@ -25,6 +26,7 @@ from .layout.lanes import Lane, LaneKind, Stretch
 from .layout.recover import LaneFinder
 from .layout.site import Site
 from .left_out import not_in_pieces, not_on_lanes
+from .metering import Metering
 from .stored_lanes import lanes_from, restore_lanes, store_lanes
 
 DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
@@ -68,9 +70,11 @@ def replan_for_point(
     if work_graph.dropped > site.size.width:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
-    builder = InstanceBuilder(work_graph)
+    metering = Metering(InstanceBuilder(work_graph))
+    builder = metering.builder
     visits = builder.visits(effort.order_work(builder))
-    steps = (*lead_in, *route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None))
+    steps = route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None)
+    steps = metering.switched(steps, ways_driven(visits), lead_in)
     return steps, lost + not_in_pieces(stretches, builder.pieces), work_graph.warnings
 
 
@@ -123,7 +127,8 @@ def _until_empty(work: list[DirectedStretch], site: Site) -> list[Stretch]:
     stretches = [stretch for stretch, _ in work]
     if not work or site.options.start_level is None:
         return stretches
-    (first, against), reach = work[0], 0.999 * site.options.start_level / site.machine.use_per_metre
+    first, against = work[0]
+    reach = 0.999 * site.options.start_level / site.machine.use_per_metre / peak_share(site, first)
     if not site.size.width < reach < first.length:
         return stretches
     cut = first.end - reach if against else first.start + reach

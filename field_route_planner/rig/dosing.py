@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..values import Floats, Switches
+from ..values import Floats, Ints, Switches
 from .motion import Motion
+from .swath import Patches, section_swaths
 
 
 class SwitchedStep(Protocol):
@@ -39,8 +40,11 @@ class Dosing:
         """What holds from each of those on: a share of the machine's rate for each section."""
         self.stations: Floats = np.union1d(motion.stations, self.switch_stations)
         self.stances = motion.at(self.stations)
-        self.shares = self.shares_at((self.stations[1:] + self.stations[:-1]) / 2)
+        middles = (self.stations[1:] + self.stations[:-1]) / 2
+        self.shares = self.shares_at(middles)
         """A row for each move."""
+        self.steps: Ints = distances[1:-1].searchsorted(middles, "right")
+        """The step of each move."""
 
     def shares_at(self, stations: ArrayLike) -> Floats:
         """The shares from each station on, for each section from the left."""
@@ -55,6 +59,16 @@ class Dosing:
     def dosed(self) -> Floats:
         """The area that the same product would have treated at the machine's rate."""
         return np.r_[0.0, (self._swept * self.shares).mean(axis=1).cumsum()]
+
+    @cached_property
+    def patches(self) -> Patches:
+        """The treated ground. No polygon belongs to more than one step."""
+        return section_swaths(self.rig, self.stances, self.shares, self.steps)
+
+    @cached_property
+    def footprint(self) -> Patches:
+        """The same whatever the rate, and so in far fewer polygons."""
+        return section_swaths(self.rig, self.stances, np.sign(self.shares), self.steps)
 
     def by_step(self, amounts: Floats) -> Floats:
         """What each step adds to `worked` or `dosed`."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..values import Floats, Ints
+from ..values import Floats, Ints, Mask
 from .shape import Rig
 
 STRIP_RADIANS = 1.5  # a strip that turns less than this cannot run into itself
@@ -19,7 +19,7 @@ def swaths(rig: Rig, stances: Floats) -> list[shapely.Polygon]:
 
 
 class Patches(NamedTuple):
-    """Treated ground. The arrays have an entry for each polygon."""
+    """Treated ground. The arrays have an entry for each polygon, in driving order."""
 
     shapes: np.ndarray
     shares: Floats
@@ -28,22 +28,55 @@ class Patches(NamedTuple):
     """The move with which it begins."""
 
 
-def section_swaths(rig: Rig, stances: Floats, shares: Floats) -> Patches:
+def section_swaths(rig: Rig, stances: Floats, shares: Floats, steps: Ints | None = None) -> Patches:
     """The ground under the sections that are on. `shares` has a row for each move between two stances.
-    Neighbouring sections at one share make one polygon, for as long as none switches."""
-    changes = np.flatnonzero((shares[1:] != shares[:-1]).any(axis=1)) + 1
-    shapes, about = [], []
-    for first, end in pairwise([0, *changes.tolist(), len(shares)] if len(shares) else []):
-        row = shares[first]
-        if not row.any():
-            continue
-        edges = np.r_[0, np.flatnonzero(np.diff(row)) + 1, len(row)]
-        points = rig.across(stances[first : end + 1], rig.section_edges[edges])
-        for group in np.flatnonzero(row[edges[:-1]]).tolist():
-            shapes += (found := strips(points[:, group : group + 2]))
-            about += [(row[edges[group]], first)] * len(found)
-    applied, moves = np.reshape(about, (-1, 2)).T
-    return Patches(np.array(shapes, object), applied, moves.astype(np.int64))
+    Neighbouring sections at one share make one polygon, for as long as none switches and the move's
+    entry in `steps` stays the same."""
+    states = shares if steps is None else np.column_stack([shares, steps])
+    bounds = np.flatnonzero(np.r_[True, (states[1:] != states[:-1]).any(axis=1), True][: len(shares) + 1])
+    rows = shares[bounds[:-1]]
+    opens = np.diff(rows, axis=1, prepend=-1.0) != 0
+    run, left = np.nonzero(opens & (rows > 0))
+    _, right = np.nonzero(np.roll(opens, -1, axis=1) & (rows > 0))
+    sides = np.column_stack([left, right + 1]) / rig.machine.sections
+    tips, firsts, lasts = rig.tips(stances), bounds[run], bounds[run + 1]
+
+    # Most runs are plain strips, which are drawn all at once. A prescription makes thousands of them.
+    is_plain = _are_plain(tips, firsts, lasts)
+    plain = np.flatnonzero(is_plain)
+    outlines = _plain_strips(tips, firsts[plain], lasts[plain], sides[plain])
+    is_plain[plain] = is_valid = shapely.is_valid(outlines)
+    shapes, owners = list(outlines[is_valid]), plain[is_valid].tolist()
+    for number in np.flatnonzero(~is_plain).tolist():
+        bars = tips[firsts[number] : lasts[number] + 1]
+        shapes += (found := strips(bars[:, :1] + sides[number, :, None] * (bars[:, 1:] - bars[:, :1])))
+        owners += [number] * len(found)
+    order = np.argsort(owners, kind="stable")
+    numbers = np.array(owners, np.int64)[order]
+    return Patches(np.array(shapes, object)[order], rows[run, left][numbers], firsts[numbers])
+
+
+def _are_plain(tips: Floats, firsts: Ints, lasts: Ints) -> Mask:
+    """For each run of stances, whether both tips go forwards throughout, and it turns little."""
+    arms = tips[:, 0] - tips[:, 1]
+    advances = cross(np.diff(tips, axis=0), (arms[1:] + arms[:-1])[:, None])
+    backwards = np.r_[0, (advances < -1e-9).any(axis=1).cumsum()]
+    turned = np.r_[0.0, np.abs(np.diff(np.unwrap(np.arctan2(arms[:, 1], arms[:, 0])))).cumsum()]
+    return (backwards[firsts] == backwards[lasts]) & (turned[lasts] - turned[firsts] < STRIP_RADIANS)
+
+
+def _plain_strips(tips: Floats, firsts: Ints, lasts: Ints, sides: Floats) -> np.ndarray:
+    """Out along the left side and back along the right. `sides` are shares of the way from tip to tip."""
+    if not len(firsts):
+        return np.empty(0, object)
+    counts = lasts - firsts + 1
+    owners = np.arange(len(counts)).repeat(2 * counts)
+    place = np.arange(len(owners)) - 2 * (counts.cumsum() - counts)[owners]
+    is_back = place >= counts[owners]
+    bars = tips[firsts[owners] + np.where(is_back, 2 * counts[owners] - 1 - place, place)]
+    points = bars[:, 0] + sides[owners, is_back.astype(int), None] * (bars[:, 1] - bars[:, 0])
+    outlines = shapely.polygons(shapely.linearrings(points, indices=owners))
+    return np.asarray(shapely.simplify(outlines, SIMPLER_METRES))
 
 
 def strips(bars: Floats) -> list[shapely.Polygon]:

@@ -6,16 +6,16 @@ from functools import lru_cache
 from ...plan import Plan
 from ..assembly import assemble_plan
 from ..graph.baseline import measure_baseline
-from ..graph.instance_builder import InstanceBuilder
 from ..layout.layout import Layout
 from ..layout.site import Site
 from ..layout.uncovered import Account, account_for
+from ..metering import Metering
 from ..stored_lanes import store_tracks
 from .applied import applied_ground
 from .base import lay_headlands
 from .graph import RigGraph
 from .lanes import RigStretch
-from .steps import driven, measure, route_steps
+from .steps import driven, measure, route_steps, ways_driven
 from .work import RigWork, place_work
 
 
@@ -34,18 +34,20 @@ class RigDivision:
         network, tracks = self._with_tracks(tuple(layout.tracks), layout.cells)
         return place_work(network.copy(), self._fixtures, tracks, split=layout.split)
 
-    def plan(self, layout: Layout, builder: InstanceBuilder[RigGraph, RigStretch], order: list[int]) -> Plan:
+    def plan(self, layout: Layout, metering: Metering[RigGraph, RigStretch], order: list[int]) -> Plan:
         """The plan is yet to be audited."""
+        builder = metering.builder
         site, graph, visits = self.site, builder.work_graph.graph, builder.visits(order)
         worked = [driven(graph, visit) for visit in visits if visit.piece]
+        steps = metering.switched(route_steps(graph, visits), ways_driven(graph, visits))
 
         def account() -> Account:
             applied = applied_ground(worked, self._headlands, self._fixtures.pieces)
-            return account_for(site, applied, self.mainland, layout.tracks)
+            return account_for(site, applied, self.mainland, layout.tracks, steps)
 
         with ThreadPoolExecutor(1) as pool:  # shapely lets the other thread run while it joins the swaths
             left_out = pool.submit(account)
-            steps, baseline = route_steps(graph, visits), measure_baseline(builder, order, measure)
+            baseline = measure_baseline(builder, order, measure)
         return assemble_plan(
             site,
             layout,

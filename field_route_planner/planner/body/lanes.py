@@ -142,6 +142,14 @@ class RigStretch:
         return self.states[:, :2]
 
     @property
+    def stances(self) -> Floats:
+        return self.states
+
+    @property
+    def stances_back(self) -> Floats | None:
+        return self.twin.states if self.twin else None
+
+    @property
     def first_point(self) -> Floats:
         return self.lane.at([self.start])[0, :2]
 

@@ -1,5 +1,5 @@
-"""A rig's work is cut where the implement must be lifted: over `no_work` zones, and on the headland over
-rows."""
+"""A rig's work is cut where the implement must be lifted: over ground that gets nothing, and on the
+headland over rows."""
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cache
@@ -7,12 +7,14 @@ from functools import cache
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from ...geometry.ground import merged, spared_ground
-from ...rig.shape import Part
+from ...geometry.ground import forbidden_ground, merged
+from ...rig.shape import Part, rig_of
 from ..layout.lanes import LaneKind
 from ..layout.no_work import Span, clear_spans, left_for_tracks, others, shortened, within, worth_the_way
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
+from ..layout.section_spans import Sweep, spans_with_a_free_section, spans_with_a_rate
+from ..layout.site import Site
 from .lanes import SNAP_METRES, RigLane, RigStretch
 from .room import Room
 
@@ -22,9 +24,15 @@ SpansOf = Callable[[RigLane], list[Span]]
 def lifted(room: Room, work: Sequence[RigStretch]) -> list[RigStretch]:
     """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
     job, rig, kept = room.site.job, room.rig, list(work)
-    if job.spared:
-        zones = spared_ground(job).buffer(room.clearance(rig.implement))
-        spans_of = _spans_off(zones, rig.implement)
+    rules: list[SpansOf] = []
+    if job.spared and rig.machine.sections > 1:
+        rules.append(_spans_by(spans_with_a_free_section))
+    elif job.spared:
+        zones = forbidden_ground(job, room.site.options.margin).buffer(room.clearance(rig.implement))
+        rules.append(_spans_off(zones, rig.implement))
+    if room.site.has_zero_rates:
+        rules.append(_spans_by(spans_with_a_rate))
+    for spans_of in rules:
         kept = [part for stretch in kept for part in _parts(stretch, spans_of)]
     for body in rig.bodies if job.rows else ():
         spans_of = _spans_off(planted(room.site).ground.buffer(-EXACT_METRES), body, 1.5 * room.radius)
@@ -56,10 +64,17 @@ def _spans_off(ground: BaseGeometry, part: Part, early: float = 0.0) -> SpansOf:
     """For the line across the front of the part, which for the implement is all of it. Each span
     ends `early` by some metres, in which the rig can turn away."""
 
+    def clear(site: Site, sweep: Sweep) -> list[Span]:
+        bars = rig_of(site.machine).corners(part, sweep.stances)[:, :2]
+        return clear_spans(ground, sweep.stations, np.concatenate([bars[:-1], bars[1:]], axis=1))
+
+    return _spans_by(clear, early)
+
+
+def _spans_by(rule: Callable[[Site, Sweep], list[Span]], early: float = 0.0) -> SpansOf:
     @cache
     def spans_of(lane: RigLane) -> list[Span]:
-        bars = lane.room.rig.corners(part, lane.states)[:, :2]
-        spans = clear_spans(ground, lane.stations, np.concatenate([bars[:-1], bars[1:]], axis=1))
+        spans = rule(lane.room.site, Sweep(lane.stations, lane.states))
         if lane.kind == LaneKind.HEADLAND:
             spans = worth_the_way(lane.room.site, spans, lane.length)
         spans = shortened(spans, early, lane.length)

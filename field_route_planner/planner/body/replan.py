@@ -19,12 +19,14 @@ from ...remainder import LEAST_METRES, spans_left, steps_between, vertex_after
 from ...values import STRAIGHT_CHORD, Floats
 from ..effort import Effort
 from ..graph.instance_builder import InstanceBuilder
+from ..graph.pieces import peak_share
 from ..graph.terminals import Terminal, no_way
 from ..graph.work_graph import main_label
 from ..layout.direction import lay_tracks
 from ..layout.guidance import follows_lines
 from ..layout.lanes import LaneKind
 from ..layout.site import Site
+from ..metering import Metering
 from ..stored_lanes import lanes_from
 from .base import lay_headlands
 from .graph import FOLDED, RigGraph
@@ -32,7 +34,7 @@ from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
 from .recover import ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
-from .steps import route_steps
+from .steps import route_steps, ways_driven
 from .tracks import Way
 from .wiring import link_ports
 from .work import place_fixtures, place_work
@@ -77,12 +79,14 @@ def replan_for_rig(
     if work_graph.dropped > site.size.width:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
-    builder = InstanceBuilder(work_graph)
+    metering = Metering(InstanceBuilder(work_graph))
+    builder = metering.builder
     visits = builder.visits(effort.order_work(builder))
     origin = lead_in[-1].points[-1] if lead_in else None
     kept = set(builder.pieces)
     lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
-    return (*lead_in, *route_steps(work_graph.graph, visits, origin)), lost, work_graph.warnings
+    steps = route_steps(work_graph.graph, visits, origin)
+    return metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in), lost, work_graph.warnings
 
 
 def _at_a_state(network: RigNetwork, plan: Plan, start: float) -> float:
@@ -108,10 +112,10 @@ def _to_the_next_point(
     steps = [step for step in steps_between(plan, at, until) if step.kind != Kind.STOP]
     if level is None:
         return steps, None
-    worked = np.interp([at, until], plan.motion.stations, plan.motion.worked)
+    worked = np.interp([at, until], plan.dosing.stations, plan.dosing.dosed)
     used = 1.01 * float(worked[1] - worked[0]) * plan.machine.use_per_metre
     if used > level:
-        return [replace(step, kind=Kind.TRAVEL, headland=False) for step in steps], level
+        return [replace(step, kind=Kind.TRAVEL, headland=False, sections=()) for step in steps], level
     return steps, level - used
 
 
@@ -207,7 +211,8 @@ def _until_empty(work: list[RigStretch], level: float | None, site: Site) -> lis
     """Cuts the stretch under way where the tank runs dry, so that the machine can work up to there."""
     if not work or level is None:
         return work
-    first, reach = work[0], 0.998 * level / site.machine.use_per_metre - site.size.width / 10
+    first = work[0]
+    reach = 0.998 * level / site.machine.use_per_metre / peak_share(site, first) - site.size.width / 10
     if not site.size.width < reach < first.length - site.size.width / 10:
         return work
     lane = first.lane

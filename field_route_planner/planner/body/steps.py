@@ -58,6 +58,11 @@ def driven(graph: RigGraph, visit: Visit[RigStretch]) -> RigStretch:
     return piece if along or piece.twin is None else piece.twin
 
 
+def ways_driven(graph: RigGraph, visits: list[Visit[RigStretch]]) -> list[tuple[RigStretch, bool]]:
+    """The pieces in their order, each with whether it is its twin that is driven."""
+    return [(visit.piece, driven(graph, visit) is not visit.piece) for visit in visits if visit.piece]
+
+
 def _parts(
     graph: RigGraph, visits: list[Visit[RigStretch]], treating: bool
 ) -> Iterator[tuple[Label, Floats]]:

@@ -106,7 +106,7 @@ def wire_tracks(network: RigNetwork, tracks: list[RigLane], usable: Ints) -> Non
         others = np.intersect1d(headland_spots(network, leaving=not leaving), usable)
         further.append(_run_out_ports(network, tracks, leaving))
         linked = link(np.r_[ports, further[-1]], others, leaving)
-        if site.job.spared:  # a track beside a zone may end in mid-field
+        if site.has_idle_ground:  # a track beside a zone may end in mid-field
             stranded = ports[~np.isin(network.lane_numbers[ports], linked)]
             inner = stranded[distance_to(site.walls, network.states[stranded, :2]) > size.headland_depth]
             linked = np.r_[linked, link(inner, spots_on_tracks_near(network, inner), leaving)]

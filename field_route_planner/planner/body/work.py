@@ -117,7 +117,7 @@ def place_work(
     kept = without_overlap(room, lifted(room, work), beside)
     pieces = _cut_to_fit(network, kept, [], sum(s.length for s in (*kept, *fixtures.pieces)), split)
     marks = fixtures.marks | _mark(network, pieces)
-    if site.job.spared and not site.job.rows:
+    if site.has_idle_ground and not site.job.rows:
         _turn_on_zones(network, marks)
     stands, openings = _in_mid_field(network, fixtures, [RigStretch(s.lane, s.start, s.end) for s in work])
 

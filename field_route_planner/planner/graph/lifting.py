@@ -1,11 +1,12 @@
-"""Work is cut where the implement must be lifted: over `no_work` zones, and on the headland over rows."""
+"""Work is cut where the implement must be lifted: over ground that gets nothing, and on the headland over
+rows."""
 
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from ...geometry.ground import spared_ground
+from ...geometry.ground import forbidden_ground
 from ...values import Ints, Mask
 from ..layout.lanes import Lane, LaneKind, Stretch, swept
 from ..layout.no_work import (
@@ -21,6 +22,7 @@ from ..layout.no_work import (
 )
 from ..layout.planted import planted
 from ..layout.rows import EXACT_METRES
+from ..layout.section_spans import Sweep, spans_with_a_free_section, spans_with_a_rate
 from ..layout.site import Site
 from .network import Network
 from .wiring import link_to_lanes_near
@@ -29,12 +31,21 @@ from .work import P, Phase
 
 def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
     """Whole lanes are cut and not the stretches, so that a replan finds the same cuts again."""
-    if not (site.job.spared or site.job.rows):
+    if not (site.has_idle_ground or site.job.rows):
         return work
 
     @cache
     def off_zones(lane: Lane) -> list[Span]:
-        spans = spans_off(spared_ground(site.job), lane.curve, site.size.width)
+        if site.machine.sections > 1:
+            return worthwhile(lane, spans_with_a_free_section(site, Sweep.along(lane.curve)))
+        zones = forbidden_ground(site.job, site.options.margin)
+        return worthwhile(lane, spans_off(zones, lane.curve, site.size.width))
+
+    @cache
+    def with_a_rate(lane: Lane) -> list[Span]:
+        return worthwhile(lane, spans_with_a_rate(site, Sweep.along(lane.curve)))
+
+    def worthwhile(lane: Lane, spans: list[Span]) -> list[Span]:
         return worth_the_way(site, spans, lane.curve.length) if lane.kind == LaneKind.HEADLAND else spans
 
     @cache
@@ -46,7 +57,8 @@ def lifted(site: Site, work: list[Stretch]) -> list[Stretch]:
         spans = spans_off(planted(site).ground, lane.curve, width)
         return shortened(spans, 1.5 * site.size.radius, lane.curve.length)
 
-    for spans_of in [off_zones] * bool(site.job.spared) + [off_rows] * bool(site.job.rows):
+    rules = {off_zones: site.job.spared, with_a_rate: site.has_zero_rates, off_rows: site.job.rows}
+    for spans_of in (rule for rule, applies in rules.items() if applies):
         work = [
             Stretch(s.lane, *span) for s in work for span in within(spans_of(s.lane), s.start, s.end, site)
         ]

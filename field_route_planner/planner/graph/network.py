@@ -12,7 +12,7 @@ import shapely
 from ...geometry._geometry import TurnRules, Walls, connect, link_locally
 from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
 from ...geometry.curves.walls import distance_to
-from ...geometry.ground import spared_ground
+from ...geometry.ground import idle_ground
 from ...values import Floats, Ints
 from ..layout.lanes import Lane
 from ..layout.site import Site
@@ -125,8 +125,8 @@ class Network(SpotNetwork[Lane, Links]):
         depth = (
             distance_to(self.site.turning_walls, middles.reshape(-1, 2)).reshape(-1, 3) - size.headland_depth
         )
-        if self.site.job.spared:
-            depth[shapely.contains_xy(spared_ground(self.site.job), middles[..., 0], middles[..., 1])] = 0
+        if self.site.has_idle_ground:
+            depth[shapely.contains_xy(idle_ground(self.site.job), middles[..., 0], middles[..., 1])] = 0
         return (np.abs(segments[..., LENGTH]) * (depth / (size.width / 2)).clip(0, 1)).sum(axis=1)
 
 

@@ -11,6 +11,7 @@ import shapely
 from ...geometry.ground import points_at, polygons
 from ...machine import Machine
 from ...options import HeadlandOrder
+from ...rig.shape import rig_of
 from ...values import Floats
 from ..layout.lanes import LaneKind, Stretch
 from ..layout.site import Site
@@ -35,6 +36,15 @@ def tank_length(machine: Machine) -> float:
     return math.inf if machine.capacity is None else machine.capacity / machine.use_per_metre * (1 - 1e-9)
 
 
+def peak_share(site: Site, stretch: Piece) -> float:
+    """No ground under the stretch gets a higher share of the machine's rate."""
+    if site.doses is None:
+        return 1.0
+    machine = site.machine
+    reach = machine.width / 2 + abs(machine.implement_left) + abs(rig_of(machine).to_implement)
+    return site.doses.peak_near(shapely.LineString(stretch.points), reach) or 1.0
+
+
 def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: bool) -> list[Stretch]:
     """A track is cut if it takes more than a tank, or with `split` more than half. A headland pass is always
     cut, also at its depots, so that the search can choose where to begin it and where to leave it."""
@@ -54,7 +64,7 @@ def cut_to_fit(site: Site, work: list[Stretch], stops: list[Stretch], split: boo
 
 def longest_piece(site: Site, stretch: Piece, total: float, split: bool) -> float:
     """The most metres of work in a piece of this stretch, of `total` in the whole job."""
-    tank = tank_length(site.machine)
+    tank = tank_length(site.machine) / peak_share(site, stretch)
     coarsest = min(tank, total / MAX_PIECES)
     if stretch.lane.kind != LaneKind.TRACK:
         return min(max(min(tank / 6, stretch.length / 6), site.size.reach, coarsest), tank)
@@ -68,7 +78,7 @@ def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P
     first = site.options.headland_order == HeadlandOrder.FIRST
     # Passes that lie at the two ends only, with no trips to use them, are finished one end at a time.
     is_end_by_end = site.machine.capacity is None and any(count == 0 for _, count in site.size.sides)
-    ranks = zip(pieces, _part_ranks(site, pieces, origin), _cell_ranks(site, pieces), strict=True)
+    ranks = zip(pieces, _part_ranks(site, pieces, origin), cell_ranks(site, pieces), strict=True)
     for piece, part, cell in ranks:
         lane = piece.lane
         if lane.kind == LaneKind.TRACK:
@@ -83,7 +93,7 @@ def in_phases(site: Site, pieces: list[P], origin: Floats | None) -> list[list[P
     return [groups[key] for key in sorted(groups)]
 
 
-def _cell_ranks(site: Site, pieces: list[P]) -> list[int]:
+def cell_ranks(site: Site, pieces: list[P]) -> list[int]:
     """For each piece, when its cell comes up. A track's ends reach into the next cell, so its middle
     counts."""
     if not site.cells or not pieces:

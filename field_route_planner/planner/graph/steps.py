@@ -40,6 +40,11 @@ def route_steps(
     return writer.finish()
 
 
+def ways_driven(visits: list[Visit[Stretch]]) -> list[tuple[Stretch, bool]]:
+    """The pieces in their order, each with whether it is driven against its lane."""
+    return [(visit.piece, bool(visit.entry % 2)) for visit in visits if visit.piece]
+
+
 def measure(graph: CostGraph, visits: list[Visit[Stretch]], treating: bool = False) -> Baseline:
     """Idle distance and time of the visits. Without `treating` they take no detour round treated ground, and
     need not be drawn."""

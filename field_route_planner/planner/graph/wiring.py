@@ -75,7 +75,7 @@ def wire_tracks(network: Network, tracks: list[Lane]) -> None:
     if len(lonely := np.delete(exits, close)) and not has_rows(site):
         network.link(lonely, exits ^ 1, reach=2.5 * size.reach)
 
-    if site.job.spared:  # a track beside a zone may end in mid-field
+    if site.has_idle_ground:  # a track beside a zone may end in mid-field
         link_to_lanes_near(network, exits[~np.isin(exits, joins.tails)])
     if has_rows(site):
         wire_run_outs(network, tracks, exits, headland)

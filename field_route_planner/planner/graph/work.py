@@ -36,6 +36,13 @@ class Piece(Protocol):
     def first_point(self) -> Floats: ...
     @property
     def points(self) -> Floats: ...
+    @property
+    def stances(self) -> Floats:
+        """Rows that begin with x, y, yaw and the hitch angle."""
+
+    @property
+    def stances_back(self) -> Floats | None:
+        """The same for the other way, if the machine then takes a line of its own."""
 
 
 class RouteGraph(Protocol):

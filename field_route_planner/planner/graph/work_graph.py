@@ -68,7 +68,7 @@ def place_work(
         ends = attach(network, roads, end, Terminal.END)
 
     work = lifted(site, work)
-    if site.job.spared and not site.job.rows:
+    if site.has_idle_ground and not site.job.rows:
         turn_on_zones(network, work)
     bare = CostGraph(network)
     label = main_label(bare, starts, ends)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -64,6 +65,20 @@ class Stretch:
     @cached_property
     def points(self) -> Floats:
         return Curve(self.lane.curve.cut(self.start, self.end)).points()
+
+    @cached_property
+    def stances(self) -> Floats:
+        return stances_along(Curve(self.lane.curve.cut(self.start, self.end)))
+
+    @property
+    def stances_back(self) -> None:
+        return None
+
+
+def stances_along(curve: Curve) -> Floats:
+    """Those of a machine that is a point, at the curve's vertices."""
+    poses = curve.poses(curve.vertices())
+    return np.column_stack([poses[:, :2], np.unwrap(poses[:, 2]), np.zeros(len(poses))])
 
 
 def swept(lines: list[Floats], width: float) -> BaseGeometry:

@@ -8,7 +8,7 @@ from ...geometry.curves.curve import Curve
 from ...geometry.curves.fitting import Guide
 from ...geometry.curves.segments import YAW, left
 from ...geometry.curves.walls import rings_of, walls_along
-from ...geometry.ground import polygons, spared_ground
+from ...geometry.ground import forbidden_ground, idle_ground, polygons
 from ...options import HeadlandOrder
 from ...values import STRAIGHT_CHORD, Floats, Mask
 from .guidance import parts_over
@@ -84,7 +84,7 @@ def others(spans: list[Span], length: float) -> list[Span]:
 
 def left_for_tracks(site: Site, swaths: BaseGeometry) -> BaseGeometry:
     """The ground that is neither a zone nor under these swaths of the tracks beside one."""
-    covered = swaths.union(spared_ground(site.job).buffer(2 * _gap(site)))
+    covered = swaths.union(_forbidden(site).buffer(2 * _gap(site)))
     return site.field.difference(covered.buffer(site.size.slack))
 
 
@@ -103,13 +103,13 @@ def within(spans: list[Span], start: float, end: float, site: Site) -> list[Span
 def is_by_a_wide_zone(site: Site, poses: Floats) -> Mask:
     """For each pose, whether it lies by a zone that much of a turn would fit on."""
     size = site.size
-    roomy = spared_ground(site.job).buffer(-size.radius)
+    roomy = idle_ground(site.job).buffer(-size.radius)
     return np.asarray(shapely.dwithin(roomy, shapely.points(poses[:, :2]), 2 * size.radius + size.width))
 
 
 def ground_beside(site: Site) -> BaseGeometry:
     """All that lifting may cost: the ground that is asked for within a working width of a zone."""
-    zones, size = spared_ground(site.job), site.size
+    zones, size = _forbidden(site), site.size
     is_kept = site.options.headland_order == HeadlandOrder.UNWORKED and size.headlands
     asked = site.inset(size.headland_depth) if is_kept else site.outline
     return zones.buffer(size.width + _gap(site), quad_segs=8).difference(zones).intersection(asked)
@@ -117,7 +117,7 @@ def ground_beside(site: Site) -> BaseGeometry:
 
 def tracks_beside(site: Site, lost: BaseGeometry) -> list[Curve]:
     """Tracks whose swaths touch a zone, wherever they gain enough of the `lost` ground."""
-    size, zones = site.size, spared_ground(site.job)
+    size, zones = site.size, _forbidden(site)
     wanted = shapely.MultiPolygon(without_hairlines(lost, _gap(site)))
     shapely.prepare(wanted)
     clearance = size.width / 2 + _gap(site) - size.slack
@@ -153,6 +153,10 @@ def _joined(parts: list[Curve], curve: Curve, site: Site) -> list[Curve]:
             spans.append((start, start + length))
     last = np.inf if curve.closed else curve.length
     return [Curve(curve.cut(start, min(end, last, start + curve.length))) for start, end in spans]
+
+
+def _forbidden(site: Site) -> BaseGeometry:
+    return forbidden_ground(site.job, site.options.margin)
 
 
 def _gap(site: Site) -> float:

@@ -12,10 +12,19 @@ from shapely.geometry.base import BaseGeometry
 from ...errors import FieldTooSmallError, InputError
 from ...geometry._geometry import Walls
 from ...geometry.curves.walls import rings_of, walls_along
-from ...geometry.ground import crosses_itself, field_shape, polygons, wanted_ground
+from ...geometry.doses import DoseMap
+from ...geometry.ground import (
+    crosses_itself,
+    field_shape,
+    idle_ground,
+    polygons,
+    spared_ground,
+    wanted_ground,
+)
 from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
+from ...plan import MAX_SHARE
 from ...rig.shape import rig_of
 from ...values import Floats, Pose
 from ..costs import Costs
@@ -50,6 +59,16 @@ class Site:
     costs: Costs = DEFAULT_COSTS
     cells: Cells = ()
     """Those of the layout, once it has any."""
+    doses: DoseMap | None = None
+    """None where all ground gets the machine's rate."""
+
+    @cached_property
+    def has_idle_ground(self) -> bool:
+        return not idle_ground(self.job).is_empty
+
+    @cached_property
+    def has_zero_rates(self) -> bool:
+        return not all(zone.rate for zone in self.job.zones)
 
     def with_passes(self, count: int) -> "Site":
         """With this many headland passes. The options stay as the user gave them."""
@@ -115,6 +134,8 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
             "no ground is left once the obstacles are taken out: check the outline and obstacles"
         )
     if wanted_ground(job).area < 1e-6 * whole.area:
+        if spared_ground(job).area < 0.99 * whole.area:
+            raise InputError("the zones give the whole field a rate of 0: check the prescription")
         raise InputError("the no_work zones cover the whole field: check which polygon has which role")
     if job.rows and options.bearing is not None:
         raise InputError("the job's rows fix the direction of the tracks: leave out the bearing")
@@ -147,7 +168,21 @@ def survey(job: Job, machine: Machine, options: Options) -> Site:
         edge=edge,
         walls=walls_along(rings_of(field)),
         warnings=tuple(warnings),
+        doses=_doses(job, machine),
     )
+
+
+def _doses(job: Job, machine: Machine) -> DoseMap | None:
+    if not job.zones:
+        return None
+    if machine.rate is None:
+        raise InputError("the job has zones but the machine has no rate: give the rate for all other ground")
+    if (most := max(zone.rate for zone in job.zones)) > MAX_SHARE * machine.rate:
+        raise InputError(
+            f"a zone's rate of {most:g} is over {MAX_SHARE:g} times the machine's {machine.rate:g}: "
+            "check that they share a unit"
+        )
+    return DoseMap.of(job, machine.rate)
 
 
 def _check_start_hitch(machine: Machine, options: Options) -> None:

@@ -9,9 +9,9 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...geometry.curves.curve import Curve
-from ...geometry.ground import polygons, spared_ground, wanted_ground
+from ...geometry.ground import idle_ground, merged, polygons, spared_ground, wanted_ground
 from ...options import HeadlandOrder
-from ...plan import Uncovered
+from ...plan import Plan, Step, Uncovered
 from .lanes import swept
 from .mainland import without_hairlines
 from .obstacles import obstacles_of
@@ -29,9 +29,11 @@ NO_TURN = "no room to turn into its track"
 NO_PASS = "no pass or track fits it"
 NO_ROW = "no row covers it"
 BY_A_ZONE = "the implement is lifted here for a no_work zone beside it"
+BY_A_SECTION = "its section is off, as most of that is over ground that needs no more"
 BY_A_SWERVE = "beside a small obstacle that the track swerves round"
 IN_A_ROW = "in line with a row of plants"
 
+LEAST_SQUARE_WIDTHS = 0.005  # a smaller piece of unworked ground is not listed
 LEAST_COVERAGE = 0.95  # of the ground that was asked for; less is a warning
 _REMEDIES = {
     THIN: "work it with a narrower implement",
@@ -39,6 +41,7 @@ _REMEDIES = {
     NO_LINE: "add a line there",
     NO_ROW: "add a row there, or check the working width",
     BY_A_ZONE: "try another direction, or a narrower implement",
+    BY_A_SECTION: "raise section_overlap",
     NO_PASS: "try another number of headland passes, or another direction",
     CORNER: "a machine that turns tighter would reach more",
 }
@@ -51,17 +54,38 @@ class Account(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def account_for(site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: list[Curve]) -> Account:
-    """`tracks` are all that were laid, whether the machine could get to them or not."""
+def account_for(
+    site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: list[Curve], steps: tuple[Step, ...]
+) -> Account:
+    """`applied` is the ground under the whole implement, and `tracks` are all that were laid, whether the
+    machine could get to them or not."""
     lines = np.array([shapely.LineString(track.points()) for track in tracks], dtype=object)
-    left_out = _uncovered(site, applied, mainland, shapely.STRtree(lines))
-    return Account(left_out, _shortfall(site, applied, left_out) + _lines_not_driven(site, applied, lines))
+    left_out, treated = _uncovered(site, applied, mainland, shapely.STRtree(lines)), applied
+    if (plan := Plan(site.job, site.machine, site.options, steps)).is_switched:
+        treated = merged(plan.dosing.footprint.shapes).intersection(wanted_ground(site.job))
+        left_out += _between_sections(site, applied.intersection(wanted_ground(site.job)).difference(treated))
+    left_out = tuple(sorted(left_out, key=lambda piece: -piece.shape.area))
+    return Account(left_out, _shortfall(site, treated, left_out) + _lines_not_driven(site, applied, lines))
+
+
+def _between_sections(site: Site, missed: BaseGeometry) -> tuple[Uncovered, ...]:
+    parts = [part for part in polygons(missed) if part.area > LEAST_SQUARE_WIDTHS * site.size.width**2]
+    return tuple(
+        Uncovered(part, BY_A_ZONE if site.job.spared and _is_beside_a_zone(part, site) else BY_A_SECTION)
+        for part in _worth_naming(shapely.MultiPolygon(parts), site)
+    )
+
+
+def _worth_naming(ground: BaseGeometry, site: Site) -> list[Polygon]:
+    """Less hairlines between passes and at edges, and less crumbs."""
+    parts = without_hairlines(ground, site.size.slack + 0.004 * site.size.width)
+    return [part for part in parts if part.area > LEAST_SQUARE_WIDTHS * site.size.width**2]
 
 
 def _uncovered(
     site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: shapely.STRtree
 ) -> tuple[Uncovered, ...]:
-    """The unworked ground with its reasons, largest first, but for hairlines between passes and at edges."""
+    """The ground that the implement does not pass over, with its reasons."""
     size = site.size
     shapely.prepare(applied)
     found = []
@@ -78,15 +102,13 @@ def _uncovered(
             Uncovered(part, TURNING) for part in polygons(ground.difference(middle).difference(applied))
         ]
         ground = ground.intersection(middle)
-    if site.job.spared:
-        zones = spared_ground(site.job)
+    if site.has_idle_ground:
+        zones = idle_ground(site.job)
         found = [Uncovered(part, old.reason) for old in found for part in polygons(old.shape - zones)]
         ground = ground.difference(zones)
     inner = shapely.MultiPolygon(mainland)
-    for part in without_hairlines(ground.difference(applied), size.slack + 0.004 * size.width):
-        if part.area > 0.005 * size.width**2:
-            found.append(Uncovered(part, _reason(part, site, applied, inner, tracks)))
-    return tuple(sorted(found, key=lambda piece: -piece.shape.area))
+    parts = _worth_naming(ground.difference(applied), site)
+    return (*found, *(Uncovered(part, _reason(part, site, applied, inner, tracks)) for part in parts))
 
 
 def _shortfall(site: Site, applied: BaseGeometry, left_out: tuple[Uncovered, ...]) -> tuple[str, ...]:
