@@ -6,12 +6,15 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from .geometry.doses import DoseMap
 from .geometry.ground import field_shape, merged, points_at, wanted_ground
 from .geometry.soil import tonne_kilometres
 from .geometry.treated import treated_ground
 from .plan import Kind, PatternCost, Plan
 from .speeds import refill_seconds, step_times
 from .values import Floats
+
+RATE_BARS, RATE_POINTS_ACROSS = 2000, 48
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Summary:
     """Areas in square metres, distances in metres."""
 
     field_area: float
-    """Less obstacles and `no_work` zones."""
+    """Less obstacles and ground that is to get nothing."""
     covered_area: float
     twice_area: float
     """Ground treated more than once, counted for each extra pass."""
@@ -66,6 +69,10 @@ class Summary:
     either."""
     patterns: tuple[PatternCost, ...] = ()
     """What the free route and each pattern take, in a plan that was asked to keep to a pattern."""
+    switched_off_area: float = 0.0
+    """Ground that the working implement passes over with that section off."""
+    on_rate: float | None = None
+    """In a job with zones, the share of the treated ground on which a section applies the prescribed rate."""
 
     @property
     def coverage(self) -> float:
@@ -102,7 +109,27 @@ def summarise(plan: Plan) -> Summary:
         folds=len(plan.motion.folds) if machine.fold_seconds is not None else 0,
         tonne_km=tonne_kilometres(plan, field_shape(plan.job)),
         patterns=plan.baseline.patterns if plan.baseline else (),
+        switched_off_area=(plan.motion.worked[-1] - worked) * machine.width if plan.is_switched else 0.0,
+        on_rate=_on_rate(plan),
     )
+
+
+def _on_rate(plan: Plan) -> float | None:
+    """Measured at points that are spread evenly over the treated ground. None for a replan, whose machine may
+    have a measured rate in place of the one that its shares refer to."""
+    machine = plan.machine
+    if not (plan.job.zones and plan.baseline and machine.rate and plan.worked.any()):
+        return None
+    dosing = plan.dosing
+    stations = np.interp(
+        (np.arange(RATE_BARS) + 0.5) / RATE_BARS * dosing.worked[-1], dosing.worked, dosing.stations
+    )
+    each = max(2, RATE_POINTS_ACROSS // machine.sections)
+    lefts = (0.5 - (np.arange(each * machine.sections) + 0.5) / (each * machine.sections)) * machine.width
+    wanted = DoseMap.of(plan.job, machine.rate).along(dosing.rig.across(plan.motion.at(stations), lefts))
+    applied = dosing.shares_at(stations).repeat(each, axis=1)
+    is_on = applied > 0
+    return float(((np.isclose(applied, wanted) & is_on).sum(axis=1) / is_on.sum(axis=1).clip(1)).mean())
 
 
 def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:

@@ -7,7 +7,7 @@ import click
 
 from ..job import Job, Place
 from ..plan import Plan
-from ..report.facts import against_free, soil_load
+from ..report.facts import against_free, dosing_facts, soil_load
 from ..report.wording import count, duration, time_saved
 from ..summary import Summary, summarise
 from .read.text import one_line
@@ -22,6 +22,7 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
         ("Coverage", f"{percent(summary.coverage)} ({hectares(summary.covered_area)})"),
         ("Treated twice", f"{percent(summary.twice_area / area)} ({hectares(summary.twice_area)})"),
     ]
+    rows += dosing_facts(summary)
     unworked: dict[str, float] = defaultdict(float)
     for ground in plan.uncovered:
         unworked[ground.reason] += ground.shape.area

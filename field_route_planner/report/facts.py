@@ -28,11 +28,25 @@ def machine_in_words(machine: Machine) -> str:
     parts = [f"{machine.width:g} m wide", f"{machine.turn_radius:g} m turning radius"]
     if machine.trailer_length:
         parts[0] += " trailer"
+    if machine.sections > 1:
+        parts[0] += f" in {machine.sections} sections"
     if machine.capacity:
         parts.append(f"tank of {machine.capacity:,g}")
     if machine.rate:
         parts.append(f"{machine.rate:,g} per ha")
     return ", ".join(parts)
+
+
+def dosing_facts(summary: Summary) -> list[tuple[str, str]]:
+    """Labelled lines on what sections and zones do, if the plan has any."""
+    facts = []
+    if summary.switched_off_area > 0:
+        facts.append(("Sections", f"off over {wording.area(summary.switched_off_area)}"))
+    if summary.on_rate is not None:
+        facts.append(
+            ("Zones", f"{100 * summary.on_rate:.1f} % of the treated ground gets its prescribed rate")
+        )
+    return facts
 
 
 def soil_load(plan: Plan, summary: Summary) -> str:

@@ -133,12 +133,27 @@ def sharpness(plan, path: Drag) -> float:
     return float(change[rolling].max(initial=0))
 
 
+def shares(plan, path: Drag) -> np.ndarray:
+    """For each move, the share of the rate that each section applies."""
+    found = np.zeros((len(path.step), plan.machine.sections))
+    for number in np.unique(path.step[path.working]):
+        moves = np.flatnonzero(path.step == number)
+        into = (path.along[moves] + path.along[moves + 1]) / 2 - path.along[moves[0]]
+        found[moves] = 1
+        for at, row in plan.steps[number].sections:
+            found[moves[into >= at]] = row
+    return found
+
+
+def doses(plan, path: Drag, each=1):
+    """For each move and for `each` strips of every section: its middle, its area and its share of the
+    rate."""
+    count, width = plan.machine.sections * each, plan.machine.width
+    points = path.boom[:, None] + 1j * path.towed[:, None] * width * (0.5 - (np.arange(count) + 0.5) / count)
+    forward = (np.diff(points, axis=0) / (path.towed[1:] + path.towed[:-1])[:, None] * 2).real
+    return (points[1:] + points[:-1]) / 2, np.abs(forward) * width / count, shares(plan, path).repeat(each, 1)
+
+
 def volumes(plan, path: Drag) -> np.ndarray:
-    machine, metres = plan.machine, 0.0
-    for section in range(machine.sections):
-        middle = path.boom + 1j * path.towed * machine.width * ((section + 0.5) / machine.sections - 0.5)
-        metres = (
-            metres
-            + np.abs((np.diff(middle) / (path.towed[1:] + path.towed[:-1]) * 2).real) / machine.sections
-        )
-    return np.bincount(path.step, metres * path.working, len(plan.steps)) * machine.width * machine.rate / 1e4
+    _, areas, applied = doses(plan, path)
+    return np.bincount(path.step, (areas * applied).sum(axis=1), len(plan.steps)) * plan.machine.rate / 1e4
