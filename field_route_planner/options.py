@@ -152,7 +152,7 @@ class Options:
         "nothing twice, and 1 misses nothing.",
         SHARE,
         (0, 1),
-        default=0.7,
+        default=0.6,
     )
 
     def __post_init__(self) -> None:
