@@ -5,6 +5,7 @@
     width: 4.5  # m, of the implement
     vehicle_width: 2.8  # m
     turn_radius: 6.0  # m, at the middle of the rear axle
+    unit: t
     capacity: 1.2  # t
     rate: 0.2  # t/ha
     front: 4.3  # m from the rear axle to the nose

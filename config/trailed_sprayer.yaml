@@ -5,6 +5,7 @@
     width: 24.0  # m, of the implement
     vehicle_width: 2.8  # m
     turn_radius: 7.0  # m, at the middle of the rear axle
+    unit: m3
     capacity: 4.0  # m3
     rate: 0.2  # m3/ha
     front: 4.1  # m from the rear axle to the nose

@@ -5,6 +5,7 @@
     width: 12.0  # m, of the implement
     vehicle_width: 3.0  # m
     turn_radius: 9.0  # m, at the middle of the rear axle
+    unit: m3
     capacity: 25.0  # m3
     rate: 17.0  # m3/ha
     front: 4.5  # m from the rear axle to the nose

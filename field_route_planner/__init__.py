@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         PlanningError,
     )
     from .formats.plan_file import load_plan
-    from .formats.read import load_job, load_machine
+    from .formats.read import load_job, load_machine, with_prescription
     from .formats.write import MissionSettings, save_plan
     from .job import Depot, Gate, Job, Road, Water, Zone
     from .machine import Machine, ProductUnit
@@ -68,6 +68,7 @@ __all__ = [
     "require_safe",
     "save_plan",
     "summarise",
+    "with_prescription",
 ]
 
 # Cheapest first: a name is looked up in each until one has it.

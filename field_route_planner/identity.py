@@ -16,7 +16,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .datum import Datum
 from .geometry.ground import field_shape
-from .job import Depot, Gate, Job, Road
+from .job import Depot, Gate, Job, Road, Zone
 from .machine import Machine
 from .options import Options
 from .plan import Plan
@@ -55,6 +55,8 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
     """
     # In the first release, a `steering_time` that was given to all nodes did not reach the planner.
     machine = new.machine if stored.machine.has_body else dataclasses.replace(new.machine, steering_time=None)
+    if None in (stored.machine.unit, machine.unit):  # stating the unit changes no amount
+        machine = dataclasses.replace(machine, unit=stored.machine.unit)
     if (stored.job.name, stored.machine, stored.options) != (new.job.name, machine, new.options):
         return False
     one, other = stored.job.datum, new.job.datum
@@ -63,14 +65,25 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
             return False
     elif one or other:
         return False
-    return all(map(_is_same_shape, _outlines(stored.job), _outlines(new.job)))
+    if len(stored.job.zones) != len(new.job.zones):
+        return False
+    is_same_ground = all(map(_is_same_shape, _outlines(stored.job), _outlines(new.job)))
+    return is_same_ground and all(map(_is_same_zone, stored.job.zones, new.job.zones))
+
+
+def _is_same_zone(one: Zone, other: Zone) -> bool:
+    if not math.isclose(one.rate, other.rate, rel_tol=1e-6):
+        return False
+    # Corner by corner first, which is much quicker for the many corners of a grid.
+    is_alike = one.shape.equals_exact(other.shape, SAME_GROUND_METRES)
+    return is_alike or _is_same_shape(one.shape.boundary, other.shape.boundary)
 
 
 def _outlines(job: Job) -> list[BaseGeometry]:
     roads = [road.line.buffer((road.width or 1.0) / 2).boundary for road in job.roads]
     field = field_shape(dataclasses.replace(job, depots=()))  # depots may change during a job
-    gates, zones = [shapely.Point(g.x, g.y) for g in job.gates], [zone.boundary for zone in job.no_work]
-    groups = ([field.boundary], job.guidance, roads, gates, zones, job.rows)
+    gates, spared = [shapely.Point(g.x, g.y) for g in job.gates], [part.boundary for part in job.spared]
+    groups = ([field.boundary], job.guidance, roads, gates, spared, job.rows)
     return [shapely.union_all(group) for group in groups]
 
 

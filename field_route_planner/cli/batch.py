@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import shapely
@@ -12,13 +12,17 @@ import shapely
 from ..errors import InputError
 from ..formats import places
 from ..formats.atomic import write_atomically
-from ..formats.read.assemble import NEARBY_M, NO_PATTERN
+from ..formats.read.assemble import NEARBY_M, NO_PATTERN, NO_WATER
 from ..formats.read.farm import Farm, ListedField
 from ..formats.read.machine_file import build_machine, what_it_lacks
+from ..formats.read.names import HOLDS_A_PRESCRIPTION
+from ..formats.stocks import EVERY_DEPOT, read_stocks, require_depots, with_stocks
 from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
 from ..geometry.ground import field_shape
 from ..job import Job
+from ..machine import Machine
+from .batch_stock import SharedStocks
 from .batch_table import FieldRow, as_csv, as_text
 from .batch_work import (
     RECORDS_FOLDER,
@@ -30,10 +34,22 @@ from .batch_work import (
     plan_field,
     recall,
 )
-from .flags import crs_flag, machine_flags, option_flags
+from .flags import crs_flag, dose_flags, machine_flags, option_flags
 from .parallel import jobs_flag, run_all
 from .progress import progress_bar
-from .task_input import AUTO, machine_files, options_for, protect, settings_from, with_depots
+from .task_input import (
+    AUTO,
+    machine_files,
+    options_for,
+    prescription_from,
+    protect,
+    settings_from,
+    water_buffer,
+    with_depots,
+)
+
+if TYPE_CHECKING:
+    from ..formats.read.prescription import Prescription
 
 SUMMARY_FILE = "summary.csv"
 
@@ -57,6 +73,7 @@ SUMMARY_FILE = "summary.csv"
     metavar="auto",
     help="auto for the best spot on each field's edge, or LAT,LON for the fields next to it; may repeat.",
 )
+@dose_flags
 @jobs_flag
 @click.option("--redo", is_flag=True, help="Also plan the fields that an earlier run has done.")
 @machine_flags
@@ -75,27 +92,43 @@ def command(
         for whole in chosen or farm.listed
         for entry in (farm.parts(whole) if farm.is_scattered(whole) else [whole])
     }
-    tasks = _tasks(farm, rows, flags)
-    sources = [*farm.sources, *machine_files(flags)]
+    prescription = prescription_from(flags)
+    tasks = _tasks(farm, rows, flags, prescription)
+    sources = [*farm.sources, *machine_files(flags), *(prescription.sources if prescription else ())]
     protect(sources, [folder / SUMMARY_FILE, *(path for row in rows.values() for path in row.outputs)])
     _prepare(folder)
 
-    for task, row in tasks:
-        row.outcome = None if redo else recall(task)
-        row.earlier = row.outcome is not None
     for row in rows.values():
-        if not row.earlier:
+        if row.outcome:  # it was refused on reading
             forget(row.outputs[0])
-    # The largest go first, so that no core is left alone with one at the end.
-    waiting = sorted(
-        (pair for pair in tasks if not pair[1].earlier), key=lambda pair: -(pair[1].hectares or 0)
-    )
-    row_of = {task.outputs: row for task, row in waiting}
-    with progress_bar(f"Planning {len(waiting)} fields") as show:
-        for done, (task, outcome) in enumerate(run_all(plan_field, [task for task, _ in waiting], jobs), 1):
-            row_of[task.outputs].outcome = outcome
-            show(done / len(waiting))
-    _report(list(rows.values()), folder, farm.notes + ([] if chosen else farm.notes_on_unlisted()))
+    stocks = _plan_all(tasks, jobs, redo)
+    notes = [note for note in farm.notes if not (prescription and note == HOLDS_A_PRESCRIPTION)]
+    notes += [] if chosen else farm.notes_on_unlisted()
+    _report(list(rows.values()), folder, notes, tasks[0][0].machine, stocks)
+
+
+def _plan_all(pairs: Sequence[tuple[BatchTask, FieldRow]], jobs: int | None, redo: bool) -> SharedStocks:
+    """Gives each row its outcome. Returns what is left in the depots."""
+    row_of = {task.outputs: row for task, row in pairs}
+    stocks = SharedStocks([task for task, _ in pairs])
+    with progress_bar(f"Planning {len(pairs)} fields") as show:
+        for group in stocks.rounds([task for task, _ in pairs]):
+            waiting = []
+            for task in map(stocks.with_what_is_left, group):
+                row = row_of[task.outputs]
+                row.outcome = None if redo else recall(task)
+                row.earlier = row.outcome is not None
+                if not row.earlier:
+                    forget(row.outputs[0])
+                    waiting.append(task)
+            # The largest go first, so that no core is left alone with one at the end.
+            waiting.sort(key=lambda task: -(row_of[task.outputs].hectares or 0))
+            for task, outcome in run_all(plan_field, waiting, jobs):
+                row_of[task.outputs].outcome = outcome
+                show(sum(row.outcome is not None for _, row in pairs) / len(pairs))
+            for task in group:
+                stocks.spend(task, row_of[task.outputs].outcome)
+    return stocks
 
 
 def _outputs(entry: ListedField, folder: Path, formats: Sequence[str]) -> tuple[Path, ...]:
@@ -110,7 +143,10 @@ def _outputs(entry: ListedField, folder: Path, formats: Sequence[str]) -> tuple[
 
 
 def _tasks(
-    farm: Farm, rows: Mapping[ListedField, FieldRow], flags: Mapping[str, Any]
+    farm: Farm,
+    rows: Mapping[ListedField, FieldRow],
+    flags: Mapping[str, Any],
+    prescription: "Prescription | None",
 ) -> list[tuple[BatchTask, FieldRow]]:
     """A field that cannot be read gets its result here, and no task."""
     settings = settings_from(flags)
@@ -118,16 +154,24 @@ def _tasks(
     warn(what_it_lacks(settings))
     options_for(None, settings)  # a bad option is refused once, and not for every field
     auto = any(text.lower() == AUTO for text in flags["depot"])
+    stocks, buffer = read_stocks(flags["stock"]), water_buffer(flags)
+    auto_stock = stocks.get(AUTO, stocks.get(EVERY_DEPOT)) if auto else None
+    depots, has_water = [AUTO] * auto, False
     tasks, unused = [], {text for text in flags["depot"] if text.lower() != AUTO}
     for entry, row in rows.items():
         try:
-            job = farm.job(entry, NO_PATTERN if "bearing" in settings else None)
+            job = farm.job(entry, NO_PATTERN if "bearing" in settings else None, buffer)
             row.hectares = field_shape(job).area / 10_000
             if flags["depot"]:
                 nearby = [text for text in flags["depot"] if _serves(text, job)]
                 unused -= set(nearby)
                 job = with_depots(job, nearby) if nearby else replace(job, depots=())
-            tasks.append((BatchTask(job, machine, options_for(job, settings), auto, row.outputs), row))
+            depots += (depot.name for depot in job.depots)
+            has_water |= bool(job.water)
+            job = with_stocks(replace(job, warnings=tuple(w for w in job.warnings if w != NO_WATER)), stocks)
+            job = prescription.laid_on(job, machine) if prescription else job
+            options = options_for(job, settings)
+            tasks.append((BatchTask(job, machine, options, auto, row.outputs, auto_stock), row))
         except InputError as error:
             row.outcome = FieldResult(FieldStatus.REFUSED, str(error))
     if not tasks:
@@ -139,6 +183,9 @@ def _tasks(
         )
     if machine.capacity is not None and not auto and not any(task.job.depots for task, _ in tasks):
         raise InputError("the machine has a tank but no field has a depot: give --depot auto")
+    require_depots(stocks, depots)
+    if buffer and not has_water:
+        warn([NO_WATER])
     return tasks
 
 
@@ -161,9 +208,13 @@ def _prepare(folder: Path) -> None:
     check_output(folder / SUMMARY_FILE)
 
 
-def _report(rows: Sequence[FieldRow], folder: Path, notes: Sequence[str]) -> None:
+def _report(
+    rows: Sequence[FieldRow], folder: Path, notes: Sequence[str], machine: Machine, stocks: SharedStocks
+) -> None:
     write_atomically(folder / SUMMARY_FILE, as_csv(list(rows)))
-    click.echo(as_text(list(rows)))
+    click.echo(as_text(list(rows), machine.unit))
+    if left := stocks.as_text():
+        click.echo(f"Stock left: {left}")
     click.echo(f"Written: {click.format_filename(folder)}, with this table and all remarks in {SUMMARY_FILE}")
     warn(notes)
     if remarked := sum(bool(set(row.result.warnings) - set(notes)) for row in rows):

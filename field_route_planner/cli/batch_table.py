@@ -34,9 +34,10 @@ class FieldRow:
         )
 
 
-def as_text(rows: list[FieldRow]) -> str:
+def as_text(rows: list[FieldRow], unit: str | None = None) -> str:
+    product = f"Volume {unit}" if unit in ("m3", "l") else f"Product {unit}" if unit else "Volume"
     lines: list[tuple[str, ...]] = [
-        ("No", "Field", "Hectares", "Result", "Coverage", "Trips", "Volume", "Idle m", "Time", "Depot")
+        ("No", "Field", "Hectares", "Result", "Coverage", "Trips", product, "Idle m", "Time", "Depot")
     ]
     loads = [row.result.figures.get("tonne_km") for row in rows]  # a record of the first release has none
     for row in rows:
@@ -64,7 +65,7 @@ def as_text(rows: list[FieldRow]) -> str:
     planned = [row for row in rows if row.result.figures]
     work = f"{sum(row.hectares or 0 for row in planned):,.2f} ha"
     if applied := sum(row.result.figures["volume"] for row in planned):
-        work += f", volume {volume(applied)}"
+        work += f", volume {volume(applied)}" + (f" {unit}" if unit else "")
     work += f", {duration(sum(row.result.figures['seconds'] for row in planned))}"
     return f"{table(lines, align)}\n\n{len(rows)} fields: {totals}\nPlanned: {work}"
 

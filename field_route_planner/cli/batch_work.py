@@ -15,8 +15,10 @@ import shapely
 
 from ..errors import AuditError, FieldRouteError, FieldTooSmallError
 from ..formats.atomic import write_atomically
+from ..formats.stocks import with_stocks
 from ..formats.write import ENDINGS, save_plan
 from ..identity import stable_text
+from ..plan import Plan
 from ..task import Task
 
 RECORDS_FOLDER = ".batch"
@@ -46,6 +48,8 @@ class BatchTask(Task):
 
     auto_depot: bool
     outputs: tuple[Path, ...]
+    auto_stock: float | None = None
+    """Of the depot that `auto_depot` adds."""
 
     def fingerprint(self) -> str:
         """Changes with anything that would change the files."""
@@ -59,6 +63,11 @@ class BatchTask(Task):
         if job.no_work or job.rows:  # a job without them keeps the fingerprint that it had
             shapes += [*job.no_work, *job.rows]
             text += f"{len(job.no_work)} zones, {len(job.rows)} rows"
+        if job.zones or job.water:
+            shapes += [part.shape for part in job.zones] + [part.shape for part in job.water]
+            text += repr(([(zone.rate, zone.name) for zone in job.zones], [w.buffer for w in job.water]))
+        if self.auto_stock is not None:
+            text += f"stock {self.auto_stock}"
         return hashlib.sha256(text.encode() + b"".join(shapely.to_wkb(shapes))).hexdigest()
 
 
@@ -89,6 +98,8 @@ def _plan(task: BatchTask) -> FieldResult:
     from .task_input import with_best_depot
 
     job = with_best_depot(task.job, task.machine, task.options) if task.auto_depot else task.job
+    if len(job.depots) > len(task.job.depots) and task.auto_stock is not None:
+        job = with_stocks(job, {job.depots[-1].name: task.auto_stock})
     plan = plan_route(job, task.machine, task.options)
     summary = summarise(plan)
     notes = save_plan(plan, *task.outputs)
@@ -102,9 +113,20 @@ def _plan(task: BatchTask) -> FieldResult:
         "tonne_km": "" if summary.tonne_km is None else float(f"{summary.tonne_km:.6g}"),
         "depots": " ".join(whereabouts(depot, job) for depot in job.depots),
     }
+    if any(depot.stock is not None for depot in job.depots):
+        figures["drawn"] = _drawn(plan)
     return FieldResult(
         FieldStatus.PLANNED, "", figures, tuple(dict.fromkeys([*job.warnings, *plan.warnings, *notes]))
     )
+
+
+def _drawn(plan: Plan) -> dict[str, float]:
+    """What the machine takes from each depot."""
+    drawn = dict.fromkeys((depot.name for depot in plan.job.depots), 0.0)
+    for step in plan.steps:
+        if step.depot in drawn:
+            drawn[step.depot] += step.volume or 0.0
+    return drawn
 
 
 def recall(task: BatchTask) -> FieldResult | None:

@@ -5,6 +5,7 @@ import click
 from ..formats.read.machine_file import NAMED_MACHINES
 from ..machine import Machine
 from ..options import Options
+from ..settings.declaration import settings_of
 from ..settings.planner_node import PlannerNodeSettings
 from .setting_flags import flags_of, together
 
@@ -12,6 +13,15 @@ crs_flag = click.option(
     "--crs",
     metavar="CRS",
     help="Coordinate system of a file that states none: EPSG:25832, or local for metres.",
+)
+
+_STOCK = settings_of(PlannerNodeSettings)["stock"]
+
+dose_flags = together(
+    click.option("--stock", multiple=True, metavar=_STOCK.placeholder, help=_STOCK.help.replace("`", "")),
+    flags_of(
+        PlannerNodeSettings, ["water_buffer", "prescription", "prescription_layer", "prescription_unit"]
+    ),
 )
 
 field_flags = together(
@@ -32,6 +42,7 @@ field_flags = together(
         help="Lay the tracks on this line: LAT,LON,LAT,LON, a file, the name of one of the field's own "
         "guidance lines, or none.",
     ),
+    dose_flags,
 )
 
 machine_flags = together(

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..formats import places
@@ -14,11 +14,16 @@ from ..formats.read.files import naming
 from ..formats.read.machine_file import build_machine, read_settings, what_it_lacks
 from ..formats.read.names import unique_names
 from ..formats.read.text import excerpt
+from ..formats.stocks import read_stocks, require_depots, with_stocks
 from ..job import Depot, Gate, Job, with_depot_radius
 from ..machine import Machine
 from ..options import Options
 from ..settings.declaration import given
+from ..settings.planner_node import PlannerNodeSettings
 from ..task import Task
+
+if TYPE_CHECKING:
+    from ..formats.read.prescription import Prescription
 
 AUTO = "auto"
 
@@ -45,21 +50,38 @@ def options_for(job: Job | None, settings: Mapping[str, Any]) -> Options:
     return Options(**values)
 
 
+def water_buffer(flags: Mapping[str, Any]) -> float | None:
+    return PlannerNodeSettings(water_buffer=flags["water_buffer"]).water_buffer
+
+
+def prescription_from(flags: Mapping[str, Any]) -> "Prescription | None":
+    layer, unit = flags["prescription_layer"], flags["prescription_unit"]
+    if flags["prescription"] is None:
+        if layer or unit:
+            flag = "--prescription-layer" if layer else "--prescription-unit"
+            raise InputError(f"{flag} describes a prescription, but there is none: give --prescription FILE")
+        return None
+    from ..formats.read.prescription import Prescription
+
+    return Prescription(flags["prescription"], layer, unit, flags["crs"])
+
+
 def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) -> Task:
     """The task that a field's file and the flags describe. Refuses `outputs` that would overwrite input."""
     farm = Farm(file, flags["crs"])
     entry = farm.pick(flags["field"])
     settings = settings_from(flags)
     machine = build_machine(settings)
-    sources = [*farm.sources, *machine_files(flags)]
+    stocks, buffer, prescription = read_stocks(flags["stock"]), water_buffer(flags), prescription_from(flags)
+    sources = [*farm.sources, *machine_files(flags), *(prescription.sources if prescription else ())]
 
     line = flags["ab_line"]
     if line is not None and line.lower() != "none" and flags["bearing"] is not None:
         raise InputError("--bearing and --ab-line both set the direction of the tracks: give one of them")
     if line in farm.patterns(entry):
-        job = farm.job(entry, line)
+        job = farm.job(entry, line, buffer)
     else:
-        job = farm.job(entry, NO_PATTERN if line is not None or "bearing" in settings else None)
+        job = farm.job(entry, NO_PATTERN if line is not None or "bearing" in settings else None, buffer)
     if line is not None and line.lower() != "none":
         settings.pop("bearing", None)
         if not job.guidance:
@@ -67,11 +89,16 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
                 job = replace(job, guidance=(places.ab_line(line, job, farm, entry, sources),))
     protect(sources, outputs)
 
+    if prescription:
+        job = prescription.laid_on(job, machine)
     job = with_depots(_with_gates(job, flags["gate"]), flags["depot"])
     job = with_depot_radius(job, flags["depot_radius"])
-    if any(text.lower() == AUTO for text in flags["depot"]):
+    auto = any(text.lower() == AUTO for text in flags["depot"])
+    require_depots(stocks, [*(depot.name for depot in job.depots), *[AUTO] * auto])
+    if auto:
         job = with_best_depot(job, machine, options_for(None, settings))
         job = with_depot_radius(job, flags["depot_radius"])
+    job = with_stocks(job, stocks)
     job = replace(job, warnings=(*job.warnings, *what_it_lacks(settings)))
     return Task(job, machine, options_for(job, settings))
 

@@ -8,6 +8,7 @@ import click
 from ..job import Job, Place
 from ..plan import Plan
 from ..report.facts import against_free, dosing_facts, soil_load
+from ..report.rates import zones_in_words
 from ..report.wording import count, duration, time_saved
 from ..summary import Summary, summarise
 from .read.text import one_line
@@ -23,6 +24,7 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
         ("Treated twice", f"{percent(summary.twice_area / area)} ({hectares(summary.twice_area)})"),
     ]
     rows += dosing_facts(summary)
+    rows += (("" if number else "Rates", line) for number, line in enumerate(zones_in_words(plan)))
     unworked: dict[str, float] = defaultdict(float)
     for ground in plan.uncovered:
         unworked[ground.reason] += ground.shape.area

@@ -26,6 +26,7 @@ from ..machine import Machine
 from ..options import Options
 from ..plan import Plan
 from ..planner import plan_route
+from ..report.rates import zones_in_words
 from ..settings.declaration import settings_of
 from ..settings.planner_node import PlannerNodeSettings
 from ..summary import summarise
@@ -41,7 +42,8 @@ from .support.route_path import plan_to_path
 from .support.run import run
 
 SETTINGS = settings_of(Machine, Options, PlannerNodeSettings)
-FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line")
+FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line", "water_buffer")
+MAP_PARAMETERS = ("prescription", "prescription_layer", "prescription_unit", "crs")
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class PlannerNode(Node):
         def read_file() -> None:
             if self._settings.changed & set(FILE_PARAMETERS):
                 self._inputs.set_file(*map(self._settings.get, FILE_PARAMETERS))
+            if self._settings.changed & set(MAP_PARAMETERS):
+                self._inputs.set_prescription(*map(self._settings.get, MAP_PARAMETERS))
 
         self._take(read_file)
 
@@ -203,6 +207,8 @@ class PlannerNode(Node):
             "working_distance": round(summary.working_distance, 1),
             "idle_distance": round(summary.idle_distance, 1),
         }
+        if plan.job.zones:
+            figures["rates"] = ": ".join(zones_in_words(plan))
         if summary.tonne_km is not None:
             figures["tonne_km"] = round(summary.tonne_km, 3)
         figures |= {

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import field_shape, merged, polygons, spared_ground
+from ..geometry.ground import field_shape, merged, polygons, repaired, spared_ground, zone_parts
 from ..geometry.treated import implement_line
 from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan, Step
@@ -17,6 +17,7 @@ from ..rig.swath import swaths as rig_swaths
 from ..values import Floats
 from . import rig_marks, style, trip_marks, wording
 from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
+from .rates import RateScale
 
 DEPOT, GATE, END = regular(4, 10, math.pi / 4), regular(4, 8), regular(20, 6)
 LABEL_SIZE_PX = 16
@@ -57,10 +58,12 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
     """From the bottom up. With `apart`, each trip has all its arrows, so that it can be shown alone."""
     swath, cells = plan.machine.width * viewport.scale, set[tuple[int, int]]()
     field = viewport.shape(field_shape(plan.job))
+    scale = RateScale.of(plan) if plan.job.zones else None
     swaths, routes, badges = [], [], []
     taken = [viewport.pixels((place.x, place.y)) for place in (*plan.job.depots, *plan.job.gates)]
     for number, steps in enumerate(plan.trips, 1):
-        colour = style.trip_colour(number)
+        # On the colours of rates, a trip's own would be hard to see.
+        colour = style.blend(style.trip_colour(number), style.INK, 0.3 if scale else 0)
         driven = [
             (
                 step,
@@ -69,7 +72,7 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
             for n, step in enumerate(plan.steps[steps.start : steps.stop], steps.start)
         ]
         work = [line for step, line in driven if step.kind == Kind.WORK]
-        swaths.append(Layer("swaths", number, _swaths(plan, steps, viewport, work, colour)))
+        swaths.append(Layer("swaths", number, _swaths(plan, steps, viewport, work, colour, scale)))
         arrows = trip_marks.arrows(driven, swath, colour, set() if apart else cells)
         routes.append(
             Layer(
@@ -86,7 +89,7 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
     # A row is wider than the route's line, so that it shows on both sides of it.
     rows = [Line(viewport.pixels(row.coords), style.ROW, min(6, 0.6 * swath)) for row in plan.job.rows]
     return [
-        Layer("ground", marks=_ground(plan, viewport, field)),
+        Layer("ground", marks=_ground(plan, viewport, field, scale)),
         *swaths,
         Layer("unworked", marks=[*unworked]),
         Layer("edge", marks=[*rows, *(Line(edge, style.INK, 1.6) for edge in edges)]),
@@ -99,9 +102,24 @@ def map_layers(plan: Plan, viewport: Viewport, *, apart: bool = False) -> list[L
 
 
 def _swaths(
-    plan: Plan, steps: range, viewport: Viewport, work: list[BaseGeometry], colour: str
+    plan: Plan,
+    steps: range,
+    viewport: Viewport,
+    work: list[BaseGeometry],
+    colour: str,
+    scale: RateScale | None,
 ) -> list[Mark]:
+    """Under the sections that are on: in the trip's colour, or with zones in that of the rate applied."""
     swath = plan.machine.width * viewport.scale
+    if plan.is_switched:
+        patches = plan.dosing.patches if scale else plan.dosing.footprint
+        numbers = plan.dosing.steps[patches.moves]
+        if not scale:
+            passes = [merged(patches.shapes[numbers == n]) for n in steps if plan.steps[n].working]
+            return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
+        own = (steps.start <= numbers) & (numbers < steps.stop)
+        groups = scale.grouped(patches.shapes[own], patches.shares[own] * (plan.machine.rate or 0))
+        return [Area(viewport.shape(merged(shapes)), tint) for tint, shapes in groups.items()]
     if not plan.machine.has_body:
         return trip_marks.swaths(work, swath, colour)
     motion = plan.motion
@@ -120,7 +138,7 @@ def _leads(plan: Plan, steps: range, viewport: Viewport) -> list[tuple[Step, Bas
         if (step := plan.steps[number]).working:
             worked = viewport.shape(shapely.LineString(implement_line(plan, number))).buffer(1.5, quad_segs=2)
             apart = viewport.shape(shapely.LineString(step.points)).difference(worked)
-            travel = replace(step, kind=Kind.TRAVEL)
+            travel = replace(step, kind=Kind.TRAVEL, sections=())
             leads += [(travel, line) for line in shapely.get_parts(apart) if line.length > 1]
     return leads
 
@@ -157,7 +175,9 @@ def scale_bar(viewport: Viewport) -> Layer:
     return Layer("scale", marks=marks)
 
 
-def _ground(plan: Plan, viewport: Viewport, field: BaseGeometry) -> list[Mark]:
+def _ground(
+    plan: Plan, viewport: Viewport, field: BaseGeometry, scale: RateScale | None = None
+) -> list[Mark]:
     marks: list[Mark] = []
     view = shapely.box(-viewport.width, -viewport.height, 2 * viewport.width, 2 * viewport.height)
     for road in plan.job.roads:
@@ -170,7 +190,39 @@ def _ground(plan: Plan, viewport: Viewport, field: BaseGeometry) -> list[Mark]:
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
     given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.kept_off]
     marks += [*(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
-    return marks + [Area(viewport.shape(zone), style.NO_WORK) for zone in spared_ground(plan.job).geoms]
+    if scale:
+        marks += _zones(plan, viewport, scale)
+    marks += [Area(viewport.shape(zone), style.NO_WORK) for zone in spared_ground(plan.job).geoms]
+    return marks + _water(plan, viewport, view)
+
+
+def _zones(plan: Plan, viewport: Viewport, scale: RateScale) -> list[Mark]:
+    """Paler than the ground that is treated, which lies on top."""
+    field, (shapes, rates) = field_shape(plan.job), zone_parts(plan.job)
+    shapely.prepare(field)
+    outside = ~shapely.covers(field, shapes)
+    shapes = shapes.copy()
+    shapes[outside] = shapely.intersection(shapes[outside], field)
+    pairs = zip([field, *shapes], scale.colours([plan.machine.rate or 0, *rates]), strict=True)
+    return [
+        Area(
+            viewport.shape(shape),
+            colour if colour == style.NO_RATE else style.blend(colour, style.PAPER, 0.6),
+        )
+        for shape, colour in pairs
+        if shape.area
+    ]
+
+
+def _water(plan: Plan, viewport: Viewport, view: BaseGeometry) -> list[Mark]:
+    """A ditch is drawn wide enough to be seen."""
+    strips = [viewport.shape(water.strip) for water in plan.job.water if water.buffer]
+    beds = [viewport.shape(repaired(water.footprint)).buffer(0.8, 2) for water in plan.job.water]
+    return [
+        Area(shapely.make_valid(shape).intersection(view), colour)
+        for shapes, colour in ((strips, style.BUFFER_STRIP), (beds, style.WATER))
+        for shape in shapes
+    ]
 
 
 def _places(plan: Plan, viewport: Viewport) -> list[Mark]:

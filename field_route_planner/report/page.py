@@ -15,7 +15,7 @@ from ..plan import Plan
 from ..summary import Summary, summarise
 from . import tables, wording
 from .facts import headline, machine_in_words, trip_ends
-from .legend import SAMPLE_SIZE_PX, legend, sample
+from .legend import SAMPLE_SIZE_PX, legend, rate_key, sample, swatch
 from .map import Viewport, map_layers, scale_bar
 from .marks import Layer
 from .soil_map import COLOURS, soil_maps
@@ -37,6 +37,9 @@ def write_page(plan: Plan) -> str:
         for number, trip in enumerate(summary.trips, 1)
     )
     entry = '<li><svg width="{}" height="{}" aria-hidden="true">{}</svg>{}</li>'
+    unit, rates = rate_key(plan)
+    key = [(sample(name), name) for name in legend(plan)]
+    key += [(swatch(colour), f"{label} {unit}") for colour, label in rates]
     return Template(_asset("page.html")).substitute(
         name=tables.text(plan.job.name),
         machine=machine_in_words(plan.machine),
@@ -48,7 +51,7 @@ def write_page(plan: Plan) -> str:
         ground="".join(map(layer_svg, layers[:routes])),
         **_soil_layers(plan, viewport),
         routes="".join(map(layer_svg, [*layers[routes:], scale_bar(viewport)])),
-        legend="".join(entry.format(*SAMPLE_SIZE_PX, marks_svg(sample(name)), name) for name in legend(plan)),
+        legend="".join(entry.format(*SAMPLE_SIZE_PX, marks_svg(marks), name) for marks, name in key),
         choices="".join(choices),
         tank=tank_chart(plan),
         trips=tables.trips(plan, summary),

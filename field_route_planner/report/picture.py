@@ -11,7 +11,7 @@ from ..plan import Plan
 from ..summary import Summary, summarise
 from . import style, wording
 from .facts import headline, machine_in_words, trip_ends
-from .legend import legend, sample
+from .legend import legend, rate_key, sample, swatch
 from .map import Viewport, map_layers, scale_bar
 from .marks import Area, Line, Mark, Text
 from .raster import rasterise, shortened
@@ -61,6 +61,15 @@ def _key(plan: Plan) -> tuple[list[Mark], int]:
     for number, name in enumerate(entries):
         x, y = _LEFT_PX + (0, 124, 288, 420)[number % 4], top + number // 4 * 30
         marks += [*sample(name, x, y), Text((x + 40, y + 10), name, 15)]
+    title, rates = rate_key(plan)
+    if rates:
+        top -= 56
+        pitch = min(76, (_RIGHT_PX - _LEFT_PX - 84) / len(rates))
+        marks.append(Text((_LEFT_PX, top + 10), title, 15, bold=True))
+        for number, (colour, label) in enumerate(rates):
+            x = _LEFT_PX + 84 + (number + 0.5) * pitch
+            size = 13 if len(label) < 10 else 10
+            marks += [*swatch(colour, x - 17, top), Text((x, top + 32), label, size, anchor="middle")]
     return marks, top
 
 

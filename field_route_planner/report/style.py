@@ -8,9 +8,21 @@ SURROUNDINGS = "#f3f2ec"
 ROAD = "#d5d2c8"
 OBSTACLE = "#7d858c"
 NO_WORK = "#b9d3a0"
+WATER = "#2f7fd1"
+BUFFER_STRIP = "#bfe0f5"
 ROW = "#f2d16b"
 SWEPT = "#8a94a0"
 UNWORKED = "#e02424"
+
+NO_RATE = "#e4e6e8"
+RATE_COLOURS = (
+    "#fff7cf",
+    "#fce9a4",
+    "#f8d584",
+    "#f0bb70",
+    "#e09f66",
+    "#c4835f",
+)  # from the least to the most
 
 # None of these is red, because red marks unworked ground.
 _TRIP_COLOURS = (

@@ -24,6 +24,37 @@ class PlannerNodeSettings:
         default=None,
         unset="a point",
     )
+    stock: str | None = setting(
+        "The most that each depot can give, in the unit of `capacity`: `north=120, south=80`, or one number "
+        "for each of them. It replaces what the field's file says.",
+        default=None,
+        placeholder="NAME=V",
+    )
+    water_buffer: float | None = setting(
+        "Width of the strip that gets nothing along water that states none, and along obstacles that are "
+        "called a ditch, a pond or the like.",
+        METRES,
+        (0, 1000),
+        default=None,
+        unset="no strip",
+    )
+    prescription: str | None = setting(
+        "A map of rates: ISOXML task data, or polygons with a column of rates in any format that is read.",
+        default=None,
+        placeholder="FILE",
+    )
+    prescription_layer: str | None = setting(
+        "The column, or the ISOXML task or product, in a prescription that has several.",
+        default=None,
+        placeholder="NAME",
+    )
+    prescription_unit: str | None = setting(
+        "What the prescription's rates are in, such as `kg/ha`, `gal/ac` or `0.8 l/ha`; `%` of the machine's "
+        "rate; or `machine` for its unit.",
+        default=None,
+        unset="what the file says",
+        placeholder="UNIT",
+    )
     start_pose: tuple[float, ...] | None = setting(
         "`[x, y, yaw]` or `[x, y]` in the plan's frame, in place of `start`.",
         between=_COORDINATE_RANGE,

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import shapely
@@ -9,25 +10,28 @@ from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
-from ...geometry.ground import repaired
-from ...job import Depot, Gate, Job, Road
+from ...geometry.ground import polygons, repaired
+from ...job import MAX_BUFFER_M, MAX_EXTENT_M, Depot, Gate, Job, Road, Water, Zone
 from ...values import require_between
 from .attributes import plain_key
 from .crs import TooFarError
 from .features import Feature, Role
 from .local_frame import LocalFrame
+from .meaning.hints import speaks_of_water
 from .meaning.roles import JOINED, OBSTACLE_WIDTH_M, enclosed
 from .names import called, label, some_of, unique_names
-from .text import excerpt, number
+from .text import amount, excerpt, number
 
 # In a file with many fields, a feature belongs to those fields that lie within its reach.
 NEARBY_M = 30.0  # the reach of a depot or road
 GATE_REACH_M = 5.0
-OBSTACLE_REACH_M = 1000.0  # the widest margin that a plan may have to keep from it
-ON_THE_FIELD = (Role.GUIDANCE, Role.ROW, Role.NO_WORK)  # these have no reach
+OBSTACLE_REACH_M = 1000.0  # the widest margin or buffer that a plan may have to keep from it
+ON_THE_FIELD = (Role.GUIDANCE, Role.ROW, Role.NO_WORK, Role.ZONE)  # these have no reach
+KEPT_OFF = (Role.OBSTACLE, Role.WATER)
 
 MAX_OBSTACLE_WIDTH_M = 1000.0
 NO_PATTERN = ""  # in place of the name of a guidance line: follow none
+NO_WATER = "--water-buffer was not used, as the field has no water: give a stream or pond the role water"
 
 Placed = list[tuple[Feature, BaseGeometry]]
 
@@ -41,6 +45,7 @@ def assemble(
     shared: bool,
     pattern: str | None = None,
     has_depots: bool = False,
+    water_buffer: float | None = None,
 ) -> Job:
     """`shared` says that the file has other fields, to which some of `around` may belong."""
     placed = _placed(frame, around, shared, notes)
@@ -53,6 +58,7 @@ def assemble(
     depots, gates = (unique_names((f.name for f, _ in of[role]), role) for role in (Role.DEPOT, Role.GATE))
     guidance = _guidance(of[Role.GUIDANCE], pattern, notes)
     notes += [feature.remark for feature, _ in guidance if feature.remark]
+    obstacles, water = _obstacles_and_water(placed, frame.field, water_buffer, notes)
     assert isinstance(frame.field, Polygon | MultiPolygon)
     job = Job(
         field=frame.field,
@@ -60,9 +66,7 @@ def assemble(
             _depot(depot, feature, shape)
             for depot, (feature, shape) in zip(depots, of[Role.DEPOT], strict=True)
         ),
-        obstacles=tuple(
-            part for f, shape in of[Role.OBSTACLE] for part in _obstacle(f, shape, frame.field, notes)
-        ),
+        obstacles=tuple(obstacles),
         gates=tuple(Gate(gate, *s.coords[0]) for gate, (_, s) in zip(gates, of[Role.GATE], strict=True)),
         roads=tuple(Road(shapely.LineString(s.coords), _amount(f, "width")) for f, s in of[Role.ROAD]),
         guidance=tuple(shapely.LineString(shape.coords) for _, shape in guidance),
@@ -70,6 +74,8 @@ def assemble(
         datum=frame.datum,
         no_work=tuple(part for _, shape in of[Role.NO_WORK] for part in shapely.get_parts(shape)),
         rows=tuple(shapely.LineString(shape.coords) for _, shape in of[Role.ROW]),
+        zones=tuple(_zones(of[Role.ZONE], frame.field, notes)),
+        water=tuple(water),
     )
     return replace(job, warnings=tuple(dict.fromkeys(notes)))
 
@@ -81,6 +87,11 @@ def _placed(frame: LocalFrame, around: list[Feature], shared: bool, notes: list[
             placed.append((feature, frame.shape(feature)))
         except InputError as error:
             unassigned = shared and feature.group is None
+            if isinstance(error, TooFarError) and feature.role == Role.WATER:
+                parts = shapely.get_parts(frame.nearby_part(feature, MAX_EXTENT_M))
+                if nearby := [(feature, part) for part in parts if part.length]:
+                    placed += nearby
+                    continue
             if unassigned and isinstance(error, TooFarError):
                 continue  # it belongs to another field
             harmless = feature.role in (Role.DEPOT, Role.GATE, Role.ROAD, Role.GUIDANCE)
@@ -106,7 +117,7 @@ def _belonging(field: BaseGeometry, placed: Placed) -> Placed:
             return field.distance(shape) == 0
         if feature.role == Role.GATE:
             return field.distance(shape) <= GATE_REACH_M
-        reach = OBSTACLE_REACH_M if feature.role == Role.OBSTACLE else NEARBY_M
+        reach = OBSTACLE_REACH_M if feature.role in KEPT_OFF else NEARBY_M
         return bool(shapely.distance(shape, reached).min() <= reach)
 
     return [(f, shape) for f, shape in placed if f.group is not None or belongs(f, shape)]
@@ -127,10 +138,72 @@ def _amount(feature: Feature, key: str) -> float | None:
     return None if value is None else number(value, f"{key} of {label(feature)}")
 
 
+def _quantity(feature: Feature, key: str) -> float | None:
+    value = feature.amounts.get(key)
+    return None if value is None else amount(value, f"the {key} of {label(feature)}")
+
+
+def _zones(placed: Placed, field: BaseGeometry, notes: list[str]) -> list[Zone]:
+    zones, astray = [], []
+    for feature, shape in placed:
+        if (rate := _quantity(feature, "rate")) is None:
+            raise InputError(
+                f"{label(feature)} has no rate: give it the attribute rate, per hectare in the machine's unit"
+            )
+        if not (parts := polygons(repaired(shape))):
+            raise InputError(f"{label(feature)} has no area: draw it again")
+        if field.distance(shape) > 0:
+            astray.append(called(feature))
+        else:
+            zones.append(
+                Zone(cast(Polygon, shape) if shape.is_valid else MultiPolygon(parts), rate, feature.name)
+            )
+    if astray:
+        notes.append(
+            f"zones that lie off the field were not used ({some_of(astray)}): check their coordinates"
+        )
+    return zones
+
+
+def _obstacles_and_water(
+    placed: Placed, field: BaseGeometry, default: float | None, notes: list[str]
+) -> tuple[list[Polygon], list[Water]]:
+    """With a `default` buffer, an obstacle that is a ditch or a pond by its words counts as water too."""
+    obstacles: list[Polygon] = []
+    water: list[Water] = []
+    bare, unbuffered = [], []
+    for feature, shape in (pair for pair in placed if pair[0].role in KEPT_OFF):
+        is_near = field.distance(shape) <= NEARBY_M
+        if feature.role == Role.OBSTACLE and (default is None or not speaks_of_water(feature)):
+            obstacles += _obstacle(feature, shape, field, notes)
+            unbuffered += [called(feature)] * (is_near and "buffer" in feature.amounts)
+            continue
+        buffer = _quantity(feature, "buffer")
+        bare += [called(feature)] * (is_near and buffer is None and default is None)
+        buffer = (default or 0.0) if buffer is None else buffer
+        require_between(f"the buffer of {label(feature)}", buffer, 0, MAX_BUFFER_M, "give metres")
+        has_width = feature.role == Role.OBSTACLE or _amount(feature, "width")
+        if isinstance(shape, shapely.LineString) and not has_width and not _pond(shape, field):
+            water.append(Water(shape, buffer))
+        else:
+            water += (Water(part, buffer) for part in _obstacle(feature, shape, field, notes))
+    if bare:
+        notes.append(
+            f"water with no buffer is treated up to its edge ({some_of(bare)}): give it the attribute buffer "
+            "in metres, or give --water-buffer"
+        )
+    if unbuffered:
+        notes.append(f"an obstacle's buffer is not used ({some_of(unbuffered)}): give it the role water")
+    if default and not water:
+        notes.append(NO_WATER)
+    return obstacles, water
+
+
 def _depot(name: str, feature: Feature, shape: BaseGeometry) -> Depot:
     middle, seconds = shape.centroid, _amount(feature, "refill_seconds")
     outline = shape if isinstance(shape, Polygon) else None
-    return Depot(name, middle.x, middle.y, seconds, _amount(feature, "radius") or None, outline)
+    radius, stock = _amount(feature, "radius") or None, _quantity(feature, "stock")
+    return Depot(name, middle.x, middle.y, seconds, radius, outline, stock)
 
 
 def obstacle_width(feature: Feature, notes: list[str]) -> float:
@@ -146,13 +219,18 @@ def obstacle_width(feature: Feature, notes: list[str]) -> float:
 def _obstacle(feature: Feature, shape: BaseGeometry, field: BaseGeometry, notes: list[str]) -> list[Polygon]:
     if isinstance(shape, Polygon | MultiPolygon):
         return list(shapely.get_parts(shape))
-    # A closed line is the bank of a pond, unless it is the fence round the field itself.
-    if area := enclosed(shape):
-        whole = repaired(field)
-        if repaired(area).intersection(whole).area < whole.area / 2:
-            notes += [JOINED] * (not shapely.is_closed(shape))
-            return [area]
+    if area := _pond(shape, field):
+        notes += [JOINED] * (not shapely.is_closed(shape))
+        return [area]
     return list(shapely.get_parts(shape.buffer(obstacle_width(feature, notes) / 2, quad_segs=8)))
+
+
+def _pond(line: BaseGeometry, field: BaseGeometry) -> Polygon | None:
+    """A closed line is the bank of a pond, unless it is the fence or the ditch round the field itself."""
+    if (area := enclosed(line)) is None:
+        return None
+    whole = repaired(field)
+    return area if repaired(area).intersection(whole).area < whole.area / 2 else None
 
 
 def _guidance(lines: Placed, pattern: str | None, notes: list[str]) -> Placed:

@@ -14,7 +14,7 @@ _NAME_KEYS = (
     *("schlagname", "schlag", "bezeichnung", "parcelname", "fieldid", "parcelid", "id"),
 )
 # A shapefile cuts the names of attributes to ten letters.
-_AMOUNT_KEYS = ("width", "radius", "refillseconds", "refillsec", "buffer", "alarmrad")
+_AMOUNT_KEYS = ("width", "radius", "refillseconds", "refillsec", "alarmrad", "buffer", "rate", "stock")
 _TYPE_KEY = re.compile(
     r"(?!geom|shape|ogr|mime|data).*(type|typ|tyyppi|kind|class|category|kategorie|categorie|catégorie)"
     r"|(objekt|nutzungs)?art|klasse|soort|nature|genre|tipo|tipologia|categor[ií]a|slag|rodzaj|druh|тип|вид"

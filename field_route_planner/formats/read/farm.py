@@ -51,7 +51,7 @@ class Farm:
 
     def __init__(self, path: str | os.PathLike[str], crs: str | None = None) -> None:
         self.path = Path(path)
-        self.crs = _given_system(crs)
+        self.crs = given_system(crs)
         self.notes: list[str] = []
         with naming(self.path):
             within_memory(self._read)
@@ -153,8 +153,9 @@ class Farm:
             field_shape(assemble(entry.name, self.frame(entry, []), obstacles, [], shared=True)).area / 10_000
         )
 
-    def job(self, entry: ListedField, pattern: str | None = None) -> Job:
-        """`pattern` names a guidance line of the field, or is `NO_PATTERN`. By default the file decides."""
+    def job(self, entry: ListedField, pattern: str | None = None, water_buffer: float | None = None) -> Job:
+        """`pattern` names a guidance line of the field, or is `NO_PATTERN`. By default the file decides.
+        `water_buffer` is for water that states none."""
         field = entry.feature
         notes = self.notes + self._nesting.notes(field)
         if broken := self._broken - (field.shape is None):
@@ -172,7 +173,14 @@ class Farm:
             around = self._surroundings.of(field, everything=not shared) + self._nesting.obstacles(field)
             depots = self._surroundings.has_depots(field)
             return assemble(
-                entry.name, frame, around, notes, shared=shared, pattern=pattern, has_depots=depots
+                entry.name,
+                frame,
+                around,
+                notes,
+                shared=shared,
+                pattern=pattern,
+                has_depots=depots,
+                water_buffer=water_buffer,
             )
 
     def frame(self, entry: ListedField, notes: list[str]) -> LocalFrame:
@@ -200,7 +208,7 @@ class Farm:
         return self._outlines[field]
 
 
-def _given_system(crs: str | None) -> str | None:
+def given_system(crs: str | None) -> str | None:
     if not crs:
         return None
     if crs.strip().lower() == systems.LOCAL:

@@ -1,6 +1,8 @@
 """What every reader returns: shapes and what the file says of them, still in the file's own coordinates."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import cast
@@ -25,6 +27,7 @@ TOO_MANY = f"it holds over {MAX_FEATURES:,} features: export only the ones you n
 LARGEST_COORDINATE = 1e12
 Build = Polygon | Callable[[], Iterable[BaseGeometry]]
 """The shapes of a record: a sound polygon, or the way to make them."""
+_KEEPS_COLUMNS = ContextVar("keeps_columns", default=False)
 
 
 class Role(StrEnum):
@@ -36,6 +39,8 @@ class Role(StrEnum):
     GUIDANCE = "guidance"
     ROW = "row"
     NO_WORK = "no_work"
+    WATER = "water"
+    ZONE = "zone"
 
 
 @dataclass(eq=False, slots=True)
@@ -66,10 +71,22 @@ class Feature:
     """The points and lines of a record that also has an area."""
     assumed: bool = False
     """It counts as a field only because it is a polygon."""
+    columns: Mapping[str, object] | None = None
+    """All of its attributes, but only under `with_all_columns`."""
 
     @property
     def is_area(self) -> bool:
         return isinstance(self.shape, (Polygon, MultiPolygon))
+
+
+@contextmanager
+def with_all_columns() -> Iterator[None]:
+    """Any column of a prescription may hold its rates. A field's file keeps only those of a known use."""
+    token = _KEEPS_COLUMNS.set(True)
+    try:
+        yield
+    finally:
+        _KEEPS_COLUMNS.reset(token)
 
 
 def features(
@@ -85,10 +102,11 @@ def features(
     """The features of one record of a file. An InputError from `build` becomes their `problem`."""
     name, role, amounts, types, comments = sift(properties or {})
 
+    columns = properties if _KEEPS_COLUMNS.get() else None
+
     def feature(shape: BaseGeometry | None, problem: str | None = None) -> Feature:
-        return Feature(
-            shape, role, name, amounts, types, comments, layers, crs, problem, group, alternative, remark
-        )
+        about = (role, name, amounts, types, comments, layers, crs)
+        return Feature(shape, *about, problem, group, alternative, remark, columns=columns)
 
     try:
         require_self_contained(crs)

@@ -1,6 +1,7 @@
 """ISO 11783-10 task data, versions 3 and 4."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from xml.etree.ElementTree import Element
 
@@ -14,12 +15,12 @@ from .files import File, naming
 from .meaning.roles import NO_WORK_BY_ITS_WORDS
 from .meaning.words import OBSTACLE, Sense
 from .meaning.words import read as read_words
-from .names import some_of
+from .names import HOLDS_A_PRESCRIPTION, some_of
 from .text import excerpt, number
 from .xml_tree import children, parse
 
-BOUNDARY = "1"  # kinds of polygon
-KEEP_OUT = ("3", "4", "6", "12")  # water, building, obstacle, windbreak
+BOUNDARY, WATER = "1", "3"  # kinds of polygon
+KEEP_OUT = (WATER, "4", "6", "12")  # water, building, obstacle, windbreak
 OUTER_RING, INNER_RING, GUIDANCE_LINE = "1", "2", "5"  # kinds of line
 BARRIERS = ("7", "9")  # fence, obstacle
 POINT_ROLES = {"3": Role.GATE, "4": Role.DEPOT, "5": Role.OBSTACLE}
@@ -38,7 +39,7 @@ AB, A_PLUS, CURVE = "1", "2", "3"  # kinds of pattern; pivots and spirals cannot
 def read(root: Element, file: File) -> list[Feature]:
     found: list[Feature] = []
     partfields, bare = 0, 0
-    unused = ["treatment zone" for task in children(root, "tsk") for _ in children(task, "tzn")]
+    unused: list[str] = []
     for partfield in with_external(root, file, "pfd"):
         boundaries = _polygons(partfield, BOUNDARY) or _grouped_boundary(partfield)
         # Some programs keep the obstacles of the whole farm in a partfield of their own.
@@ -47,13 +48,15 @@ def read(root: Element, file: File) -> list[Feature]:
         partfields += 1
     for task in children(root, "tsk"):
         for element in (element for element in task.iter("pln") if element.get("a") in KEEP_OUT):
-            found += features(
-                partial(_filled, element), {"role": Role.OBSTACLE, "name": element.get("b")}, crs=WGS84
-            )
+            about = {"role": Role.OBSTACLE, "name": element.get("b"), "type": _water_or_none(element)}
+            found += features(partial(_filled, element), about, crs=WGS84)
     if bare == partfields:
         raise InputError("the task data holds no field with a boundary: export it with its boundaries")
     if bare:
         file.notes.append(f"{bare} field(s) of the task data have no boundary and were left out")
+    with suppress(InputError):  # the fields do not depend on the tasks
+        if any(map(has_map, with_external(root, file, "tsk"))):
+            file.notes.append(HOLDS_A_PRESCRIPTION)
     if unused:
         file.notes.append(f"parts of the task data were not used: {some_of(unused)}")
     return found
@@ -69,6 +72,17 @@ def with_external(root: Element, file: File, tag: str) -> Iterator[Element]:
                 raise InputError(f"{excerpt(reference + '.XML')} is missing: copy the whole TASKDATA folder")
             with naming(external.path.name):
                 yield from list(children(parse(external.pieces), tag))
+
+
+def has_map(task: Element) -> bool:
+    return task.find("grd") is not None or task.find("tzn/pln") is not None
+
+
+def ground_of(element: Element) -> list[BaseGeometry]:
+    """Of a partfield or a treatment zone, in longitude and latitude."""
+    if element.tag == "pfd":
+        return _areas(_polygons(element, BOUNDARY) or _grouped_boundary(element))
+    return _areas([polygon for polygon in children(element, "pln") if polygon.get("a") not in KEEP_OUT])
 
 
 def _polygons(parent: Element, *kinds: str) -> list[Element]:
@@ -106,7 +120,7 @@ def _features(partfield: Element, boundaries: list[Element], unused: list[str]) 
             if (role := _role(tag, kind, name)) == Role.NO_WORK:
                 add(role, name, partial(_areas, [element]), None if name == role else NO_WORK_BY_ITS_WORDS)
             elif role:
-                add(role, name, partial(build, element), width=width)
+                add(role, name, partial(build, element), width=width, type=_water_or_none(element))
             elif kind in HARMLESS[tag]:
                 unused.append(HARMLESS[tag][kind])
             elif tag == "pnt":  # a flag, which may mark a stone as well as the slurry tank
@@ -138,6 +152,10 @@ def _role(tag: str, kind: str, name: str) -> Role | None:
     if kind in HARMLESS[tag] and read_words(name).is_only(OBSTACLE):  # such as a drain that is an open ditch
         return Role.OBSTACLE
     return Role.GUIDANCE if (tag, kind) == ("lsg", GUIDANCE_LINE) else None
+
+
+def _water_or_none(element: Element) -> str | None:
+    return "water" if (element.tag, element.get("a")) == ("pln", WATER) else None
 
 
 def _width(element: Element) -> float | None:

@@ -52,6 +52,14 @@ class LocalFrame:
             raise InputError("it is in local metres but the field is not: save both in one system")
         return shapely.transform(feature.shape, lambda xy: crs.to_local(crs.to_lonlat(xy, system), datum))
 
+    def nearby_part(self, feature: Feature, metres: float) -> BaseGeometry:
+        """Of a shape that may run on for too far to be projected, as a river does. It may be empty."""
+        assert self.datum is not None
+        system = crs.choose(feature.crs, self._given, shapely.get_coordinates(feature.shape))
+        whole = shapely.make_valid(shapely.transform(feature.shape, lambda xy: crs.to_lonlat(xy, system)))
+        box = shapely.transform(self.field.envelope.buffer(metres, join_style="mitre"), self.datum.to_lonlat)
+        return shapely.transform(whole.intersection(box), self.datum.to_local)
+
 
 def _same(stated: str, given: str) -> bool:
     try:

@@ -7,6 +7,9 @@ from .features import Feature, Role
 from .text import excerpt
 
 MOST_NAMED = 8  # in one message
+HOLDS_A_PRESCRIPTION = (
+    "the task data holds a prescription, which is used only if you give it as --prescription"
+)
 
 
 def unique_names(names: Iterable[str], kind: str) -> list[str]:

@@ -49,7 +49,12 @@ class _PointList:
             self._rows, lambda row: (self._cell(row, "role").lower(), self._type(row))
         ):
             run, text = list(same), role or kind or self._layer
-            if role in _LINES or kind.lower() in _LINES:
+            if role == Role.ZONE:
+                for name, shape in self._named_runs(run):
+                    yield from self._shape(_rings, shape, role, kind, name)
+            elif role == Role.WATER:
+                yield from self._water(run)
+            elif role in _LINES or kind.lower() in _LINES:
                 for name, shape in self._named_runs(run):
                     yield from self._shape(line, shape, role, kind, name)
             elif read(text).is_only(Sense.DEPOT | Sense.GATE) or (not text and self._holds_places):
@@ -192,6 +197,13 @@ class _PointList:
                     found += self._spots(shape, kind)
                 yield from found
 
+    def _water(self, rows: list[Row]) -> Iterator[Feature]:
+        """A line, which is a pond's bank if it is closed. One that is called a pond is closed for it."""
+        for name, shape in self._obstacle_runs(rows):
+            is_pond = len(shape) >= _LEAST_CORNERS and read(name).mentions(Sense.PATCHES)
+            make = point if len(shape) == 1 else _rings if is_pond else line
+            yield from self._shape(make, shape, Role.WATER, "", name)
+
     def _obstacle_runs(self, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
         """Rows with one name. Where each has a name of its own, those numbered alike: "pond 1", "pond 2"."""
         for outer, run in self._named_runs(rows):
@@ -211,7 +223,7 @@ class _PointList:
 
     def _shape(self, make: Callable[[Points], BaseGeometry], rows: list[Row], *about: str) -> list[Feature]:
         properties = dict(zip(("role", "type", "name"), about, strict=True))
-        properties["width"] = self._cell(rows[0], "width")
+        properties |= {key: self._cell(rows[0], key) for key in ("width", "buffer", "rate")}
         return features(partial(self._build, make, rows), properties, crs=self._columns.crs)
 
     def _build(self, make: Callable[[Points], BaseGeometry], rows: list[Row]) -> list[BaseGeometry]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...errors import InputError
-from .assemble import NEARBY_M, OBSTACLE_REACH_M, ON_THE_FIELD, obstacle_width
+from .assemble import KEPT_OFF, NEARBY_M, OBSTACLE_REACH_M, ON_THE_FIELD, obstacle_width
 from .chart import Chart
 from .features import Feature, Role
 from .names import called, some_of
@@ -24,14 +24,14 @@ class Surroundings:
             self._groups[feature.group].append(feature)
         self._unplaced = [f for f in chart.unplaced if f.role != Role.FIELD and f.group is None]
         self._with_depots = {feature.group for feature in others if feature.role == Role.DEPOT}
-        obstacles = [feature for feature in others if feature.role == Role.OBSTACLE]
+        obstacles = [feature for feature in others if feature.role in KEPT_OFF]
         self._widest = max(map(_width, obstacles), default=0.0)
         fields = [feature for feature in found if feature.role == Role.FIELD]
         if len(fields) > 1:
             ways = fields + [feature for feature in others if feature.role == Role.ROAD]
             for role in Role:
                 these = [feature for feature in self._groups[None] if feature.role == role]
-                reach = OBSTACLE_REACH_M if role == Role.OBSTACLE else NEARBY_M
+                reach = OBSTACLE_REACH_M if role in KEPT_OFF else NEARBY_M
                 if far := chart.far_from(these, fields if role in ON_THE_FIELD else ways, reach):
                     notes.append(
                         f"{len(far)} {role}(s) lie by no field and were not used "
@@ -55,7 +55,7 @@ class Surroundings:
     def obstacles_on(self, field: Feature) -> list[Feature]:
         """Those that may take ground from the field."""
         around = self._arranged(field, self._chart.near(field, self._widest / 2))
-        return [feature for feature in around if feature.role == Role.OBSTACLE and feature.shape]
+        return [feature for feature in around if feature.role in KEPT_OFF and feature.shape]
 
     def _arranged(self, field: Feature, near: list[Feature]) -> list[Feature]:
         """Those of no field, then the field's own, then the obstacles that the file gives to a neighbour."""

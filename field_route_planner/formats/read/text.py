@@ -99,6 +99,19 @@ def number(value: object, what: str = "a coordinate") -> float:
     return float(str(value).translate(_MINUS_SIGNS).replace(",", "."))
 
 
+def amount(value: object, what: str) -> float:
+    """A rate, a stock or the like, which is never negative and may well be thousands."""
+    if isinstance(value, str):
+        if could_be_thousands(value):
+            raise InputError(
+                f"{what} is {value}, whose comma is ambiguous: drop it, or write a decimal point"
+            )
+        value = without_grouping(value.strip())
+    if (read := number(value, what)) < 0:
+        raise InputError(f"{what} is {read:g}: give 0 or more")
+    return read
+
+
 def numbers(words: list[str]) -> Floats:
     """As `number` reads each, but many times quicker for a long list."""
     with suppress(ValueError):

@@ -12,11 +12,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from ...geometry.ground import field_shape, spared_ground
 from ...geometry.treated import implement_line
-from ...job import Place
+from ...job import Depot, Place
 from ...machine import Machine
 from ...plan import Kind, Plan
+from ...report.rates import RateScale
 from ...report.rig_marks import rig_lines
-from ...report.style import trip_colour
+from ...report.style import WATER, trip_colour
 from ...values import Floats
 
 WHITE, GREY, RED, YELLOW = "#f0f0f0", "#999999", "#e0443a", "#ffd23f"
@@ -51,8 +52,16 @@ def _markers(plan: Plan) -> Iterator[Marker]:
         yield _lines("no_work", shapely.get_rings(shapely.get_parts(spared_ground(job))), size / 12, GREY)
     if job.rows:
         yield _lines("rows", job.rows, size / 3, YELLOW)
-    if job.kept_off != job.obstacles:
-        yield _lines("depots", shapely.get_rings(job.kept_off[len(job.obstacles) :]), size / 12, YELLOW)
+    if job.water:
+        yield _lines("water", shapely.get_rings([water.footprint for water in job.water]), size / 8, WATER)
+    if job.zones:
+        scale = RateScale.of(plan)
+        for colour, shapes in scale.grouped(
+            [z.shape for z in job.zones], [z.rate for z in job.zones]
+        ).items():
+            yield _lines("zones", shapely.get_rings(shapely.get_parts(shapes)), size / 12, colour)
+    if footprints := [depot.footprint for depot in job.depots if depot.footprint]:
+        yield _lines("depots", shapely.get_rings(footprints), size / 12, YELLOW)
     yield from _places("depots", job.depots, size, YELLOW)
     yield from _places("gates", job.gates, size, WHITE)
     for number, trip in enumerate(plan.trips, 1):
@@ -89,6 +98,7 @@ def _arrowhead(line: shapely.LineString, size: float) -> shapely.LineString:
 def _places(namespace: str, places: Sequence[Place], size: float, colour: str) -> Iterator[Marker]:
     size = float(size)
     for place in places:
+        stock = place.stock if isinstance(place, Depot) else None
         spot = Pose(position=Point(x=float(place.x), y=float(place.y)))
         above = Pose(position=Point(x=float(place.x), y=float(place.y) + 1.5 * size, z=size))
         yield _marker(
@@ -100,5 +110,5 @@ def _places(namespace: str, places: Sequence[Place], size: float, colour: str) -
             colour,
             pose=above,
             scale=Vector3(z=1.5 * size),
-            text=place.name,
+            text=place.name if stock is None else f"{place.name} ({stock:,.6g})",
         )

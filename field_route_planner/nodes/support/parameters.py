@@ -108,7 +108,7 @@ def _value(name: str, setting: Setting, given: Any) -> Any:
         return setting.default
     if setting.kind is int and isinstance(given, float) and given.is_integer():
         given = int(given)
-    elif setting.kind is str and type(given) is int:  # YAML reads a name such as 7 as a number
+    elif setting.kind is str and type(given) in (int, float):  # YAML reads a name such as 7 as a number
         given = str(given)
     wanted = {bool: " to true or false", str: " to text"}.get(setting.kind, "")
     remedy = f"set the parameter {name}{wanted} ({_description(setting).rstrip('.')})"

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from ...errors import InputError
 from ...formats.places import pose_or_name
 from ...formats.read.assemble import NO_PATTERN
 from ...formats.read.farm import Farm
+from ...formats.stocks import read_stocks, require_depots, with_stocks
 from ...job import MAX_EXTENT_M, Depot, Job, with_depot_radius
 from ...machine import Machine
 from ...msg import Field
@@ -24,6 +25,9 @@ from ...settings.declaration import given, missing_from
 from ...task import Task
 from ...values import Floats, Near, Pose
 from .convert import job_from_msg
+
+if TYPE_CHECKING:
+    from ...formats.read.prescription import Prescription
 
 DEFAULT_FRAME = "map"
 FLOAT32_LIMIT_M = 2**17  # beyond it, float32 values are over a centimetre apart
@@ -56,12 +60,33 @@ class Inputs:
         self._job: Job | InputError | None = None
         self._frame = ""
         self._depots: PoseArray | None = None
+        self._prescription: Prescription | InputError | None = None
 
-    def set_file(self, path: str | None, field: str | None, crs: str | None, ab_line: str | None) -> None:
+    def set_file(
+        self,
+        path: str | None,
+        field: str | None,
+        crs: str | None,
+        ab_line: str | None,
+        water_buffer: float | None = None,
+    ) -> None:
         if path:
-            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, crs, ab_line))
+            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, crs, ab_line, water_buffer))
         elif self._source == FieldSource.FILE:
             self._source, self._job = FieldSource.NONE, None
+
+    def set_prescription(
+        self, path: str | None, layer: str | None, unit: str | None, crs: str | None
+    ) -> None:
+        """It is read now, and laid on whichever field is there."""
+        self._prescription = None
+        if path:
+            from ...formats.read.prescription import Prescription
+
+            try:
+                self._prescription = Prescription(Path(path).expanduser(), layer, unit, crs)
+            except InputError as error:
+                self._prescription = InputError(_without_flags(str(error)))
 
     def set_boundary(self, message: PolygonStamped) -> None:
         self._set(FieldSource.BOUNDARY_TOPIC, message.header.frame_id, lambda: _boundary_job(message))
@@ -76,6 +101,8 @@ class Inputs:
         """The task and its frame, given the parameters' `values`. Raises Incomplete or InputError."""
         if isinstance(self._job, InputError):
             raise self._job.with_traceback(None)
+        if isinstance(self._prescription, InputError):
+            raise self._prescription.with_traceback(None)
         datum = datum_of(values["datum"])
         unset = [f"the parameter {name}" for name in missing_from(Machine, values)]
         machine = None if unset else Machine(**given(Machine, values))
@@ -85,6 +112,17 @@ class Inputs:
         frame = self._agreed_frame(values["frame_id"])
         job = self._with_depots(self._with_datum(self._job, datum), machine)
         job = with_depot_radius(job, values["depot_radius"])
+        if values["water_buffer"] and self._source != FieldSource.FILE:
+            unused = "the parameter water_buffer was not used, as only a job_file can hold water"
+            job = dataclasses.replace(job, warnings=(*job.warnings, unused))
+        try:
+            stocks = read_stocks(filter(None, [values["stock"]]))
+            require_depots(stocks, (depot.name for depot in job.depots))
+            job = with_stocks(job, stocks)
+            if self._prescription:
+                job = _reworded(self._prescription.laid_on(job, machine))
+        except InputError as error:
+            raise InputError(_without_flags(str(error))) from error
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
         return Task(job, machine, Options(**given(Options, values))), frame
 
@@ -149,7 +187,9 @@ def datum_of(numbers: tuple[float, ...] | None) -> Datum | None:
     return Datum(*numbers[:2])
 
 
-def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None) -> Job:
+def _file_job(
+    path: str, field: str | None, crs: str | None, ab_line: str | None, water_buffer: float | None
+) -> Job:
     try:
         farm = Farm(Path(path).expanduser(), crs)
         entry = farm.pick(field)
@@ -157,17 +197,20 @@ def _file_job(path: str, field: str | None, crs: str | None, ab_line: str | None
             raise InputError(
                 f"there is no guidance line {ab_line!r}: set ab_line to one of {', '.join(choices)}"
             )
-        job = farm.job(entry, NO_PATTERN if ab_line == "none" else ab_line)
+        job = farm.job(entry, NO_PATTERN if ab_line == "none" else ab_line, water_buffer)
     except InputError as error:
         raise InputError(_without_flags(str(error))) from error
+    return _reworded(job)
+
+
+def _reworded(job: Job) -> Job:
     return dataclasses.replace(job, warnings=tuple(map(_without_flags, job.warnings)))
 
 
 def _without_flags(text: str) -> str:
     """Rewords a reader's message, which names command-line flags, to name the node's parameters."""
-    return re.sub(
-        r"--(field|crs|ab-line|margin)\b", lambda flag: f"the parameter {flag[1].replace('-', '_')}", text
-    )
+    flags = r"(?<!\S)--(field|crs|ab-line|margin|rate|unit|stock|water-buffer|prescription(-layer|-unit)?)\b"
+    return re.sub(flags, lambda flag: f"the parameter {flag[1].replace('-', '_')}", text)
 
 
 def _boundary_job(message: PolygonStamped) -> Job:
@@ -249,6 +292,8 @@ def _moved(job: Job, old: Datum, new: Datum) -> Job:
         guidance=tuple(shapely.transform(line, move) for line in job.guidance),
         rows=tuple(shapely.transform(row, move) for row in job.rows),
         no_work=tuple(shapely.transform(zone, move) for zone in job.no_work),
+        zones=tuple(dataclasses.replace(z, shape=shapely.transform(z.shape, move)) for z in job.zones),
+        water=tuple(dataclasses.replace(w, shape=shapely.transform(w.shape, move)) for w in job.water),
         roads=tuple(dataclasses.replace(road, line=shapely.transform(road.line, move)) for road in job.roads),
         depots=tuple(
             dataclasses.replace(moved(depot), outline=shapely.transform(depot.outline, move))

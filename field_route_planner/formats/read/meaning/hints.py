@@ -19,8 +19,12 @@ SHAPES: dict[str, tuple[tuple[type, ...], str]] = {
     Role.GUIDANCE: ((LineString,), "line"),
     Role.ROW: ((LineString,), "line"),
     Role.NO_WORK: ((Polygon, MultiPolygon), "polygon"),
+    Role.WATER: ((Polygon, MultiPolygon, LineString, Point), "line or a polygon"),
+    Role.ZONE: ((Polygon, MultiPolygon), "polygon"),
 }
-_ROLE_IN_NAME = re.compile(rf"({'|'.join(Role).replace('_', '[-_ ]?')})\s*(\d*|:.*)", re.IGNORECASE)
+# Many a field is called "Zone 1" or "Water", so a name, a type or a layer does not give those two roles.
+TELLING_ROLES = tuple(role for role in Role if role not in (Role.WATER, Role.ZONE))
+_ROLE_IN_NAME = re.compile(rf"({'|'.join(TELLING_ROLES).replace('_', '[-_ ]?')})\s*(\d*|:.*)", re.IGNORECASE)
 _NO_OBSTACLE = Sense.DEPOT | Sense.GATE | Sense.FIELD | Sense.BLOCK
 
 
@@ -68,7 +72,7 @@ def _roles_in(texts: tuple[str, ...]) -> tuple[Role, ...]:
         return (Role.OBSTACLE,)
     words = (spelt_as_ours(text.lower().removesuffix("s")) for text in texts)
     # A pond is often drawn into the layer of the fields, so that layer settles nothing.
-    return tuple(Role(word) for word in words if word in SHAPES and word != Role.FIELD)
+    return tuple(Role(word) for word in words if word in TELLING_ROLES and word != Role.FIELD)
 
 
 def _fits(feature: Feature, role: Role) -> bool:
@@ -77,6 +81,14 @@ def _fits(feature: Feature, role: Role) -> bool:
     if role == Role.ROW and (feature.shape is None or any(read(text).mentions(OBSTACLE) for text in texts)):
         return False
     return feature.shape is None or isinstance(feature.shape, SHAPES[role][0])
+
+
+def speaks_of_water(feature: Feature) -> bool:
+    """Whether an obstacle is a ditch, a pond or the like. The "tree by the pond" and "pond fence" are not."""
+    for text in map(read, (*feature.types, feature.name.rpartition(":")[2], *feature.layers[:1])):
+        if things := [word for word in text.words if word & (THING | Sense.DEPOT)]:
+            return all(word & Sense.WATER for word in things)
+    return False
 
 
 def hint_for_area(feature: Feature, is_alone: bool) -> Hint:

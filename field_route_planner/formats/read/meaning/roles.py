@@ -16,12 +16,22 @@ from ..chart import Chart
 from ..features import Feature, Role
 from ..names import called, some_of
 from ..text import excerpt
-from .hints import SHAPES, Hint, hint_for_area, hint_for_place, spelt_as_ours, stated_role
+from .hints import (
+    SHAPES,
+    TELLING_ROLES,
+    Hint,
+    hint_for_area,
+    hint_for_place,
+    speaks_of_water,
+    spelt_as_ours,
+    stated_role,
+)
 from .parts import SLIVER_SHARE
 from .words import OBSTACLE, Sense, read
 
 OBSTACLE_WIDTH_M = 2.0  # for a point or line that states no width
 JOINED = "an outline is a line whose ends do not meet: they were joined with a straight edge"
+_AREAS = (Role.FIELD, Role.NO_WORK, Role.ZONE)
 _MAX_GAP_SHARE = 0.1  # a line counts as an outline if its ends are this share of its length apart
 _BORDER_SHARE = 0.01  # of a field's size: how far a line may stray from its edge and still be its border
 _BY_ITS_WORDS = "taken as an obstacle for its name, type or layer: if it is none, give it a role"
@@ -41,7 +51,7 @@ def assign(found: list[Feature], notes: list[str], given_crs: str | None = None)
     _settle_stated(found)
     has_area = any(feature.is_area and feature.role in (None, Role.FIELD) for feature in found)
     for feature in found:
-        is_outline = feature.role in (Role.FIELD, Role.NO_WORK) or (feature.role is None and not has_area)
+        is_outline = feature.role in _AREAS or (feature.role is None and not has_area)
         if is_outline and (area := enclosed(feature.shape)):
             notes += [JOINED] * (not shapely.is_closed(feature.shape))
             feature.shape = area
@@ -51,8 +61,12 @@ def assign(found: list[Feature], notes: list[str], given_crs: str | None = None)
     for feature in found:
         if feature.role is None and not feature.is_area:
             _settle_place(feature, hint_for_place(feature, ordinary))
+        if feature.remark == _BY_ITS_WORDS and "buffer" in feature.amounts and speaks_of_water(feature):
+            feature.role, feature.remark = Role.WATER, None
     if overlays:
         notes.append(f"maps that are laid over a field were not used: {some_of(map(called, overlays))}")
+    if rated := [called(f) for f in overlays if "rate" in f.amounts]:
+        notes.append(f"to apply the rates of {some_of(rated)}, give them the role zone")
     if lines := [called(feature) for feature in found if feature.role is None and not feature.is_area]:
         notes.append(
             f"{len(lines)} line(s) have no role, were not used and may be driven over ({some_of(lines)}): "
@@ -79,11 +93,21 @@ def _settle_stated(found: list[Feature]) -> None:
     for feature in found:
         feature.role = feature.role and spelt_as_ours(feature.role)
     spelt = {feature.role for feature in found if feature.role}
-    are_ours = any(get_close_matches(role, list(Role), cutoff=0.75) for role in spelt)
+    are_ours = any(get_close_matches(role, TELLING_ROLES, cutoff=0.75) for role in spelt)
+    # Other programs have a role "zone" too. Ours has a rate, and a field to lie on.
+    has_zones = Role.ZONE in spelt and (
+        are_ours
+        or (
+            any(f.role == Role.ZONE and "rate" in f.amounts for f in found)
+            and any(not f.role and (f.is_area or enclosed(f.shape)) for f in found)
+        )
+    )
     for feature in found:
-        if feature.role and feature.role not in SHAPES:
-            # Water with a buffer asks for more than an obstacle gives.
-            if read(feature.role).is_only(OBSTACLE) and "buffer" not in feature.amounts:
+        if feature.role and (feature.role not in SHAPES or (feature.role == Role.ZONE and not has_zones)):
+            if read(feature.role).is_only(Sense.WATER) and "buffer" in feature.amounts:
+                feature.role, feature.name = Role.WATER, feature.name or feature.role
+            elif read(feature.role).is_only(OBSTACLE):
+                feature.types = (feature.role, *feature.types)
                 feature.role, feature.name = Role.OBSTACLE, feature.name or feature.role
             elif read(feature.role).is_only(Sense.NO_WORK):
                 feature.role, feature.name = Role.NO_WORK, feature.name or feature.role
@@ -159,13 +183,14 @@ def _extras(found: list[Feature], notes: list[str]) -> list[Feature]:
     for feature in (feature for feature in found if feature.extras):
         assert feature.shape is not None
         extras, remark = list(feature.extras), feature.remark
-        if feature.role != Role.OBSTACLE:
+        role = Role.WATER if feature.role == Role.WATER else Role.OBSTACLE
+        if feature.role != role:
             edge = feature.shape.boundary.buffer(_BORDER_SHARE * feature.shape.convex_hull.area**0.5)
             points = [shape for shape in extras if isinstance(shape, Point)]
             extras = [s for s in extras if not edge.covers(s) and [s] != points]
             remark = _IN_DOUBT
         labelled += [feature.name] * (len(extras) < len(feature.extras))
-        obstacles += (replace(feature, shape=s, role=Role.OBSTACLE, extras=(), remark=remark) for s in extras)
+        obstacles += (replace(feature, shape=s, role=role, extras=(), remark=remark) for s in extras)
     if labelled:
         notes.append(
             f"a point or line in an area's record was taken for its label or border: {some_of(labelled)}"

@@ -62,6 +62,20 @@ PATCHES = """
     пруд* ставок озеро езеро болото блато лес ліс гора здание будівля сграда
 """
 
+# Those of the strips and patches that hold water. Each is spelt as it is there.
+WATER = """
+    ditch dyke dike stream brook creek river canal watercourse waterway open_drain
+    pond lake pool dugout slough water wetland marsh swamp bog
+    *graben *gräben *bach fluss kanal *teich see weiher tümpel soll sölle *gewässer wasser sumpf
+    *sloot sloten greppel beek watergang vijver poel plas ven moeras
+    fossé ruisseau rivière cours_d_eau mare étang lac eau marais
+    zanja acequia arroyo río vala estanque charca lago agua fosso fossi canale stagno laghetto acqua
+    *grøft vandløb bæk bäck bekk sø sjö vandhul tjern vand vatten vann
+    oja ojat puro lampi järvi kraav tiik järv grāvis grāvji upe dīķis ezers griovys upelis tvenkinys kūdra
+    rowy rzeka staw oczko jezioro příkop priekopa potok rybník tůň jezero
+    канав* ручей струмок река річка пруд* ставок озеро езеро болото блато
+"""
+
 # A subsidy register's word for all of those. Some registers list each as a parcel, beside the fields.
 LANDSCAPE = "landscape_feature landschaftselement* landschapselement* landskabselement*"
 

@@ -25,6 +25,7 @@ class Sense(Flag):
     SPOTS = auto()
     STRIPS = auto()
     PATCHES = auto()
+    WATER = auto()
     LANDSCAPE = auto()
     NO_WORK = auto()
     DEPOT = auto()
