@@ -22,10 +22,12 @@ ITERATIONS_FACTOR = 5
 def command(file: str, method: str, time_limit: float | None, seed: int) -> None:
     """Order the tracks of INSTANCE, a JSON file of capacity, demands, depots and cost.
 
-    Prints {"route", "cost", "seconds"}. The exact method adds "lower_bound" and "optimal".
+    Prints {"route", "cost", "seconds"}. The exact method adds "lower_bound" and "optimal". With
+    "stocks" in the file, "volumes" has what is taken on at each depot of the route.
     """
     from ..formats.instance_file import load_instance
     from ..routing import Method, default_iterations, solve
+    from ..routing.stocks import loading
     from .progress import progress_bar
 
     instance = load_instance(file)
@@ -42,4 +44,6 @@ def command(file: str, method: str, time_limit: float | None, seed: int) -> None
     result = {"route": solution.order, "cost": solution.cost, "seconds": round(solution.seconds, 4)}
     if method == Method.EXACT:
         result |= {"lower_bound": solution.lower_bound, "optimal": solution.optimal}
+    if instance.has_stocks:
+        result["volumes"] = [float(f"{volume:.11g}") for volume in loading(instance, solution.order).volumes]
     click.echo(json.dumps(result))

@@ -1,6 +1,7 @@
 """Reads an instance from its JSON file."""
 
 import json
+import math
 import os
 
 from ..errors import InputError
@@ -19,7 +20,12 @@ def load_instance(path: str | os.PathLike[str]) -> Instance:
             raise InputError(f"it is not a JSON object: {_SHAPE}")
         if missing := [key for key in KEYS if key not in content]:
             raise InputError(f'it has no "{missing[0]}": {_SHAPE}')
-        return Instance(*(content[key] for key in KEYS))
+        stocks = content.get("stocks")
+        if isinstance(stocks, list):
+            stocks = [math.inf if stock is None else stock for stock in stocks]
+        sources = None if stocks is None else content.get("sources")
+        capacity, demands, depots, cost = (content[key] for key in KEYS)
+        return Instance(capacity, demands, depots, cost, stocks=stocks, sources=sources)
 
 
 def _parse(text: str) -> object:

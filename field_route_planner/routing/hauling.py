@@ -18,12 +18,17 @@ def lightest(instance: Instance, order: list[int], groups: Ints, weight: float) 
     """The same trips in the same order, each driven the way round that costs least when a unit of cost with
     a full tank counts `weight` more than with an empty one. The depots between them are chosen afresh.
 
-    `groups` has a number for each node. Work keeps its order from one group to the next.
+    `groups` has a number for each node. Work keeps its order from one group to the next. With stocks, each
+    refill stays with its source, and a tank that takes a part load is priced as a full one.
     """
     arcs = 2 * instance.tracks
     trips = [list(nodes) for is_work, nodes in groupby(order, key=lambda node: node < arcs) if is_work]
     if not instance.depots or not trips:
         return order
+    stops = [list(nodes) for is_work, nodes in groupby(order, key=lambda node: node < arcs) if not is_work]
+    if any(len(nodes) > 1 for nodes in stops):
+        return order
+    sources = iter(instance.source_of(node) for (node,) in stops)
     to_depots, from_depots = instance.cost[:, arcs:], instance.cost[arcs:]
     from_start = order[0] < arcs
     # For each depot: the least cost of standing there before the next trip, and the order that has it.
@@ -40,6 +45,8 @@ def lightest(instance: Instance, order: list[int], groups: Ints, weight: float) 
             totals += instance.start_cost[ways[:, 0]] * factors[:, 0]
             so_far = ways.tolist()
         else:
+            if instance.has_stocks:
+                costs = np.where(instance.sources == next(sources), costs, np.inf)
             entering = costs[:, None] + from_depots[:, ways[:, 0]] * factors[:, 0]
             totals += entering.min(axis=0)
             depots = entering.argmin(axis=0).tolist()

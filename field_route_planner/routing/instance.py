@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..values import Floats, require_between
+from ..values import Floats, Ints, require_between
 
 MAX_TRACKS = 10_000
 MAX_DEPOTS = 2_000
@@ -41,6 +41,12 @@ class Instance:
     end_cost: Floats
     """From each node to the finish. If not given, the route ends at any depot, or anywhere if there
     is none."""
+    stocks: Floats
+    """The most that each source can give. May be infinite, as it is if not given. With stocks, a route that
+    begins at a depot begins empty, unless a start level is given."""
+    sources: Ints
+    """For each depot, the number of its source: several nodes may stand for one place. If not given, each
+    is its own."""
 
     def __init__(
         self,
@@ -51,6 +57,8 @@ class Instance:
         start_cost: ArrayLike | None = None,
         start_level: float | None = None,
         end_cost: ArrayLike | None = None,
+        stocks: ArrayLike | None = None,
+        sources: ArrayLike | None = None,
     ) -> None:
         if not (isinstance(capacity, Real) and capacity == math.inf):
             require_between("capacity", capacity, 0, MAX_VOLUME, "give what the tank holds")
@@ -58,8 +66,9 @@ class Instance:
         if depots != int(depots):
             raise InputError(f"depots is {depots!r}: give a whole number")
         depots = int(depots)
+        stocks, sources = _supply(stocks, sources, depots)
         if start_level is None:
-            start_level = capacity
+            start_level = 0 if start_cost is None and np.isfinite(stocks).any() else capacity
         elif start_level != capacity:
             require_between("start_level", start_level, 0, capacity, "give what is in the tank")
 
@@ -78,6 +87,8 @@ class Instance:
             "depots": depots,
             "cost": _costs("cost", cost, 2, len(demands), depots),
             "start_level": float(start_level),
+            "stocks": stocks,
+            "sources": sources,
         }
         for name, given in (("start_cost", start_cost), ("end_cost", end_cost)):
             fields[name] = at_depots if given is None else _costs(name, given, 1, len(demands), depots)
@@ -91,6 +102,19 @@ class Instance:
     @cached_property
     def depot_nodes(self) -> range:
         return range(2 * self.tracks, 2 * self.tracks + self.depots)
+
+    @cached_property
+    def has_stocks(self) -> bool:
+        return bool(np.isfinite(self.stocks).any())
+
+    def source_of(self, depot_node: int) -> int:
+        return int(self.sources[depot_node - 2 * self.tracks])
+
+    def without_stocks(self) -> "Instance":
+        """The level at the start means nothing to a route that must begin at a depot, and is then full."""
+        level = None if np.isinf(self.start_cost[: 2 * self.tracks]).all() else self.start_level
+        arguments = self.capacity, self.demands, self.depots, self.cost
+        return Instance(*arguments, self.start_cost, level, self.end_cost)
 
 
 def with_rounding(volume: float) -> float:
@@ -106,6 +130,19 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
     if array.dtype.kind not in "iuf":
         raise InputError(f"{name} holds something that is not a number: give plain numbers only")
     return np.asarray(array, dtype=np.float64, order="C")
+
+
+def _supply(stocks: ArrayLike | None, sources: ArrayLike | None, depots: int) -> tuple[Floats, Ints]:
+    numbers = np.arange(depots) if sources is None else _numbers("sources", sources)
+    count = len(np.unique(numbers))
+    if numbers.shape != (depots,) or not np.array_equal(np.unique(numbers), np.arange(count)):
+        raise InputError("sources must have a number for each depot: count from 0, and leave none out")
+    volumes = np.full(count, math.inf) if stocks is None else _numbers("stocks", stocks)
+    if volumes.shape != (count,):
+        each = "depot" if sources is None else "source"
+        raise InputError(f"stocks has {volumes.size} values: give one for each {each}, which makes {count}")
+    _require_range("stocks", volumes, MAX_VOLUME, infinite=True)
+    return volumes, numbers.astype(np.int64)
 
 
 def _costs(name: str, values: ArrayLike, dimensions: int, tracks: int, depots: int) -> Floats:

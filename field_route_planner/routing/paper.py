@@ -12,7 +12,7 @@ from itertools import count
 
 from .clock import SearchClock
 from .instance import Instance
-from .sequence import SequenceDriver
+from .stock_driver import driver_for
 
 FIRST_TEMPERATURE = 200.0
 COOLING = 0.9
@@ -63,7 +63,7 @@ def paper_order(
     instance: Instance, initial: Sequence[int], seed: int, iterations: int | None, clock: SearchClock
 ) -> list[int]:
     """Every temperature gets the same share of the iterations, or of the time."""
-    rng, driver = random.Random(seed), SequenceDriver(instance)
+    rng, driver = random.Random(seed), driver_for(instance)
     sequence = [node // 2 for node in initial if node < 2 * instance.tracks] or list(range(instance.tracks))
     best, cost = driver.drive(sequence)
     best_cost = cost

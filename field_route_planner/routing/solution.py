@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from .instance import Instance, with_rounding
+from .stocks import is_supplied
 
 
 @dataclass(frozen=True)
@@ -37,20 +38,24 @@ def order_fault(instance: Instance, order: Sequence[int]) -> str | None:
     worked = [False] * instance.tracks
     # The searches add the same demands in other orders, so their rounding is allowed for once more.
     spare = 2 * (with_rounding(instance.capacity) - instance.capacity) if instance.capacity < np.inf else 0
-    level, at_depot = instance.start_level, False
+    level, visited = instance.start_level, set[int]()
     for node in order:
         if not isinstance(node, int | Integral) or not 0 <= node < arcs + instance.depots:
             return f"has {node!r}, which is not a node"
         if node >= arcs:
-            if at_depot:
+            # Where a depot may have too little for the next track, one refill may visit several.
+            if visited and (not instance.has_stocks or instance.source_of(node) in visited):
                 return "goes from one depot straight to another"
+            visited.add(instance.source_of(node))
             level = instance.capacity
         elif worked[node // 2]:
             return f"works track {node // 2} twice"
         else:
             worked[node // 2] = True
+            visited.clear()
             level -= demands[node // 2]
             if level < -spare:
                 return f"runs dry on track {node // 2}"
-        at_depot = node >= arcs
-    return None if all(worked) else f"leaves out track {worked.index(False)}"
+    if not all(worked):
+        return f"leaves out track {worked.index(False)}"
+    return None if is_supplied(instance, order) else "needs more than its depots hold"

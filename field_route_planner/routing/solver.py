@@ -12,13 +12,22 @@ from ..values import require_between
 from . import _kernel, paper
 from .clock import SearchClock
 from .instance import Instance, with_rounding
+from .prices import with_tolls
 from .sequence import SequenceDriver
 from .solution import Solution, order_cost, order_fault
+from .stock_driver import StockDriver
+from .stocks import is_supplied, shortfall
 
 MAX_SECONDS = 86_400
 MAX_THREADS = 1_024
 EXACT_SECONDS = 60.0
 EXACT_SEARCH_SHARE = 0.2  # of its time, at most, goes to the annealer for a first order
+# Where depots have stocks, this share of a time limit goes to the search without them, and this share of the
+# rest to that with tolls.
+PLAIN_SHARE, TOLL_SHARE = 0.25, 0.5
+# An iteration with stocks takes as long as the route is, so the budget is scaled by this over the number of
+# tracks. The smallest instances get more still: they are cheap, and each stop matters in them.
+EFFORT_TRACKS, SMALL_EFFORT = 70, 1500
 
 
 class Method(StrEnum):
@@ -59,6 +68,7 @@ def solve(
     if initial is not None and (fault := order_fault(instance, initial)):
         raise InputError(f"the initial route {fault}: give a route that does the whole job, or none")
     given = [] if initial is None else [int(node) for node in initial]
+    _require_enough(instance)
     clock.report(0.0)
 
     if instance.tracks == 0:
@@ -95,6 +105,48 @@ def solve(
     return Solution(order, cost, clock.spent(), bound, optimal)
 
 
+def keep_to_stocks(
+    instance: Instance,
+    order: list[int],
+    seed: int,
+    iterations: int | None,
+    clock: SearchClock,
+    *,
+    threads: int | None = None,
+    keep_order: bool = False,
+) -> list[int]:
+    """A good order that can be supplied, from a good one that may overdraw its depots. With `keep_order`,
+    only refills and directions change. Empty if none of finite cost is found."""
+    # The same tracks with the refills of a driver without foresight are always supplied.
+    driver = StockDriver(instance)
+    driver.follow(node for node in order if node < 2 * instance.tracks)
+    starts, share = [order, driver.order], 0.0
+    if not keep_order:
+        share = TOLL_SHARE
+        first = SearchClock(share * clock.left(), lambda done: clock.report(share * done))
+        starts.insert(0, _anneal(with_tolls(instance), order, seed, iterations, threads, first))
+    if iterations is not None:
+        iterations = int(iterations * (EFFORT_TRACKS + SMALL_EFFORT / instance.tracks) / instance.tracks)
+    found = _kernel.anneal_with_stocks(
+        with_rounding(instance.capacity),
+        with_rounding(instance.start_level),
+        instance.demands,
+        instance.cost,
+        instance.start_cost,
+        instance.end_cost,
+        instance.sources.tolist(),
+        instance.stocks.tolist(),
+        starts,
+        keep_order,
+        seed,
+        math.inf if iterations is None else iterations,
+        clock.left(),
+        threads or _cores(),
+        lambda done: clock.report(share + (1 - share) * done),
+    )
+    return found if order_cost(instance, found) < math.inf else []
+
+
 def _anneal(
     instance: Instance,
     initial: list[int],
@@ -103,7 +155,15 @@ def _anneal(
     threads: int | None,
     clock: SearchClock,
 ) -> list[int]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if instance.has_stocks:
+        first = SearchClock(PLAIN_SHARE * clock.left(), lambda done: clock.report(PLAIN_SHARE * done))
+        order = _anneal(instance.without_stocks(), initial, seed, iterations, threads, first)
+        if iterations is not None and is_supplied(instance, order):
+            return order
+        rest = SearchClock(clock.left(), lambda done: clock.report(PLAIN_SHARE + (1 - PLAIN_SHARE) * done))
+        if not (found := keep_to_stocks(instance, order, seed, iterations, rest, threads=threads) or initial):
+            raise PlanningError("no route was found that the stocks can supply: check the infinite costs")
+        return found
     return _kernel.anneal(
         with_rounding(instance.capacity),
         with_rounding(instance.start_level),
@@ -115,9 +175,21 @@ def _anneal(
         seed,
         math.inf if iterations is None else iterations,
         clock.left(),
-        threads or cores,
+        threads or _cores(),
         clock.report,
     )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _require_enough(instance: Instance) -> None:
+    if instance.has_stocks and (lacking := shortfall(instance)):
+        raise PlanningError(
+            f"the demands add up to {instance.demands.sum():.12g}, which is {lacking:.12g} more than there "
+            "is in stock: raise a stock, or leave out tracks"
+        )
 
 
 def _method(name: Method | str) -> Method:

@@ -7,9 +7,11 @@
 #include <chrono>
 #include <cmath>
 #include <future>
+#include <set>
 #include <stdexcept>
 
 #include "anneal.hpp"
+#include "stock_search.hpp"
 
 namespace py = pybind11;
 
@@ -75,25 +77,19 @@ Sequence sequence_of(const Instance& instance, const std::vector<int>& order) {
     return sequence;
 }
 
-// The search has a thread of its own, so that it never waits for the interpreter's lock.
-std::vector<int> solve(double capacity, double start_level, const Array& demands, const Array& cost,
-                       const Array& start_cost, const Array& end_cost, const std::vector<int>& initial,
-                       std::uint64_t seed, double iterations, double seconds, int threads,
-                       const py::function& report) {
-    const Budget budget{iterations, seconds};
+Budget budget_of(double iterations, double seconds, int threads) {
     require(iterations >= 0 && seconds >= 0 && std::min(iterations, seconds) < kUnlimited,
             "the budget has no end");
     require(threads >= 1, "there are no threads");
-    const Instance instance = borrow(capacity, start_level, demands, cost, start_cost, end_cost);
-    const Sequence start = sequence_of(instance, initial);
+    return {iterations, seconds};
+}
 
+// The search has a thread of its own, so that it never waits for the interpreter's lock.
+template <class Search>
+std::vector<int> wait_for_search(const Budget& budget, const py::function& report, Search search) {
     Signals signals;
     const py::gil_scoped_release no_gil;
-    std::future<std::vector<int>> order = std::async(std::launch::async, [&] {
-        require_costs_in_range(instance);
-        const Problem problem(instance);
-        return problem.order(anneal(problem, start, seed, budget, threads, signals));
-    });
+    std::future<std::vector<int>> order = std::async(std::launch::async, [&] { return search(signals); });
     try {
         while (order.wait_for(kReportEvery) != std::future_status::ready) {
             const py::gil_scoped_acquire gil;
@@ -108,6 +104,67 @@ std::vector<int> solve(double capacity, double start_level, const Array& demands
     return order.get();
 }
 
+std::vector<int> solve(double capacity, double start_level, const Array& demands, const Array& cost,
+                       const Array& start_cost, const Array& end_cost, const std::vector<int>& initial,
+                       std::uint64_t seed, double iterations, double seconds, int threads,
+                       const py::function& report) {
+    const Budget budget = budget_of(iterations, seconds, threads);
+    const Instance instance = borrow(capacity, start_level, demands, cost, start_cost, end_cost);
+    const Sequence start = sequence_of(instance, initial);
+    return wait_for_search(budget, report, [&](Signals& signals) {
+        require_costs_in_range(instance);
+        const Problem problem(instance);
+        return problem.order(anneal(problem, start, seed, budget, threads, signals));
+    });
+}
+
+void require_sources(const std::vector<int>& sources, const std::vector<double>& stocks) {
+    require(in_range(stocks.data(), stocks.size()), "a stock is negative, too large or not a number");
+    for (const int source : sources)
+        require(source >= 0 && source < static_cast<int>(stocks.size()), "a source has no stock");
+}
+
+std::vector<int> solve_with_stocks(double capacity, double start_level, const Array& demands,
+                                   const Array& cost, const Array& start_cost, const Array& end_cost,
+                                   const std::vector<int>& sources, const std::vector<double>& stocks,
+                                   const std::vector<std::vector<int>>& initials, bool keep_order,
+                                   std::uint64_t seed, double iterations, double seconds, int threads,
+                                   const py::function& report) {
+    const Budget budget = budget_of(iterations, seconds, threads);
+    const Instance instance = borrow(capacity, start_level, demands, cost, start_cost, end_cost);
+    require_sources(sources, stocks);
+    require(instance.depots > 0 && static_cast<int>(sources.size()) == instance.depots &&
+                std::set<int>(sources.begin(), sources.end()).size() == stocks.size(),
+            "each depot needs a source, and each source a depot");
+    require(!initials.empty(), "there is no initial route");
+    for (const std::vector<int>& order : initials)
+        require(!sequence_of(instance, order).empty(), "an initial route is empty");
+    return wait_for_search(budget, report, [&](Signals& signals) {
+        require_costs_in_range(instance);
+        const StockProblem problem(instance, sources, stocks);
+        std::vector<Items> starts;
+        for (const std::vector<int>& order : initials) starts.push_back(problem.items(order));
+        const Items best = search_with_stocks(problem, starts, keep_order, seed, budget, threads, signals);
+        return best.empty() ? best : problem.order(best);
+    });
+}
+
+std::pair<std::vector<double>, double> share_out(double capacity, double start_level,
+                                                 const std::vector<double>& stocks, std::vector<int> sources,
+                                                 const std::vector<double>& loads) {
+    require_sources(sources, stocks);
+    require(loads.size() == sources.size() + 1, "there must be one load more than there are stops");
+    require(
+        std::all_of(loads.begin(), loads.end(), [](double load) { return load >= 0 && load < kUnlimited; }),
+        "a load is negative or not finite");
+    require(start_level >= 0 && start_level <= capacity, "the start level does not fit the tank");
+    sources.insert(sources.begin(), -1);
+    const Trips trips{std::move(sources), loads};
+    Loads flow({capacity, start_level, stocks}, trips);
+    flow.fill_early();
+    return {{flow.volumes().begin() + 1, flow.volumes().end()}, flow.overdraft()};
+}
+
 }  // namespace
 }  // namespace routing
 
@@ -116,4 +173,11 @@ PYBIND11_MODULE(_kernel, module) {
                py::arg("cost"), py::arg("start_cost"), py::arg("end_cost"), py::arg("initial"),
                py::arg("seed"), py::arg("iterations"), py::arg("seconds"), py::arg("threads"),
                py::arg("report"));
+    module.def("anneal_with_stocks", &routing::solve_with_stocks, py::arg("capacity"), py::arg("start_level"),
+               py::arg("demands"), py::arg("cost"), py::arg("start_cost"), py::arg("end_cost"),
+               py::arg("sources"), py::arg("stocks"), py::arg("initials"), py::arg("keep_order"),
+               py::arg("seed"), py::arg("iterations"), py::arg("seconds"), py::arg("threads"),
+               py::arg("report"));
+    module.def("share_out", &routing::share_out, py::arg("capacity"), py::arg("start_level"),
+               py::arg("stocks"), py::arg("sources"), py::arg("loads"));
 }

@@ -20,6 +20,8 @@ double largest_finite(const double* costs, std::size_t count) {
     return largest;
 }
 
+}  // namespace
+
 double dearer_than_any_route(const Instance& instance) {
     const std::size_t nodes = instance.nodes();
     const double largest =
@@ -27,8 +29,6 @@ double dearer_than_any_route(const Instance& instance) {
                   largest_finite(instance.end_cost, nodes)});
     return largest > 0.0 ? largest * (2 * instance.tracks + 4) : 1.0;
 }
-
-}  // namespace
 
 Problem::Problem(const Instance& source)
     : instance(source),

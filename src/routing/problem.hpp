@@ -25,6 +25,8 @@ struct Instance {
     const double* row(int node) const { return cost + static_cast<std::size_t>(node) * nodes(); }
 };
 
+double dearer_than_any_route(const Instance& instance);
+
 // A track in a route, and whether the tank is filled before it.
 struct Visit {
     int track;

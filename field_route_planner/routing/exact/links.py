@@ -81,11 +81,14 @@ class LinkModel:
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, nodes = instance, 2 * instance.tracks + 1
-        table = np.array(link_costs(instance, np.arange(nodes)))
+        table = np.array(link_costs(instance, np.arange(2 * instance.tracks + 1)))
         table[0, table[0] >= table[1]] = np.inf
-        self.refill, self.tail, self.head = np.nonzero(table < np.inf)
-        self.cost = table[self.refill, self.tail, self.head]
+        refill, tail, head = np.nonzero(table < np.inf)
+        self._link(instance, refill, tail, head, table[refill, tail, head])
+
+    def _link(self, instance: Instance, refill: Ints, tail: Ints, head: Ints, cost: Floats) -> None:
+        self.instance, nodes = instance, 2 * instance.tracks + 1
+        self.refill, self.tail, self.head, self.cost = refill, tail, head, cost
         ones, every = np.ones(len(self.cost)), np.arange(len(self.cost))
         leaves, enters, visits = (
             sparse.csr_array((ones, (ends, every)), (size, len(ones)))
