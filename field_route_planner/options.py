@@ -154,6 +154,10 @@ class Options:
         (0, 1),
         default=0.6,
     )
+    partial: bool = setting(
+        "If the depots' stocks are too little for the field, work a compact part of it instead of refusing.",
+        default=False,
+    )
 
     def __post_init__(self) -> None:
         for name in ("start", "end"):

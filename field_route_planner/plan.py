@@ -227,6 +227,25 @@ def first_level(plan: Plan, capacity: float) -> float:
     return 0.0 if plan.steps and plan.steps[0].volume is not None else capacity
 
 
+def taken_on(plan: Plan) -> Floats:
+    """What each step draws from its depot. A first stop with no volume gives the whole first load, unless
+    there is a start level. All 0 with no tank."""
+    if plan.machine.capacity is None:
+        return np.zeros(len(plan.steps))
+    before = np.r_[plan.options.start_level or 0.0, plan.levels[1:-1]]
+    stated = np.array([step.volume if step.kind == Kind.STOP else 0.0 for step in plan.steps], float)
+    return np.where(np.isnan(stated), plan.machine.capacity - before, stated)
+
+
+def stocks_after(plan: Plan, steps: int) -> dict[str, float]:
+    """What the depots with a stock have left once this many steps are done."""
+    left = {depot.name: depot.stock for depot in plan.job.depots if depot.stock is not None}
+    for step, volume in zip(plan.steps[:steps], taken_on(plan).tolist() if left else (), strict=False):
+        if step.depot in left:
+            left[step.depot] = max(left[step.depot] - volume, 0.0)
+    return left
+
+
 def motion_of(plan: Plan) -> Motion:
     """Worked out afresh, for the audit, which trusts nothing that a plan remembers."""
     start = plan.options.start

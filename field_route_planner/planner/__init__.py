@@ -18,6 +18,7 @@ from .metering import Metering
 from .point import PointDivision
 from .row_warnings import row_warnings
 from .search import best_layout
+from .stocks import with_volumes
 
 
 def plan_route(
@@ -49,6 +50,7 @@ def plan_route(
         plan, job=job, options=replace(plan.options, bearing=options.bearing, layout=options.layout)
     )
     plan = replace(plan, warnings=(*plan.warnings, *moves_to_mention(plan), *row_warnings(plan, site)))
+    plan = with_volumes(plan)
     require_safe(plan)
     effort.reached(1.0)
     return plan

@@ -124,9 +124,18 @@ def _most_central(work_graph: WorkGraph[G, P], candidates: list[Depot]) -> list[
     entries = np.concatenate([phase.entries for phase in work_graph.phases])
     lengths = np.array([piece.length for phase in work_graph.phases for piece in phase.pieces])
     costs = work_graph.graph.costs(np.array(nodes, np.int64), entries).reshape(len(nodes), -1, 2).min(axis=2)
+    depots, use = list(work_graph.depots.values()), work_graph.graph.site.machine.use_per_metre
+    limited = [depot.stock is not None for depot in depots]
+    by_stock = costs[limited].min(axis=0, initial=np.inf)
+    stock_metres = sum(depot.stock or 0.0 for depot in dict.fromkeys(depots)) / (use or 1.0)
     scores = {}
     for candidate in candidates:
-        if candidate in work_graph.depots.values():
-            rows = [depot == candidate or depot not in candidates for depot in work_graph.depots.values()]
-            scores[candidate] = costs[rows].min(axis=0) @ lengths
+        if candidate in depots:
+            rows = [d == candidate or (d not in candidates and d.stock is None) for d in depots]
+            nearest = costs[rows].min(axis=0)
+            # The stocks serve the work that gains most by them, for as long as they last.
+            ranked = np.argsort(by_stock - nearest, kind="stable")
+            served = ranked[lengths[ranked].cumsum() <= stock_metres]
+            nearest[served] = np.minimum(nearest, by_stock)[served]
+            scores[candidate] = nearest @ lengths
     return sorted(scores, key=lambda candidate: scores[candidate])[:MAX_ROUTED]

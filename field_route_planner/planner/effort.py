@@ -1,14 +1,18 @@
 """How hard the route search tries, and how it is reported and cancelled."""
 
+import math
 import threading
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from ..errors import CancelledError
+from ..errors import CancelledError, PlanningError
 from ..job import Depot
 from ..options import Options, WorkPattern
 from ..routing import Instance, default_iterations, solve
+from ..routing.clock import SearchClock
 from ..routing.hauling import lightest
+from ..routing.solver import PLAIN_SHARE, keep_to_stocks
+from ..routing.stocks import is_supplied
 from .graph.baseline import order_in_sequence
 from .graph.instance_builder import InstanceBuilder
 from .graph.patterns import SEQUENCES
@@ -40,8 +44,12 @@ class Effort:
         return lambda fraction: self.reached(start + fraction * (end - start))
 
     def estimate(self, builder: InstanceBuilder[G, P], without: Collection[Depot] = ()) -> float:
-        """The cost that a short search reaches, with some depots left out if asked."""
-        instance = builder.instance_without(without) if without else builder.instance
+        """The cost that a short search reaches, with some depots left out if asked.
+
+        Stocks count only in that choice of depots. Layouts are compared without them, so what a field takes
+        does not depend on them, and the delivery that a refusal asks for is then enough.
+        """
+        instance = builder.stocked_without(without) if without else builder.instance
         return solve(
             instance,
             seed=self.options.seed,
@@ -59,23 +67,55 @@ class Effort:
         from .graph.pattern_order import PatternOrder  # only now, which keeps start-up short
 
         if self.replanning:
-            return PatternOrder(builder, self._search).order(None)
+            return self._supplied_in_turn(builder, PatternOrder(builder, self._search).order(None))
         # Every pattern is routed, so that the driver learns what each costs against the free route.
         builder.orders[WorkPattern.FREE] = free = self._free_order(builder)
         patterns = PatternOrder(builder, self._search, free)
-        builder.orders |= {pattern: patterns.order(pattern) for pattern in SEQUENCES}
+        builder.orders |= {p: self._supplied_in_turn(builder, patterns.order(p)) for p in SEQUENCES}
         return builder.orders[self.options.pattern]
 
     def _search(self, instance: Instance) -> list[int]:
         return solve(instance, seed=self.options.seed, cancel=self.cancel).order
 
     def _free_order(self, builder: InstanceBuilder[G, P]) -> list[int]:
-        order = solve(
+        """With stocks, the route that ignores them stands if it can be supplied."""
+        limit, has_stocks = self.options.time_limit, builder.has_stocks
+        middle = 0.5 + 0.45 * (PLAIN_SHARE if has_stocks else 1)
+        solution = solve(
             builder.instance,
             seed=self.options.seed,
-            time_limit=self.options.time_limit,
+            time_limit=limit and max(limit * (PLAIN_SHARE if has_stocks else 1), 0.001),
             initial=order_in_sequence(builder, builder.instance),
-            progress=self.between(0.5, 0.95) if self.progress else None,
+            progress=self.between(0.5, middle) if self.progress else None,
             cancel=self.cancel,
-        ).order
-        return lightest(builder.instance, order, builder.phase_of, HAULING_WEIGHT)
+        )
+        order = lightest(builder.instance, solution.order, builder.phase_of, HAULING_WEIGHT)
+        if not has_stocks or (limit is None and is_supplied(builder.stocked, builder.with_first_stop(order))):
+            return order
+        seconds = math.inf if limit is None else limit - solution.seconds
+        order = keep_to_stocks(
+            builder.stocked,
+            builder.with_first_stop(solution.order),
+            self.options.seed,
+            default_iterations(len(builder.pieces)) if limit is None else None,
+            SearchClock(seconds, self.between(middle, 0.95), self.cancel),
+        )
+        return lightest(builder.stocked, _found(order), builder.phase_of, HAULING_WEIGHT)
+
+    def _supplied_in_turn(self, builder: InstanceBuilder[G, P], order: list[int]) -> list[int]:
+        """The same sequence of work, with other refills if these overdraw a depot."""
+        if not builder.has_stocks or is_supplied(builder.stocked, builder.with_first_stop(order)):
+            return order
+        from .graph.pattern_order import with_tracks_pinned
+
+        instance, order = with_tracks_pinned(builder, order), builder.with_first_stop(order)
+        iterations, clock = default_iterations(instance.tracks), SearchClock(cancel=self.cancel)
+        return _found(keep_to_stocks(instance, order, self.options.seed, iterations, clock, keep_order=True))
+
+
+def _found(order: list[int]) -> list[int]:
+    if not order:
+        raise PlanningError(
+            "no drivable way leads to all the depots whose stock is needed: raise the stock of another"
+        )
+    return order

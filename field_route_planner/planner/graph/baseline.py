@@ -7,6 +7,7 @@ from ...options import WorkPattern
 from ...plan import Baseline, PatternCost
 from ...routing import Instance
 from ...routing.sequence import SequenceDriver
+from ...routing.stock_driver import driver_for
 from .blocks import Track, in_blocks, lanes_of
 from .instance_builder import InstanceBuilder, Visit
 from .patterns import SKIPPING, DrivingPattern, in_sequence
@@ -15,7 +16,7 @@ from .work import G, P
 
 def order_in_sequence(builder: InstanceBuilder[G, P], instance: Instance) -> list[int]:
     """The tracks as they were laid out, and on the headland always the nearest piece that is left."""
-    driver = SequenceDriver(instance)
+    driver = driver_for(instance)
     for phase in range(len(builder.work_graph.phases)):
         driver.depots = builder.depots_of(phase)
         _work_tracks(driver, instance, lanes_of(builder, phase))
@@ -33,6 +34,7 @@ def measure_baseline(
 
     Each begins on the side of the field that suits, and the second also picks the best pattern. Both work
     the headland as the `planned` order does, so that none of the saving comes from a clumsy way round it.
+    Where a depot has run out, they go on to the next nearest.
 
     `measure` is told whether to take the detours round treated ground that a plan takes. The patterns are
     measured with them, so that each has the figures of the plan that asks for it.
@@ -42,7 +44,8 @@ def measure_baseline(
     blocks = [in_blocks(builder, lanes_of(builder, phase)) for phase in phases]
     others = [lanes_of(builder, phase, tracks=False) for phase in phases]
     planned = builder.orders.get(WorkPattern.FREE, planned)  # ordinary practice is the same for any pattern
-    driver = SequenceDriver(builder.instance)
+    planned = [node for node in planned if node < len(builder.phase_of)]  # less the first stop
+    driver = driver_for(builder.stocked)
 
     def drive(pattern: DrivingPattern, side: int) -> tuple[float, list[int]]:
         driver.restart()

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, Self
 
@@ -14,7 +14,7 @@ from ...options import LapDirection, Objective, WorkPattern
 from ...routing import Instance
 from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
-from .work import G, P, WorkGraph
+from .work import G, P, Phase, WorkGraph
 
 SEARCHES_PER_REPORT = 200  # shortest-path searches between two reports of progress
 
@@ -61,13 +61,39 @@ class InstanceBuilder(Generic[G, P]):
         """For each node of the instance."""
         self.orders: dict[WorkPattern, list[int]] = {}
         """The free order and that of each pattern, once a search for a pattern has found them."""
+        self.sources = list(dict.fromkeys(work_graph.depots[node] for node in depots.tolist()))
+        """The depots that the machine can refill at."""
+        self.has_stocks = any(depot.stock is not None for depot in self.sources)
+        self.given_up: list[P] = []
+        """Work that was taken out for want of stock."""
         self._measure(progress)
 
     def with_demands(self, demands: list[float]) -> Self:
         """The same ways between the same pieces, which take these volumes."""
         builder = copy.copy(self)
         builder.demands, builder.orders = demands, {}
-        vars(builder).pop("instance", None)
+        for name in ("instance", "stocked"):
+            vars(builder).pop(name, None)
+        return builder
+
+    def only(self, numbers: list[int]) -> Self:
+        """The same ways between these pieces alone, which are given in rising order."""
+        builder = self.with_demands([self.demands[number] for number in numbers])
+        arcs = (2 * np.array(numbers)[:, None] + (0, 1)).ravel()
+        phases, phase_of = np.unique(self.phase_of[arcs], return_inverse=True)
+        depots = np.array([self.depots_of(phase) for phase in phases.tolist()])
+        nodes = np.r_[arcs, depots.ravel()]
+        builder.pieces = [self.pieces[number] for number in numbers]
+        builder.given_up = [self.pieces[n] for n in np.setdiff1d(range(len(self.pieces)), numbers).tolist()]
+        builder.phase_of = np.r_[phase_of, np.arange(len(phases)).repeat(depots.shape[1])]
+        builder._entries, builder._exits = self._entries[nodes], self._exits[nodes]
+        builder._depots, builder._cost = builder._entries[len(arcs) :], self._cost[np.ix_(nodes, nodes)]
+        builder._from_starts, builder._to_ends = self._from_starts[:, nodes], self._to_ends[:, nodes]
+        groups = (arcs[phase_of == phase] for phase in range(len(phases)))
+        kept = [
+            Phase([self.pieces[n] for n in g[::2] // 2], self._entries[g], self._exits[g]) for g in groups
+        ]
+        builder.work_graph = replace(self.work_graph, phases=kept)
         return builder
 
     def pieces_of(self, phase: int) -> range:
@@ -84,16 +110,44 @@ class InstanceBuilder(Generic[G, P]):
 
     @cached_property
     def instance(self) -> Instance:
+        """As if no depot had a stock."""
         return self.instance_without(())
+
+    @cached_property
+    def stocked(self) -> Instance:
+        return self.stocked_without(()) if self.has_stocks else self.instance
+
+    def stocked_without(self, without: Collection[Depot]) -> Instance:
+        """As `instance_without`, with the depots' stocks. If the first load comes from a stock too, each
+        place to start from is a further depot node, which only the start leads to."""
+        plain, firsts = self.instance_without(without), self._first_stops
+        if not self.has_stocks:
+            return plain
+        cost, start_cost = np.pad(plain.cost, (0, len(firsts)), constant_values=np.inf), plain.start_cost
+        if firsts:
+            cost[-len(firsts) :, : -len(firsts)] = self._from_starts + self._entering(without)
+            start_cost = np.r_[start_cost + np.inf, [np.inf if depot in without else 0 for depot in firsts]]
+        depots = [*(self.work_graph.depots[node] for node in self._depots.tolist()), *firsts]
+        return Instance(
+            plain.capacity,
+            plain.demands,
+            len(depots),
+            cost,
+            start_cost,
+            0.0 if firsts else plain.start_level,
+            np.pad(plain.end_cost, (0, len(firsts)), constant_values=np.inf),
+            stocks=[math.inf if depot.stock is None else depot.stock for depot in self.sources],
+            sources=[self.sources.index(depot) for depot in depots],
+        )
+
+    def with_first_stop(self, order: list[int]) -> list[int]:
+        """An order of `instance` as one of `stocked`."""
+        return [len(self._entries) + self._start_of(order), *order] if self._first_stops else order
 
     def instance_without(self, without: Collection[Depot]) -> Instance:
         """A depot that is left out keeps its nodes but has no way to them, so that no node is renumbered."""
         work_graph, tank = self.work_graph, self._machine.capacity is not None
-        refills = [
-            math.inf if (depot := work_graph.depots[node]) in without else self._refill_cost(depot)
-            for node in self._depots.tolist()
-        ]
-        entering = np.concatenate([np.zeros(2 * len(self.pieces)), refills])
+        entering = self._entering(without)
         starts = self._from_starts[[depot not in without for depot in work_graph.starts.values()]]
         ends = self._to_ends[[depot not in without for depot in work_graph.ends.values()]]
         return Instance(
@@ -114,9 +168,10 @@ class InstanceBuilder(Generic[G, P]):
             if node < arcs
             else Visit(stop := int(self._entries[node]), stop, depot=work_graph.depots[stop])
             for node in order
+            if node < len(self._entries)
         ]
         if work_graph.starts:
-            first = list(work_graph.starts)[self._from_starts[:, order[0]].argmin() if order else 0]
+            first = list(work_graph.starts)[self._start_of(order)]
             # A stop fills the tank. If it starts less than full, the order says whether to stop first.
             depot = work_graph.starts[first] if self._level >= self._capacity else None
             visits.insert(0, Visit(first, first, depot=depot))
@@ -125,6 +180,26 @@ class InstanceBuilder(Generic[G, P]):
             last = int(ends[work_graph.graph.costs(np.array([visits[-1].exit]), ends).argmin()])
             visits.append(Visit(last, last, depot=work_graph.ends[last]))
         return visits
+
+    @property
+    def _first_stops(self) -> list[Depot]:
+        """The depot at each place to start from, if the first load is taken on there."""
+        depots = self.work_graph.starts.values() if self._options.start_level is None else ()
+        return [depot for depot in depots if depot]
+
+    def _start_of(self, order: list[int]) -> int:
+        """Which of the places to start from the order begins at."""
+        if order and order[0] >= len(self._entries):
+            return order[0] - len(self._entries)
+        return int(self._from_starts[:, order[0]].argmin()) if order else 0
+
+    def _entering(self, without: Collection[Depot]) -> Floats:
+        """For each node, what it costs to stop there."""
+        refills = [
+            math.inf if (depot := self.work_graph.depots[node]) in without else self._refill_cost(depot)
+            for node in self._depots.tolist()
+        ]
+        return np.concatenate([np.zeros(2 * len(self.pieces)), refills])
 
     def _one_way_round(self, direction: LapDirection) -> None:
         """Makes both arcs of each piece of headland the same one. A point's passes are laid with the boundary

@@ -137,6 +137,18 @@ class PatternOrder(Generic[G, P]):
         return merged(self._in_turn(labels, [[n // 2] for n in order if n in own]) for order in orders)
 
 
+def with_tracks_pinned(builder: InstanceBuilder[G, P], order: list[int]) -> Instance:
+    """The instance with stocks, in which a track of several pieces can only be driven as in this order. So
+    it is still driven from one end to the other when its refills move."""
+    whole, phases = builder.stocked, range(len(builder.work_graph.phases))
+    cut = {piece for phase in phases for track in lanes_of(builder, phase) if track[1:] for piece in track}
+    barred = np.zeros(len(whole.cost))
+    barred[[node ^ 1 for node in order if node // 2 in cut]] = np.inf
+    costs = whole.cost + barred, whole.start_cost + barred
+    tank = whole.capacity, whole.demands, whole.depots
+    return Instance(*tank, *costs, whole.start_level, whole.end_cost, whole.stocks, whole.sources)
+
+
 def _arcs(pieces: list[int]) -> list[int]:
     return [2 * piece + way for piece in pieces for way in (0, 1)]
 
