@@ -89,6 +89,10 @@ def with_all_columns() -> Iterator[None]:
         _KEEPS_COLUMNS.reset(token)
 
 
+def keeps_all_columns() -> bool:
+    return _KEEPS_COLUMNS.get()
+
+
 def features(
     build: Build,
     properties: Mapping[str, object] | None = None,
@@ -102,7 +106,7 @@ def features(
     """The features of one record of a file. An InputError from `build` becomes their `problem`."""
     name, role, amounts, types, comments = sift(properties or {})
 
-    columns = properties if _KEEPS_COLUMNS.get() else None
+    columns = properties if keeps_all_columns() else None
 
     def feature(shape: BaseGeometry | None, problem: str | None = None) -> Feature:
         about = (role, name, amounts, types, comments, layers, crs)

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ...errors import InputError
 from .attributes import says_type
 from .columns import Columns, Row
-from .features import Feature, Role, features, line, point, polygon
+from .features import Feature, Role, features, keeps_all_columns, line, point, polygon
 from .meaning.words import OBSTACLE, Sense, names_obstacles, read
 from .text import excerpt, one_line
 
@@ -222,8 +222,10 @@ class _PointList:
             yield from features(partial(self._build, point, [row]), properties, crs=self._columns.crs)
 
     def _shape(self, make: Callable[[Points], BaseGeometry], rows: list[Row], *about: str) -> list[Feature]:
-        properties = dict(zip(("role", "type", "name"), about, strict=True))
+        properties: dict[str, object] = dict(zip(("role", "type", "name"), about, strict=True))
         properties |= {key: self._cell(rows[0], key) for key in ("width", "buffer", "rate")}
+        if keeps_all_columns():
+            properties = self._columns.properties(rows[0]) | properties
         return features(partial(self._build, make, rows), properties, crs=self._columns.crs)
 
     def _build(self, make: Callable[[Points], BaseGeometry], rows: list[Row]) -> list[BaseGeometry]:

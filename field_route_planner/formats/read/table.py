@@ -47,7 +47,8 @@ def _features(rows: list[Row], columns: Columns, text: str, layers: tuple[str, .
     if {"implement", "headingdeg"} <= set(columns.headings):
         raise InputError("it holds the waypoints of a route: give the field's file, or the plan file")
     if columns.wkt is not None:
-        return _from_wkt(body, columns)
+        titles = rows[columns.first_row - 1].cells if columns.headings else []
+        return _from_wkt(body, columns, titles)
     body = body[1:] if body and columns.is_units(body[0]) else body
     _refuse_doubtful(body, columns, text)
     return read_points(body, columns, layers)
@@ -96,9 +97,10 @@ def _refuse_doubtful(rows: list[Row], columns: Columns, text: str) -> None:
             )
 
 
-def _from_wkt(rows: list[Row], columns: Columns) -> list[Feature]:
+def _from_wkt(rows: list[Row], columns: Columns, titles: list[str]) -> list[Feature]:
+    """`titles` are the headings as they are spelt, with the signs of a unit such as kg/ha."""
     found: list[Feature] = []
     for row in rows:
-        properties = columns.properties(row)
+        properties = dict(zip(titles, row.cells, strict=False))
         found += wkt.parse(columns.cell(row, columns.wkt), properties) or features(list, properties)
     return found

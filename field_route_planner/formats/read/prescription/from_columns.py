@@ -26,7 +26,8 @@ from .units import AS_THE_MACHINE, RATE_WORDS, RateUnit, parse_unit, units_in_na
 _UNIT_COLUMN = re.compile(rf"({RATE_WORDS})*(units?|uom|einheit|unité|unite|eenheid|enhed|enhet|unidad)")
 _PRODUCT_COLUMN = re.compile(r"(product|produkt|produit|producto)(name|nam|na)?")
 _NO_RATE = re.compile(
-    r"(f|o|g|obj|object|field|zone|feature)?id|no|nr|zone|class|name|description|year|.*date|lat|lon|x|y"
+    r"(f|o|g|obj|object|field|zone|feature)?id|no|nr|zone|class|name|description|year|.*date|x|y"
+    r"|lat(itude)?|lon(gitude)?|easting|northing"
     r"|shape.*|.*(area|acres|hectares|fläche|flaeche|perimeter|yield|yld|ertrag|elevation|total).*|ha|trip"
 )
 _VALUE = re.compile(r"\s*([+\u2212-]?[\d.,' ]*\d(?:[eE][+-]?\d+)?)\s*(\D.*)?")
