@@ -9,13 +9,13 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import field_shape, merged, polygons, repaired, spared_ground, zone_parts
-from ..geometry.treated import implement_line
+from ..geometry.ground import field_shape, merged, polygons, spared_ground
+from ..geometry.treated import implement_line, treated_ground
 from ..geometry.ways import drivable_ground, road_width
 from ..plan import Kind, Plan, Step
 from ..rig.swath import swaths as rig_swaths
 from ..values import Floats
-from . import rig_marks, style, trip_marks, wording
+from . import dose_marks, rig_marks, style, trip_marks, wording
 from .marks import Area, Layer, Line, Mark, Pin, Text, arrowhead, regular
 from .rates import RateScale
 
@@ -111,15 +111,12 @@ def _swaths(
 ) -> list[Mark]:
     """Under the sections that are on: in the trip's colour, or with zones in that of the rate applied."""
     swath = plan.machine.width * viewport.scale
+    if scale:
+        return dose_marks.applied(plan, steps, scale, viewport.shape)
     if plan.is_switched:
-        patches = plan.dosing.patches if scale else plan.dosing.footprint
-        numbers = plan.dosing.steps[patches.moves]
-        if not scale:
-            passes = [merged(patches.shapes[numbers == n]) for n in steps if plan.steps[n].working]
-            return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
-        own = (steps.start <= numbers) & (numbers < steps.stop)
-        groups = scale.grouped(patches.shapes[own], patches.shares[own] * (plan.machine.rate or 0))
-        return [Area(viewport.shape(merged(shapes)), tint) for tint, shapes in groups.items()]
+        shapes, numbers = treated_ground(plan)
+        passes = [merged(shapes[numbers == n]) for n in steps if plan.steps[n].working]
+        return trip_marks.swept([viewport.shape(ground) for ground in passes], swath, colour)
     if not plan.machine.has_body:
         return trip_marks.swaths(work, swath, colour)
     motion = plan.motion
@@ -191,38 +188,9 @@ def _ground(
     given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.kept_off]
     marks += [*(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
     if scale:
-        marks += _zones(plan, viewport, scale)
+        marks += dose_marks.zones(plan, scale, viewport.shape)
     marks += [Area(viewport.shape(zone), style.NO_WORK) for zone in spared_ground(plan.job).geoms]
-    return marks + _water(plan, viewport, view)
-
-
-def _zones(plan: Plan, viewport: Viewport, scale: RateScale) -> list[Mark]:
-    """Paler than the ground that is treated, which lies on top."""
-    field, (shapes, rates) = field_shape(plan.job), zone_parts(plan.job)
-    shapely.prepare(field)
-    outside = ~shapely.covers(field, shapes)
-    shapes = shapes.copy()
-    shapes[outside] = shapely.intersection(shapes[outside], field)
-    pairs = zip([field, *shapes], scale.colours([plan.machine.rate or 0, *rates]), strict=True)
-    return [
-        Area(
-            viewport.shape(shape),
-            colour if colour == style.NO_RATE else style.blend(colour, style.PAPER, 0.6),
-        )
-        for shape, colour in pairs
-        if shape.area
-    ]
-
-
-def _water(plan: Plan, viewport: Viewport, view: BaseGeometry) -> list[Mark]:
-    """A ditch is drawn wide enough to be seen."""
-    strips = [viewport.shape(water.strip) for water in plan.job.water if water.buffer]
-    beds = [viewport.shape(repaired(water.footprint)).buffer(0.8, 2) for water in plan.job.water]
-    return [
-        Area(shapely.make_valid(shape).intersection(view), colour)
-        for shapes, colour in ((strips, style.BUFFER_STRIP), (beds, style.WATER))
-        for shape in shapes
-    ]
+    return marks + dose_marks.water(plan, viewport.shape, view)
 
 
 def _places(plan: Plan, viewport: Viewport) -> list[Mark]:

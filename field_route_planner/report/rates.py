@@ -5,7 +5,6 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
 
 from ..geometry.ground import field_shape, zone_parts
 from ..plan import Plan
@@ -46,13 +45,8 @@ class RateScale:
             return cls(np.r_[0.0, edges][: len(entries)], [(style.NO_RATE, "0"), *entries])
         return cls(edges, entries)
 
-    def colours(self, rates: ArrayLike) -> list[str]:
-        return [self.entries[number][0] for number in self.edges.searchsorted(rates).tolist()]
-
-    def grouped(self, shapes: ArrayLike, rates: ArrayLike) -> dict[str, np.ndarray]:
-        """The shapes by their colours."""
-        numbers, array = self.edges.searchsorted(rates), np.array(shapes, object)
-        return {self.entries[number][0]: array[numbers == number] for number in np.unique(numbers).tolist()}
+    def colour(self, rate: float) -> str:
+        return self.entries[int(self.edges.searchsorted(rate))][0]
 
 
 def _figures(rates: Floats) -> list[str]:

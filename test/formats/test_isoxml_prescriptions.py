@@ -29,7 +29,7 @@ def rate_at(job, x, y):
     ],
 )
 def test_real_maps_have_the_totals_of_another_reader(shared, name, layer, unit, rate, whole, in_field):
-    """The values are from isoxml 0.0.4 on PyPI, with areas on the ellipsoid. sdf_v4 itself states 474.2 kg."""
+    """That is isoxml 0.0.4 from PyPI, with areas on the ellipsoid. sdf_v4 itself states 474.2 kg."""
     path = shared / "data/formats/isoxml" / name
     plain = load_job(path)
     job = with_prescription(plain, path, replace(SPREADER, unit=unit, rate=rate), layer=layer)
@@ -57,7 +57,7 @@ def test_several_products_are_a_question(tmp_path):
 
 
 def test_a_grid_of_codes_with_its_special_zones(tmp_path):
-    """An unknown code and ground beyond the grid get the default. Nothing gets the rate for a lost position."""
+    """An unknown code and ground beyond the grid get the default, and none that for a lost position."""
     zones = zone(1, 8000) + zone(2, 12_000) + zone(3, 0) + zone(4, 9500) + zone(5, 7700)
     cells = grid(tmp_path, [[1, 2, 3, 99]], 1, bounds=(0, 0, 160, 100))
     job = with_prescription(JOB, task_data(tmp_path, zones + cells, 'H="4" I="5" J="3"'), SPREADER)

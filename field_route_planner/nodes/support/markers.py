@@ -56,9 +56,8 @@ def _markers(plan: Plan) -> Iterator[Marker]:
         yield _lines("water", shapely.get_rings([water.footprint for water in job.water]), size / 8, WATER)
     if job.zones:
         scale = RateScale.of(plan)
-        for colour, shapes in scale.grouped(
-            [z.shape for z in job.zones], [z.rate for z in job.zones]
-        ).items():
+        for colour, _ in scale.entries:
+            shapes = np.array([zone.shape for zone in job.zones if scale.colour(zone.rate) == colour], object)
             yield _lines("zones", shapely.get_rings(shapely.get_parts(shapes)), size / 12, colour)
     if footprints := [depot.footprint for depot in job.depots if depot.footprint]:
         yield _lines("depots", shapely.get_rings(footprints), size / 12, YELLOW)

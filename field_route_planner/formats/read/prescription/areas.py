@@ -5,10 +5,11 @@ import shapely
 from shapely import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
+from ....errors import InputError
 from ....geometry.ground import polygons, repaired
 from ....values import Floats, Ints
 from .. import crs
-from .rate_map import Rates, Site, in_classes, require_few_corners
+from .rate_map import MAX_CORNERS, TOO_FINE, Rates, Site, in_classes, require_few_corners
 
 HAIRLINE_M = 0.04  # a gap or an overlap as narrow as this comes from rounded coordinates
 
@@ -46,6 +47,10 @@ class Areas:
 
 def merged_by_rate(shapes: np.ndarray, values: Floats, site: Site, notes: list[str]) -> Rates:
     """Of two polygons on the same ground, the later counts."""
+    if len(shapes) > MAX_CORNERS:  # merging that many would take minutes
+        raise InputError(
+            f"it has {len(shapes):,} polygons on this field, over the limit of {MAX_CORNERS:,}: {TOO_FINE}"
+        )
     shapes, values = _clipped(shapes, site.surroundings), in_classes(values, notes)
     rates = _by_rate(shapes, values)
     require_few_corners(len(np.unique(shapely.get_coordinates(list(rates.values())) @ [1, 1j])))

@@ -49,7 +49,7 @@ def read_maps(path: Path, given_crs: str | None, notes: list[str]) -> tuple[list
     if not maps:
         if problem := next((f.problem for f in found if f.problem), None):
             raise InputError(problem)
-        columns = some_of(dict.fromkeys(key for f in areas[:_SAMPLE_ROWS] for key in f.columns or ()))
+        columns = some_of(sorted({key for f in areas[:_SAMPLE_ROWS] for key in f.columns or ()}))
         raise InputError(
             f"it holds no ISOXML map, and no polygons with a column of numbers (columns: {columns or 'none'})"
             ": export the prescription as polygons with their rates"
