@@ -15,7 +15,7 @@ from ..formats.atomic import write_atomically
 from ..formats.read.assemble import NEARBY_M, NO_PATTERN, NO_WATER
 from ..formats.read.farm import Farm, ListedField
 from ..formats.read.machine_file import build_machine, what_it_lacks
-from ..formats.read.names import HOLDS_A_PRESCRIPTION
+from ..formats.read.names import HOLDS_A_PRESCRIPTION, MISSES_THE_FIELD
 from ..formats.stocks import EVERY_DEPOT, read_stocks, require_depots, with_stocks
 from ..formats.summary_text import warn
 from ..formats.write import ENDINGS, check_output
@@ -175,7 +175,10 @@ def _tasks(
         except InputError as error:
             row.outcome = FieldResult(FieldStatus.REFUSED, str(error))
     if not tasks:
-        raise InputError(next(iter(rows.values())).result.reason)
+        # A question about a prescription says more than that it misses some other field.
+        raise InputError(
+            min((row.result.reason for row in rows.values()), key=lambda why: MISSES_THE_FIELD in why)
+        )
     if unused:
         raise InputError(
             f"--depot {min(unused)!r} is not a position within {NEARBY_M:.0f} m of any field, nor a depot "

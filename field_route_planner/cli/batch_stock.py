@@ -46,9 +46,9 @@ class SharedStocks:
         return replace(task, job=replace(task.job, depots=depots, warnings=task.job.warnings + notes))
 
     def spend(self, task: BatchTask, outcome: FieldResult | None) -> None:
-        drawn = outcome.figures.get("drawn", {}) if outcome else {}
+        left = outcome.figures.get("stocks_left", {}) if outcome else {}
         for name, number in self._numbers[task.outputs].items():
-            self._left[number] = max(0.0, self._left[number] - drawn.get(name, 0.0))
+            self._left[number] = left.get(name, self._left[number])
 
     def as_text(self) -> str:
         return ", ".join(

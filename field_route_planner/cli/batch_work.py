@@ -18,7 +18,7 @@ from ..formats.atomic import write_atomically
 from ..formats.stocks import with_stocks
 from ..formats.write import ENDINGS, save_plan
 from ..identity import stable_text
-from ..plan import Plan
+from ..plan import stocks_after
 from ..task import Task
 
 RECORDS_FOLDER = ".batch"
@@ -103,7 +103,7 @@ def _plan(task: BatchTask) -> FieldResult:
     plan = plan_route(job, task.machine, task.options)
     summary = summarise(plan)
     notes = save_plan(plan, *task.outputs)
-    figures = {
+    figures: dict[str, Any] = {
         "coverage": round(summary.coverage, 4),
         "trips": sum(trip.working_distance > 0 for trip in summary.trips),
         "volume": float(f"{summary.volume:.6g}"),
@@ -114,19 +114,10 @@ def _plan(task: BatchTask) -> FieldResult:
         "depots": " ".join(whereabouts(depot, job) for depot in job.depots),
     }
     if any(depot.stock is not None for depot in job.depots):
-        figures["drawn"] = _drawn(plan)
+        figures["stocks_left"] = stocks_after(plan, len(plan.steps))
     return FieldResult(
         FieldStatus.PLANNED, "", figures, tuple(dict.fromkeys([*job.warnings, *plan.warnings, *notes]))
     )
-
-
-def _drawn(plan: Plan) -> dict[str, float]:
-    """What the machine takes from each depot."""
-    drawn = dict.fromkeys((depot.name for depot in plan.job.depots), 0.0)
-    for step in plan.steps:
-        if step.depot in drawn:
-            drawn[step.depot] += step.volume or 0.0
-    return drawn
 
 
 def recall(task: BatchTask) -> FieldResult | None:

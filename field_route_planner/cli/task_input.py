@@ -98,6 +98,8 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     if auto:
         job = with_best_depot(job, machine, options_for(None, settings))
         job = with_depot_radius(job, flags["depot_radius"])
+    if stocks and machine.capacity is None:
+        job = replace(job, warnings=(*job.warnings, "--stock was not used, as the machine has no tank"))
     job = with_stocks(job, stocks)
     job = replace(job, warnings=(*job.warnings, *what_it_lacks(settings)))
     return Task(job, machine, options_for(job, settings))

@@ -36,14 +36,13 @@ from .support.convert import plan_from_msg, plan_to_msg, same_job, withdrawn_pla
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
 from .support.markers import cleared, plan_to_markers
 from .support.parameters import Parameters
-from .support.planner_inputs import DEFAULT_FRAME, Incomplete, Inputs, datum_of
+from .support.planner_inputs import DEFAULT_FRAME, MAP_PARAMETERS, Incomplete, Inputs, datum_of
 from .support.qos import LATCHED, subscribe_any
 from .support.route_path import plan_to_path
 from .support.run import run
 
 SETTINGS = settings_of(Machine, Options, PlannerNodeSettings)
 FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line", "water_buffer")
-MAP_PARAMETERS = ("prescription", "prescription_layer", "prescription_unit", "crs")
 
 
 @dataclass(frozen=True)
@@ -110,9 +109,9 @@ class PlannerNode(Node):
         def read_file() -> None:
             if self._settings.changed & set(FILE_PARAMETERS):
                 self._inputs.set_file(*map(self._settings.get, FILE_PARAMETERS))
-            if self._settings.changed & set(MAP_PARAMETERS):
-                self._inputs.set_prescription(*map(self._settings.get, MAP_PARAMETERS))
 
+        if self._settings.changed & set(MAP_PARAMETERS):
+            self._inputs.forget_prescription()
         self._take(read_file)
 
     def _take(self, store: Callable[..., None], *message: object) -> None:

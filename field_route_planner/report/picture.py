@@ -67,9 +67,12 @@ def _key(plan: Plan) -> tuple[list[Mark], int]:
         pitch = min(76, (_RIGHT_PX - _LEFT_PX - 84) / len(rates))
         marks.append(Text((_LEFT_PX, top + 10), title, 15, bold=True))
         for number, (colour, label) in enumerate(rates):
-            x = _LEFT_PX + 84 + (number + 0.5) * pitch
+            middle = _LEFT_PX + 84 + (number + 0.5) * pitch
             size = 13 if len(label) < 10 else 10
-            marks += [*swatch(colour, x - 17, top), Text((x, top + 32), label, size, anchor="middle")]
+            marks += [
+                *swatch(colour, middle - 17, top),
+                Text((middle, top + 32), label, size, anchor="middle"),
+            ]
     return marks, top
 
 

@@ -139,6 +139,17 @@ def test_a_column_or_a_product_is_picked_by_name(tmp_path):
     assert hectares(with_prescription(JOB, path, SPREADER, layer="lime")) == {200: 2}
 
 
+def test_layers_are_one_map_unless_they_lie_on_each_other(tmp_path):
+    """And a polygon that names no product belongs to each."""
+    geojson(tmp_path / "low.geojson", (WEST, {"kg_ha": 0}))
+    geojson(tmp_path / "high.geojson", (EAST, {"kg_ha": 120, "product": "Urea"}))
+    assert hectares(with_prescription(JOB, tmp_path, SPREADER)) == {0: 0.5, 120: 1.5}
+    geojson(tmp_path / "last year.geojson", (FIELD, {"kg_ha": 70}))
+    with pytest.raises(InputError, match="3 maps of this field"):
+        with_prescription(JOB, tmp_path, SPREADER)
+    assert hectares(with_prescription(JOB, tmp_path, SPREADER, layer="last year")) == {70: 2}
+
+
 def test_what_the_map_leaves_out_is_a_warning_and_text_an_error(tmp_path):
     """An empty cell says nothing, while a word may have meant a rate."""
     job = with_prescription(JOB, halves(tmp_path, {"kg_ha": 500}, {"kg_ha": None}), SPREADER)

@@ -55,6 +55,7 @@ class LocalFrame:
     def nearby_part(self, feature: Feature, metres: float) -> BaseGeometry:
         """Of a shape that may run on for too far to be projected, as a river does. It may be empty."""
         assert self.datum is not None
+        assert feature.shape is not None
         system = crs.choose(feature.crs, self._given, shapely.get_coordinates(feature.shape))
         whole = shapely.make_valid(shapely.transform(feature.shape, lambda xy: crs.to_lonlat(xy, system)))
         box = shapely.transform(self.field.envelope.buffer(metres, join_style="mitre"), self.datum.to_lonlat)

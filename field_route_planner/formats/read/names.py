@@ -10,6 +10,7 @@ MOST_NAMED = 8  # in one message
 HOLDS_A_PRESCRIPTION = (
     "the task data holds a prescription, which is used only if you give it as --prescription"
 )
+MISSES_THE_FIELD = "it misses the field, or gives it nothing"
 
 
 def unique_names(names: Iterable[str], kind: str) -> list[str]:

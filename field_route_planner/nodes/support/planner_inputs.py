@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ...formats.read.prescription import Prescription
 
 DEFAULT_FRAME = "map"
+MAP_PARAMETERS = ("prescription", "prescription_layer", "prescription_unit", "crs")
 FLOAT32_LIMIT_M = 2**17  # beyond it, float32 values are over a centimetre apart
 MOST_SPAN_IN_DEGREES = 0.5  # a field in degrees is smaller than this, and one in metres is larger
 
@@ -60,7 +61,7 @@ class Inputs:
         self._job: Job | InputError | None = None
         self._frame = ""
         self._depots: PoseArray | None = None
-        self._prescription: Prescription | InputError | None = None
+        self._prescription: Prescription | None = None
 
     def set_file(
         self,
@@ -75,18 +76,9 @@ class Inputs:
         elif self._source == FieldSource.FILE:
             self._source, self._job = FieldSource.NONE, None
 
-    def set_prescription(
-        self, path: str | None, layer: str | None, unit: str | None, crs: str | None
-    ) -> None:
-        """It is read now, and laid on whichever field is there."""
+    def forget_prescription(self) -> None:
+        """The next task reads it afresh."""
         self._prescription = None
-        if path:
-            from ...formats.read.prescription import Prescription
-
-            try:
-                self._prescription = Prescription(Path(path).expanduser(), layer, unit, crs)
-            except InputError as error:
-                self._prescription = InputError(_without_flags(str(error)))
 
     def set_boundary(self, message: PolygonStamped) -> None:
         self._set(FieldSource.BOUNDARY_TOPIC, message.header.frame_id, lambda: _boundary_job(message))
@@ -101,8 +93,6 @@ class Inputs:
         """The task and its frame, given the parameters' `values`. Raises Incomplete or InputError."""
         if isinstance(self._job, InputError):
             raise self._job.with_traceback(None)
-        if isinstance(self._prescription, InputError):
-            raise self._prescription.with_traceback(None)
         datum = datum_of(values["datum"])
         unset = [f"the parameter {name}" for name in missing_from(Machine, values)]
         machine = None if unset else Machine(**given(Machine, values))
@@ -112,15 +102,8 @@ class Inputs:
         frame = self._agreed_frame(values["frame_id"])
         job = self._with_depots(self._with_datum(self._job, datum), machine)
         job = with_depot_radius(job, values["depot_radius"])
-        if values["water_buffer"] and self._source != FieldSource.FILE:
-            unused = "the parameter water_buffer was not used, as only a job_file can hold water"
-            job = dataclasses.replace(job, warnings=(*job.warnings, unused))
         try:
-            stocks = read_stocks(filter(None, [values["stock"]]))
-            require_depots(stocks, (depot.name for depot in job.depots))
-            job = with_stocks(job, stocks)
-            if self._prescription:
-                job = _reworded(self._prescription.laid_on(job, machine))
+            job = self._with_doses(job, machine, values)
         except InputError as error:
             raise InputError(_without_flags(str(error))) from error
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
@@ -162,6 +145,22 @@ class Inputs:
             f"field has the datum {job.datum.latitude}, {job.datum.longitude}, which is not the parameter "
             "datum: make them equal, or give only one"
         )
+
+    def _with_doses(self, job: Job, machine: Machine, values: dict[str, Any]) -> Job:
+        if values["water_buffer"] and self._source != FieldSource.FILE:
+            unused = "the parameter water_buffer was not used, as only a job_file can hold water"
+            job = dataclasses.replace(job, warnings=(*job.warnings, unused))
+        stocks = read_stocks(filter(None, [values["stock"]]))
+        require_depots(stocks, (depot.name for depot in job.depots))
+        job = with_stocks(job, stocks)
+        if not values["prescription"]:
+            return job
+        if self._prescription is None:
+            from ...formats.read.prescription import Prescription
+
+            path, *choices = (values[name] for name in MAP_PARAMETERS)
+            self._prescription = Prescription(Path(path).expanduser(), *choices)
+        return _reworded(self._prescription.laid_on(job, machine))
 
     def _with_depots(self, job: Job, machine: Machine) -> Job:
         if self._depots is not None:

@@ -17,7 +17,7 @@ from ..attributes import plain_key
 from ..farm import given_system
 from ..files import naming
 from ..memory import within_memory
-from ..names import HOLDS_A_PRESCRIPTION
+from ..names import HOLDS_A_PRESCRIPTION, MISSES_THE_FIELD
 from ..text import excerpt, one_line
 from . import from_columns, from_isoxml
 from .rate_map import RateMap, Site
@@ -65,7 +65,8 @@ class Prescription:
     def _zones(self, job: Job, machine: Machine, notes: list[str]) -> list[Zone]:
         site = Site(job)
         chosen = self._choose(site)
-        rates = dict(sorted(chosen.rates(site, notes).items()))
+        found = chosen.rates(site, notes)
+        rates = {rate: found[rate] for rate in sorted(found) if site.field.intersects(found[rate])}
         ground = wanted_ground(replace(job, depots=(), zones=()))
         areas = {rate: _area_on(shape, ground) for rate, shape in rates.items()}
         if not (dosed := sum(area for rate, area in areas.items() if rate)):
@@ -97,8 +98,7 @@ class Prescription:
             )
         if not here:
             raise InputError(
-                "it misses the field, or gives it nothing: check that it is this field's map, and its "
-                "coordinate system"
+                f"{MISSES_THE_FIELD}: check that it is this field's map, and its coordinate system"
             )
         return here[0]
 

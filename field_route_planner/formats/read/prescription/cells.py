@@ -53,7 +53,7 @@ class Grid:
         shapes = shapely.multipolygons(
             shapely.transform(faces, window.to_metres)[order], indices=owners[order]
         )
-        return dict(zip(levels.tolist(), shapes, strict=True))
+        return dict(zip(levels.tolist(), np.asarray(shapes), strict=True))
 
 
 class _Window:
@@ -112,7 +112,7 @@ def _faces(labels: Ints, longest: int) -> tuple[np.ndarray, Ints]:
         return np.stack([found[starts], found[starts + 1]], axis=1).astype(float)
 
     lines = np.concatenate([edges(corners, east)[..., ::-1], edges(corners.T, north.T)])
-    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(lines)))
+    faces = shapely.get_parts(shapely.polygonize(np.asarray(shapely.linestrings(lines))))
     columns, rows = shapely.get_coordinates(shapely.point_on_surface(faces)).astype(int).T
     owners = labels[rows, columns]
     return faces[owners >= 0], owners[owners >= 0]

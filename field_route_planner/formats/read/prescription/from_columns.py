@@ -42,10 +42,12 @@ def read_maps(path: Path, given_crs: str | None, notes: list[str]) -> tuple[list
         feature.shape = enclosed(feature.shape) or feature.shape
     areas = [f for f in found if f.columns and (f.is_area or f.shape is None)]
     areas = [f for f in areas if f.role == Role.ZONE] or areas
-    groups = defaultdict(list)
-    for feature in areas:
-        groups[feature.layers, _text_in(feature, _PRODUCT_COLUMN)].append(feature)
-    maps = [made for key, rows in groups.items() for made in _maps(*key, rows, given_crs)]
+    products = [_text_in(feature, _PRODUCT_COLUMN) for feature in areas]
+    maps: list[ColumnMap] = []
+    for product in dict.fromkeys(filter(None, products)) or {"": None}:
+        # Ground that gets nothing often names no product.
+        rows = [row for row, own in zip(areas, products, strict=True) if own in (product, "")]
+        maps += _maps(product, rows, given_crs)
     if not maps:
         if problem := next((f.problem for f in found if f.problem), None):
             raise InputError(problem)
@@ -57,9 +59,7 @@ def read_maps(path: Path, given_crs: str | None, notes: list[str]) -> tuple[list
     return maps, sources
 
 
-def _maps(
-    layers: tuple[str, ...], product: str, rows: list[Feature], given_crs: str | None
-) -> Iterator["ColumnMap"]:
+def _maps(product: str, rows: list[Feature], given_crs: str | None) -> Iterator["ColumnMap"]:
     shared: dict[tuple[int, ...], Areas] = {}
     for column in dict.fromkeys(key for row in rows for key in row.columns or ()):
         filled = (row for row in rows if _cell(row, column) is not None)
@@ -70,10 +70,24 @@ def _maps(
             continue
         is_other = bool(_NO_RATE.fullmatch(plain_key(column))) and not any(unit for _, unit in sample)
         rank = 0 if is_other else 2 if is_named or has_unit else 1
-        words = [one_line(word) for word in (column, product, *layers[:1]) if word]
-        own = "/".join(one_line(word) for word in (*reversed(layers), product, column) if word)
-        kept = [row for row in rows if _cell(row, column) is not None]
-        yield ColumnMap((*words, own), _units(column, kept), column, kept, given_crs, shared, rank=rank)
+        for layers, kept in _by_layer(
+            [row for row in rows if _cell(row, column) is not None], column
+        ).items():
+            words = [one_line(word) for word in (column, product, *layers[:1]) if word]
+            own = "/".join(one_line(word) for word in (*reversed(layers), product, column) if word)
+            yield ColumnMap((*words, own), _units(column, kept), column, kept, given_crs, shared, rank=rank)
+
+
+def _by_layer(rows: list[Feature], column: str) -> dict[tuple[str, ...], list[Feature]]:
+    """Layers that lie side by side make one map, as where each class of rates has a folder of its own."""
+    layers = defaultdict(list)
+    for row in rows:
+        layers[row.layers].append(row)
+    if len(layers) == 1 or len({(own[0].crs, _unit_of_row(own[0], column)) for own in layers.values()}) > 1:
+        return layers
+    shapes = np.array([row.shape for row in rows], object)
+    pairs = shapely.STRtree(shapely.point_on_surface(shapes)).query(shapes, predicate="contains")
+    return layers if any(rows[a].layers != rows[b].layers for a, b in pairs.T.tolist()) else {(): rows}
 
 
 def _cell(row: Feature, column: str) -> object:
