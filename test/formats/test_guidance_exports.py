@@ -1,17 +1,19 @@
 """KML, CSV, ISOXML and AgOpenGPS, read back by other people's readers where there is one."""
 
-import csv
+import shutil
+import subprocess
 import zipfile
 from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
-import other_programs
 import pytest
 import shapely
+from read_back import SCHEMA, read_table, read_with_gdal, recorded_path
 from sample_plans import (
     AWKWARD_NAMES,
-    ROOT,
+    DATUM,
+    Pen,
     case_study,
     in_metres,
     lines_of,
@@ -24,22 +26,11 @@ from field_route_planner.errors import InputError
 from field_route_planner.formats.read import load_job
 from field_route_planner.formats.write import save_plan
 from field_route_planner.geometry.ground import field_shape
-from field_route_planner.plan import Kind
+from field_route_planner.geometry.treated import implement_line
+from field_route_planner.options import Options
+from field_route_planner.plan import Kind, Plan
 
-SCHEMA = ROOT.parent / "shared" / "data" / "isoxml_xsd" / "ISO11783_TaskFile_V4-3.xsd"
 AS_ONE_LINE = [*AWKWARD_NAMES[:3], 'Øster "mark", <b>&amp; $name ]]>']
-
-
-def read_with_gdal(path):
-    layers = other_programs.read_with_gdal(path)
-    return {
-        name: [(about["Name"], shape) for shape, about in records] for name, (_, records) in layers.items()
-    }
-
-
-def read_table(path):
-    with open(path, newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("make", [case_study, lambda: two_trips(reverse=True)])
@@ -148,22 +139,6 @@ def test_the_field_can_be_read_back(tmp_path, name):
     assert field.hausdorff_distance(field_shape(plan.job)) < 0.02
 
 
-def recorded_path(folder, name, datum):
-    """Positions in our metres by AgOpenGPS's own way back to degrees, and the other three columns."""
-    latitude, longitude = map(float, (folder / "Field.txt").read_text().splitlines()[8].split(","))
-    header, count, *lines = (folder / name).read_text().splitlines()
-    assert (header, int(count)) == ("$RecPath", len(lines))
-    east, north, heading, speed = np.array([line.split(",")[:4] for line in lines], float).T
-    p = np.radians(latitude)
-    lat = latitude + north / (
-        111132.92 - 559.82 * np.cos(2 * p) + 1.175 * np.cos(4 * p) - 0.0023 * np.cos(6 * p)
-    )
-    p = np.radians(lat)
-    lon = longitude + east / (111412.84 * np.cos(p) - 93.5 * np.cos(3 * p) + 0.118 * np.cos(5 * p))
-    on = np.array([{"True": True, "False": False}[line.split(",")[4]] for line in lines])
-    return in_metres(np.c_[lon, lat], datum), heading, speed, on
-
-
 def test_agopengps_has_a_recorded_path_for_each_trip(tmp_path):
     """Each follows its trip to 2 cm in steps of a metre at most, and ends with the implement off."""
     notes = save_plan(plan := case_study(), folder := tmp_path / "field.aog")
@@ -205,3 +180,55 @@ def test_agopengps_refuses_reversing(tmp_path):
     with pytest.raises(InputError, match=r"reversing.*without --reverse"):
         save_plan(two_trips(reverse=True), tmp_path / "p.kml", tmp_path / "field.aog")
     assert not list(tmp_path.iterdir())
+
+
+def test_agopengps_is_started_where_its_join_makes_no_circle(tmp_path):
+    """From 1.5 m past the first point it would loop, and by default it goes back there after a pause."""
+    notes = " ".join(save_plan(two_trips(), tmp_path / "field.aog"))
+    assert "first point or up to 2 m before it, never past it" in notes
+    assert "Last Stopped Position" in notes
+
+
+def test_agopengps_switches_for_a_trailing_implement_only_if_the_plan_knows_of_it(tmp_path):
+    """A rig is switched on with its axle 3.5 m past the work's start. For a point, the user is warned."""
+    assert "--implement-behind" in " ".join(save_plan(plan := two_trips(), tmp_path / "point.aog"))
+    steps = Pen(15, 15).go(10).go(30, "work").go(10).steps
+    plan = Plan(plan.job, replace(plan.machine, implement_behind=3.5), Options(), tuple(steps))
+    assert "--implement-behind" not in " ".join(save_plan(plan, tmp_path / "rig.aog"))
+    xy, _, _, on = recorded_path(tmp_path / "rig.aog", "RecPath.txt", DATUM)
+    assert xy[on.argmax()] - implement_line(plan, 1)[0] == pytest.approx([3.5, 0], abs=0.02)
+
+
+def test_no_outer_ring_of_the_isoxml_covers_an_obstacle(tmp_path):
+    """isoxml-js takes each polygon with an outer ring for field. AgOpenGPS needs one for each obstacle."""
+    save_plan(plan := two_trips(), tmp_path / "TASKDATA.XML")
+    polygons = ElementTree.parse(tmp_path / "TASKDATA.XML").findall("PFD/PLN")
+    assert [(p.get("A"), [ring.get("A") for ring in p]) for p in polygons] == [
+        ("1", ["1", "2", "2"]), ("6", ["2"]), ("6", ["2"]),
+    ]  # fmt: skip
+    rings = [[(float(point.get("D")), float(point.get("C"))) for point in p[0]] for p in polygons[1:]]
+    assert sorted(round(shapely.Polygon(in_metres(r, plan.job.datum)).area) for r in rings) == [100, 150]
+
+
+def test_isoxml_says_what_agopengps_would_make_of_it(tmp_path):
+    """Only where the field has several parts or a line is curved."""
+    plan = round_a_pond("work")
+    parts = shapely.MultiPolygon([plan.job.field, shapely.box(100, 0, 120, 20)])
+    notes = save_plan(replace(plan, job=replace(plan.job, field=parts)), tmp_path / "TASKDATA.XML")
+    assert "only the largest part of the field and extends each curve by 100 m" in notes[-1]
+    assert "AgOpenGPS" not in " ".join(save_plan(two_trips(), tmp_path / "TASKDATA.XML"))
+
+
+def test_isoxml_js_reads_the_field_with_its_holes(tmp_path):
+    """The reader itself, from npm."""
+    if not shutil.which("node") or subprocess.run(["node", "-e", "require.resolve('isoxml')"]).returncode:
+        pytest.skip("isoxml-js is absent: npm install isoxml, and name its folder in NODE_PATH")
+    save_plan(plan := two_trips(), path := tmp_path / "TASKDATA.XML")
+    script = """
+        const reader = new (require('isoxml').ISOXMLManager)();
+        reader.parseISOXMLFile(require('fs').readFileSync(process.argv[1], 'utf8'), 'application/xml')
+            .then(() => console.log(JSON.stringify(reader.rootElement.attributes.Partfield[0].toGeoJSON())));
+    """
+    read = subprocess.run(["node", "-e", script, path], capture_output=True, text=True, check=True).stdout
+    field = shapely.transform(shapely.from_geojson(read), lambda lonlat: in_metres(lonlat, DATUM))
+    assert field.area == pytest.approx(field_shape(plan.job).area, rel=1e-4)

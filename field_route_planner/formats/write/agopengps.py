@@ -4,6 +4,7 @@ import math
 import re
 import time
 from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -13,15 +14,16 @@ from shapely.geometry.polygon import orient
 
 from ...datum import Datum
 from ...errors import InputError
-from ...geometry.ground import field_shape
+from ...geometry.ground import field_shape, idle_ground
 from ...geometry.treated import implement_line
-from ...plan import Kind, Plan
+from ...plan import Plan
 from ...report.wording import plain
 from ...speeds import schedule_of
 from ...values import Floats
 from ..agopengps_plane import to_plane
 from .export import SHORTEST_DRIVE_M, Export, Output
 from .fence import ground_in_use
+from .one_switch import about_loads, is_on, whole_boom
 
 # Playback takes the implement's state from the nearest point, and needs five points or more.
 _PATH_SPACING_M, _FEWEST_POINTS = 1.0, 5
@@ -42,10 +44,20 @@ def render(export: Export) -> Output:
             f"cannot write {folder}: the implement must be folded on the way, which a recorded path of "
             "AgOpenGPS cannot say; export guidance lines (ISOXML) instead"
         )
+    boom = whole_boom(plan)
     notes = [
-        "AgOpenGPS joins a path by a curve of its own, and only steers: "
-        "start on the path, and set the speed yourself"
+        "AgOpenGPS only steers, and joins a path by a curve of its own that can be a full circle out of the "
+        "field: set the speed yourself, start on a trip's first point or up to 2 m before it, never past it, "
+        "and after a pause choose the resume style Last Stopped Position",
+        *boom.notes,
+        *filter(None, [boom.shortfall]),
+        *about_loads(plan),
     ]
+    if not plan.machine.has_body:
+        notes.append(
+            "AgOpenGPS switches by where the rear axle is, and the plan has the implement there: one that "
+            "trails it is switched that much too soon, so plan with its --implement-behind"
+        )
     field = field_shape(plan.job)
     outline = field.geoms[0]
     if len(field.geoms) > 1:
@@ -56,9 +68,9 @@ def render(export: Export) -> Output:
 
     trips = len(plan.trips)
     paths = {
-        f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(trip, plan, datum)
-        for number, trip in enumerate(plan.trips, 1)
-        if plan.distances[trip.stop] - plan.distances[trip.start] >= SHORTEST_DRIVE_M
+        f"Trip {number:0{len(str(trips))}} of {trips}.rec": _recorded_path(trip, boom.plan, datum)
+        for number, trip in enumerate(boom.plan.trips, 1)
+        if boom.plan.distances[trip.stop] - boom.plan.distances[trip.start] >= SHORTEST_DRIVE_M
     }
     files: dict[Path, bytes | str] = {
         folder / "Field.txt": _field(datum),
@@ -118,9 +130,12 @@ def _recorded_path(trip: range, plan: Plan, datum: Datum) -> str:
                 count = math.ceil(length / spacing)
                 points += list(np.linspace(points[-1], end, count + 1)[1:])
                 stations += list(np.linspace(stations[-1], station, count + 1)[1:])
-                working += [step.kind == Kind.WORK] * count
+                working += [is_on(step)] * count
     middles = np.diff(stations) / 2 + stations[:-1]
     speeds = (_KM_H_PER_M_S * schedule_of(plan).speeds_at(middles)).tolist()
+    if not idle_ground(plan.job).is_empty:
+        # A point is the nearest from halfway before it, which may still be ground that gets nothing.
+        working = [here and before for before, here in pairwise([working[0], *working])]
     # Playback ignores the state of the last point, so the one before it must switch the implement off.
     states = zip([*speeds, speeds[-1]], [*working[:-1], False, False], strict=True)
     rows = _rows(_plane(points, datum))

@@ -15,11 +15,13 @@ from ...report.wording import count
 from .export import Export, Output
 from .fence import Fence, fence_around
 from .mission import Item, MavCommand, Part, mission_parts
-from .thinning import Thinner
+from .one_switch import about_loads, require_enough, whole_boom
+from .rover import about_dose, about_pauses, about_storage, parameter_file
+from .segments import segments_of
+from .thinning import CORNER_M, Thinner, turns_on_the_spot
 
 _GLOBAL, _NO_POSITION, _ABOVE_HOME = 0, 2, 3  # MAV_FRAME
 _ARDUPILOT, _ROVER = 3, 10  # MAV_AUTOPILOT, MAV_TYPE
-_FENCE_MARGIN_M = 2.0  # what Rover keeps from a fence by default
 _SLOWEST_M_S = 0.05  # Rover ignores a lower speed
 
 
@@ -29,8 +31,11 @@ def render(export: Export) -> Output:
         raise InputError(
             f"cannot write {path}: ArduPilot ignores speeds below {_SLOWEST_M_S} m/s; plan with higher ones"
         )
+    boom = whole_boom(plan)
+    require_enough(boom, path)
     thinner = Thinner(plan, export.mission.tolerance)
-    parts = mission_parts(plan, export.mission, thinner)
+    segments = segments_of(boom.plan, thinner)
+    parts = mission_parts(boom.plan, segments, export.mission)
     waypoints = (item.at for part in parts for item in part.items if item.at)
     route = shapely.LineString([at for at, _ in groupby(waypoints)])  # older GEOS warns of repeated points
     fence = fence_around(plan, route, export.mission.max_fence_points)
@@ -49,7 +54,19 @@ def render(export: Export) -> Output:
         beside = path.with_name(f"{path.stem}_fence.txt")
         files[beside] = _item_list(_fence_items(fence), datum)
         notes.append(f"this format holds no fence: load {beside.name} as the fence")
-    notes += _about_fence(fence, export.mission.max_fence_points)
+    # Not NAME.param, which may be the owner's copy of all the autopilot's parameters.
+    setup = path.with_name(f"{path.stem}_setup.param")
+    files[setup] = parameter_file(machine, export.mission)
+    notes += [
+        f"load {setup.name} into the autopilot: by its defaults it brakes for the fence and backs away from "
+        f"it, and the route comes within {math.floor(fence.clearance * 100) / 100:g} m of that",
+        *_about_fence(fence, export.mission.max_fence_points),
+        *about_storage(parts, fence),
+        *about_pauses(segments),
+        *about_dose(segments, machine, export.mission),
+        *boom.notes,
+        *about_loads(plan),
+    ]
     pattern = re.compile(rf"{re.escape(path.stem)}_\d+of\d+{re.escape(path.suffix)}")
     return Output(files, notes, supersedes=(path.parent, pattern))
 
@@ -140,6 +157,8 @@ def _ground_control_plan(part: Part, fence: Fence, datum: Datum, speed: float) -
 
 def _about_mission(export: Export, parts: list[Part], tolerance: float) -> str:
     items = [item for part in parts for item in part.items]
+    if turns_on_the_spot(export.plan.machine):
+        tolerance = max(tolerance, CORNER_M)
     note = (
         f"{count(len(items), 'item')} within {tolerance:.2g} m of the plan; "
         f"the implement is switched by {export.mission.implement}"
@@ -172,11 +191,6 @@ def _about_parts(names: list[Path], parts: list[Part]) -> list[str]:
 def _about_fence(fence: Fence, most: int) -> list[str]:
     corners = sum(map(len, fence.rings))
     notes = []
-    if fence.clearance < _FENCE_MARGIN_M + 0.5:
-        notes.append(
-            f"the route comes within {math.floor(fence.clearance * 100) / 100:g} m of the fence: "
-            "set FENCE_MARGIN and AVOID_MARGIN well below that"
-        )
     if fence.overhang > 0.05:
         notes.append(
             f"to fit {corners} corners, the fence lies up to {fence.overhang:.2f} m beyond the edge; "

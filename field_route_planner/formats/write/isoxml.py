@@ -8,26 +8,32 @@ import shapely
 
 from ... import __version__
 from ...datum import Datum
-from ...geometry.ground import field_shape, spared_ground
+from ...geometry.ground import field_shape, polygons, repaired, spared_ground
 from ...geometry.treated import implement_line
+from ...job import Job
 from ...plan import Kind, Plan
 from ...report.wording import plain
 from ...values import Floats
 from .export import Export, Output
+from .isoxml_shapes import BOUNDARY, BUFFER_ZONE, OBSTACLE, WATER, add_hole, add_point, add_polygon
+from .one_switch import about_loads
+from .prescription import add_prescription
 from .xml_tree import add, to_bytes
 
 _MAX_NAME_CHARACTERS = 32
+_SPECK_M2 = 1e-3
 # The standard's code lists, by the element that they belong to.
-_BOUNDARY, _OBSTACLE, _BUFFER_ZONE = 1, 6, 11  # PLN
-_OUTER, _INNER, _GUIDANCE = 1, 2, 5  # LSG
-_OTHER, _ACCESS, _STORAGE, _A, _B, _GUIDANCE_POINT = 2, 3, 4, 6, 7, 9  # PNT
+_GUIDANCE = 5  # LSG
+_ACCESS, _STORAGE, _A, _B, _GUIDANCE_POINT = 3, 4, 6, 7, 9  # PNT
 _AB, _CURVE, _NONE, _DESKTOP = 1, 3, 4, 16  # GPN
 _PLANNED = 1  # TSK
 
 
 def render(export: Export) -> Output:
     plan, path = export.plan, export.path
-    content = to_bytes(_task_data(plan, export.datum))
+    root = _task_data(plan, export.datum)
+    about_rates = add_prescription(root[-1], plan, export.datum)
+    content = to_bytes(root)
     left_out = ["turns and travel"]
     left_out += ["refill stops"] * any(step.kind == Kind.STOP for step in plan.steps)
     left_out += ["reversing"] * any(step.reverse for step in plan.steps)
@@ -39,6 +45,12 @@ def render(export: Export) -> Output:
     ]
     if plan.machine.has_body:
         notes.append("the lines are those of the implement's middle: have the terminal guide the implement")
+    if plan.machine.sections > 1 and plan.is_switched:
+        notes.append(
+            "guidance lines switch nothing, and the plan counts on sections that shut over treated and "
+            "no_work ground: use the terminal's section control, or plan again with --sections 1"
+        )
+    notes += [*about_rates, *about_loads(plan), *_about_agopengps(root, plan.job)]
     if path.suffix.lower() == ".zip":
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
@@ -49,6 +61,14 @@ def render(export: Export) -> Output:
     elif path.name != "TASKDATA.XML":
         notes.append("a terminal finds it only as TASKDATA/TASKDATA.XML")
     return Output({path: content}, notes)
+
+
+def _about_agopengps(root: Element, job: Job) -> list[str]:
+    faults = ["keeps only the largest part of the field"] * (len(field_shape(job).geoms) > 1)
+    faults += ["extends each curve by 100 m"] * (root.find(f".//GPN[@C='{_CURVE}']") is not None)
+    if not faults:
+        return []
+    return [f"AgOpenGPS's import {' and '.join(faults)}: give that program the .aog folder"]
 
 
 def _task_data(plan: Plan, datum: Datum) -> Element:
@@ -64,19 +84,13 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
     )
     partfield = add(root, "PFD", A="PFD1", C=name, D=round(field.area))
     for part in field.geoms:
-        polygon = add(partfield, "PLN", A=_BOUNDARY, C=round(part.area))
-        for number, ring in enumerate(shapely.get_rings(part)):
-            _ring(add(polygon, "LSG", A=_INNER if number else _OUTER), ring, datum)
-    # Some readers, AgOpenGPS among them, see a hole only as an obstacle of its own.
-    for hole in (hole for part in field.geoms for hole in part.interiors):
-        _ring(add(add(partfield, "PLN", A=_OBSTACLE), "LSG", A=_OUTER), hole, datum)
+        add_polygon(partfield, BOUNDARY, part, datum, C=round(part.area))
+    _obstacles(partfield, job, datum)
     for zone in spared_ground(job).geoms:
-        polygon = add(partfield, "PLN", A=_BUFFER_ZONE, B="no_work")
-        for number, ring in enumerate(shapely.get_rings(zone)):
-            _ring(add(polygon, "LSG", A=_INNER if number else _OUTER), ring, datum)
+        add_polygon(partfield, BUFFER_ZONE, zone, datum, B="no_work")
     for kind, places in ((_STORAGE, job.depots), (_ACCESS, job.gates)):
         for place in places:
-            _point(
+            add_point(
                 partfield,
                 kind,
                 datum.to_lonlat((place.x, place.y)),
@@ -98,6 +112,22 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
     return root
 
 
+def _obstacles(partfield: Element, job: Job, datum: Datum) -> None:
+    """Some readers, AgOpenGPS among them, see a hole only as an obstacle of its own."""
+    field = field_shape(job)
+    outlines = [
+        shapely.Polygon(part.exterior) for water in job.water for part in polygons(repaired(water.footprint))
+    ]
+    # A ring round a moat would make water of the field inside it.
+    waters = [outline for outline in outlines if outline.intersection(field).area < _SPECK_M2]
+    for water in waters:
+        add_hole(partfield, WATER, water.exterior, datum, B="water")
+    wet = shapely.union_all(waters)
+    for hole in (hole for part in field.geoms for hole in part.interiors):
+        if not waters or shapely.Polygon(hole).difference(wet).area >= _SPECK_M2:
+            add_hole(partfield, OBSTACLE, hole, datum)
+
+
 def _pattern(group: Element, number: int, label: str, line: Floats, plan: Plan, datum: Datum) -> None:
     """A guidance line, marked as neither repeated nor extended, as either could leave the field."""
     points = datum.to_lonlat(shapely.get_coordinates(shapely.LineString(line).simplify(0.001)))
@@ -105,13 +135,4 @@ def _pattern(group: Element, number: int, label: str, line: Floats, plan: Plan, 
     pattern = add(group, "GPN", A=f"GPN{number}", B=label, C=kind, E=_NONE, F=_NONE, I=_DESKTOP)
     string = add(pattern, "LSG", A=_GUIDANCE, C=round(1000 * (plan.machine.width - plan.options.overlap)))
     for role, point in zip([_A, *[_GUIDANCE_POINT] * (len(points) - 2), _B], points, strict=True):
-        _point(string, role, point)
-
-
-def _ring(line: Element, ring: shapely.LinearRing, datum: Datum) -> None:
-    for point in datum.to_lonlat(shapely.get_coordinates(ring)):
-        _point(line, _OTHER, point)
-
-
-def _point(parent: Element, kind: int, lonlat: Floats, **more: str) -> None:
-    add(parent, "PNT", None, A=kind, **more, C=f"{lonlat[1]:.9f}", D=f"{lonlat[0]:.9f}")
+        add_point(string, role, point)

@@ -1,18 +1,24 @@
 """KML for Google Earth and phones: the field, and a folder for each trip."""
 
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
 from ...datum import Datum
-from ...geometry.ground import field_shape, spared_ground
-from ...geometry.treated import implement_line
+from ...geometry.ground import field_shape, idle_ground, polygons, repaired, spared_ground
+from ...geometry.treated import implement_line, middle_line
 from ...plan import Kind, Plan
 from ...report import style, wording
 from .export import Export, Output
+from .prescription import ground_by_rate
 from .xml_tree import add, to_bytes
+
+_WATER, _ZONE = "#5b9bd5", "#7a5a1e"
+_ZONE_SHADES = 16
 
 
 def render(export: Export) -> Output:
@@ -20,13 +26,16 @@ def render(export: Export) -> Output:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = add(root, "Document")
     add(document, "name", wording.plain(job.name))
-    _styles(document, len(plan.trips))
+    _styles(document, plan)
 
     folder = _folder(document, "Field")
     for part in field_shape(job).geoms:
         _placemark(folder, job.name, "field", part, datum)
     for zone in spared_ground(job).geoms:
         _placemark(folder, "no_work", "no_work", zone, datum)
+    for water in job.water:
+        for shape in polygons(repaired(water.shape)) if water.shape.area else [water.shape]:
+            _placemark(folder, "water", "water", shape, datum)
     for number, row in enumerate(job.rows, 1):
         _placemark(folder, f"row {number}", "row", row, datum)
     for road in job.roads:
@@ -34,6 +43,8 @@ def render(export: Export) -> Output:
     for kind, places in (("depot", job.depots), ("gate", job.gates)):
         for place in places:
             _placemark(folder, place.name, kind, shapely.Point(place.x, place.y), datum)
+    if job.zones:
+        _zones(document, plan, datum)
     for number in range(1, len(plan.trips) + 1):
         _trip(_folder(document, f"Trip {number}"), plan, number, datum)
     if plan.uncovered:
@@ -43,22 +54,46 @@ def render(export: Export) -> Output:
     return Output({export.path: to_bytes(root)})
 
 
+def _zones(document: Element, plan: Plan, datum: Datum) -> None:
+    """The ground that each rate applies to, in darker shades for higher ones."""
+    rates = {0.0: idle_ground(plan.job) - spared_ground(plan.job)} | ground_by_rate(plan.job)
+    folder, unit = _folder(document, "Zones"), f" {plan.machine.unit}/ha" if plan.machine.unit else " per ha"
+    for rate, ground in rates.items():
+        shade = round((_ZONE_SHADES - 1) * rate / (max(rates) or 1))
+        for part in polygons(ground):
+            _placemark(folder, f"{rate:g}{unit}", f"zone{shade}", part, datum)
+
+
 def _trip(folder: Element, plan: Plan, number: int, datum: Datum) -> None:
     """With the stop that ends it, and for the first trip also the one that starts it."""
     steps = plan.trips[number - 1]
     first = steps.start if number > 1 else 0
     for index, step in enumerate(plan.steps[first : steps.stop + 1], first):
         if step.kind == Kind.STOP:
-            _placemark(
-                folder, f"stop at {step.depot or 'depot'}", "stop", shapely.Point(step.points[0]), datum
-            )
+            name = f"stop at {step.depot or 'depot'}"
+            if step.volume is not None:
+                name += f", take on {wording.volume(step.volume, plan.machine.capacity)}"
+            _placemark(folder, name, "stop", shapely.Point(step.points[0]), datum)
+        elif not all(any(shares) for _, shares in step.sections):
+            _interrupted_work(folder, plan, index, number, datum)
         else:
             name, look = ("reverse", "reverse") if step.reverse else (step.kind, f"{step.kind}{number}")
             line = shapely.LineString(implement_line(plan, index) if step.working else step.points)
             _placemark(folder, "travel, folded" if step.folded else name, look, line, datum)
 
 
-def _styles(document: Element, trips: int) -> None:
+def _interrupted_work(folder: Element, plan: Plan, index: int, trip: int, datum: Datum) -> None:
+    """A step of work, cut where all of its sections shut and where the first opens again."""
+    stations = plan.dosing.stations
+    first, last = stations.searchsorted(plan.distances[index : index + 2]).tolist()
+    on = plan.dosing.shares[first:last].any(axis=1)
+    for low, high in pairwise([0, *(np.flatnonzero(on[1:] != on[:-1]) + 1).tolist(), len(on)]):
+        line = shapely.LineString(middle_line(plan, plan.dosing.stances[first + low : first + high + 1]))
+        name, look = ("work", f"work{trip}") if on[low] else ("sections off", f"travel{trip}")
+        _placemark(folder, name, look, line, datum)
+
+
+def _styles(document: Element, plan: Plan) -> None:
     def colour(html: str, opacity: str = "ff") -> str:
         return opacity + html[5:7] + html[3:5] + html[1:3]
 
@@ -70,7 +105,11 @@ def _styles(document: Element, trips: int) -> None:
         "unworked": (style.UNWORKED, 1),
         "reverse": (style.INK, 3),
     }
-    for number in range(1, trips + 1):
+    if plan.job.water:
+        lines["water"] = (_WATER, 3)
+    for shade in range(_ZONE_SHADES if plan.job.zones else 0):
+        lines[f"zone{shade}"] = (style.blend(style.PAPER, _ZONE, shade / (_ZONE_SHADES - 1)), 0)
+    for number in range(1, len(plan.trips) + 1):
         lines[f"work{number}"] = (style.trip_colour(number), 4)
         lines[f"travel{number}"] = (style.trip_colour(number), 1)
     for name, (html, width) in lines.items():
@@ -78,7 +117,8 @@ def _styles(document: Element, trips: int) -> None:
         line = add(look, "LineStyle")
         add(line, "color", colour(html))
         add(line, "width", str(width))
-        add(add(look, "PolyStyle"), "color", colour(html, "99" if name in ("unworked", "no_work") else "22"))
+        is_filled = name.startswith(("unworked", "no_work", "water", "zone"))
+        add(add(look, "PolyStyle"), "color", colour(html, "99" if is_filled else "22"))
     # Stops pile up at the depots, so only the depots are labelled.
     for name, icon, label in (("depot", 1.1, 1), ("gate", 0.8, 0.8), ("stop", 0.5, 0)):
         look = add(document, "Style", id=name)

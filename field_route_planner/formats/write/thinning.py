@@ -8,6 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...geometry.ground import wanted_ground
 from ...geometry.ways import drivable_ground
+from ...machine import Machine
 from ...plan import Kind, Plan, Step
 from ...rig.shape import rig_of
 from ...values import STRAIGHT_CHORD, Floats
@@ -15,7 +16,12 @@ from ...values import STRAIGHT_CHORD, Floats
 FINEST_M = 0.01
 """A difference this small is accepted anywhere, since an autopilot stores positions no finer."""
 BETWEEN_ROWS_M = 0.03  # the widest tolerance for a job with rows, which are to be driven exactly
+CORNER_M = 0.1  # a turn of no wider radius is made on the spot, at one waypoint
 _MOST_TURN_RAD = math.radians(45)  # from one segment to the next
+
+
+def turns_on_the_spot(machine: Machine) -> bool:
+    return machine.turn_radius <= CORNER_M and machine.trailer_length is None
 
 
 class Thinner:
@@ -30,9 +36,9 @@ class Thinner:
         if plan.job.rows:
             tolerance = min(tolerance, BETWEEN_ROWS_M)
         # However wide the tolerance, a turn must still look like one that the machine can drive.
-        self.tolerance = max(
-            FINEST_M, min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN_RAD / 2)))
-        )
+        if not turns_on_the_spot(machine):
+            tolerance = min(tolerance, machine.planning_radius * (1 - math.cos(_MOST_TURN_RAD / 2)))
+        self.tolerance = max(FINEST_M, tolerance)
         self._long = max(STRAIGHT_CHORD, machine.planning_radius)
         vehicle: tuple[BaseGeometry, float]
         implement: tuple[BaseGeometry, float]
@@ -72,7 +78,11 @@ class Thinner:
         # A long straight keeps both its ends, because a skewed pass would leave an unworked strip.
         if off > self.tolerance or np.hypot(*np.diff(points, axis=0).T).max() > self._long:
             return False
-        segment = shapely.linestrings(points[[0, -1]])
+        return self.keeps_off(points[[0, -1]], kind)
+
+    def keeps_off(self, ends: Floats, kind: Kind) -> bool:
+        """Whether the straight between two points keeps the plan's distance from every edge."""
+        segment = shapely.linestrings(ends)
         return not any(
             shapely.dwithin(edge, segment, max(reach - FINEST_M, 0)) for edge, reach in self._keep_off[kind]
         )
