@@ -21,7 +21,7 @@
 
     FollowPath:
       plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
-      desired_linear_vel: 1.5  # only until the bridge sends the plan's speed on speed_limit
+      desired_linear_vel: 4.0  # the top speed. The bridge lowers it to the plan's, and never raises it
       use_rotate_to_heading: false
       allow_reversing: true
       use_velocity_scaled_lookahead_dist: true

@@ -205,3 +205,19 @@ def test_a_late_leg_is_cut_at_the_machine(distance, first):
     driver = under_way()
     step(driver, 1, distance=distance, leg_distance=100)
     assert driver.first_pose() == first
+
+
+@pytest.mark.parametrize(("is_frozen", "driven_metres"), [(False, 10.0), (True, 2.25)])
+def test_it_stands_when_the_autopilots_position_freezes(is_frozen, driven_metres):
+    """The metres to the goal stay the same while the tracker sees the machine move. `start` ends the hold."""
+    driver = under_way(autostart=True)
+    for metres in np.arange(0, 10.25, 0.25):
+        step(driver, metres, distance=metres)
+        driver.hear_feedback(50.0 if is_frozen else 50.0 - metres // 1)
+        if isinstance(verdict := driver.decide(metres), Hold):
+            assert "check the transform" in verdict.reason
+            break
+    assert metres == driven_metres
+    driver.start()
+    driver.hear_feedback(50.0)
+    assert step(driver, metres, distance=metres) == 1

@@ -9,6 +9,7 @@ from ros_harness import require_ros
 require_ros()
 pytest.importorskip("nav2_msgs", reason="nav2_msgs is absent: it comes with Nav2, and has no wheel")
 
+import rclpy
 from builtin_interfaces.msg import Time
 from driving_rig import odometry
 from geometry_msgs.msg import PoseStamped
@@ -34,7 +35,8 @@ class Server:
 
     def __init__(self, ros):
         self.goals, self.cancelled, self.rejected = [], [], 0
-        self.active = self.talking = True
+        self.active = self.talking = self.sees = True
+        self._to_goal = 1000.0
         self.running = None
         self._results = {}
         server = ActionServer(
@@ -74,7 +76,8 @@ class Server:
             self.cancelled.append(self.running.request)
             self.end("canceled")
         elif self.running and self.talking:
-            self.running.publish_feedback(FollowPath.Feedback())
+            self._to_goal -= 0.25 * self.sees
+            self.running.publish_feedback(FollowPath.Feedback(distance_to_goal=self._to_goal))
 
 
 class Tracker:
@@ -294,3 +297,38 @@ def test_a_bad_parameter_keeps_it_standing_but_up(ros, rig):
     rig.stands("retries is -2")
     ros.set_parameters(NODE, retries=2)
     assert first_x(rig.goal(1)) == 0
+
+
+def test_the_speed_limit_only_lowers_and_is_given_back(ros, rig):
+    """Below the server's own parameter and a speed zone's limit, which holds again after a pause."""
+    server = rclpy.create_node("controller_server", context=ros.context)
+    ros.callback(server.destroy_node)
+    server.declare_parameter("FollowPath.desired_linear_vel", 0.5)
+    ros.executor.add_node(server)
+    limits, zone = ros.listen(SpeedLimit, "speed_limit"), ros.publisher(SpeedLimit, "speed_limit")
+
+    def sent(value, percentage=False):
+        last = limits[-1] if limits else SpeedLimit()
+        return last.header.frame_id and (last.speed_limit, last.percentage) == (value, percentage)
+
+    rig.drive()
+    ros.wait_for(lambda: sent(0.5) and zone.get_subscription_count() == 2)
+    zone.publish(SpeedLimit(percentage=True, speed_limit=50.0))
+    ros.wait_for(lambda: sent(0.25))
+    ros.call(Trigger, "pause")
+    ros.wait_for(lambda: sent(50.0, percentage=True))
+    assert not rig.server.running
+    zone.publish(SpeedLimit())
+    ros.call(Trigger, "start")
+    ros.wait_for(lambda: sent(0.5))
+    rig.bridge.popen.terminate()
+    ros.wait_for(lambda: sent(0.0))
+
+
+def test_a_frozen_transform_cancels_the_goal(ros, rig):
+    """Nav2's feedback goes on, but no longer changes as the tracker's distance grows."""
+    rig.drive()
+    rig.server.sees = False
+    progress = rig.tracker.progress
+    ros.node.create_timer(0.05, lambda: setattr(progress, "distance", progress.distance + 0.1))
+    rig.stands("position stands still")

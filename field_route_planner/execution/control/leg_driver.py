@@ -13,6 +13,8 @@ from .hold import FINISHED, HoldRule
 MOVED_ON_METRES = 5.0  # after which earlier failures are forgiven
 THERE_METRES = 0.1  # before a stop, at which the machine is halted if the autopilot has not done so
 ARRIVAL_SECONDS = 5.0  # that the tracker gets to answer a finished leg with the next
+BLIND_METRES = 2.0  # that the machine may drive while the autopilot sees it stand
+BLIND = "Nav2's position stands still while the machine moves: check the transform to base_link"
 SHORT_OF_END = (
     "Nav2 ended the leg short of its end: "
     "set Nav2's xy_goal_tolerance below the tracker's stop_tolerance, then call start"
@@ -45,6 +47,7 @@ class LegDriver:
         self._arrived: tuple[int, float] | None = None
         self._failed_at: list[float] = []
         self._setback: tuple[Hold, float] | None = None
+        self._seen: tuple[tuple[str, float], float] | None = None
 
     def configure(self, settings: Nav2Settings) -> None:
         self.settings = self.rule.settings = settings
@@ -64,10 +67,20 @@ class LegDriver:
 
     def start(self) -> None:
         self.rule.start()
-        self._setback = self._arrived = None
+        self._setback = self._arrived = self._seen = None
         self._failed_at.clear()
 
     # What the autopilot says
+
+    def hear_feedback(self, to_goal: float) -> None:
+        """Nav2 steers by the newest transform, however old. Only its metres to the goal show that."""
+        if (status := self.rule.status) is None:
+            return
+        view = (status.plan_id, to_goal)
+        if self._seen is None or self._seen[0] != view:
+            self._seen = (view, status.distance)
+        elif status.distance - self._seen[1] > BLIND_METRES:
+            self.rule.pause(BLIND, Severity.FAULT)
 
     def arrived(self, leg: int, now: float) -> None:
         self._arrived = (leg, now)

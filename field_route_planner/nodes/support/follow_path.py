@@ -40,14 +40,21 @@ class FollowPathClient:
     """Goal ids begin with a mark of the node's name. The server lists its goals, so the client can
     cancel one that was accepted late, and one that it left running when it was killed."""
 
-    def __init__(self, node: Node, action: str, on_end: Callable[[int, GoalEnd, str], None]) -> None:
+    def __init__(
+        self,
+        node: Node,
+        action: str,
+        on_end: Callable[[int, GoalEnd, str], None],
+        on_feedback: Callable[[float], None],
+    ) -> None:
+        """`on_feedback` is told the metres to the goal, as Nav2 sees them."""
         self.goal: Goal | None = None
         self.feedback_at = -math.inf
         self.speed = 0.0
         """That Nav2 last commanded, by its feedback."""
         self.timeout = math.inf
         self._node = node
-        self._on_end = on_end
+        self._on_end, self._tell = on_end, on_feedback
         self._mark = hashlib.sha256(node.get_fully_qualified_name().encode()).digest()[:6]
         self._live: set[bytes] = set()
         self._cancelled_at: dict[bytes, float] = {}
@@ -108,6 +115,8 @@ class FollowPathClient:
     def _on_feedback(self, message: Any) -> None:
         self.speed = float(message.feedback.speed)
         self._alive_at = self.feedback_at = node_time(self._node)
+        if self.goal is not None and bytes(message.goal_id.uuid) == self.goal.id:
+            self._tell(float(message.feedback.distance_to_goal))
 
     def _on_answer(self, goal: Goal, future: Future) -> None:
         handle = future.result()
