@@ -17,7 +17,6 @@ import numpy as np
 from fields import with_depots
 
 from field_route_planner import Options, load_job, load_machine, load_plan, plan_route, summarise
-from field_route_planner.formats.read.machine_file import NAMED_MACHINES
 from field_route_planner.geometry.ground import field_shape
 from field_route_planner.planner.layout.uncovered import CUT_OFF, NARROW, THIN
 from field_route_planner.simulation.closed_loop import Simulation
@@ -26,6 +25,7 @@ from field_route_planner.simulation.outcome import DriveOutcome
 ROOT = Path(__file__).parents[1]
 CASE_STUDY = ROOT / "examples/case_study.geojson"
 CAUSES = ("Too narrow to enter", "Corners and edges", "Gaps between passes", "Hairlines")
+RIGS = ("trailed_tanker", "trailed_sprayer", "mounted_drill")
 MARGIN_METRES = 0.3
 RUNS = 5
 
@@ -43,7 +43,7 @@ def losses(file: Path) -> tuple[str, list[float]]:
         cause = 0 if patch.reason in (NARROW, THIN, CUT_OFF) else 1 if edge.dwithin(patch.shape, 0.5) else 2
         lost[cause] += patch.shape.area / summary.field_area
     lost[-1] = 1 - summary.coverage - lost.sum()
-    name = next((name for name in NAMED_MACHINES if load_machine(name) == plan.machine), "another")
+    name = next((name for name in RIGS if load_machine(name) == plan.machine), "another")
     return name, [summary.coverage, summary.twice_area / summary.covered_area, summary.folds, *lost]
 
 
@@ -130,7 +130,7 @@ def drive(folder: Path, count: int) -> None:
     files = [CASE_STUDY, *files[:: len(files) // count][:count]]
     rows = []
     with ProcessPoolExecutor() as pool:
-        for name in NAMED_MACHINES:
+        for name in RIGS:
             outcomes = list(pool.map(driven, [(name, file) for file in files]))
             for file, outcome in zip(files, outcomes, strict=True):
                 if outcome.problem or outcome.troubles or outcome.clearance < 0:

@@ -21,6 +21,7 @@ from launch.substitutions import EqualsSubstitution, LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from field_route_planner.formats.read.machine_file import machine_path
 from launch import Action, LaunchContext, LaunchDescription
 
 PACKAGE = "field_route_planner"
@@ -89,7 +90,7 @@ def _simulation(context: LaunchContext) -> list[Action]:
     common = {"namespace": given("namespace"), "output": "screen"}
     # Gazebo holds the last command for ever, so it must not outlive those who send and carry commands.
     essential = {**common, "on_exit": lambda _, context: None if context.is_shutdown else Shutdown()}
-    params_file = Path(given("params_file")).expanduser()
+    params_file = Path(machine_path(Path(given("params_file")).expanduser()))
     headless = [] if switched_on("gui") else ["-s"]
 
     def start_gazebo(exited: ProcessExited, context: LaunchContext) -> list[Action]:

@@ -8,6 +8,7 @@ from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 
+from field_route_planner.formats.read.machine_file import machine_path
 from launch import Action, LaunchContext, LaunchDescription
 
 PACKAGE = "field_route_planner"
@@ -56,7 +57,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
     clock = [{"use_sim_time": True}] if _switched_on(context, "use_sim_time") else []
     start = [{"autostart": True}] if _switched_on(context, "autostart") else []
     common = {"namespace": LaunchConfiguration("namespace"), "output": "screen"}
-    bridge = [_file(context, "params_file"), *clock, *start]
+    bridge = [Path(machine_path(_file(context, "params_file"))), *clock, *start]
     if (refill := LaunchConfiguration("refill_seconds")).perform(context):
         bridge.append({"refill_seconds": refill})
     # Unnamed, a node's own section of the parameter file would override the arguments.

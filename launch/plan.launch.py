@@ -9,6 +9,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from field_route_planner.formats.read.machine_file import machine_path
 from launch import Action, LaunchContext, LaunchDescription
 
 PACKAGE = "field_route_planner"
@@ -16,7 +17,7 @@ SHARE = Path(get_package_share_directory(PACKAGE))
 ARGUMENTS = {
     "job_file": ("", "A file with the field. Without one, the planner waits for its input topics."),
     "field": ("", "The name or number of one of the fields in job_file."),
-    "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameters of the machine and the nodes."),
+    "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameter file, or a shipped machine's name."),
     "state_file": ("", "File that lets the job go on when it is launched again."),
     "record_file": ("", "Where to leave the as-applied record; by default beside the state file."),
     "namespace": ("", "Namespace of the nodes and their topics."),
@@ -41,7 +42,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
         return IfCondition(LaunchConfiguration(name)).evaluate(context)
 
     # launch_ros would only warn, and start the nodes with no machine.
-    params_file = Path(given["params_file"]).expanduser()
+    params_file = Path(machine_path(Path(given["params_file"]).expanduser()))
     if not params_file.is_file():
         raise RuntimeError(
             f"params_file {params_file} does not exist: give a file like {SHARE}/config/tanker.yaml"

@@ -9,6 +9,7 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from field_route_planner.formats.read.machine_file import machine_path
 from launch import Action, LaunchContext, LaunchDescription
 
 PACKAGE = "field_route_planner"
@@ -17,7 +18,7 @@ ARGUMENTS = {
     "job_file": ("", "A file with the field."),
     "field": ("", "The name or number of one of the fields in job_file."),
     "demo": ("true", "With no job_file, drive the case study. If false, wait for the input topics."),
-    "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameters of the machine and the nodes."),
+    "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameter file, or a shipped machine's name."),
     "namespace": ("", "Namespace of the nodes and their topics."),
     "rviz": ("false", "Show the plan in RViz."),
     "autostart": ("true", "Drive without a call of the start service."),
@@ -53,7 +54,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
     simulator["stamped"] = stamped
     if given["state_file"]:  # a real machine stays where it was, so the simulated one must too
         simulator["pose_file"] = ParameterValue(given["state_file"] + ".pose", value_type=str)
-    params_file = Path(given["params_file"]).expanduser()
+    params_file = Path(machine_path(Path(given["params_file"]).expanduser()))
     return [
         planning,
         *(

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..formats.atomic import write_atomically
 from ..formats.read.machine_file import NAMED_MACHINES
 
-NAMES = ("case_study.geojson", "tanker.yaml", "robot.yaml", *(f"{name}.yaml" for name in NAMED_MACHINES))
+NAMES = ("case_study.geojson", *(f"{name}.yaml" for name in NAMED_MACHINES))
 
 
 @click.command("example")
@@ -29,6 +29,6 @@ def command(folder: Path) -> None:
         raise InputError(f"{edited[0]} exists and is not the example: move it, or choose another folder")
     for path, content in contents.items():
         write_atomically(path, content)
-    job, machine = (shlex.quote(str(folder / name)) for name in (NAMES[0], "trailed_tanker.yaml"))
+    job = shlex.quote(str(folder / NAMES[0]))
     click.echo(f"Wrote {', '.join(map(str, contents))}. Now try:")
-    click.echo(f"  field-route plan {job} --machine {machine} -o plan.geojson -o plan.png")
+    click.echo(f"  field-route plan {job} --machine trailed_tanker -o plan.geojson -o plan.png")

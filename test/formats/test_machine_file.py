@@ -7,6 +7,7 @@ import pytest
 from boundary_samples import ROOT, save
 
 from field_route_planner import InputError, Machine, Options, load_machine
+from field_route_planner.formats.read.machine_file import NAMED_MACHINES
 from field_route_planner.settings.catalogue import node_keys
 from field_route_planner.settings.declaration import settings_of
 
@@ -81,3 +82,21 @@ def test_one_file_can_serve_the_command_and_every_node():
     names = [module.name for module in pkgutil.iter_modules(nodes.__path__) if module.name.endswith("_node")]
     declared = {key for name in names for key in import_module(f"{nodes.__name__}.{name}").SETTINGS}
     assert declared - {*settings_of(Machine, Options), *node_keys()} == set()
+
+
+@pytest.mark.parametrize("name", NAMED_MACHINES)
+def test_a_shipped_machine_is_known_by_name_in_any_folder(name, tmp_path, monkeypatch):
+    """Also beside a folder of that name which describes no machine."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "robot").mkdir()
+    assert load_machine(name) == load_machine(ROOT / "config" / f"{name}.yaml")
+
+
+def test_a_file_wins_over_a_shipped_machine_and_a_wrong_name_lists_them(tmp_path, monkeypatch):
+    """The list is of all that are shipped."""
+    monkeypatch.chdir(tmp_path)
+    save(tmp_path / "tanker", "width: 7\nturn_radius: 5\n")
+    assert load_machine("tanker").width == 7
+    with pytest.raises(InputError, match=r"tankr: there is no such file.*tanker, robot, trailed_tanker"):
+        load_machine("tankr")
+    assert {file.stem for file in (ROOT / "field_route_planner/data").glob("*.yaml")} == set(NAMED_MACHINES)

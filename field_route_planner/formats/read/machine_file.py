@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     import yaml
 
 MAX_BYTES = 2**20  # of YAML
-NAMED_MACHINES = ("trailed_tanker", "trailed_sprayer", "mounted_drill")
+NAMED_MACHINES = ("tanker", "robot", "trailed_tanker", "trailed_sprayer", "mounted_drill")
 
 _SETTINGS = settings_of(Machine, Options)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -29,12 +29,28 @@ _ROS = "ros__parameters"
 _LACKING = "lacking"  # the key under which the settings name those that a device description leaves open
 
 
+def machine_path(given: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    """The shipped file for one of `NAMED_MACHINES`, unless there is a file of that name. Else as given."""
+    if str(given) not in NAMED_MACHINES:
+        return given
+    # A folder called robot is seldom a machine's description.
+    is_own = _holds_task_data(Path(given)) if os.path.isdir(given) else os.path.lexists(given)
+    return given if is_own else Path(__file__).parents[2] / "data" / f"{given}.yaml"
+
+
+def _holds_task_data(folder: Path) -> bool:
+    return any(PurePosixPath(name).name.upper() == "TASKDATA.XML" for name in DiskFolder(folder, 2).names)
+
+
 def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The keys that the file sets. None stands for the default. One of `NAMED_MACHINES` serves too, unless
     there is a file of that name."""
-    if str(path) in NAMED_MACHINES and not os.path.lexists(path):
-        path = Path(__file__).parents[2] / "data" / f"{path}.yaml"
+    path = machine_path(path)
     with naming(path):
+        if not os.path.lexists(path):
+            raise InputError(
+                f"there is no such file: give a machine's file, or one of {', '.join(NAMED_MACHINES)}"
+            )
         if os.path.isdir(path):
             return _from_device(_task_data(DiskFolder(Path(path), 2)))
         data = read_bytes(

@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 from ...errors import FieldRouteError, InputError
 from ...formats.atomic import write_atomically
 from ...formats.read import load_machine
+from ...formats.read.machine_file import machine_path
 from ...machine import Machine
 from .isolation import private_domain
 from .watch import Watch
@@ -28,26 +29,28 @@ FILE = click.Path(exists=True, resolve_path=True, path_type=Path)
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
 @click.argument("job_file", required=False, type=FILE)
-@click.option("--machine", type=FILE, help="A ROS parameter file; by default config/trailed_tanker.yaml.")
+@click.option(
+    "--machine", metavar="FILE", help="A ROS parameter file or a shipped machine; by default trailed_tanker."
+)
 @click.option("--field", default="", help="The name or number of one of the fields in JOB_FILE.")
 @click.option("-o", "folder", default="demo", type=click.Path(path_type=Path), help="Folder for the results.")
-def main(job_file: Path | None, machine: Path | None, field: str, folder: Path) -> None:
+def main(job_file: Path | None, machine: str | None, field: str, folder: Path) -> None:
     """Plan JOB_FILE, by default the case study, and drive it with the simulator."""
     share = Path(get_package_share_directory(PACKAGE))
-    machine = machine or share / "config" / "trailed_tanker.yaml"
+    file = Path(machine_path(machine or share / "config" / "trailed_tanker.yaml")).resolve()
     job: dict[str, object] = {
         "job_file": str(job_file or share / "examples" / "case_study.geojson"),
         "field": field,
     }
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        _check(machine, folder)
-        parameters = {"planner_node": job, **_sped_up(load_machine(machine))}
+        _check(file, folder)
+        parameters = {"planner_node": job, **_sped_up(load_machine(file))}
         with private_domain(range(101, 80, -1)) as environment, ExitStack() as stack:
             os.environ.update(environment)
             click.echo(f"Starting {', '.join(parameters)} in ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}")
             nodes = {
-                name: stack.enter_context(_node(name, machine, values, folder))
+                name: stack.enter_context(_node(name, file, values, folder))
                 for name, values in parameters.items()
             }
             rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
