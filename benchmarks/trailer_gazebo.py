@@ -2,7 +2,7 @@
 
     scripts/env python benchmarks/trailer_gazebo.py [--time-scale N]
 
-Needs Gazebo Harmonic's `gz` on the path, with its headers. It needs no ROS.
+Needs Gazebo Harmonic with its headers, as scripts/install-gazebo gives it. It needs no ROS.
 """
 
 import argparse
@@ -13,7 +13,8 @@ import numpy as np
 import shapely
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test" / "support"))
-from gazebo_drive import drive_in_gazebo, relay_flags
+from gazebo_drive import drive_in_gazebo
+from gazebo_install import relay_flags
 
 from field_route_planner import Depot, Job, Options, load_machine, plan_route
 from field_route_planner.simulation.outcome import least_rig_room
@@ -27,10 +28,10 @@ def rms(values: np.ndarray) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--time-scale", type=float, default=6.0)
+    parser.add_argument("--time-scale", type=float, default=20.0)
     scale = parser.parse_args().time_scale
     if not relay_flags():
-        sys.exit("Gazebo Harmonic with its headers is not on the path")
+        sys.exit("Gazebo Harmonic with its headers is absent: run scripts/install-gazebo")
     plan = plan_route(JOB, load_machine("trailed_tanker"), Options(margin=0.3))
     drive, rig = drive_in_gazebo(plan, scale, timeout=3600), plan.motion.rig
     model = np.column_stack([drive.stances[:, :3], drive.modelled])

@@ -15,6 +15,14 @@ def pytest_pycollect_makemodule(module_path, parent):
         outcome.force_result(pytest.Module.from_parent(parent, path=module_path))
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Nodes stand the machine still when a message is late, which a busy computer would make them do."""
+    for item in items:
+        if "ros" in getattr(item, "fixturenames", ()) or item.path.is_relative_to(ROOT / "test" / "nodes"):
+            item.add_marker(pytest.mark.real_time)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of real fields and outside checks beside the checkout."""

@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from gazebo_drive import drive_in_gazebo, relay_flags
+from gazebo_drive import drive_in_gazebo
+from gazebo_install import require_gazebo
 from rig_jobs import DRILL, planned
 
 from field_route_planner import Options
@@ -35,8 +36,8 @@ def test_a_mounted_implement_is_drawn_on_the_tractor():
     )
 
 
-@pytest.mark.skipif(not relay_flags(), reason="Gazebo Harmonic is absent: no gz on the path, or no headers")
 def test_the_trailer_goes_where_our_model_says_in_gazebos_physics():
+    require_gazebo(headers=True)
     plan = planned("tanker", 0.3)
     turned = plan.motion.stations[np.argmax(np.abs(plan.motion.stances[:, 3]) > 0.6)]
     short = replace(
@@ -44,7 +45,7 @@ def test_the_trailer_goes_where_our_model_says_in_gazebos_physics():
         machine=replace(plan.machine, fold_seconds=1.0),
         steps=tuple(steps_between(plan, 0, turned + 40)),
     )
-    drive = drive_in_gazebo(short, time_scale=3, timeout=300)
+    drive = drive_in_gazebo(short, time_scale=20, timeout=900)
     assert drive.finished
     assert np.abs(drive.stances[:, 3]).max() > 0.6
     assert np.degrees(np.abs(drive.stances[:, 3] - drive.modelled)).max() < 1.5

@@ -1,15 +1,12 @@
 """The generated tractor in Gazebo's own server, with no ROS between."""
 
-import contextlib
 import json
-import os
-import shutil
-import signal
 import subprocess
-import threading
 
 import numpy as np
 import pytest
+from gazebo_drive import running
+from gazebo_install import GZ, gazebo_environment, require_gazebo
 from shapely import box
 
 from field_route_planner.job import Job
@@ -18,44 +15,28 @@ from field_route_planner.options import Options
 from field_route_planner.plan import Kind, Plan, Step
 from field_route_planner.simulation.gazebo import topics, world_sdf
 
-pytestmark = pytest.mark.skipif(not shutil.which("gz"), reason="Gazebo is absent: no gz on the path")
-
 TANKER = Machine(width=12, turn_radius=9)
 ROBOT = Machine(width=3, vehicle_width=1.5, turn_radius=2.5)
 TIMEOUT = 300
 
 
-@contextlib.contextmanager
-def running(*command, **keywords):
-    with subprocess.Popen(command, text=True, **keywords) as process:
-        watchdog = threading.Timer(TIMEOUT, process.kill)
-        watchdog.start()
-        try:
-            yield process
-        finally:
-            process.send_signal(signal.SIGINT)
-            process.communicate()
-            watchdog.cancel()
-
-
 @pytest.fixture
-def drive(tmp_path, monkeypatch):
+def drive(tmp_path):
     """Holds one command for `seconds` from when the tractor moves. Gives its positions, from (0, 0) east."""
-    monkeypatch.setenv("GZ_IP", "127.0.0.1")
-    monkeypatch.setenv("GZ_PARTITION", f"field_route_test_{os.getpid()}")
-    monkeypatch.setenv("HOME", str(tmp_path))
+    require_gazebo()
+    own = gazebo_environment(tmp_path)
 
     def run(machine, speed, yaw_rate, seconds, obstacles=()):
         job = Job(box(-50, -50, 50, 50), obstacles=obstacles)
         plan = Plan(job, machine, Options(), (Step(Kind.WORK, [(0, 0), (10, 0)]),))
         (tmp_path / "world.sdf").write_text(world_sdf(plan, time_scale=10))
         twist = f"linear: {{x: {speed}}}, angular: {{z: {yaw_rate}}}"
-        send = ["gz", "topic", "-t", topics.CMD_VEL, "-m", "gz.msgs.Twist", "-p", twist]
-        echo = ["gz", "topic", "-e", "--json-output", "-t", topics.TRUE_ODOMETRY]
+        send = [GZ, "topic", "-t", topics.CMD_VEL, "-m", "gz.msgs.Twist", "-p", twist]
+        echo = [GZ, "topic", "-e", "--json-output", "-t", topics.TRUE_ODOMETRY]
         points, sent = [], -np.inf
         with (
-            running("gz", "sim", "-s", "-r", tmp_path / "world.sdf"),
-            running(*echo, stdout=subprocess.PIPE) as listener,
+            running([GZ, "sim", "-s", "-r", tmp_path / "world.sdf"], TIMEOUT, env=own),
+            running(echo, TIMEOUT, env=own, stdout=subprocess.PIPE) as listener,
         ):
             for line in listener.stdout:
                 odometry = json.loads(line)
@@ -67,7 +48,7 @@ def drive(tmp_path, monkeypatch):
                         return np.array(points)[:, 1:]
                 elif now > sent + 20:  # a single message can be lost while the two find each other
                     sent = now
-                    subprocess.run(send, check=True)
+                    subprocess.run(send, check=True, env=own)
         pytest.fail("the tractor did not move")
 
     return run

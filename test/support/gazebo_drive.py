@@ -2,8 +2,6 @@
 
 import contextlib
 import os
-import shlex
-import shutil
 import signal
 import subprocess
 import tempfile
@@ -12,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from gazebo_install import GZ, gazebo_environment, relay_flags
 
 from field_route_planner.execution.control.follower import Follower
 from field_route_planner.execution.control.implement import implement_offset
@@ -39,25 +38,6 @@ class GazeboDrive:
     out: np.ndarray
 
 
-def relay_flags() -> list[str] | None:
-    """For the compiler, if Gazebo Harmonic and its headers are installed."""
-    if not (shutil.which("gz") and shutil.which("pkg-config")):
-        return None
-    libraries = Path(shutil.which("gz")).parents[1] / "lib"
-    asked = ["pkg-config", "--cflags", "--libs", "gz-transport13", "gz-msgs10"]
-    found = subprocess.run(
-        asked,
-        env=os.environ | {"PKG_CONFIG_PATH": str(libraries / "pkgconfig")},
-        capture_output=True,
-        text=True,
-    )
-    return (
-        None
-        if found.returncode
-        else [*shlex.split(found.stdout), f"-Wl,-rpath,{libraries}", "-Wl,--allow-shlib-undefined"]
-    )
-
-
 @contextlib.contextmanager
 def running(command, timeout, **keywords):
     """Gazebo's launcher starts its server as a child, so the whole group is ended."""
@@ -73,21 +53,19 @@ def running(command, timeout, **keywords):
 
 
 def drive_in_gazebo(plan, time_scale: float, timeout: float) -> GazeboDrive:
+    """The physics waits for each command, so a busy computer makes the drive slower but no different."""
     index = PlanIndex(plan)
     tracker, follower = Tracker(index), Follower(FollowerSettings(autostart=True, refill_seconds=2.0))
     follower.offer(index)
     rows, moved_at, status = [], None, None
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "world.sdf").write_text(world_sdf(plan, time_scale=time_scale))
-        own = {
-            key: value for key, value in os.environ.items() if key not in ("PYTHONPATH", "LD_LIBRARY_PATH")
-        }
-        own |= {"GZ_IP": "127.0.0.1", "GZ_PARTITION": f"field_route_{os.getpid()}", "HOME": folder}
+        own = gazebo_environment(folder)
         source, program = Path(__file__).with_name("gazebo_relay.cpp"), Path(folder, "relay")
         subprocess.run(["c++", source, "-o", program, *relay_flags()], check=True, env=own)
-        relay = [program, topics.CMD_VEL, topics.TRUE_ODOMETRY, topics.HITCH]
+        relay = [program, topics.CMD_VEL, topics.TRUE_ODOMETRY, topics.HITCH, "/world/farm/control"]
         with (
-            running(["gz", "sim", "-s", "-r", Path(folder, "world.sdf")], timeout, env=own),
+            running([GZ, "sim", "-s", Path(folder, "world.sdf")], timeout, env=own),
             running(relay, timeout, env=own, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as link,
         ):
             for line in link.stdout:
