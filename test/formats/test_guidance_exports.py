@@ -191,7 +191,8 @@ def test_agopengps_is_started_where_its_join_makes_no_circle(tmp_path):
 
 def test_agopengps_switches_for_a_trailing_implement_only_if_the_plan_knows_of_it(tmp_path):
     """A rig is switched on with its axle 3.5 m past the work's start. For a point, the user is warned."""
-    assert "--implement-behind" in " ".join(save_plan(plan := two_trips(), tmp_path / "point.aog"))
+    plan = two_trips()
+    assert "--implement-behind" in " ".join(save_plan(plan, tmp_path / "point.aog"))
     steps = Pen(15, 15).go(10).go(30, "work").go(10).steps
     plan = Plan(plan.job, replace(plan.machine, implement_behind=3.5), Options(), tuple(steps))
     assert "--implement-behind" not in " ".join(save_plan(plan, tmp_path / "rig.aog"))

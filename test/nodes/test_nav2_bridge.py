@@ -237,7 +237,10 @@ def test_a_silent_tracker_cancels_the_goal_within_half_a_second(ros, rig):
         ros.wait_for(lambda: rig.states and rig.states[-1].header.stamp == now.clock)
 
     rig.start(use_sim_time=True, tracker_timeout="")
-    advance(0)
+    # While the clock stands, only a call makes the bridge say anything, and its first words may be lost.
+    ros.wait_for(
+        lambda: ros.call(Trigger, "pause") and rig.states and rig.states[-1].header.stamp == now.clock
+    )
     ros.wait_for(lambda: ros.call(Trigger, "start").message == "driving")
     rig.goal(1)
     rig.tracker.talking = False
