@@ -39,8 +39,10 @@ def render(export: Export) -> Output:
         writer.writerow({**row, **degrees, "east_m": f"{east:z.4f}", "north_m": f"{north:z.4f}"})
     notes = [] if datum else ["latitude and longitude are empty, as the field has no known place on Earth"]
     if boom.notes:
-        notes.append("`tank` holds for a machine that follows `sections`; for one that follows `implement`:")
-        notes[-1] += f" {'; also, '.join(filter(None, [*boom.notes, boom.shortfall]))}"
+        notes.append(
+            "follow the column `sections`, as `tank` does: the column `implement` is one switch for all"
+        )
+        notes += filter(None, [*boom.notes, boom.shortfall])
     return Output({export.path: file.getvalue()}, notes)
 
 
