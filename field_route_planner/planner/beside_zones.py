@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry.curves.segments import CURVATURE
 from ..geometry.ground import merged
+from ..rig.shape import rig_of
 from .graph.work import G, P, WorkGraph
 from .layout.lanes import Stretch, swept
 from .layout.layout import Layout
@@ -43,7 +46,9 @@ def _untreated(site: Site, ground: BaseGeometry, work_graph: WorkGraph[G, P]) ->
     if site.machine.sections > 1:
         from .sections.control import allowed_ground
 
-        return ground.difference(allowed_ground(site, pieces))
+        reach = site.size.width + rig_of(site.machine).length + abs(site.machine.implement_left)
+        is_near = shapely.dwithin(ground, [shapely.LineString(piece.points) for piece in pieces], reach)
+        return ground.difference(allowed_ground(site, list(compress(pieces, is_near))))
     if site.machine.has_body:
         from .body.lanes import RigStretch
 

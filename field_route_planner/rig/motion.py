@@ -13,6 +13,7 @@ from ..values import STRAIGHT_CHORD, Floats, Ints, Mask
 from .shape import HITCH, Rig
 
 CLEAR_CHORD_METRES = 0.04  # the direction of a shorter chord is mostly the rounding of its ends
+CLEAR_CHORD_RADII = 0.08
 CORNER_METRES = 0.25  # where two straights meet at a slight angle, the machine turns this close to the corner
 # Stances along a straight, in trailer lengths from its start. They lie wider apart as the trailer's path
 # straightens. By the last it is in line to a thousandth of a degree, and the rest of the straight needs none.
@@ -64,7 +65,8 @@ class Motion:
         )
         if len(real):
             noses = np.arctan2(chords[:, 1], chords[:, 0]) + np.pi * backing[owners]
-            self.stances[:, 2] = np.interp(self.stations, *_headings(ends, noses, backing[owners], yaw))
+            headings = _headings(ends, noses, backing[owners], yaw, _clear_chord(rig.machine))
+            self.stances[:, 2] = np.interp(self.stations, *headings)
         else:
             self.stances[:, 2] = yaw or 0.0
         if length := rig.machine.trailer_length:
@@ -130,13 +132,24 @@ def _subdivided(lengths: Floats, trailer_length: float | None) -> tuple[Ints, Fl
     return chord[order], into[order]
 
 
-def _headings(ends: Floats, noses: Floats, backing: Mask, first: float | None) -> tuple[Floats, Floats]:
+def _clear_chord(machine: Machine) -> float:
+    """A point that turns on the spot has only very short chords in its bends, and they must count."""
+    return (
+        CLEAR_CHORD_METRES
+        if machine.has_body
+        else min(CLEAR_CHORD_METRES, CLEAR_CHORD_RADII * machine.turn_radius)
+    )
+
+
+def _headings(
+    ends: Floats, noses: Floats, backing: Mask, first: float | None, least: float
+) -> tuple[Floats, Floats]:
     """Stations, and the yaw at each, between which the yaw is linear.
 
     A chord of a curve has the curve's direction at its middle, and a straight has its own throughout.
     """
     lengths = np.diff(ends)
-    clear = lengths >= min(CLEAR_CHORD_METRES, lengths.max())
+    clear = lengths >= min(least, lengths.max())
     starts, lengths, noses, backing = (
         ends[:-1][clear],
         lengths[clear],

@@ -180,6 +180,18 @@ def test_the_audit_goes_by_the_sections(machine):
     assert any("runs dry" in fault for fault in changed(lambda row: [1.5 * share for share in row]))
 
 
+def test_a_machine_that_turns_on_the_spot_keeps_its_sections_off_a_zone():
+    """Its turns are a few centimetres long, and a file's rounding must not make them go the other way."""
+    job = Job(
+        Polygon([(0, 0), (60, 3), (66, 45), (2, 40)]), no_work=[LineString([(5, -5), (60, 50)]).buffer(2)]
+    )
+    plan = plan_route(job, Machine(width=7, turn_radius=0.05, sections=3), Options(bearing=0))
+    copy = plan_from_json(plan_to_json(plan))
+    assert audit(copy) == []
+    assert copy.motion.stances[-1, 2] == pytest.approx(plan.motion.stances[-1, 2], abs=0.05)
+    assert summarise(plan).twice_area < 0.03 * job.field.area
+
+
 def test_a_cut_step_keeps_its_sections():
     """The parts of a plan take as much as the whole, and files and pickles lose nothing."""
     plan = mapped(BOOM)

@@ -7,7 +7,7 @@ import shapely
 
 from ...geometry.curves.curve import Curve
 from ...geometry.ground import forbidden_ground, wanted_ground
-from ...rig.shape import Rig, rig_of
+from ...rig.shape import HITCH, Rig, rig_of
 from ...values import Floats
 from .lanes import stances_along
 from .no_work import Span, clear_spans, others
@@ -36,6 +36,11 @@ class Sweep(NamedTuple):
     @property
     def length(self) -> float:
         return float(self.stations[-1])
+
+    @property
+    def turned(self) -> Floats:
+        """The angle through which the implement has swung, either way, on reaching each stance."""
+        return np.r_[0.0, np.abs(np.diff(self.stances[:, 2] - self.stances[:, HITCH])).cumsum()]
 
     def at(self, stations: Floats) -> Floats:
         return np.column_stack([np.interp(stations, self.stations, column) for column in self.stances.T])

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...geometry.doses import last_under
-from ...rig.shape import HITCH, Rig
+from ...rig.shape import Rig
 from ...rig.swath import section_swaths
 from ...values import Floats, Ints, Mask
 from ..layout.section_spans import Sweep
@@ -52,7 +52,6 @@ class Claims:
 
 def _cuts(rig: Rig, sweep: Sweep) -> Floats:
     """The stations at which the parts of a pass begin."""
-    turned = np.r_[0.0, np.abs(np.diff(sweep.stances[:, 2] - sweep.stances[:, HITCH])).cumsum()]
-    bends = sweep.stations[1:-1][np.diff(turned // PART_RADIANS)[:-1] > 0]
+    bends = sweep.stations[1:-1][np.diff(sweep.turned // PART_RADIANS)[:-1] > 0]
     longest = max(PART_WIDTHS * rig.machine.width, LEAST_PART_METRES)
     return np.union1d(bends, np.arange(0.0, max(sweep.length - 1, 1e-9), longest))

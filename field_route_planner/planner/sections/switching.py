@@ -32,16 +32,25 @@ class Probe(NamedTuple):
 
 def schedules(site: Site, probes: Sequence[Probe], claims: Claims | None) -> list[Schedule]:
     """Without `claims`, only the site's doses switch the sections."""
-    stride = max(STRIDE_METRES, sum(probe.sweep.length for probe in probes) / MOST_LOOKS)
-    coarse = [_spread(probe.sweep.length, stride) for probe in probes]
-    seen = _shares(site, probes, coarse, claims)
+    # Looks are spaced along the way of the outer tip, which in a tight bend is far longer than the route.
+    ways = [probe.sweep.stations + probe.sweep.turned * site.machine.width / 2 for probe in probes]
+
+    def stations(places: list[Floats]) -> list[Floats]:
+        return [np.interp(at, way, p.sweep.stations) for at, way, p in zip(places, ways, probes, strict=True)]
+
+    stride = max(STRIDE_METRES, sum(way[-1] for way in ways) / MOST_LOOKS)
+    coarse = [_spread(way[-1], stride) for way in ways]
+    seen = _shares(site, probes, stations(coarse), claims)
     between = np.arange(1, CLOSER_LOOKS + 1) / (CLOSER_LOOKS + 1)
     fine = []
-    for stations, shares in zip(coarse, seen, strict=True):
+    for places, shares in zip(coarse, seen, strict=True):
         changes = np.flatnonzero((shares[1:] != shares[:-1]).any(axis=1))
-        fine.append((stations[changes, None] + np.diff(stations)[changes, None] * between).ravel())
-    looks = zip(probes, coarse, fine, seen, _shares(site, probes, fine, claims), strict=True)
-    return [_schedule(np.r_[a, b], np.vstack([at_a, at_b]), p.sweep.length) for p, a, b, at_a, at_b in looks]
+        fine.append((places[changes, None] + np.diff(places)[changes, None] * between).ravel())
+    looks = zip(coarse, fine, seen, _shares(site, probes, stations(fine), claims), strict=True)
+    marks, rows = zip(
+        *(_runs(np.r_[a, b], np.vstack([at_a, at_b])) for a, b, at_a, at_b in looks), strict=True
+    )
+    return list(map(Schedule, stations(list(marks)), rows, (probe.sweep.length for probe in probes)))
 
 
 def _spread(length: float, stride: float) -> Floats:
@@ -81,15 +90,14 @@ def _commonest(wanted: Floats, counted: Mask) -> Floats:
     return chosen
 
 
-def _schedule(stations: Floats, shares: Floats, length: float) -> Schedule:
-    """Each look stands for the ground halfway to the next."""
-    order = stations.argsort()
-    stations, shares = stations[order], shares[order]
-    bounds = np.r_[0.0, (stations[1:] + stations[:-1]) / 2, length]
+def _runs(places: Floats, shares: Floats) -> tuple[Floats, Floats]:
+    """Where the shares change, and to what. Each look stands for the ground halfway to the next."""
+    order = places.argsort()
+    places, shares = places[order], shares[order]
+    bounds = np.r_[0.0, (places[1:] + places[:-1]) / 2]
     for column in shares.T:
-        runs = [0, *(np.flatnonzero(np.diff(column)) + 1).tolist(), len(column)]
-        for first, end in pairwise(runs):
-            if first and end < len(column) and bounds[end] - bounds[first] < SHORTEST_RUN_METRES:
+        for first, end in pairwise((np.flatnonzero(np.diff(column)) + 1).tolist()):
+            if bounds[end] - bounds[first] < SHORTEST_RUN_METRES:
                 column[first:end] = column[first - 1]
     changes = np.r_[True, (shares[1:] != shares[:-1]).any(axis=1)]
-    return Schedule(bounds[:-1][changes], shares[changes], length)
+    return bounds[changes], shares[changes]
