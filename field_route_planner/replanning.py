@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import shapely
@@ -12,14 +12,16 @@ from .errors import InputError, PlanningError
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
 from .options import Options
-from .plan import Plan
+from .plan import Plan, stocks_after
 from .planner.body.replan import replan_for_rig
 from .planner.effort import Effort
 from .planner.layout.site import Site, survey
+from .planner.layout.uncovered import without_stock
 from .planner.left_out import reported
 from .planner.metering import with_doses_left
 from .planner.point_replan import lanes_for, replan_for_point
 from .planner.row_warnings import rows_crossed
+from .planner.stocks import with_volumes
 from .remainder import level_at, pose_at
 from .rig.shape import HITCH
 from .values import Pose, require_between
@@ -36,6 +38,7 @@ def replan(
     pose: Pose | None = None,
     hitch: float = 0.0,
     cancel: threading.Event | None = None,
+    stocks: Mapping[str, float | None] | None = None,
 ) -> Plan:
     """An audited plan for the work beyond `at` metres along `plan`, and the `missed` (from, to) stretches.
 
@@ -44,12 +47,16 @@ def replan(
     never had raises InputError. `rate` replaces the machine's rate with the measured one. `hitch` is a
     trailer's angle at `pose`, in radians; on the route, it is the plan's.
 
+    The new job's depots hold what the stops before `at` have left of their stocks. `stocks` corrects that: it
+    has what depots hold now by their names, with None for no limit.
+
     Work that the new plan leaves out is listed in its `uncovered` and `warnings`. If no way leads to more
     than one working width of it, PlanningError is raised.
     """
     require_between("at", at, -1, plan.distances[-1] + 1, "give metres along the plan")
     at = min(max(at, 0.0), float(plan.distances[-1]))
     closed, doubts = _checked_names(plan, closed)
+    plan = _with_stocks_left(plan, at, stocks or {})
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
     if machine.trailer_length:
@@ -63,10 +70,12 @@ def replan(
     open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:
         old = replace(plan, machine=machine) if rate is not None else plan
-        steps, lost, warnings = replan_for_rig(old, site, open_job, at, missed, pose is None, effort)
+        steps, lost, given_up, warnings = replan_for_rig(
+            old, site, open_job, at, missed, pose is None, effort
+        )
     else:
         base, lanes = lanes_for(plan, site)
-        steps, lost, warnings = replan_for_point(
+        steps, lost, given_up, warnings = replan_for_point(
             plan, base, lanes, open_job, at, missed, pose is None, effort
         )
     unworked, unreached = reported(lost, site)
@@ -78,15 +87,31 @@ def replan(
         machine,
         options,
         steps,
-        uncovered=(*plan.uncovered, *unworked),
+        uncovered=(*plan.uncovered, *unworked, *without_stock(site, given_up)),
         tracks=plan.tracks,
         warnings=(*warnings, *unreached, *doubts),
         lanes=lanes,
         closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
     )
-    new = replace(new, warnings=(*new.warnings, *rows_crossed(new, site)))
+    new = with_volumes(replace(new, warnings=(*new.warnings, *rows_crossed(new, site))))
     require_safe(new)
     return new
+
+
+def _with_stocks_left(plan: Plan, at: float, corrected: Mapping[str, float | None]) -> Plan:
+    names = [depot.name for depot in plan.job.depots]
+    if unknown := sorted(map(repr, corrected.keys() - {*names, *plan.closed_depots})):
+        listed = ", ".join(map(repr, names)) or "none"
+        raise InputError(
+            f"cannot set the stock of {unknown[0]}, as no depot has that name: the job has {listed}"
+        )
+    # As for the level, a stop at `at` is still to be made, unless it is the one that the plan begins with.
+    left: dict[str, float | None] = {**stocks_after(plan, max(int(plan.distances.searchsorted(at)), 1))}
+    left |= {name: None if stock == math.inf else stock for name, stock in corrected.items()}
+    if not left:
+        return plan
+    depots = tuple(replace(depot, stock=left.get(depot.name)) for depot in plan.job.depots)
+    return replace(plan, job=replace(plan.job, depots=depots))
 
 
 def _checked_names(plan: Plan, closed: Collection[str]) -> tuple[frozenset[str], tuple[str, ...]]:

@@ -11,7 +11,7 @@ _MOTION = (
     motion.reversing_is_allowed,
     motion.turns_are_wide_enough,
 )
-_SUPPLY = (supply.tank_lasts, supply.stops_are_at_depots)
+_SUPPLY = (supply.tank_lasts, supply.stocks_last, supply.stops_are_at_depots)
 RULES = (
     *_MOTION,
     containment.vehicle_stays_on_its_ground,

@@ -15,12 +15,13 @@ from .graph.instance_builder import InstanceBuilder
 from .graph.work import G, P
 from .layout.section_spans import Sweep
 from .layout.site import Site
+from .short_stock import within_stock
 
 ROUGH_POINTS = 12  # along a piece, at each of three places across the implement
 
 
 class Metering(Generic[G, P]):
-    """The chosen work with its exact demands."""
+    """The chosen work with its exact demands, less any that the stocks cannot supply."""
 
     def __init__(self, builder: InstanceBuilder[G, P]) -> None:
         site = builder.work_graph.graph.site
@@ -32,6 +33,7 @@ class Metering(Generic[G, P]):
 
             self._control = SectionControl(site, builder.pieces)
             self.builder = builder.with_demands(self._control.demands)
+        self.builder = within_stock(self.builder)
 
     def switched(
         self, steps: Sequence[Step], driven: Sequence[tuple[P, bool]], before: Sequence[Step] = ()

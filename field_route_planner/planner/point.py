@@ -13,6 +13,7 @@ from .layout.layout import Layout
 from .layout.site import Site
 from .layout.uncovered import account_for
 from .metering import Metering
+from .short_stock import given_up_ground
 from .stored_lanes import store_lanes
 
 
@@ -38,7 +39,7 @@ class PointDivision:
             site,
             layout,
             steps,
-            account_for(site, applied, self.mainland, layout.tracks, steps),
+            account_for(site, applied, self.mainland, layout.tracks, steps, given_up_ground(builder)),
             measure_baseline(builder, order, measure),
             road_warnings=self.base.roads.warnings,
             work_warnings=builder.work_graph.warnings,

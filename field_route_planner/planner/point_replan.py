@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..errors import PlanningError
 from ..geometry.curves.curve import Curve
@@ -27,6 +28,7 @@ from .layout.recover import LaneFinder
 from .layout.site import Site
 from .left_out import not_in_pieces, not_on_lanes
 from .metering import Metering
+from .short_stock import given_up_ground
 from .stored_lanes import lanes_from, restore_lanes, store_lanes
 
 DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
@@ -44,9 +46,9 @@ def replan_for_point(
     missed: Sequence[tuple[float, float]],
     on_route: bool,
     effort: Effort,
-) -> tuple[tuple[Step, ...], list[shapely.LineString], tuple[str, ...]]:
-    """The steps, the lines of any work that they leave out, and warnings. `job` is the site's without its
-    closed depots."""
+) -> tuple[tuple[Step, ...], list[shapely.LineString], BaseGeometry, tuple[str, ...]]:
+    """The steps, the lines of any work that they cannot reach, the ground that there is no stock for, and
+    warnings. `job` is the site's without its closed depots."""
     site = base.network.site
     tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), LaneKind.TRACK) for ends in plan.tracks]
     work, lost = _on_lanes(work_left(plan, at, missed), site, list(base.network.lanes), tracks)
@@ -75,7 +77,8 @@ def replan_for_point(
     visits = builder.visits(effort.order_work(builder))
     steps = route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None)
     steps = metering.switched(steps, ways_driven(visits), lead_in)
-    return steps, lost + not_in_pieces(stretches, builder.pieces), work_graph.warnings
+    lost += not_in_pieces(stretches, builder.pieces + builder.given_up)
+    return steps, lost, given_up_ground(builder), builder.work_graph.warnings
 
 
 def lanes_for(plan: Plan, site: Site) -> tuple[BaseNetwork, StoredLanes]:

@@ -10,6 +10,7 @@ from ..layout.layout import Layout
 from ..layout.site import Site
 from ..layout.uncovered import Account, account_for
 from ..metering import Metering
+from ..short_stock import given_up_ground
 from ..stored_lanes import store_tracks
 from .applied import applied_ground
 from .base import lay_headlands
@@ -43,7 +44,7 @@ class RigDivision:
 
         def account() -> Account:
             applied = applied_ground(worked, self._headlands, self._fixtures.pieces)
-            return account_for(site, applied, self.mainland, layout.tracks, steps)
+            return account_for(site, applied, self.mainland, layout.tracks, steps, given_up_ground(builder))
 
         with ThreadPoolExecutor(1) as pool:  # shapely lets the other thread run while it joins the swaths
             left_out = pool.submit(account)

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...errors import PlanningError
 from ...geometry.curves.curve import Curve
@@ -27,6 +28,7 @@ from ..layout.guidance import follows_lines
 from ..layout.lanes import LaneKind
 from ..layout.site import Site
 from ..metering import Metering
+from ..short_stock import given_up_ground
 from ..stored_lanes import lanes_from
 from .base import lay_headlands
 from .graph import FOLDED, RigGraph
@@ -48,9 +50,9 @@ def replan_for_rig(
     missed: Sequence[tuple[float, float]],
     on_route: bool,
     effort: Effort,
-) -> tuple[tuple[Step, ...], list[shapely.LineString], tuple[str, ...]]:
-    """The steps, the implement's lines for any work that they leave out, and warnings. `job` is the site's
-    without its closed depots."""
+) -> tuple[tuple[Step, ...], list[shapely.LineString], BaseGeometry, tuple[str, ...]]:
+    """The steps, the implement's lines for any work that they cannot reach, the ground that there is no
+    stock for, and warnings. `job` is the site's without its closed depots."""
     base = lay_headlands(site)
     curves = [Curve.straight(*ends) for ends in plan.tracks]
     if plan.lanes:
@@ -83,10 +85,11 @@ def replan_for_rig(
     builder = metering.builder
     visits = builder.visits(effort.order_work(builder))
     origin = lead_in[-1].points[-1] if lead_in else None
-    kept = set(builder.pieces)
+    kept = {*builder.pieces, *builder.given_up}
     lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
     steps = route_steps(work_graph.graph, visits, origin)
-    return metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in), lost, work_graph.warnings
+    steps = metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in)
+    return steps, lost, given_up_ground(builder), builder.work_graph.warnings
 
 
 def _at_a_state(network: RigNetwork, plan: Plan, start: float) -> float:

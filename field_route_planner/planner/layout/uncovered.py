@@ -31,6 +31,7 @@ NO_ROW = "no row covers it"
 BY_A_ZONE = "the implement is lifted here for a no_work zone beside it"
 BY_A_SECTION = "its section is off, as most of that is over ground that needs no more"
 BY_A_SWERVE = "beside a small obstacle that the track swerves round"
+NO_STOCK = "the stock is used up"
 IN_A_ROW = "in line with a row of plants"
 
 LEAST_SQUARE_WIDTHS = 0.005  # a smaller piece of unworked ground is not listed
@@ -55,17 +56,33 @@ class Account(NamedTuple):
 
 
 def account_for(
-    site: Site, applied: BaseGeometry, mainland: list[Polygon], tracks: list[Curve], steps: tuple[Step, ...]
+    site: Site,
+    applied: BaseGeometry,
+    mainland: list[Polygon],
+    tracks: list[Curve],
+    steps: tuple[Step, ...],
+    given_up: BaseGeometry,
 ) -> Account:
     """`applied` is the ground under the whole implement, and `tracks` are all that were laid, whether the
-    machine could get to them or not."""
+    machine could get to them or not. `given_up` is the ground that there is no stock for."""
     lines = np.array([shapely.LineString(track.points()) for track in tracks], dtype=object)
-    left_out, treated = _uncovered(site, applied, mainland, shapely.STRtree(lines)), applied
+    # What is given up has its own reason and warning, so the others are found as if it were worked.
+    reached = treated = applied if given_up.is_empty else applied.union(given_up)
+    left_out = _uncovered(site, reached, mainland, shapely.STRtree(lines)) + without_stock(site, given_up)
     if (plan := Plan(site.job, site.machine, site.options, steps)).is_switched:
         treated = merged(plan.dosing.footprint.shapes).intersection(wanted_ground(site.job))
         left_out += _between_sections(site, applied.intersection(wanted_ground(site.job)).difference(treated))
+        treated = treated if given_up.is_empty else treated.union(given_up)
     left_out = tuple(sorted(left_out, key=lambda piece: -piece.shape.area))
-    return Account(left_out, _shortfall(site, treated, left_out) + _lines_not_driven(site, applied, lines))
+    return Account(left_out, _shortfall(site, treated, left_out) + _lines_not_driven(site, reached, lines))
+
+
+def without_stock(site: Site, given_up: BaseGeometry) -> tuple[Uncovered, ...]:
+    return (
+        ()
+        if given_up.is_empty
+        else tuple(Uncovered(part, NO_STOCK) for part in _worth_naming(given_up, site))
+    )
 
 
 def _between_sections(site: Site, missed: BaseGeometry) -> tuple[Uncovered, ...]:
