@@ -24,7 +24,6 @@ from ...geometry.ground import (
 from ...job import Job, Place
 from ...machine import Machine
 from ...options import Options
-from ...plan import MAX_SHARE
 from ...rig.shape import rig_of
 from ...values import Floats, Pose
 from ..costs import Costs
@@ -32,6 +31,7 @@ from .dimensions import LayoutDimensions, rig_radius
 from .limits import check_size
 
 DEFAULT_COSTS = Costs()
+MOST_ZONE_SHARE = 100.0  # of the machine's rate; a zone that asks for more is in another unit
 MANY_VERTICES = 500  # from here on, an outline is smoothed before it is offset
 P = TypeVar("P", bound=Place)
 Cells = tuple[shapely.MultiPolygon, ...]
@@ -177,9 +177,9 @@ def _doses(job: Job, machine: Machine) -> DoseMap | None:
         return None
     if machine.rate is None:
         raise InputError("the job has zones but the machine has no rate: give the rate for all other ground")
-    if (most := max(zone.rate for zone in job.zones)) > MAX_SHARE * machine.rate:
+    if (most := max(zone.rate for zone in job.zones)) > MOST_ZONE_SHARE * machine.rate:
         raise InputError(
-            f"a zone's rate of {most:g} is over {MAX_SHARE:g} times the machine's {machine.rate:g}: "
+            f"a zone's rate of {most:g} is over {MOST_ZONE_SHARE:g} times the machine's {machine.rate:g}: "
             "check that they share a unit"
         )
     return DoseMap.of(job, machine.rate)
