@@ -22,12 +22,15 @@ if TYPE_CHECKING:
     )
     from .formats.plan_file import load_plan
     from .formats.read import load_job, load_machine, with_prescription
+    from .formats.record_file import load_record
     from .formats.write import MissionSettings, save_plan
+    from .formats.write.record_outputs import save_record
     from .job import Depot, Gate, Job, Road, Water, Zone
     from .machine import Machine, ProductUnit
     from .options import HeadlandOrder, LapDirection, LayoutKind, Objective, Options, WorkPattern
     from .plan import Kind, Plan, Step
     from .planner import plan_route
+    from .record import Record
     from .replanning import replan
     from .summary import Summary, summarise
     from .values import Pose
@@ -54,6 +57,7 @@ __all__ = [
     "PlanningError",
     "Pose",
     "ProductUnit",
+    "Record",
     "Road",
     "Step",
     "Summary",
@@ -63,10 +67,12 @@ __all__ = [
     "load_job",
     "load_machine",
     "load_plan",
+    "load_record",
     "plan_route",
     "replan",
     "require_safe",
     "save_plan",
+    "save_record",
     "summarise",
     "with_prescription",
 ]
@@ -75,6 +81,7 @@ __all__ = [
 _MODULES = (
     *("errors", "values", "datum", "machine", "options", "job", "plan", "summary", "audit"),
     *("formats.plan_file", "formats.read", "formats.write", "planner", "replanning"),
+    *("record", "formats.record_file", "formats.write.record_outputs"),
 )
 
 

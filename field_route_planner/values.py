@@ -13,7 +13,9 @@ from .errors import InputError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Switches = tuple[tuple[float, tuple[float, ...]], ...]
+Shares = tuple[float, ...]
+"""Of the machine's rate, for each section from the left. 0 is off."""
+Switches = tuple[tuple[float, Shares], ...]
 """Stations, each with the share of the machine's rate that every section applies from there on."""
 
 STRAIGHT_CHORD = 0.51  # curves are sampled every 0.5 m or closer, so a longer chord is a straight

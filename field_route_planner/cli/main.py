@@ -11,7 +11,18 @@ from .. import __version__
 from ..errors import AuditError, FieldRouteError, is_out_of_memory
 
 # Each is the `command` of the module with its name. Importing only the one in use keeps start-up short.
-COMMANDS = ("plan", "fields", "batch", "compare-depots", "check", "export", "simulate", "solve", "example")
+COMMANDS = (
+    "plan",
+    "fields",
+    "batch",
+    "compare-depots",
+    "check",
+    "export",
+    "simulate",
+    "record",
+    "solve",
+    "example",
+)
 
 
 class _Commands(click.Group):

@@ -5,11 +5,17 @@ from pathlib import Path
 import click
 
 from ..errors import InputError
+from ..execution.drive import Drive
 from ..execution.storage.record import record_text, volumes_by_depot
 from ..formats.atomic import write_atomically
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
-from ..formats.summary_text import percent, volume
+from ..formats.record_file import LOG_ENDING, head_text, rows_text
+from ..formats.summary_text import percent, volume, warn
+from ..formats.write.record_isoxml import NO_DATUM
+from ..formats.write.record_outputs import ISOXML_ENDINGS, check_record_output, save_record
+from ..plan import Plan
+from ..record import Record
 from ..report.wording import duration
 from ..settings.declaration import given
 from ..settings.simulation import VehicleSettings
@@ -20,7 +26,17 @@ from .progress import progress_bar
 from .setting_flags import flags_of
 from .task_input import protect
 
-FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate_error", "seed")
+PASSES_ENDINGS = (".geojson", ".json")
+FLAGS = (
+    "steering_lag",
+    "steering_time",
+    "position_noise",
+    "gauge_noise",
+    "rate_error",
+    "valve_delay",
+    "valve_close_delay",
+    "seed",
+)
 
 
 @click.command("simulate")
@@ -34,10 +50,19 @@ FLAGS = ("steering_lag", "steering_time", "position_noise", "gauge_noise", "rate
     help="Let this go wrong half-way through the job.",
 )
 @click.option(
-    "-o", "--output", type=click.Path(path_type=Path), help="Write the as-applied record (GeoJSON)."
+    "-o",
+    "--output",
+    "outputs",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="Write the as-applied record: its log (.jsonl), its passes (.geojson), or what `record` writes.",
 )
 def command(
-    plan_file: Path, close: tuple[str, ...], fault: tuple[str, ...], output: Path | None, **flags: object
+    plan_file: Path,
+    close: tuple[str, ...],
+    fault: tuple[str, ...],
+    outputs: tuple[Path, ...],
+    **flags: object,
 ) -> None:
     """Drive a plan with a simulated machine, and say how closely it kept to it.
 
@@ -47,27 +72,54 @@ def command(
 
     settings = VehicleSettings(**given(VehicleSettings, flags))
     plan = load_plan(plan_file)
-    if output:
-        protect([plan_file], [output])
-        if output.suffix.lower() not in (".geojson", ".json") or not output.absolute().parent.is_dir():
-            raise InputError(f"cannot write {output}: give a .geojson file in a folder that exists")
+    protect([plan_file], outputs)
+    for output in outputs:
+        _check(output, plan)
     if faults := audit(plan):
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
     simulation = Simulation(plan, settings)
     with progress_bar("Driving") as progress:
         outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault))
-    drive = simulation.drive
-    tracker = drive.tracker
-    if output:
-        write_atomically(output, record_text(tracker.ledger, drive.indexes, tracker.index, tracker.finished))
+    tracker = simulation.drive.tracker
     rows = _rows(outcome, tracker.fraction)
+    if plan.job.zones:
+        rows.append(("Rates", f"{percent(outcome.on_rate)} of the treated area got its prescribed rate"))
+    if plan.job.spared:
+        rows.append(("On no_work", f"{outcome.on_no_work:.1f} m2"))
     if plan.machine.rate:
         for number, (name, amount) in enumerate(sorted(volumes_by_depot(tracker.ledger).items())):
             source = one_line(name) or "the first load"
             rows.append(("" if number else "Applied", f"{volume(amount)} from {source}"))
     click.echo("\n".join(f"{label:<18}{value}" for label, value in rows))
+    warn(_write(simulation.drive, plan, outputs))
     if outcome.problem or outcome.clearance < 0:
         raise SystemExit(1)
+
+
+def _check(output: Path, plan: Plan) -> None:
+    """Before the drive, which may take minutes."""
+    ending = output.suffix.lower()
+    if ending not in (*PASSES_ENDINGS, LOG_ENDING):
+        check_record_output(output, f"{LOG_ENDING} (the log), .geojson (the passes), ")
+    elif not output.absolute().parent.is_dir():
+        raise InputError(f"cannot write {output}: give a file in a folder that exists")
+    if ending in ISOXML_ENDINGS and plan.job.datum is None:
+        raise InputError(f"cannot write {output}: {NO_DATUM}")
+
+
+def _write(drive: Drive, plan: Plan, outputs: tuple[Path, ...]) -> list[str]:
+    tracker, others = drive.tracker, []
+    tracker.trail.close()
+    for output in outputs:
+        if output.suffix.lower() in PASSES_ENDINGS:
+            write_atomically(
+                output, record_text(tracker.ledger, drive.indexes, tracker.index, tracker.finished)
+            )
+        elif output.suffix.lower() == LOG_ENDING:
+            write_atomically(output, head_text(plan, tracker.trail.id) + rows_text(tracker.trail.rows))
+        else:
+            others.append(output)
+    return save_record(Record(plan, tracker.trail.rows), *others)
 
 
 def _rows(outcome: DriveOutcome, fraction: float) -> list[tuple[str, str]]:

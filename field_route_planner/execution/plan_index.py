@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -14,8 +14,7 @@ from ..geometry.treated import middle_line
 from ..plan import Kind, Plan, Step
 from ..remainder import LEAST_METRES, steps_between
 from ..rig.shape import HITCH
-from ..values import Floats, Pose
-from .status import Shares
+from ..values import Floats, Pose, Shares
 
 SAME_PLACE = 1e-3  # metres; a plan file rounds positions to a tenth of this
 
@@ -129,6 +128,14 @@ class PlanIndex(PlanCourse):
     def dosed(self, start: float, end: float) -> float:
         """The metres at full width and the machine's rate that take as much product as this stretch."""
         return self._dosed.at(end) - self._dosed.at(start)
+
+    def without(self, start: float, end: float, shut: Collection[int]) -> tuple[float, float]:
+        """The parts of `worked` and of `dosed` that a short stretch keeps with these sections shut."""
+        planned = self.shares_at((start + end) / 2) if shut else ()
+        if not any(planned):
+            return 1.0, 1.0
+        kept = [share for section, share in enumerate(planned) if share and section not in shut]
+        return len(kept) / sum(map(bool, planned)), sum(kept) / sum(planned)
 
     def after_dose(self, start: float, metres: float) -> float:
         """The distance at which `metres` are dosed from `start`; infinite if there is less to dose."""

@@ -4,12 +4,11 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
+from ..values import Shares
+
 BAD_POSITION = "the position is NaN or out of range: check the localisation"
 
 MAX_HEADING_ERROR_RADIANS = math.radians(60)
-
-Shares = tuple[float, ...]
-"""Of the job's rate, for each section from the left. 0 is off."""
 
 
 def is_position(x: float, y: float, yaw: float | None) -> bool:

@@ -53,7 +53,7 @@ class TrackerNode(Node):
         super().__init__("tracker_node")
         self._diagnostics = Diagnostics(self)
         parameters = Parameters(self, SETTINGS)
-        parameters.refuse_misspelt(["state_file", "record_file", "max_position_error"])
+        parameters.refuse_misspelt(["state_file", "record_file", "max_position_error", "valve_delay"])
         own, settings = parameters.read(TrackerNodeSettings), parameters.read(TrackerSettings)
         self._bad_setting = parameters.fault
         try:
@@ -227,9 +227,12 @@ class TrackerNode(Node):
         if status.hold:
             troubles.append((LEVELS[status.hold.severity], status.hold.reason))
         if drive and status.state.is_located:
-            troubles += [
-                (WARN, text) for text in (drive.tracker.warning(now), self._position.warning) if text
-            ]
+            warnings = (
+                drive.tracker.warning(now),
+                self._position.warning,
+                self._outputs.sections_warning(drive),
+            )
+            troubles += [(WARN, text) for text in warnings if text]
         if drive and drive.trigger.is_overdue(now):
             troubles.append((WARN, f"a replan has been under way for over {SLOW_SECONDS:g} s"))
         if troubles:

@@ -5,7 +5,34 @@ from .units import METRES, METRES_PER_SECOND, METRES_PER_SECOND_SQUARED, SECONDS
 
 
 @record
-class TrackerSettings:
+class ValveSettings:
+    valve_delay: float = setting(
+        "From the command until a section opens or changes its rate.",
+        SECONDS,
+        (0, 10),
+        default=0.0,
+        read_only=True,
+    )
+    valve_close_delay: float | None = setting(
+        "From the command until a section is shut.",
+        SECONDS,
+        (0, 10),
+        default=None,
+        unset="`valve_delay`",
+        read_only=True,
+    )
+
+    @property
+    def valve_delays(self) -> tuple[float, float]:
+        """To open, and to close."""
+        return (
+            self.valve_delay,
+            self.valve_delay if self.valve_close_delay is None else self.valve_close_delay,
+        )
+
+
+@record
+class TrackerSettings(ValveSettings):
     odom_timeout: float = setting(
         "Until the position is stale. A source that is regularly slower gets three of its own periods.",
         SECONDS,
@@ -51,7 +78,10 @@ class TrackerNodeSettings:
         "File that lets the job go on after a restart.", default="", unset="none", read_only=True
     )
     record_file: str = setting(
-        "The as-applied record, as GeoJSON.", default="", unset="beside the state file", read_only=True
+        "The as-applied record, as GeoJSON. Its log goes beside it, as `.jsonl`.",
+        default="",
+        unset="beside the state file",
+        read_only=True,
     )
     leg_length: float = setting("The longest `leg`.", METRES, (5, 5000), default=100.0, read_only=True)
     replan_timeout: float | None = setting(

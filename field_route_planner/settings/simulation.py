@@ -1,12 +1,12 @@
 """The settings of the simulated machine, and of the nodes that stand in for a real one."""
 
 from .declaration import record, same_as, setting
-from .driving import FollowerNodeSettings, SteeringSettings
+from .driving import FollowerNodeSettings, SteeringSettings, ValveSettings
 from .units import METRES, RADIANS, SECONDS, SHARE
 
 
 @record
-class VehicleSettings(SteeringSettings):
+class VehicleSettings(ValveSettings, SteeringSettings):
     position_noise: float = setting("Standard deviation, east and north.", METRES, (0, 10), default=0.02)
     yaw_noise: float = setting("Standard deviation of the heading.", RADIANS, (0, 1), default=0.005)
     gauge_noise: float = setting(

@@ -17,10 +17,11 @@ from ..execution.tracking.position import Quality
 from ..geometry.ground import wanted_ground
 from ..geometry.ways import drivable_ground
 from ..plan import Kind, Plan
-from ..settings.driving import FollowerSettings
+from ..record import Record
+from ..settings.driving import FollowerSettings, TrackerSettings
 from ..settings.simulation import VehicleSettings
 from .faults import Fault, FaultKind, FaultySensors, Fix
-from .outcome import DriveOutcome, least_rig_room, least_room, swept_by_rig, swept_ground
+from .outcome import DriveOutcome, least_rig_room, least_room
 from .vehicle import Vehicle
 
 PERIOD_SECONDS = 0.1  # between positions
@@ -42,10 +43,12 @@ class Simulation:
         settings = settings or VehicleSettings()
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
-        self.drive = Drive(index)
+        told = TrackerSettings(valve_delay=settings.valve_delay, valve_close_delay=settings.valve_close_delay)
+        self.drive = Drive(index, told)
         self.vehicle = Vehicle(
             plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings, index.hitch_at(0.0)
         )
+        self.vehicle.moves = []
         self.follower = Follower(
             FollowerSettings(
                 steering_lag=settings.steering_lag,
@@ -165,13 +168,17 @@ class Simulation:
                 error = abs(implement_offset(index, distance, vehicle.pose, vehicle.hitch))
         self._log.append((x, y, error, on_track, vehicle.applied_metres > applied))
 
+    def truth(self) -> Record:
+        """What the vehicle has really applied so far, whatever the tracker believes."""
+        return Record(self.plan, self.vehicle.moves or (), has_times=False)
+
     def outcome(self) -> DriveOutcome:
         if not self._log:
             raise InputError("nothing has been driven yet: call step or run first")
         log = np.array(self._log)
         path, errors, on_track, wet = log[:, :2], log[:, 2], log[:, 3] > 0, log[:, 4] > 0
         job, machine = self.plan.job, self.plan.machine
-        field = wanted_ground(job)
+        field, ground = wanted_ground(job), self.truth().ground
         problem = None
         if self.status.state != State.FINISHED:
             problem = self.drive.trigger.failure or self.command.reason or self.status.message
@@ -179,17 +186,17 @@ class Simulation:
             rig = np.array(self._rig_log)
             stances = np.column_stack([path, np.unwrap(rig[:, 0]), rig[:, 1]])
             clearance = least_rig_room(self.plan, stances, (rig[:, 2] > 0) | wet)
-            treated = swept_by_rig(self.plan, stances, wet)
         else:
             clearance = least_room(path, drivable_ground(job, machine)) - machine.body_width / 2
-            treated = swept_ground(path, wet, machine.width)
         return DriveOutcome(
             problem=problem,
             seconds=self.now,
             track_rms=math.sqrt(np.mean(errors[on_track] ** 2)) if on_track.any() else 0.0,
             worst_error=float(errors.max()),
             clearance=clearance,
-            coverage=treated.intersection(field).area / field.area,
+            coverage=1 - ground.missed.area / field.area,
+            on_rate=ground.on_rate,
+            on_no_work=ground.on_spared,
             applied_metres=self.vehicle.applied_metres,
             dry_metres=self.vehicle.dry_metres,
             replans=tuple(self._replans),

@@ -7,10 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry.body_room import BodyRoom
-from ..geometry.ground import merged
 from ..plan import Plan
-from ..rig.shape import rig_of
-from ..rig.swath import swaths
 from ..values import Floats
 
 FAR_METRES = 2.0  # more room than this is not measured for a rig
@@ -29,6 +26,10 @@ class DriveOutcome:
     clearance: float
     """The least room between any part of the machine and the boundary. Negative if it went over."""
     coverage: float
+    on_rate: float
+    """The share of the treated area that got its prescribed rate."""
+    on_no_work: float
+    """The m2 of `no_work` ground and buffer strips that got product."""
     applied_metres: float
     dry_metres: float
     replans: tuple[tuple[str, float], ...]
@@ -57,25 +58,3 @@ def least_rig_room(plan: Plan, stances: Floats, out: np.ndarray) -> float:
         for part in body.parts(out=True)
     ]
     return float(np.concatenate(rooms).min())
-
-
-def swept_by_rig(plan: Plan, stances: Floats, wet: np.ndarray) -> BaseGeometry:
-    edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
-    parts = [
-        part
-        for start, end in edges
-        for part in swaths(rig_of(plan.machine), stances[max(start - 1, 0) : end])
-    ]
-    return merged(np.array(parts, object))
-
-
-def swept_ground(path: Floats, wet: np.ndarray, width: float) -> BaseGeometry:
-    """The ground under the implement. `wet[i]` holds for the way to point `i`."""
-    edges = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
-    passes = [path[max(start - 1, 0) : end] for start, end in edges]
-    lines = [
-        shapely.simplify(shapely.LineString(xy), 0.005, preserve_topology=False)
-        for xy in passes
-        if len(xy) > 1
-    ]
-    return merged(shapely.buffer(lines, width / 2, cap_style="flat"))

@@ -1,15 +1,18 @@
-"""A machine to try plans on: a bicycle model with slow steering, noisy sensors and a tank."""
+"""A machine to try plans on: a bicycle model with slow steering, noisy sensors, valves and a tank."""
 
 import math
 import random
+from itertools import compress
+from operator import mul
 
 from ..execution.control.steering import FULL_LOCK_RADIANS, usual_wheelbase
-from ..execution.status import Shares
 from ..execution.trailer import implement_pose, section_metres, towed_angle
+from ..execution.valves import Valves
 from ..machine import Machine
+from ..record import Move
 from ..settings.simulation import VehicleSettings
 from ..speeds import steering_seconds
-from ..values import Pose
+from ..values import Pose, Shares
 
 ACCELERATION = 1.5
 BRAKING = 3.0
@@ -35,6 +38,9 @@ class Vehicle:
         self.implement_on = False
         self.sections: Shares | None = None
         """The last command, which counts while `implement_on`. With none, that switches the whole width."""
+        self.valves = Valves(machine.sections)
+        self.moves: list[Move] | None = None
+        """Give it a list, and it keeps there what it really applies."""
         self.at_depot = False
         """Whether a hose is at hand. The tank fills while the machine stands there."""
         self.applied_metres = 0.0
@@ -42,7 +48,7 @@ class Vehicle:
         """Driven with the implement on and nothing in the tank."""
         self._wheelbase = usual_wheelbase(machine.turn_radius)
         self._wanted_speed = self._wanted_steering = 0.0
-        self._command_age = 0.0
+        self._command_age = self._time = 0.0
         self._random = random.Random(settings.seed)
 
     @property
@@ -87,24 +93,35 @@ class Vehicle:
         if machine.fold_seconds is not None and self.fold is not None:
             change = (-1 if self.fold else 1) * seconds / max(machine.fold_seconds, 1e-9)
             self.spread = min(max(self.spread + change, 0.0), 1.0)
-        if self.implement_on and moved:
-            booms = implement_pose(machine, before, hitch), implement_pose(machine, self.pose, self.hitch)
-            shares = self.sections or (1.0,) * machine.sections
-            swept = list(zip(section_metres(machine, *booms), shares, strict=True))
-            worked = sum(metres for metres, share in swept if share) / len(swept)
-            self._apply(worked, sum(metres * share for metres, share in swept) / len(swept))
+        asked = (
+            (self.sections or (1.0,) * machine.sections) if self.implement_on else (0.0,) * machine.sections
+        )
+        self.valves.ask(self._time, asked, settings)
+        self.valves.advance(self._time + seconds / 2)
+        start = Move(self._time, *before, hitch)
+        self._time += seconds
+        if moved and any(self.valves.shares):
+            self._apply(start, self.valves.shares)
         capacity = self.machine.capacity
         if capacity is not None and self.at_depot and self.speed == 0:
             self.level = min(capacity, self.level + capacity * seconds / max(settings.fill_seconds, 1e-3))
 
-    def _apply(self, worked: float, dosed: float) -> None:
-        wet_share = 1.0
-        if self.machine.capacity is not None and dosed:
-            volume = dosed * self.machine.use_per_metre * (1 + self.settings.rate_error)
+    def _apply(self, start: Move, shares: Shares) -> None:
+        """On the way from `start` to where the machine now is."""
+        machine, flow, wet_share = self.machine, 1 + self.settings.rate_error, 1.0
+        first = implement_pose(machine, Pose(start.x, start.y, start.yaw), start.hitch)
+        swept = section_metres(machine, first, implement_pose(machine, self.pose, self.hitch))
+        worked = sum(compress(swept, shares)) / len(swept)
+        volume = sum(map(mul, swept, shares)) / len(swept) * machine.use_per_metre * flow
+        if machine.capacity is not None and volume:
             wet_share = min(1.0, self.level / volume)
             self.level = max(0.0, self.level - volume)
         self.applied_metres += worked * wet_share
         self.dry_metres += worked * (1 - wet_share)
+        if self.moves is not None and wet_share > 0.5:
+            if not self.moves or self.moves[-1][1:3] != start[1:3]:
+                self.moves.append(start)
+            self.moves.append(Move(self._time, *self.pose, self.hitch, shares, (machine.rate or 0.0) * flow))
 
     def sense_pose(self) -> Pose:
         gauss, noise = self._random.gauss, self.settings.position_noise

@@ -2,12 +2,20 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import shapely
+from dosed_jobs import MACHINES, driven
 
 from field_route_planner import Job, Kind, Machine, Options, Plan, Step
+from field_route_planner.execution.drive import Drive
 from field_route_planner.execution.plan_index import PlanIndex
+from field_route_planner.execution.valves import Valves
+from field_route_planner.record import Record
+from field_route_planner.settings.driving import ValveSettings
+from field_route_planner.settings.simulation import VehicleSettings
 from field_route_planner.simulation.closed_loop import Simulation
+from field_route_planner.simulation.faults import Fault, FaultKind
 
 BOOM = Machine(width=8, turn_radius=5, capacity=10, rate=50, sections=4)
 SWITCHES = ((0, (1, 1, 1, 1)), (20, (0, 0, 2, 2)), (40, (0, 0, 0, 0)), (50, (0.5, 0.5, 0.5, 0.5)))
@@ -44,3 +52,113 @@ def test_books_and_tank_follow_the_sections(gauge):
     assert (simulation.vehicle.level, simulation.status.tank_remaining) == pytest.approx(
         (left, left), abs=0.02
     )
+
+
+def edges(simulation, section):
+    """The x at which a section of the simulated machine really changed its rate."""
+    truth = simulation.truth()
+    return truth.stances[np.flatnonzero(np.diff(truth.rates[:, section], prepend=0, append=0)), 0].tolist()
+
+
+def drive_to(simulation, x):
+    while simulation.vehicle.pose.x < x:
+        assert not simulation.over, simulation.command.reason
+        simulation.step()
+
+
+def test_a_valve_acts_late_and_a_slow_one_can_be_called_back():
+    """The first section is shut again before it has opened."""
+    valves, settings = Valves(2), ValveSettings(valve_delay=1, valve_close_delay=0.25)
+    valves.ask(0, (1, 2), settings)
+    valves.ask(0.5, (0, 2), settings)
+    assert (valves.advance(0.9), valves.shares) == ([], (0, 0))
+    assert (valves.advance(5), valves.shares) == ([(1, (0, 0))], (0, 2))
+
+
+@pytest.mark.parametrize("speed", [1.2, 4.0])
+@pytest.mark.parametrize(("opening", "closing"), [(0.5, None), (1.0, 0.2), (0.2, 1.0)])
+def test_slow_valves_act_where_the_plan_says(opening, closing, speed):
+    """At any speed, and at the ends of the step too, where the machine gathers speed or brakes."""
+    plan = straight(replace(BOOM, work_speed=speed))
+    simulation = Simulation(plan, VehicleSettings(valve_delay=opening, valve_close_delay=closing))
+    outcome = simulation.run()
+    assert edges(simulation, 3) == pytest.approx([0, 20, 40, 50, 70], abs=0.3 + 0.06 * speed)
+    assert edges(simulation, 0) == pytest.approx([0, 20, 50, 70], abs=0.3 + 0.06 * speed)
+    assert (outcome.troubles, simulation.status.area_missed) == ((), 0)
+
+
+def test_a_delay_that_is_not_led_moves_every_edge():
+    """By the way driven in it. So the simulated valves are really slow."""
+    simulation = Simulation(plan := straight(), VehicleSettings(valve_delay=0.5))
+    simulation.drive = Drive(PlanIndex(plan, "0"))
+    simulation.run()
+    assert edges(simulation, 0) == pytest.approx([1.25, 21.25, 51.25, 71.25], abs=0.3)
+
+
+def test_a_hold_shuts_all_and_the_record_has_what_ran_on():
+    """The valves take their time while the machine brakes, and again when it sets off."""
+    simulation = Simulation(plan := straight(switches=()), VehicleSettings(valve_delay=0.5))
+    tracker = simulation.drive.tracker
+    drive_to(simulation, 30)
+    tracker.latch.hear_estop(simulation.now, True)
+    for _ in range(30):
+        simulation.step()
+        assert (simulation.status.sections, simulation.status.implement_on) == ((0, 0, 0, 0), False)
+    tracker.latch.hear_estop(simulation.now, False)
+    simulation.step()
+    simulation.follower.start()
+    applied = simulation.run().applied_metres
+    assert applied == pytest.approx(70, abs=0.4)
+    assert Record(plan, tracker.trail.rows).totals.swept_area / 8 == pytest.approx(applied, abs=0.15)
+    assert simulation.status.area_done / 8 == pytest.approx(applied, abs=0.4)
+
+
+@pytest.mark.parametrize("sections", [4, 1])
+def test_a_machine_off_its_line_keeps_off_no_work_ground(sections):
+    """The plan passes it by 0.3 m, and the machine drives 0.6 m nearer. The record shows the miss."""
+    plan = straight(replace(BOOM, sections=sections), (), no_work=[shapely.box(25, 4.3, 45, 10)])
+    plan = replace(plan, options=Options(margin=0.3))
+    simulation = Simulation(plan, VehicleSettings(valve_delay=0.5))
+    simulation.follower.observe = lambda time, x, y, yaw, see=simulation.follower.observe: see(
+        time, x, y - 0.6, yaw
+    )
+    outcome, tracker = simulation.run(), simulation.drive.tracker
+    assert (outcome.problem, outcome.on_no_work) == (None, 0)
+    assert outcome.troubles == ("a section is shut to keep it off no_work ground",)
+    assert edges(simulation, 0) == pytest.approx([0, 24.7, 45.5, 70], abs=0.35)
+    record, shut = Record(plan, tracker.trail.rows), 21 * 8 / sections
+    assert record.ground.missed.contains(shapely.box(26, 2.8, 44, 4.2))
+    assert record.totals.swept_area == pytest.approx(8 * outcome.applied_metres, abs=1.5)
+    assert simulation.status.area_missed == pytest.approx(shut, rel=0.04)
+    assert tracker.has_rework == (sections == 1)  # going back would treat the other sections' ground twice
+
+
+def test_steering_noise_shuts_no_section_beside_no_work_ground():
+    """With no margin, the plan runs the boom's tip right along it."""
+    simulation = Simulation(straight(switches=(), no_work=[shapely.box(0, 4, 70, 10)]))
+    outcome = simulation.run()
+    assert (outcome.applied_metres, outcome.troubles) == (pytest.approx(70, abs=0.3), ())
+
+
+def test_braking_hard_opens_no_valve_over_no_work_ground():
+    """The brakes go on just after the valves were told to open for the ground beyond."""
+    on, off = (1,) * 4, (0,) * 4
+    plan = straight(switches=((0, on), (19.7, off), (30.3, on)), no_work=[shapely.box(20, -10, 30, 10)])
+    simulation = Simulation(replace(plan, options=Options(margin=0.3)), VehicleSettings(valve_delay=1.0))
+    drive_to(simulation, 25)
+    while not simulation.status.implement_on:
+        simulation.step()
+    simulation.sensors.faults.append(Fault.usual(FaultKind.BRAKE, simulation.now))
+    for _ in range(20):
+        simulation.step()
+    assert (simulation.vehicle.speed, simulation.outcome().on_no_work) == (0, 0)
+    assert simulation.vehicle.pose.x > 30
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_zones_get_their_rates_and_no_work_ground_nothing(name):
+    """Measured on the simulated machine itself, with valves that take 0.5 s and a margin of 0.3 m."""
+    simulation, outcome = driven(name)
+    assert (outcome.problem, outcome.troubles, outcome.replans) == (None, (), ())
+    assert (outcome.on_rate >= 0.98, outcome.on_no_work) == (True, 0)
+    assert simulation.truth().totals.volume == pytest.approx(simulation.plan.used.sum(), rel=0.005)

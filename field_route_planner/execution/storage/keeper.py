@@ -3,14 +3,15 @@
 import math
 from copy import deepcopy
 from functools import partial
-from itertools import count
 from pathlib import Path
 
 from ...errors import InputError
 from ...formats.atomic import write_atomically
 from ...formats.plan_file import plan_to_json
+from ...formats.record_file import LOG_ENDING
 from ...settings.driving import TrackerSettings
 from ..drive import Drive
+from .log_file import LogFile, put_aside
 from .record import record_text
 from .state_file import StateFile, snapshot, state_text
 from .writer import Writer
@@ -22,7 +23,7 @@ SAVE_SECONDS = 1.0
 class Keeper:
     """Saves the state whenever the machine has moved a little, and the record at each stop and replan.
 
-    Either path may be empty. The record then goes beside the state file, or nowhere.
+    Either path may be empty. The record then goes beside the state file, or nowhere. Its log goes beside it.
     """
 
     def __init__(self, state_path: str, record_path: str, settings: TrackerSettings) -> None:
@@ -30,11 +31,13 @@ class Keeper:
         self._record = Path(record_path).expanduser() if record_path else None
         if self._state and not self._record:
             self._record = self._state.path.with_name(self._state.path.stem + ".applied.geojson")
-        if self._state and self._record and self._state.path.resolve() == self._record.resolve():
+        files = [self._record, self._record.with_suffix(LOG_ENDING)] if self._record else []
+        if self._state and self._state.path.resolve() in [file.resolve() for file in files]:
             raise InputError("state_file and record_file are the same file: give each its own")
         self._settings = settings
         # A record takes longer to write than the state may wait.
-        self._states, self._records = Writer(), Writer()
+        self._states, self._records, self._logs = Writer(), Writer(), Writer()
+        self._log: LogFile | None = None
         self._plans_written: set[str] = set()
         self._saved: tuple[object, ...] = ()
         self._saved_place = (math.nan, math.nan)
@@ -43,7 +46,7 @@ class Keeper:
 
     @property
     def error(self) -> str | None:
-        return self._states.error or self._records.error
+        return self._states.error or self._records.error or self._logs.error
 
     def resume(self) -> Drive | None:
         """The job in the state file. Raises InputError if that cannot be used."""
@@ -67,13 +70,7 @@ class Keeper:
             if old:
                 write_atomically(self._state.parked_path(old.job_id), state_text(snapshot(old)))
         if self._record and self._record.is_file():
-            names = (self._record.with_suffix(f".{number}{self._record.suffix}") for number in count(1))
-            try:
-                self._record.rename(next(name for name in names if not name.exists()))
-            except OSError as error:
-                raise InputError(
-                    f"cannot put {self._record} aside: {error.strerror}; move it away"
-                ) from error
+            put_aside(self._record)
         self._saved = self._recorded = ()
         return new
 
@@ -99,16 +96,20 @@ class Keeper:
         ):
             self._saved, self._saved_place, self._saved_at = facts, place, now
             self._save(drive)
+        self._write_log(drive)
         if (milestone := (tracker.index, tracker.next_stop, tracker.finished)) != self._recorded:
             self._recorded = milestone
             self._write_record(drive)
 
     def close(self, drive: Drive) -> None:
         """Write all that is known, and wait for it."""
+        drive.tracker.trail.close()
         self._save(drive)
+        self._write_log(drive)
         self._write_record(drive)
         self._states.flush()
         self._records.flush()
+        self._logs.flush()
 
     def _save(self, drive: Drive) -> None:
         if self._state:
@@ -118,6 +119,18 @@ class Keeper:
                 )
                 self._plans_written.add(name)
             self._states.write(self._state.path, partial(state_text, snapshot(drive)))
+
+    def _write_log(self, drive: Drive) -> None:
+        trail = drive.tracker.trail
+        if not self._record:
+            trail.rows.clear()
+            return
+        if self._log is None or self._log.trail is not trail:
+            # A record that is itself named .jsonl keeps that name.
+            ending = LOG_ENDING if self._record.suffix != LOG_ENDING else f".log{LOG_ENDING}"
+            self._log = LogFile(self._record.with_suffix(ending), drive)
+        if self._log.take():
+            self._logs.run(self._log.path, self._log.save)
 
     def _write_record(self, drive: Drive) -> None:
         tracker = drive.tracker

@@ -1,15 +1,14 @@
-"""The as-applied record: what went where, and how much came from each depot."""
+"""The as-applied record of passes: which of the plan's lines were treated, and from which depot."""
 
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from ...formats.plan_file import LOCAL_CRS
+from ...formats.record_passes import FORMAT_VERSION
 from ..plan_index import PlanIndex
 from ..tracking.ledger import Entry, Ledger
-
-FORMAT_VERSION = 1
-_LOCAL_CRS = {"type": "name", "properties": {"name": 'LOCAL_CS["local metres",UNIT["metre",1]]'}}
 
 
 def volumes_by_depot(ledger: Ledger) -> dict[str, float]:
@@ -27,11 +26,11 @@ def record_text(ledger: Ledger, indexes: Mapping[str, PlanIndex], current: PlanI
     head = {
         "type": "FeatureCollection",
         "as_applied_version": FORMAT_VERSION,
-        **({} if job.datum else {"crs": _LOCAL_CRS}),
+        **({} if job.datum else {"crs": LOCAL_CRS}),
         "field": job.name,
         "finished": finished,
         "area_done": round(ledger.treated_metres * width, 1),
-        "area_missed": round(ledger.missed_metres * width, 1),
+        "area_missed": round((ledger.missed_metres + ledger.withheld_metres) * width, 1),
         "depots": [
             {"name": name or None, "volume": round(volume, 6)}
             for name, volume in volumes_by_depot(ledger).items()

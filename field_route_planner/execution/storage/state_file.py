@@ -20,6 +20,7 @@ import shapely
 from ...audit import audit
 from ...errors import InputError
 from ...formats.plan_file import load_plan
+from ...formats.record_file import row_from_json, row_to_json
 from ...identity import is_same_job
 from ...job import Depot
 from ...plan import Plan
@@ -28,6 +29,7 @@ from ..drive import Drive
 from ..plan_index import PlanIndex
 from ..tracking.ledger import Entry, Ledger
 from ..tracking.tank import Usage
+from ..tracking.tracker import Tracker
 
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 2**20
@@ -50,6 +52,10 @@ def snapshot(drive: Drive) -> Json:
         "tank_level": None if math.isnan(tracker.tank.level) else tracker.tank.level,
         "tank_usage": astuple(tracker.tank.usage),
         "tank_source": tracker.source,
+        "level_on_arrival": None if math.isnan(tracker.level_on_arrival) else tracker.level_on_arrival,
+        "withheld": tracker.ledger.withheld_metres,
+        "log_id": tracker.trail.id,
+        "log_move": tracker.trail.open_move and row_to_json(tracker.trail.open_move),
         "depots": [_depot_row(depot) for depot in trigger.depots],
         "closed": sorted(trigger.closed),
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
@@ -171,9 +177,21 @@ class StateFile:
         tracker.finished, tracker.ledger, tracker.source = state["finished"], ledger, state["tank_source"]
         tracker.tank.level = math.nan if state["tank_level"] is None else state["tank_level"]
         tracker.tank.usage = Usage(*state["tank_usage"])
+        _resume_record(tracker, state)
         trigger.depots = tuple(Depot(*row[:5], *shapely.from_wkb(row[5:])) for row in state["depots"])
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
         return drive
+
+
+def _resume_record(tracker: Tracker, state: Json) -> None:
+    """The first release stored none of this."""
+    trail, machine, level = tracker.trail, tracker.index.plan.machine, state.get("level_on_arrival")
+    tracker.level_on_arrival = tracker.tank.level if level is None else level
+    tracker.ledger.withheld_metres = state.get("withheld", 0.0)
+    trail.id, trail.area_before = state.get("log_id", trail.id), tracker.ledger.treated_metres * machine.width
+    # The log has a row for each second, and the state knows the way since the last.
+    if move := state.get("log_move"):
+        trail.rows.append(row_from_json(move, machine.sections))
 
 
 def _first_id(state: Json) -> str:

@@ -17,7 +17,7 @@ class Writer:
 
     def __init__(self) -> None:
         self._error: str | None = None
-        self._waiting: dict[Path, Callable[[], str]] = {}
+        self._waiting: dict[Path, Callable[[], None]] = {}
         self._writing: tuple[Path, float] | None = None
         self._changed = threading.Condition()
         threading.Thread(target=self._work, daemon=True).start()
@@ -30,9 +30,13 @@ class Writer:
         return self._error
 
     def write(self, path: Path, text: Callable[[], str]) -> None:
+        self.run(path, lambda: write_atomically(path, text()))
+
+    def run(self, path: Path, write: Callable[[], None]) -> None:
+        """For a file that is not simply replaced."""
         with self._changed:
             self._waiting.pop(path, None)
-            self._waiting[path] = text
+            self._waiting[path] = write
             self._changed.notify_all()
 
     def flush(self) -> None:
@@ -44,20 +48,20 @@ class Writer:
             with self._changed:
                 self._changed.wait_for(lambda: self._waiting)
                 path = next(iter(self._waiting))
-                text, self._writing = self._waiting.pop(path), (path, time.monotonic())
-            error = self._write(path, text)
+                write, self._writing = self._waiting.pop(path), (path, time.monotonic())
+            error = self._write(path, write)
             with self._changed:
                 self._error, self._writing = error, None
                 self._changed.notify_all()
                 if error:  # what follows may refer to this file, so it stays first
-                    self._waiting = {path: text} | self._waiting
+                    self._waiting = {path: write} | self._waiting
             if error:
                 time.sleep(1.0)
 
     @staticmethod
-    def _write(path: Path, text: Callable[[], str]) -> str | None:
+    def _write(path: Path, write: Callable[[], None]) -> str | None:
         try:
-            write_atomically(path, text())
+            write()
             folder = os.open(path.parent, os.O_RDONLY)
             try:
                 os.fsync(folder)  # or a power cut could undo the renaming

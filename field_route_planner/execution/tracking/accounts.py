@@ -5,6 +5,7 @@ import math
 from ..plan_index import SAME_PLACE, PlanIndex, Stop
 from .ledger import LEAST_REWORK, Entry, Ledger
 from .tank import Tank
+from .trail import Trail
 
 
 class Accounts:
@@ -14,6 +15,13 @@ class Accounts:
         self.stop_tolerance = stop_tolerance
         self.tank = Tank(index.plan.machine, float(index.plan.levels[0]))
         self.ledger = Ledger()
+        self.trail = Trail()
+        self.shut: frozenset[int] = frozenset()
+        """The sections that are kept off spared ground, whatever the plan says."""
+        self.level_on_arrival = self.tank.level
+        """At the present or the next stop. The first load counts as drawn, unless the job gives a level."""
+        if index.plan.steps[0].depot and index.plan.options.start_level is None:
+            self.level_on_arrival = 0.0
         self.source = index.plan.steps[0].depot or ""
         """The depot whose load is in the tank."""
         self.arrived_at = -math.inf
@@ -58,7 +66,7 @@ class Accounts:
 
     def _drive_to(self, now: float, distance: float, applying: bool) -> None:
         if not self.at_stop:
-            self.arrived_at = now
+            self.arrived_at, self.level_on_arrival = now, self.tank.level
         while (stop := self.next_stop) and distance > stop.distance:
             self._book(stop.distance, applying)
             self.source = stop.depot
@@ -66,8 +74,15 @@ class Accounts:
                 break
             self._book(stop.distance + self.stop_tolerance, applying)
             self.tank.leave_stop(self.arrived_at, self.index.dosed(stop.distance, self.distance))
+            self._note_fill(now, stop)
             self._stop_number, self.arrived_at = self._stop_number + 1, now
         self._book(distance, applying)
+
+    def _note_fill(self, now: float, stop: Stop) -> None:
+        used = self.index.dosed(stop.distance, self.distance) * self.tank.use_per_metre
+        if (drawn := self.tank.level + used - self.level_on_arrival) > 0:  # NaN with no tank
+            self.trail.note_fill(now, stop.depot, drawn)
+        self.level_on_arrival = self.tank.level
 
     def _book(self, end: float, applying: bool) -> None:
         if end <= self.distance:
@@ -76,7 +91,10 @@ class Accounts:
         if (metres := self.index.worked(start, end)) <= 0:
             return
         if applying:
-            volume = self.tank.apply(self.index.dosed(start, end))
-            self.ledger.treat(self.index, Entry(self.index.id, start, end, metres, self.source, volume))
+            area_kept, dose_kept = self.index.without(start, end, self.shut)
+            volume = self.tank.apply(dose_kept * self.index.dosed(start, end))
+            self.ledger.withheld_metres += (1 - area_kept) * metres
+            entry = Entry(self.index.id, start, end, area_kept * metres, self.source, volume)
+            self.ledger.treat(self.index, entry)
         else:
             self.ledger.miss(self.index, Entry(self.index.id, start, end, metres))

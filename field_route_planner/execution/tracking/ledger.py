@@ -25,6 +25,8 @@ class Ledger:
     treated: list[Entry] = field(default_factory=list)
     missed: list[Entry] = field(default_factory=list)
     """Passed untreated, and in no later plan."""
+    withheld_metres: float = 0.0
+    """Of single sections that were kept off spared ground. To go back would treat the rest twice."""
 
     def __post_init__(self) -> None:
         self.treated_metres = sum(entry.metres for entry in self.treated)
@@ -47,7 +49,7 @@ class Ledger:
         if (metres := index.worked(start, last.end)) <= 0:
             return
         self.miss(index, replace(last, start=start, metres=metres, depot="", volume=0.0))
-        self.treated_metres -= metres
+        self.treated_metres -= min(metres, last.metres)
         if last.metres - metres < SAME_PLACE:
             self.treated.pop()
         else:

@@ -31,6 +31,17 @@ class RigWatch:
         ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
         self.implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
 
+    def after(self, index: PlanIndex, here: float, pose: Pose, metres: float) -> tuple[Pose, float]:
+        """The pose and the hitch angle some metres on, if the machine steers from `pose` as the plan does."""
+        if not metres:
+            return pose, self.trailer.angle
+        now, then = index.pose_at(here), index.pose_at(here + metres)
+        cos, sin = math.cos(pose.yaw - now.yaw), math.sin(pose.yaw - now.yaw)
+        east, north = then.x - now.x, then.y - now.y
+        x, y = pose.x + east * cos - north * sin, pose.y + east * sin + north * cos
+        hitch = self.trailer.angle + index.hitch_at(here + metres) - index.hitch_at(here)
+        return Pose(x, y, pose.yaw + then.yaw - now.yaw), hitch
+
     def is_leaving(
         self, boundary: BoundaryWatch, index: PlanIndex, here: float, speed: float, folded: bool
     ) -> bool:

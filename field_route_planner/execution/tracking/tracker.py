@@ -4,11 +4,12 @@ import math
 
 from ...plan import Kind
 from ...settings.driving import TrackerSettings
-from ...values import Pose
+from ...values import Pose, Shares
 from ..advice import way_back
 from ..control.speeds import AutopilotSpeeds
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
+from ..trailer import implement_pose
 from .accounts import Accounts
 from .boundary import BoundaryWatch
 from .driver import DriverWatch
@@ -18,6 +19,7 @@ from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
 from .position import PositionWatch, Quality
 from .rig_watch import RigWatch
+from .sections import SectionControl
 from .tank import STUCK, UNFILLED, Activity
 
 LEAP_SECONDS = 0.25  # a position far ahead is believed if no other comes in this time
@@ -28,8 +30,10 @@ STALLED_METRES = 0.5  # of commanded travel without moving, after which the impl
 SETTING_OFF_METRES = 1.5  # a longer first stride from rest was driven with the implement shut
 ROLLED_BACK_METRES = 0.25
 YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the position changes the yaw much
+MOST_AGE_SECONDS = 0.5  # of a position, by which the valves are led further
 NO_QUALITY = Quality()
 
+OFF_LINE = "a section is shut to keep it off no_work ground: steer closer, or plan with a larger margin"
 NOT_FOLLOWING = "the position does not follow the commands: check receiver and brakes, then call start"
 NOT_RISING = "the gauge has not risen with the refills: see that the tank is full, then call start"
 NOT_FALLING = "the gauge has not fallen with the work: check it and the implement's flow, then call start"
@@ -39,8 +43,8 @@ class Tracker(Accounts):
     """Judges every doubt about the position, the boundary and the tank, for any driver.
 
     Each position is tested, matched to the route, and booked. `status` then says whether something holds the
-    machine, and switches the implement. The way to the next position is booked as treated only if that last
-    answer allowed the implement.
+    machine, and switches the sections. The way to the next position is booked as treated only if that last
+    answer allowed the implement, or with slow valves the answer that was acting by then.
     """
 
     def __init__(self, index: PlanIndex, settings: TrackerSettings | None = None) -> None:
@@ -52,6 +56,7 @@ class Tracker(Accounts):
         self.pose: Pose | None = None
         """The last position, if it came with a heading."""
         self.rig, self.folding = RigWatch(index), Folding(index.plan.machine)
+        self.sections = SectionControl(index, self.settings)
         self._boundary = BoundaryWatch(index.plan)
         self._motion = MotionWatch()
         self._stamp = self._moved_at = -math.inf
@@ -59,7 +64,7 @@ class Tracker(Accounts):
         self._has_headings = False
         self._idle_until = 0.0
         self._applying = self._stalled = False
-        self._advance = 0.0
+        self._advance = self._age = 0.0
         self.switch(index, 0.0, (0.0, 0.0))
 
     def switch(self, index: PlanIndex, distance: float, base: tuple[float, float]) -> None:
@@ -128,21 +133,23 @@ class Tracker(Accounts):
         before, matcher = self.matcher.here, self.matcher
         matcher.update(seen_x, seen_y, heading)
         self._boundary.note_offset(None if was_lost or found.jump else matcher.offset, seconds)
+        pose = Pose(seen_x, seen_y, self.index.yaw_at(matcher.here) if heading is None else heading)
         if self.index.plan.machine.has_body:
-            pose = Pose(seen_x, seen_y, self.index.yaw_at(matcher.here) if heading is None else heading)
             self.rig.follow(now, self.index, matcher.here, pose, bool(found.jump))
         self._stray = self._find_stray(seen_x, seen_y, heading)
         self.replan_fails &= self.has_strayed(now)
         self._applying &= self._stray is None
-        self._catch_up(now)
+        # The stamps of a replay say nothing of when its poses meet our commands.
+        self._age = min(max(quality.age, 0.0), MOST_AGE_SECONDS) if self.driver.is_known else 0.0
+        is_joined = not (was_lost or found.jump)
+        self._catch_up(now, is_joined=is_joined)
+        load = self.tank.use_per_metre * 10_000 / self.index.plan.machine.width, self.source
+        self.trail.follow(now - self._age, pose, self.hitch, self.sections.valves, load, is_joined)
         if self._stray is None and not matcher.in_doubt:
             self._watch_motion(now, seconds, matcher.here - before, quality.speed)
+            self.sections.pace.take(seconds * is_joined, matcher.here - before)
         # An outlier over the edge shuts the implement too: we cannot know yet that it is one.
-        if self._is_work(self._switching_point()) and not matcher.in_doubt:
-            facing = yaw if self._has_headings and yaw is not None else self.index.yaw_at(matcher.here)
-            self._boundary.test_implement(Pose(x, y, facing), self.hitch)
-        else:
-            self._boundary.spilling = False
+        self._watch_implement(Pose(x, y, yaw if self._has_headings and yaw is not None else pose.yaw))
 
     def lose_position(self, reason: str) -> None:
         self.position.lose(reason)
@@ -173,19 +180,15 @@ class Tracker(Accounts):
         """Call this after each position, and regularly without one."""
         self._let_time_pass(now)
         ahead = self._switching_point()
-        on_work, is_empty = self._is_work(ahead), self._runs_dry(ahead)
-        state, hold = self._state(on_work, is_empty), self._hold(now)
+        is_empty = self._runs_dry(ahead)
+        state, hold = self._state(self._is_work(ahead), is_empty), self._hold(now)
         hold, fold_at = self._fold(now, state, hold)
-        # The switch looks a little ahead, but not past a place where the implement has yet to come out.
-        on_work &= ahead < fold_at - SAME_PLACE or self._is_work(fold_at - SAME_PLACE)
-        # Where work ends at a fold, the switch may still lie on that work once the implement is in.
-        on_work &= not (self.folding.folded and self.driver.is_known)
         is_allowed = state.is_located and not (hold or is_empty or self.finished or self._boundary.spilling)
         self._applying = is_allowed and self._is_driven(now)
         self._stalled = self._is_stalled(now)
-        is_on_new_ground = ahead >= self.distance - ROLLED_BACK_METRES
-        is_on = self._applying and on_work and is_on_new_ground and not self._stalled
-        shares = tuple(share * is_on for share in self.index.shares_at(ahead))
+        shares = self.sections.command(
+            now, self.distance, self._planned_shares(ahead, fold_at), self._applying
+        )
         stop, width = self.next_stop, self.index.plan.machine.width
         return Status(
             state=state,
@@ -199,7 +202,7 @@ class Tracker(Accounts):
             hold_at=self.distance if hold and state.is_located else min(self.hold_at, fold_at),
             implement_on=any(shares),
             area_done=self.ledger.treated_metres * width,
-            area_missed=self.ledger.missed_metres * width,
+            area_missed=(self.ledger.missed_metres + self.ledger.withheld_metres) * width,
             tank_remaining=self.tank.level,
             tank_full=self.tank.is_full(now),
             distance_to_stop=max(0.0, self.next_refill - self.distance),
@@ -214,7 +217,36 @@ class Tracker(Accounts):
         """What is wrong, though it does not hold the machine."""
         if self._boundary.spilling and not self.finished:
             return "the implement is shut while it is over the boundary: steer closer, or plan with a margin"
+        if self.sections.is_off_line:
+            return OFF_LINE
         return self.position.warning(now) or self.tank.problem
+
+    def _watch_implement(self, pose: Pose) -> None:
+        """Tests it where it will be when a valve that is shut now has closed."""
+        index, here, point = self.index, self.matcher.here, self._switching_point()
+        _, lead = self.sections.leads(self._age)
+        if self._is_work(point + lead) and not self.matcher.in_doubt:
+            self._boundary.test_implement(*self.rig.after(index, here, pose, lead))
+        else:
+            self._boundary.spilling = False
+        self.sections.watch_ground(
+            lambda metres: implement_pose(index.plan.machine, *self.rig.after(index, here, pose, metres)),
+            2 * (point - here - self.rig.implement_ahead),
+            self._age,
+        )
+
+    def _planned_shares(self, ahead: float, fold_at: float) -> Shares:
+        is_on = self._applying and not self._stalled and ahead >= self.distance - ROLLED_BACK_METRES
+        # The switch looks a little ahead, but not past a place where the implement has yet to come out.
+        is_on &= ahead < fold_at - SAME_PLACE or self._is_work(fold_at - SAME_PLACE)
+        # Where work ends at a fold, the switch may still lie on that work once the implement is in.
+        is_on &= not (self.folding.folded and self.driver.is_known)
+        if not is_on:
+            return (0.0,) * self.index.plan.machine.sections
+        limit = self.index.length
+        if self.driver.is_known:
+            limit = min(self.index.next_halt(self.distance), self.hold_at, fold_at)
+        return self.sections.planned(self.index, ahead, limit, self._age)
 
     def _let_time_pass(self, now: float) -> None:
         if self.matcher.in_doubt and now - self.position.seen_at >= LEAP_SECONDS:
@@ -228,6 +260,7 @@ class Tracker(Accounts):
         if not self.finished and (left <= ARRIVED_METRES or has_stopped_short):
             self._drive_to(now, self.index.length, self._applying)
             self.finished = True
+            self.trail.finish(now)
 
     def _hold(self, now: float) -> Hold | None:
         latched = self.latch.hold(now)
@@ -359,22 +392,28 @@ class Tracker(Accounts):
 
     def _runs_dry(self, ahead: float) -> bool:
         """Whether the tank would not last until the implement can next be shut."""
-        if ahead >= self.work_until or not self.tank.gauged:
-            return ahead >= self.work_until
+        _, closing = self.sections.leads(self._age)
+        if ahead + closing >= self.work_until or not self.tank.gauged:
+            return ahead + closing >= self.work_until
         lead = max(0.0, ahead - self.matcher.here)
         lasts = self.tank.usable / self.tank.use_per_metre
-        if lasts > MOVED_METRES + 3 * lead:
+        if lasts - self.index.dosed(ahead, ahead + closing) > MOVED_METRES + 3 * lead:
             return False
         # A trip may be planned to the last drop, and a gauge that is read just ahead of the position makes
         # the level seem one stride lower than it is. Such a trip is worked to its end.
         need = self.index.dosed(self.distance, self.next_refill)
         return need > lasts + MOVED_METRES + 2 * lead
 
-    def _catch_up(self, now: float) -> None:
+    def _catch_up(self, now: float, *, is_joined: bool = True) -> None:
         self._advance = self.matcher.distance - self.distance
         was_shut = self._stalled and self._advance > SETTING_OFF_METRES
         distrust = self.tank.distrust
-        self._drive_to(now, self.matcher.distance, self._applying and not was_shut)
+        had_leave, self.shut = self.sections.leave_at(now - self._age - self.position.period / 2)
+        if self.sections.has_delay:
+            had_leave &= is_joined and self._stray is None
+        else:
+            had_leave = self._applying and not self.sections.is_withheld
+        self._drive_to(now, self.matcher.distance, had_leave and not was_shut)
         if self.tank.distrust == UNFILLED and not distrust and self.driver.is_known:
             self.latch.raise_event(now, NOT_RISING, Release.START)
         if self.matcher.on_route and not self.matcher.in_doubt:

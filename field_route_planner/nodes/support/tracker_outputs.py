@@ -14,14 +14,19 @@ import field_route_planner.msg as msg
 from ...execution.control.legs import Leg, Legs
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
-from ...execution.status import Hold, Shares, Status
+from ...execution.status import Hold, Status
 from ...execution.tracking.tracker import Tracker
+from ...values import Shares
 from .convert import plan_to_msg, withdrawn_plan
 from .markers import rig_markers
 from .qos import LATCHED
 from .stamps import stamp_of
 
 SETTING_OFF_SECONDS = 4.0  # for which standing does not end a new leg, or a short one would never be driven
+UNHEARD = (
+    "the plan switches sections or rates, but the machine listens only to implement_on: "
+    "connect `sections` too, or plan with one section and no zones"
+)
 
 
 class TrackerOutputs:
@@ -42,8 +47,15 @@ class TrackerOutputs:
         self._held: tuple[Hold | None, bool] | None = None
         self._index: PlanIndex | None = None
         self._legs = Legs(0.0)
+        self._sections_asked: Shares = ()
+        self._rate: float | None = None
         self._leg_time = 0.0
         self._leg_stamp = stamp_of(0.0)
+
+    def sections_warning(self, drive: Drive) -> str | None:
+        """A whole boom that follows `implement_on` would treat ground that the plan spares by a section."""
+        is_unheard = self._implement.get_subscription_count() and not self._sections.get_subscription_count()
+        return UNHEARD if drive.tracker.index.plan.is_switched and is_unheard else None
 
     def announce(self, now: float, drive: Drive, origin_id: str) -> None:
         """Publish the plan in force."""
@@ -56,9 +68,13 @@ class TrackerOutputs:
         self._plan.publish(withdrawn_plan(reason, Header(stamp=stamp_of(now), frame_id=self.frame)))
 
     def publish(self, now: float, status: Status, drive: Drive | None) -> None:
-        self._implement.publish(Bool(data=status.implement_on))
         if drive:
-            self._publish_sections(now, status.sections, drive.rate)
+            self._sections_asked, self._rate = status.sections, drive.rate
+        else:  # the plan is gone, and the sections that it had go off
+            self._sections_asked = (0.0,) * len(self._sections_asked)
+        if self._sections_asked:
+            self._publish_sections(now, self._sections_asked, self._rate)
+        self._implement.publish(Bool(data=status.implement_on))
         if status.fold is not None:
             self._fold.publish(Bool(data=status.fold))
         self._publish_hold(now, status)
