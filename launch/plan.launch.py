@@ -17,6 +17,10 @@ SHARE = Path(get_package_share_directory(PACKAGE))
 ARGUMENTS = {
     "job_file": ("", "A file with the field. Without one, the planner waits for its input topics."),
     "field": ("", "The name or number of one of the fields in job_file."),
+    "prescription": ("", "A map of rates for the field."),
+    "prescription_layer": ("", "Its column, task or product, where it has several."),
+    "prescription_unit": ("", "What its rates are in, where it does not say."),
+    "unit": ("", "What the machine's capacity and rate count, where params_file does not say."),
     "params_file": (str(SHARE / "config" / "tanker.yaml"), "Parameter file, or a shipped machine's name."),
     "state_file": ("", "File that lets the job go on when it is launched again."),
     "record_file": ("", "Where to leave the as-applied record; by default beside the state file."),
@@ -25,6 +29,7 @@ ARGUMENTS = {
     "rviz": ("false", "Show the plan in RViz."),
     "demo": ("false", "Plan the bundled case study, unless a job_file is given."),
 }
+PLANNER_TEXTS = ("job_file", "field", "prescription", "prescription_layer", "prescription_unit", "unit")
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -54,7 +59,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
     clock = [{"use_sim_time": True}] if switched_on("use_sim_time") else []
     job, files = (
         [{name: ParameterValue(given[name], value_type=str)} for name in names if given[name]]
-        for names in (("job_file", "field"), ("state_file", "record_file"))
+        for names in (PLANNER_TEXTS, ("state_file", "record_file"))
     )
     common = {"namespace": given["namespace"], "output": "screen"}
     # With its name given, an argument also overrides the node's own section of the file.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 import shapely
-from boundary_samples import projected, save
+from boundary_samples import kml, kml_area, projected, save
 from drawn_farm import FIELD, corners, geojson, lonlat, warned
 from drawn_maps import JOB, SPREADER, hectares
 from other_programs import write_with_gdal
@@ -137,6 +137,13 @@ def test_a_column_or_a_product_is_picked_by_name(tmp_path):
     with pytest.raises(InputError, match=r"'Urea' .*'Lime'"):
         with_prescription(JOB, geojson(path, *records), SPREADER)
     assert hectares(with_prescription(JOB, path, SPREADER, layer="lime")) == {200: 2}
+
+
+def test_rates_in_names_are_told_from_other_names(tmp_path):
+    """Google Earth lets people set nothing else."""
+    names = ((FIELD, "Hill"), (WEST, "80 kg/ha"), (EAST, "0.12 t/ha"))
+    path = save(tmp_path / "a.kml", kml(*(kml_area(name, corners(shape)) for shape, name in names)))
+    assert hectares(with_prescription(JOB, path, SPREADER)) == {80: 0.5, 120: 1.5}
 
 
 def test_layers_are_one_map_unless_they_lie_on_each_other(tmp_path):

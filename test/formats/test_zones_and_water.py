@@ -59,6 +59,12 @@ def test_each_format_carries_all_three(tmp_path, write):
     assert spared(job) == 200 * 6
 
 
+def test_a_row_of_units_does_not_hide_the_headings(tmp_path):
+    """Taken for the headings, it would turn each zone into an obstacle."""
+    rows = f"role;rate;WKT\n-;m3/ha;-\nfield;;{lonlat(FIELD).wkt}\nzone;12,5;{lonlat(WEST).wkt}\n"
+    assert [zone.rate for zone in load_job(save(tmp_path / "a.csv", rows)).zones] == [12.5]
+
+
 def test_names_types_and_a_strange_role_keep_their_meaning(tmp_path):
     """The first release read each of these as a field, and a job of it keeps its id."""
     for about in ({"name": "zone 1"}, {"name": "Water"}, {"role": "zone"}, {"type": "zone", "rate": 3}):

@@ -106,7 +106,7 @@ def find_columns(rows: list[Row], text: str) -> Columns | None:
     for index, row in enumerate(rows[:_MAX_TITLE_ROWS]):
         holding = [column for column, cell in enumerate(row.cells) if wkt.START.match(cell)]
         if holding and row.cells[holding[0]].count("(") == row.cells[holding[0]].count(")"):
-            headings = list(map(plain_key, rows[index - 1].cells)) if index else []
+            headings = list(map(plain_key, titles_above(rows, index, holding[0])))
             return Columns(index, wkt=holding[0], headings=headings)
         if columns := _from_header(row, index):
             body = [
@@ -120,6 +120,16 @@ def find_columns(rows: list[Row], text: str) -> Columns | None:
         if columns := _from_values(rows, index, text):
             return columns
     return None
+
+
+def titles_above(rows: list[Row], first_row: int, wkt_column: int) -> list[str]:
+    """The headings of a table with WKT as they are spelt. A row of units may stand below them."""
+    above = [row.cells for row in rows[max(first_row - 2, 0) : first_row]]
+    if len(above) == 2 and len(above[0]) == len(above[1]) > wkt_column:
+        upper, lower = (cells[wkt_column] for cells in above)
+        if upper and (not lower or re.fullmatch(_UNITS_ROW, lower, re.IGNORECASE)):
+            return above[0]
+    return above[-1] if above else []
 
 
 def names_columns(row: Row) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ...errors import InputError
 from . import wkt
-from .columns import Columns, Row, find_columns, names_columns
+from .columns import Columns, Row, find_columns, names_columns, titles_above
 from .features import FORMATS, Feature, features
 from .files import MAX_BYTES, File
 from .point_list import read_points
@@ -47,8 +47,7 @@ def _features(rows: list[Row], columns: Columns, text: str, layers: tuple[str, .
     if {"implement", "headingdeg"} <= set(columns.headings):
         raise InputError("it holds the waypoints of a route: give the field's file, or the plan file")
     if columns.wkt is not None:
-        titles = rows[columns.first_row - 1].cells if columns.headings else []
-        return _from_wkt(body, columns, titles)
+        return _from_wkt(body, columns, titles_above(rows, columns.first_row, columns.wkt))
     body = body[1:] if body and columns.is_units(body[0]) else body
     _refuse_doubtful(body, columns, text)
     return read_points(body, columns, layers)

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -62,17 +61,22 @@ def read_maps(path: Path, given_crs: str | None, notes: list[str]) -> tuple[list
 def _maps(product: str, rows: list[Feature], given_crs: str | None) -> Iterator["ColumnMap"]:
     shared: dict[tuple[int, ...], Areas] = {}
     for column in dict.fromkeys(key for row in rows for key in row.columns or ()):
-        filled = (row for row in rows if _cell(row, column) is not None)
-        sample = [_split(_cell(row, column)) for row in islice(filled, _SAMPLE_ROWS)]
-        has_unit = any(unit for _, unit in sample) or bool(units_in_name(column))
-        is_named = bool(re.search(RATE_WORDS, plain_key(column)))
-        if not any(value is not None for value, _ in sample) or _UNIT_COLUMN.fullmatch(plain_key(column)):
+        filled, key = [row for row in rows if _cell(row, column) is not None], plain_key(column)
+        sample = [_split(_cell(row, column)) for row in filled[:_SAMPLE_ROWS]]
+        if all(value is None for value, _ in sample) or _UNIT_COLUMN.fullmatch(key):
             continue
-        is_other = bool(_NO_RATE.fullmatch(plain_key(column))) and not any(unit for _, unit in sample)
-        rank = 0 if is_other else 2 if is_named or has_unit else 1
-        for layers, kept in _by_layer(
-            [row for row in rows if _cell(row, column) is not None], column
-        ).items():
+        has_units, is_other = any(unit for _, unit in sample), _NO_RATE.fullmatch(key)
+        if has_units and is_other:  # names such as "120 kg/ha", among those of other things
+            filled, rank = [row for row in filled if _split(_cell(row, column))[1]], 2
+        else:
+            rank = (
+                0
+                if is_other
+                else 2
+                if has_units or re.search(RATE_WORDS, key) or units_in_name(column)
+                else 1
+            )
+        for layers, kept in _by_layer(filled, column).items():
             words = [one_line(word) for word in (column, product, *layers[:1]) if word]
             own = "/".join(one_line(word) for word in (*reversed(layers), product, column) if word)
             yield ColumnMap((*words, own), _units(column, kept), column, kept, given_crs, shared, rank=rank)
