@@ -52,6 +52,7 @@ class Drive:
         self.origin_id, trigger = origin_id, self.trigger
         if depots != trigger.depots:
             names = {depot.name for depot in depots}
+            self.tracker.supply.book.restate(trigger.depots, depots)
             trigger.depots = depots
             trigger.closed = set() if trigger.closed >= names else trigger.closed & names
             trigger.ask("the depots have changed")

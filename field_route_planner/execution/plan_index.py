@@ -141,8 +141,6 @@ class PlanIndex(PlanCourse):
         """The distance at which `metres` are dosed from `start`; infinite if there is less to dose."""
         return max(start, self._dosed.reaches(self._dosed.at(start) + metres))
 
-    after_work = after_dose
-
     def shares_at(self, distance: float) -> Shares:
         """The share of the machine's rate that each section applies from here on."""
         number = self.step_at(distance)

@@ -26,6 +26,7 @@ from ..simulation.vehicle import Vehicle
 from ..values import Pose
 from .support.convert import plan_from_msg
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.hose import Hose
 from .support.parameters import Parameters
 from .support.qos import NEWEST, subscribe_any
 from .support.run import run
@@ -80,6 +81,7 @@ class SimulatorNode(Node):
         self.create_subscription(msg.Sections, "sections", self._on_sections, NEWEST)
         self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
+        self._hose = Hose(self)
         self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
         clock = Clock(clock_type=ClockType.STEADY_TIME) if values["publish_clock"] else None
         self._timer = self.create_timer(max(self._period, 0.01), self._tick, clock=clock)
@@ -142,7 +144,10 @@ class SimulatorNode(Node):
 
     def _on_progress(self, progress: msg.Progress) -> None:
         if self._vehicle:
-            self._vehicle.at_depot = progress.state == msg.Progress.AT_STOP
+            if progress.state == msg.Progress.AT_STOP:
+                self._vehicle.meet_hose(progress.depot, self._hose.volume(progress))
+            else:
+                self._vehicle.meet_hose(None)
         if progress.state != msg.Progress.NO_PLAN and seconds(progress.header.stamp) > self._time - 1e-4:
             self._heard("progress")
 

@@ -33,6 +33,7 @@ from .support.position import PositionInput, Reading
 from .support.qos import LATCHED, NEWEST, subscribe_any, subscribe_estop
 from .support.run import run
 from .support.stamps import message_time, node_time
+from .support.stock_link import StockLink
 from .support.tracker_outputs import TrackerOutputs
 from .support.tracker_start import TrackerStart
 
@@ -83,6 +84,7 @@ class TrackerNode(Node):
         self.create_service(Trigger, "replan", self._on_replan)
         self.create_service(NameDepot, "close_depot", partial(self._on_depot, True))
         self.create_service(NameDepot, "open_depot", partial(self._on_depot, False))
+        self._stocks = StockLink(self, lambda: self._intake.active or self._status.message, self._update)
         self._start = TrackerStart(self, self._latch, self._update)
         self._heartbeat = self.create_timer(1.1 * HEARTBEAT_SECONDS, self._on_heartbeat)
         self.create_timer(1.0, self._each_real_second, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -200,6 +202,7 @@ class TrackerNode(Node):
             why = self._bad_setting or self._intake.error or self._intake.absence
             self._status = Status(State.NO_PLAN, why, hold=self._latch.hold(now))
         self._outputs.publish(now, self._status, drive)
+        self._stocks.publish(now, drive)
         status = self._status
         self._diagnostics.report(
             *self._health(now, drive),
@@ -240,7 +243,7 @@ class TrackerNode(Node):
         if status.state in (State.WORKING, State.TRAVELLING):
             return OK, "under way"  # one line in the log, not two for each track
         if status.state == State.AT_STOP:
-            return OK, f"at the stop for {status.depot}"
+            return OK, f"at the stop for {status.depot}{drive.tracker.supply.advice if drive else ''}"
         is_done = status.state == State.FINISHED and drive and not drive.tracker.has_rework
         return OK if is_done else WARN, status.message
 

@@ -13,19 +13,20 @@ RESERVE_SHARE = 0.001
 NO_TANK = "the depots' stocks were not used, as the machine has no tank: give a capacity"
 
 
-def with_volumes(plan: Plan) -> Plan:
-    """A plan whose job has no stock stays as it is: each of its stops fills the tank."""
+def with_volumes(plan: Plan, reserve: float = 0.0) -> Plan:
+    """A plan whose job has no stock stays as it is: each of its stops fills the tank. `reserve` is to be
+    left in the tank at the end, as far as tank and stocks allow."""
     stocks = {depot.name: depot.stock for depot in plan.job.depots if depot.stock is not None}
     if not stocks:
         return plan
     if plan.machine.capacity is None:
         return replace(plan, warnings=(*plan.warnings, NO_TANK))
-    volumes = stop_volumes(plan, stocks)
+    volumes = stop_volumes(plan, stocks, reserve)
     steps = (replace(step, volume=volumes[n]) if n in volumes else step for n, step in enumerate(plan.steps))
     return replace(plan, steps=tuple(steps))
 
 
-def stop_volumes(plan: Plan, stocks: Mapping[str, float]) -> dict[int, float]:
+def stop_volumes(plan: Plan, stocks: Mapping[str, float], reserve: float = 0.0) -> dict[int, float]:
     """By step number: as much as fits, unless a stock or the rest of the job makes it less."""
     capacity, level = plan.machine.capacity or 0.0, plan.options.start_level
     if level is None:
@@ -39,10 +40,8 @@ def stop_volumes(plan: Plan, stocks: Mapping[str, float]) -> dict[int, float]:
 
     last = max((trip for trip, load in enumerate(loads) if load), default=0)
     needed = loads[last]
-    loads[last] *= 1 + RESERVE_SHARE
-    loads[last] = max(
-        needed, min(loads[last], capacity) - share_out(capacity, level, held, sources, loads).overdraft
-    )
+    loads[last] = min(needed * (1 + RESERVE_SHARE) + reserve, capacity)
+    loads[last] = max(needed, loads[last] - share_out(capacity, level, held, sources, loads).overdraft)
     volumes = share_out(capacity, level, held, sources, loads).volumes
     # What rounding leaves over must not make a sum exceed its stock.
     for stop, source in enumerate(sources):

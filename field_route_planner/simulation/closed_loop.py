@@ -145,7 +145,8 @@ class Simulation:
         vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
         vehicle.implement_on = status.implement_on and not command.reason
         vehicle.sections, vehicle.fold = status.sections, status.fold
-        vehicle.at_depot = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
+        is_served = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
+        vehicle.meet_hose(status.depot if is_served else None, tracker.supply.volume)
         self.advance()
 
     def advance(self) -> None:

@@ -43,6 +43,8 @@ class Vehicle:
         """Give it a list, and it keeps there what it really applies."""
         self.at_depot = False
         """Whether a hose is at hand. The tank fills while the machine stands there."""
+        self._depot: str | None = None
+        self._filled, self._volume = 0.0, math.inf
         self.applied_metres = 0.0
         self.dry_metres = 0.0
         """Driven with the implement on and nothing in the tank."""
@@ -63,6 +65,13 @@ class Vehicle:
         if speed:
             angle = math.atan(self._wheelbase * yaw_rate / speed)
             self._wanted_steering = min(max(angle, -FULL_LOCK_RADIANS), FULL_LOCK_RADIANS)
+
+    def meet_hose(self, depot: str | None, volume: float | None = None) -> None:
+        """Says at which depot the machine is, and what it is to get there in all: by default a full tank."""
+        if depot != self._depot:
+            self._filled = 0.0
+        self.at_depot, self._depot = depot is not None, depot
+        self._volume = math.inf if volume is None else volume
 
     def advance(self, seconds: float) -> None:
         count = math.ceil(seconds / MAX_STEP_SECONDS - 1e-9)
@@ -104,7 +113,9 @@ class Vehicle:
             self._apply(start, self.valves.shares)
         capacity = self.machine.capacity
         if capacity is not None and self.at_depot and self.speed == 0:
-            self.level = min(capacity, self.level + capacity * seconds / max(settings.fill_seconds, 1e-3))
+            flow = min(capacity * seconds / max(settings.fill_seconds, 1e-3), self._volume - self._filled)
+            level = min(capacity, self.level + max(flow, 0.0))
+            self.level, self._filled = level, self._filled + level - self.level
 
     def _apply(self, start: Move, shares: Shares) -> None:
         """On the way from `start` to where the machine now is."""

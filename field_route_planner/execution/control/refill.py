@@ -21,6 +21,7 @@ class Refill:
         """Whether the last report put the machine past its stop in the middle of the wait."""
         self._status: Status | None = None
         self._began_at = math.inf
+        self._asked = ("", "")
 
     @property
     def at_stop(self) -> bool:
@@ -38,6 +39,11 @@ class Refill:
         if not (status.state == State.AT_STOP and self._status and _is_same_stop(self._status, status)):
             self.is_cut_short = self._is_passed(status)
             self.is_over, self._began_at = False, math.inf
+        if status.hold is None:
+            # The message at a stop has the volume, if there is one. A new plan may want more than is in.
+            if status.plan_id != self._asked[0] and status.message != self._asked[1] != "":
+                self.is_over, self._began_at = False, math.inf
+            self._asked = (status.plan_id, status.message)
         self._status = status
 
     def _is_passed(self, status: Status) -> bool:

@@ -35,16 +35,22 @@ class ReplanRequest:
     rate: float | None
     missed: tuple[tuple[float, float], ...]
     depots: tuple[Depot, ...]
+    """With the stocks that they have at `origin`."""
     closed: frozenset[str]
     pose: Pose | None
     """Of a machine that is off the route. The new plan then begins there."""
     hitch: float = 0.0
     """The trailer's angle at `pose`."""
+    volume: float | None = None
+    """What is to go in at the `refill`, as far as tank and stock allow. None for as much as fits."""
+    reserve: float = 0.0
+    """What the last load is to have to spare, where depots have stocks."""
 
 
 def make_replan(request: ReplanRequest) -> Plan:
     """The audited plan of what is left. Raises as `replanning.replan` does."""
     from ...audit import require_safe
+    from ...planner.stocks import with_volumes
     from ...replanning import replan
 
     index, machine = PlanIndex(request.plan), request.plan.machine
@@ -52,14 +58,34 @@ def make_replan(request: ReplanRequest) -> Plan:
         machine = replace(machine, rate=request.rate)
     dry = min(request.dry, request.handover)
     lead_in = index.cut(request.origin, dry)
-    lead_in += [replace(step, kind=Kind.TRAVEL, headland=False) for step in index.cut(dry, request.handover)]
+    lead_in += [
+        replace(step, kind=Kind.TRAVEL, headland=False, sections=())
+        for step in index.cut(dry, request.handover)
+    ]
     # Cut in mid-curve, a rig's work comes out a hair different when the audit measures it afresh.
-    level, margin = request.level, 1.002 if machine.has_body else 1.0
+    level, margin = request.level, 1.002 if machine.has_body or request.plan.is_switched else 1.0
+    stocks = {depot.name: depot.stock for depot in request.depots}
+    has_stocks = any(stock is not None for name, stock in stocks.items() if name not in request.closed)
+    if level is not None:
+        level = max(0.0, level - index.dosed(request.origin, dry) * machine.use_per_metre * margin)
     if request.refill is not None:
-        lead_in.append(Step(Kind.STOP, np.array([index.pose_at(request.handover)[:2]]), depot=request.refill))
-        level = machine.capacity
-    elif level is not None:
-        level = max(0.0, level - index.worked(request.origin, dry) * machine.use_per_metre * margin)
+        place, volume = np.array([index.pose_at(request.handover)[:2]]), None
+        if has_stocks and level is not None and machine.capacity is not None:
+            # The level is reckoned a hair low, so the room is taken from one that is a hair high.
+            doubt = 2 * (margin - 1) * ((request.level or 0.0) - level)
+            limits = (
+                max(machine.capacity - level - doubt, 0.0),
+                request.volume,
+                stock := stocks[request.refill],
+            )
+            volume = min(limit for limit in limits if limit is not None)
+            stocks[request.refill] = None if stock is None else stock - volume
+        level = (
+            machine.capacity
+            if volume is None or level is None
+            else min(level + volume, machine.capacity or 0.0)
+        )
+        lead_in.append(Step(Kind.STOP, place, depot=request.refill, volume=volume))
 
     rest = replan(
         replace(request.plan, job=replace(request.plan.job, depots=request.depots)),
@@ -70,13 +96,23 @@ def make_replan(request: ReplanRequest) -> Plan:
         rate=request.rate,
         pose=request.pose,
         hitch=request.hitch,
+        stocks=stocks,
     )
+    if request.reserve and has_stocks:
+        rest = with_volumes(rest, request.reserve)
+        require_safe(rest)
     if not lead_in:
         return rest
     options = replace(rest.options, start=index.pose_at(request.origin), start_level=request.level)
     if machine.has_body:
         hitch = math.degrees(index.hitch_at(request.origin))
         options = replace(options, start=pose_at(request.plan, request.origin), start_hitch=hitch)
-    plan = replace(rest, steps=(*lead_in, *rest.steps), options=options, baseline=None)
+    job = replace(
+        rest.job, depots=tuple(depot for depot in request.depots if depot.name not in request.closed)
+    )
+    steps = list(rest.steps)
+    if lead_in[-1].volume is not None and steps[0].depot == request.refill:  # it takes on more there
+        lead_in[-1] = replace(lead_in[-1], volume=lead_in[-1].volume + (steps.pop(0).volume or 0.0))
+    plan = replace(rest, job=job, steps=(*lead_in, *steps), options=options, baseline=None)
     require_safe(plan)
     return plan

@@ -6,14 +6,17 @@ from dataclasses import replace
 from ...errors import InputError
 from ...job import Depot
 from ...remainder import vertex_after
-from ...values import Pose
+from ...values import Pose, require_between
 from ..plan_index import SAME_PLACE, PlanIndex
+from ..status import Hold, Release
 from ..tracking.ledger import LEAST_REWORK
 from ..tracking.tracker import Tracker
 from .handover import ReplanRequest
 
 RATE_MARGIN_FACTOR = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
 RATE_DOUBT_SHARE = 0.02  # a shortfall below this share of the need may yet vanish
+RESERVE_SHARE = 0.03  # of the tank, on top of a last part load: the gauge has already proved one plan wrong
+WORTH_REPLANNING_SHARE = 0.1  # of the tank; a stock that grows by less gives no better route
 WORTH_RETURNING_METRES = 2.0  # metres of work; less is worked again only when the operator asks
 SHORT_SECONDS = 1.0  # a shortfall must last this long, since a gauge sloshes
 PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the handover
@@ -33,23 +36,24 @@ class ReplanTrigger:
     def __init__(self, tracker: Tracker) -> None:
         self.tracker = tracker
         self.depots: tuple[Depot, ...] = tracker.index.plan.job.depots
-        """All that the job has, closed ones included."""
+        """All that the job has, closed ones included, with the stocks that it states."""
         self.closed: set[str] = set()
+        self.corrections = 0
+        """How often a stock was set."""
         self.wish: str | None = None
         """The reason for a replan that has been asked for and not yet made."""
         self.pending: ReplanRequest | None = None
         self.failure: str | None = None
         self._short_since = math.inf
+        self._failed_for_stock = False
         self._retry_at = self._asked_at = -math.inf
 
     def ask(self, reason: str) -> None:
         self.wish, self._retry_at = reason, -math.inf
 
     def set_closed(self, name: str, closed: bool) -> None:
-        names = [depot.name for depot in self.depots]
-        if name not in names:
-            raise InputError(f"the job has no depot {name!r}: give one of {', '.join(map(repr, names))}")
-        if closed and self.closed | {name} >= set(names):
+        self._require_depot(name)
+        if closed and self.closed | {name} >= {depot.name for depot in self.depots}:
             raise InputError(f"{name!r} is the last open depot: open another first, or pause the machine")
         if closed == (name in self.closed):
             return
@@ -58,9 +62,33 @@ class ReplanTrigger:
         if not closed and not self.tracker.finished:
             self.ask(f"{name!r} is open again")
 
+    def set_stock(self, name: str, stock: float) -> None:
+        """What the depot holds now, or infinity for no limit. If that is less than the plan takes, the next
+        poll asks for another plan. So it does if the depot now has more and the plan had to spare it."""
+        self._require_depot(name)
+        if stock != math.inf:
+            require_between("stock", stock, 0, 1e12, "give what the depot holds, or .inf for no limit")
+        tracker, supply = self.tracker, self.tracker.supply
+        if math.isnan(tracker.tank.capacity):
+            raise InputError("the machine has no tank, so a stock means nothing to it: plan with a capacity")
+        tracker.note_supply()
+        has_more = stock > supply.book.at(name) + WORTH_REPLANNING_SHARE * tracker.tank.capacity
+        if has_more and supply.is_used_up(name, tracker.stop_number) and not tracker.finished:
+            self.ask(f"{name!r} has more in stock")
+        supply.book.correct(name, stock)
+        self.corrections += 1
+        tracker.note_supply()
+        self._retry_at = -math.inf
+
+    def _require_depot(self, name: str) -> None:
+        if name not in (names := [depot.name for depot in self.depots]):
+            listed = f"give one of {', '.join(map(repr, names))}" if names else "it has none"
+            raise InputError(f"the job has no depot {name!r}: {listed}")
+
     def poll(self, now: float) -> ReplanRequest | None:
         """A request, if one is due and none is pending."""
         tracker = self.tracker
+        self._watch_stock()
         if self.pending or now < self._retry_at or (tracker.position.problem and not tracker.finished):
             return None
         if tracker.has_strayed(now):
@@ -70,7 +98,7 @@ class ReplanTrigger:
                 self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
                 return None
         else:
-            reason, pose = self.wish or self._closure() or self._shortfall(now), None
+            reason, pose = self.wish or self._closure() or self._overdraft() or self._shortfall(now), None
         if reason is None:
             return None
         self.pending = request = self._request(reason, pose)
@@ -89,12 +117,31 @@ class ReplanTrigger:
                     return f"{stop.depot!r} is closed"
         return None
 
+    def _overdraft(self) -> str | None:
+        tracker = self.tracker
+        depot = None if tracker.finished else tracker.supply.overdrawn(tracker.stop_number)
+        return None if depot is None else f"{depot!r} has less in stock than the plan takes"
+
+    def _watch_stock(self) -> None:
+        """With no other plan, the machine keeps to this one for as long as each stop can supply its trip."""
+        tracker = self.tracker
+        tracker.note_supply()
+        if self._failed_for_stock and not self._overdraft():
+            self._failed_for_stock, self.failure = False, None
+        tracker.stock_hold = None
+        if self.failure and tracker.supply.lacking and (stop := tracker.next_stop):
+            tracker.stock_hold = Hold(
+                f"{stop.depot!r} has too little in stock for the next trip: "
+                "deliver more, call set_stock, fill the tank, then call start",
+                release=Release.START,
+            )
+
     def _shortfall(self, now: float) -> str | None:
         tracker, tank = self.tracker, self.tracker.tank
         if not tank.gauged or tracker.at_stop or tracker.finished:
             self._short_since = math.inf
             return None
-        need = tracker.index.worked(tracker.distance, tracker.next_refill)
+        need = tracker.index.dosed(tracker.distance, tracker.next_refill)
         slack = min(WORTH_RETURNING_METRES, 0.0025 * tank.capacity / tank.use_per_metre)
         short = need - tank.usable / tank.use_per_metre
         if short <= max(slack, RATE_DOUBT_SHARE * need):
@@ -126,8 +173,16 @@ class ReplanTrigger:
             if tank.measured:
                 use = RATE_MARGIN_FACTOR * tank.use_per_metre
                 rate = use * 10_000 / machine.width
-            if index.worked(origin, handover) > level / use + SAME_PLACE:
-                dry = max(origin, vertex_after(index.plan, index.after_work(origin, level / use), -1))
+            if index.dosed(origin, handover) > level / use + SAME_PLACE:
+                dry = max(origin, vertex_after(index.plan, index.after_dose(origin, level / use), -1))
+
+        # A refill under way is described from its beginning, so that the new plan has all of its volume.
+        book = tracker.supply.book
+        taken = book.taken if refill else 0.0
+        stocks = {name: max(book.at(name) + taken * (name == refill), 0.0) for name in book.left}
+        volume = tracker.supply.planned_volume(tracker.stop_number) if refill else None
+        if level is not None and stocks:
+            level = min(max(level - taken, 0.0), tank.capacity)
 
         spans = [(miss.start, miss.end) for miss in tracker.ledger.missed if miss.plan_id == index.id]
         if dry < handover:
@@ -144,10 +199,12 @@ class ReplanTrigger:
             level=level,
             rate=rate,
             missed=tuple(span for span in spans if index.worked(*span) >= least or span[1] > origin),
-            depots=self.depots,
+            depots=tuple(replace(depot, stock=stocks.get(depot.name)) for depot in self.depots),
             closed=frozenset(self.closed),
             pose=pose,
             hitch=tracker.hitch,
+            volume=None if volume is None else max(volume, taken),
+            reserve=RESERVE_SHARE * tank.capacity + tank.doubt if tank.gauged else 0.0,
         )
 
     def adopt(self, index: PlanIndex) -> bool:
@@ -185,6 +242,7 @@ class ReplanTrigger:
         """There is no answer. The old plan stays, and a cause that remains is tried again further on."""
         request = self._release()
         self.failure = f"cannot replan ({request.reason}): {message}"
+        self._failed_for_stock = self._overdraft() is not None
         self._retry_at = now + RETRY_SECONDS
         self.tracker.replan_fails = request.pose is not None
 

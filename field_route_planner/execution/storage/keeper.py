@@ -83,6 +83,7 @@ class Keeper:
             tracker.finished,
             len(trigger.closed),
             trigger.wish,
+            trigger.corrections,
             tracker.folding.folded,
         )
         level = (

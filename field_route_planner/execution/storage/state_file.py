@@ -10,7 +10,7 @@ import json
 import math
 import os
 import zlib
-from dataclasses import astuple
+from dataclasses import asdict, astuple, replace
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import quote
@@ -28,6 +28,7 @@ from ...settings.driving import TrackerSettings
 from ..drive import Drive
 from ..plan_index import PlanIndex
 from ..tracking.ledger import Entry, Ledger
+from ..tracking.stocks import StockBook
 from ..tracking.tank import Usage
 from ..tracking.tracker import Tracker
 
@@ -52,11 +53,12 @@ def snapshot(drive: Drive) -> Json:
         "tank_level": None if math.isnan(tracker.tank.level) else tracker.tank.level,
         "tank_usage": astuple(tracker.tank.usage),
         "tank_source": tracker.source,
-        "level_on_arrival": None if math.isnan(tracker.level_on_arrival) else tracker.level_on_arrival,
         "withheld": tracker.ledger.withheld_metres,
         "log_id": tracker.trail.id,
         "log_move": tracker.trail.open_move and row_to_json(tracker.trail.open_move),
         "depots": [_depot_row(depot) for depot in trigger.depots],
+        "stocks": asdict(tracker.supply.book),
+        "stated_stocks": {depot.name: depot.stock for depot in trigger.depots},
         "closed": sorted(trigger.closed),
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
         "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
@@ -179,14 +181,15 @@ class StateFile:
         tracker.tank.usage = Usage(*state["tank_usage"])
         _resume_record(tracker, state)
         trigger.depots = tuple(Depot(*row[:5], *shapely.from_wkb(row[5:])) for row in state["depots"])
+        if "stocks" in state:  # the first release knew none
+            tracker.supply.book = StockBook(**state["stocks"])
+            trigger.depots = tuple(replace(d, stock=state["stated_stocks"][d.name]) for d in trigger.depots)
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
         return drive
 
 
 def _resume_record(tracker: Tracker, state: Json) -> None:
     """The first release stored none of this."""
-    trail, machine, level = tracker.trail, tracker.index.plan.machine, state.get("level_on_arrival")
-    tracker.level_on_arrival = tracker.tank.level if level is None else level
     tracker.ledger.withheld_metres = state.get("withheld", 0.0)
     trail.id, trail.area_before = state.get("log_id", trail.id), tracker.ledger.treated_metres * machine.width
     # The log has a row for each second, and the state knows the way since the last.

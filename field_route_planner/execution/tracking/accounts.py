@@ -4,6 +4,8 @@ import math
 
 from ..plan_index import SAME_PLACE, PlanIndex, Stop
 from .ledger import LEAST_REWORK, Entry, Ledger
+from .stocks import StockBook
+from .supply import Supply
 from .tank import Tank
 from .trail import Trail
 
@@ -14,16 +16,15 @@ class Accounts:
     def __init__(self, index: PlanIndex, stop_tolerance: float) -> None:
         self.stop_tolerance = stop_tolerance
         self.tank = Tank(index.plan.machine, float(index.plan.levels[0]))
+        self.supply = Supply(self.tank, StockBook.of(index.plan.job.depots))
         self.ledger = Ledger()
         self.trail = Trail()
         self.shut: frozenset[int] = frozenset()
         """The sections that are kept off spared ground, whatever the plan says."""
-        self.level_on_arrival = self.tank.level
-        """At the present or the next stop. The first load counts as drawn, unless the job gives a level."""
-        if index.plan.steps[0].depot and index.plan.options.start_level is None:
-            self.level_on_arrival = 0.0
         self.source = index.plan.steps[0].depot or ""
         """The depot whose load is in the tank."""
+        if self.source and index.plan.options.start_level is None and self.tank.level > 0:
+            self.supply.book.draw(self.source, self.tank.level)  # a first stop with no volume has filled it
         self.arrived_at = -math.inf
         """When the machine was last seen away from a stop."""
         self._begin_at(index, 0.0, (0.0, 0.0))
@@ -31,13 +32,14 @@ class Accounts:
     def _begin_at(self, index: PlanIndex, distance: float, base: tuple[float, float]) -> None:
         self.index, self.distance, self.base = index, distance, base
         self.finished = False
-        self._stop_number = sum(stop.distance + self.stop_tolerance < distance for stop in index.stops)
+        self.stop_number = sum(stop.distance + self.stop_tolerance < distance for stop in index.stops)
+        self.supply.follow(index)
 
     @property
     def next_stop(self) -> Stop | None:
         """It stays the next until the machine has driven on from it."""
         stops = self.index.stops
-        return stops[self._stop_number] if self._stop_number < len(stops) else None
+        return stops[self.stop_number] if self.stop_number < len(stops) else None
 
     @property
     def at_stop(self) -> bool:
@@ -66,23 +68,27 @@ class Accounts:
 
     def _drive_to(self, now: float, distance: float, applying: bool) -> None:
         if not self.at_stop:
-            self.arrived_at, self.level_on_arrival = now, self.tank.level
+            self.arrived_at = now
         while (stop := self.next_stop) and distance > stop.distance:
             self._book(stop.distance, applying)
             self.source = stop.depot
+            self.note_supply()
             if distance <= stop.distance + self.stop_tolerance:
                 break
             self._book(stop.distance + self.stop_tolerance, applying)
-            self.tank.leave_stop(self.arrived_at, self.index.dosed(stop.distance, self.distance))
-            self._note_fill(now, stop)
-            self._stop_number, self.arrived_at = self._stop_number + 1, now
+            worked = self.index.dosed(stop.distance, self.distance)
+            if (drawn := self.supply.leave(self.stop_number, self.arrived_at, worked)) > 0:
+                self.trail.note_fill(now, stop.depot, drawn)
+            self.stop_number, self.arrived_at = self.stop_number + 1, now
         self._book(distance, applying)
+        self.note_supply()
 
-    def _note_fill(self, now: float, stop: Stop) -> None:
-        used = self.index.dosed(stop.distance, self.distance) * self.tank.use_per_metre
-        if (drawn := self.tank.level + used - self.level_on_arrival) > 0:  # NaN with no tank
-            self.trail.note_fill(now, stop.depot, drawn)
-        self.level_on_arrival = self.tank.level
+    def note_supply(self) -> None:
+        """Books what the gauge has shown at a stop, and works out what is still to go in."""
+        if self.at_stop:
+            self.supply.stand(self.stop_number, is_past=self.distance > self.next_refill)
+        else:
+            self.supply.drive()
 
     def _book(self, end: float, applying: bool) -> None:
         if end <= self.distance:

@@ -69,6 +69,9 @@ class Tank:
         self._moved_at, self._unfilled_stops = -math.inf, 0
         self._plateau, self._plateau_at = level, -math.inf
         self._nearly_full_at = -math.inf if level >= self.capacity else math.inf
+        self._aim, self._nearly_full = self.capacity, LIMITS.full_share * self.capacity
+        self._gain = 0.0
+        self._top, self._risen_at = level, -math.inf
 
     @property
     def problem(self) -> str | None:
@@ -94,16 +97,40 @@ class Tank:
         """The level, less what the gauge's noise may hide."""
         return max(0.0, self.level - self._scatter)
 
+    @property
+    def doubt(self) -> float:
+        """What a load must have to spare, so that the gauge's noise does not make it seem too little."""
+        return 2 * self._scatter if self.gauged else 0.0
+
+    def aim_at(self, level: float, volume: float) -> None:
+        """The tank is to count as full at this level, which a refill of this volume reaches."""
+        self._aim = level
+        self._nearly_full = level - min((1 - LIMITS.full_share) * self.capacity, volume / 2 + self._scatter)
+        if volume <= 1e-6 * self.capacity:
+            self._nearly_full = -math.inf
+        if self.gauged:
+            self._note_nearly_full(self.read_at)
+
+    def take_gain(self) -> float:
+        """What the gauge has shown going in at a stop, since the last call."""
+        gain, self._gain = self._gain, 0.0
+        return gain
+
+    def has_read_since(self, time: float) -> bool:
+        return self.gauged and self.read_at >= time
+
     def is_full(self, now: float) -> bool:
         """Whether a refill has nothing left to wait for."""
         if not self.gauged:
-            return not self.distrust and not self.level < self.capacity  # also with no tank
+            return not self.distrust and not self.level < self._aim  # also with no tank
         if self._has_not_fallen(LIMITS.stuck_at_stop_share):
             return False
         if now - max(self._nearly_full_at, self._fill.done_at) < max(
             LIMITS.full_seconds, self.spikes.patience
         ):
             return False
+        if self._aim < self.capacity:  # the hose may still run, as no brim stops it
+            return now - self._risen_at >= LIMITS.steady_seconds
         steady = now - self._plateau_at >= LIMITS.steady_seconds
         return self.level >= (LIMITS.full_share if steady else 0.9999) * self.capacity
 
@@ -111,7 +138,7 @@ class Tank:
         """Whether a gauge says that the tank is not full. Even a distrusted one is heeded in that."""
         if self.spikes.heard_at < arrived_at - LIMITS.silent_seconds or math.isnan(self._shown):
             return False
-        return self._shown < LIMITS.full_share * self.capacity if self.distrust else not self.is_full(now)
+        return self._shown < self._nearly_full if self.distrust else not self.is_full(now)
 
     def apply(self, metres: float) -> float:
         """Take out what `metres` of work use, and return that volume."""
@@ -122,17 +149,19 @@ class Tank:
         self._metres_since_stop += metres
         return volume
 
-    def leave_stop(self, arrived_at: float, worked_since: float) -> None:
-        """Where no gauge has told us what went in, the tank is taken to have been filled."""
+    def leave_stop(self, arrived_at: float, worked_since: float, filled: float = math.inf) -> None:
+        """Where no gauge has told us what went in, the tank is taken to have been filled, up to `filled`."""
         self._metres_since_stop = 0.0
         # Stuck low, it would send the machine back to the depot for ever, with no work to show the fault.
-        is_short = self.gauged and self._shown < LIMITS.full_share * self.capacity
+        is_short = self.gauged and self._shown < self._nearly_full
         if is_short and self._moved_at < arrived_at <= self.read_at:
             self._unfilled_stops += 1
             if self._unfilled_stops >= LIMITS.unfilled_stops:
                 self.distrust, self._unfilled_stops = UNFILLED, 0
-        if not self.gauged or self.read_at < arrived_at:
-            self.level = self._level_read = max(0.0, self.capacity - worked_since * self.use_per_metre)
+        if not self.has_read_since(arrived_at):
+            self.level = self._level_read = max(
+                0.0, min(filled, self.capacity) - worked_since * self.use_per_metre
+            )
             self._metres_since_reading = 0.0
             if not self.distrust:
                 self._proof = None
@@ -232,15 +261,21 @@ class Tank:
             level = self.level + gain * surprise
             if activity != Activity.AT_STOP:
                 self._scatter += min(gain, 0.05) * (abs(surprise) - self._scatter)
-        self.level = min(max(level, 0.0), self.capacity)
+        before, self.level = self.level, min(max(level, 0.0), self.capacity)
+        if activity == Activity.AT_STOP:
+            self._gain += self.level - before
+        if activity != Activity.AT_STOP or self.level > self._top + 0.002 * self.capacity + self._scatter / 2:
+            self._top, self._risen_at = self.level, now
         is_gradual = abs(surprise) < LIMITS.leak_share * self.capacity
         if self.gauged and activity != Activity.AT_STOP and is_gradual and self.level > 0:
             self._measure(self._level_read - self.level)
         if abs(self.level - self._plateau) > 0.002 * self.capacity:
             self._plateau, self._plateau_at = self.level, now
-        is_nearly_full = self.level >= LIMITS.full_share * self.capacity
-        self._nearly_full_at = min(self._nearly_full_at, now) if is_nearly_full else math.inf
+        self._note_nearly_full(now)
         self.read_at, self._level_read = now, self.level
+
+    def _note_nearly_full(self, now: float) -> None:
+        self._nearly_full_at = min(self._nearly_full_at, now) if self.level >= self._nearly_full else math.inf
 
     def _measure(self, fall: float) -> None:
         if (metres := self._metres_since_reading) > 0:

@@ -74,6 +74,8 @@ class Tracker(Accounts):
         self.hold_at = self.work_until = math.inf
         self.plan_fault: str | None = None
         """Set for a stored plan that fails the audit, which is then not driven."""
+        self.stock_hold: Hold | None = None
+        """Set at a stop that cannot supply the next trip, if no other plan can be made."""
         self.replan_fails = False
         """Whether a replan has failed from where the machine has strayed to."""
         self._stray: Hold | None = None
@@ -255,6 +257,7 @@ class Tracker(Accounts):
         self.position.check_age(now)
         if self.tank.spikes.is_waiting:
             self.read_gauge(now, None)
+        self.note_supply()
         left = self.index.length - self.distance
         has_stopped_short = left <= self.stop_tolerance and self.is_standing(now) and self.distance > 0
         if not self.finished and (left <= ARRIVED_METRES or has_stopped_short):
@@ -273,7 +276,7 @@ class Tracker(Accounts):
             return Hold(self.position.problem)
         if self._stray is None and not self.matcher.on_route:
             return Hold("waiting for a second position to confirm the first", Severity.NORMAL)
-        return self._stray or latched
+        return self._stray or latched or self.stock_hold
 
     def _fold(self, now: float, state: State, hold: Hold | None) -> tuple[Hold | None, float]:
         """Adds the hold for a fold, and gives the next place at which the machine must stand for one."""
@@ -317,7 +320,7 @@ class Tracker(Accounts):
     def _message(self, state: State) -> str:
         if state == State.FINISHED and self.has_rework:
             return "finished, but some ground was missed: call replan, then start, to work it"
-        special = {State.AT_STOP: "at a stop", State.TANK_EMPTY: "the tank is empty"}
+        special = {State.AT_STOP: f"at a stop{self.supply.advice}", State.TANK_EMPTY: "the tank is empty"}
         return special.get(state) or state.name.lower()
 
     def _find_stray(self, x: float, y: float, yaw: float | None) -> Hold | None:
