@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from ..errors import AuditError, FieldRouteError, InputError, PlanningError
-from ..formats.summary_text import percent, table, volume, warn, whereabouts
+from ..formats.summary_text import percent, table, warn, whereabouts
+from ..plan import Plan
 from ..report.wording import duration
 from ..task import Task
 from .flags import field_flags, machine_flags, option_flags
@@ -18,6 +19,7 @@ from .progress import progress_bar
 from .task_input import read_task
 
 MAX_SETS = 255
+SPARE_SHARE = 0.01  # of the tank, for each load: the planner reckons every pass a hair high
 
 
 @click.command("compare-depots")
@@ -31,7 +33,10 @@ MAX_SETS = 255
 @machine_flags
 @option_flags
 def command(file: str, at_most: int | None, as_json: bool, jobs: int | None, **flags: Any) -> None:
-    """Plan the field in FILE once for each set of its depots, and compare the routes."""
+    """Plan the field in FILE once for each set of its depots, and compare the routes.
+
+    Each row says how much to deliver to each depot beforehand. A depot's stock is the most that it can take.
+    """
     whole = read_task(file, flags)
     tasks = [replace(whole, job=replace(whole.job, depots=depots)) for depots in _sets(whole, at_most)]
     results = {}
@@ -89,8 +94,27 @@ def _figures(task: Task) -> dict[str, Any]:
         "coverage": round(summary.coverage, 4),
         "trips": sum(use.trips for use in summary.depots),
         "volumes": {use.name: float(f"{use.volume:.6g}") for use in summary.depots},
+        "deliver": _deliveries(plan),
         "warnings": plan.warnings,
     }
+
+
+def _deliveries(plan: Plan) -> dict[str, float]:
+    """Stocks with which the same plan is made, and its last load is no more than the job needs."""
+    from ..planner.stocks import stop_volumes
+
+    stocks = {depot.name: depot.stock for depot in plan.job.depots if depot.stock is not None}
+    amounts = {depot.name: 0.0 for depot in plan.job.depots}
+    spare = SPARE_SHARE * (plan.machine.capacity or 0.0)
+    for number, taken in stop_volumes(plan, stocks).items():
+        amounts[plan.steps[number].depot or ""] += taken + spare * (taken > 0)
+    return {name: min(_rounded_up(amount), stocks.get(name, math.inf)) for name, amount in amounts.items()}
+
+
+def _rounded_up(amount: float) -> float:
+    """To three figures."""
+    decimals = 2 - math.floor(math.log10(amount)) if amount > 0 else 0
+    return round(math.ceil(amount * 10.0**decimals) / 10.0**decimals, decimals)
 
 
 def _text(rows: list[dict[str, Any]], task: Task) -> str:
@@ -100,7 +124,7 @@ def _text(rows: list[dict[str, Any]], task: Task) -> str:
     for row in sorted(planned, key=lambda row: (len(row["depots"]), row[key])):
         best.setdefault(len(row["depots"]), row)
     fewest = best[min(best)]
-    lines = [("", "Depots", "Idle m", "Time", "Saving", "Coverage", "Trips", "Volume from each")]
+    lines = [("", "Depots", "Idle m", "Time", "Saving", "Coverage", "Trips", "Deliver to each")]
     for row in planned:
         lines.append(
             (
@@ -111,11 +135,12 @@ def _text(rows: list[dict[str, Any]], task: Task) -> str:
                 percent(1 - row[key] / fewest[key]) if fewest[key] else "",
                 percent(row["coverage"]),
                 str(row["trips"]),
-                " + ".join(map(volume, row["volumes"].values())),
+                " + ".join(f"{amount:,.12g}" for amount in row["deliver"].values()),
             )
         )
     legend = [
         f"* is the best set of its size. Saving is {what} against {' + '.join(fewest['depots'])} alone.",
+        "Deliver what the row says before the job, and give it to plan with --stock NAME=V.",
         *(f"{depot.name} is at {whereabouts(depot, task.job)}" for depot in task.job.depots),
         *(f"No plan with {' + '.join(row['depots'])}: {row['error']}" for row in rows if "error" in row),
     ]

@@ -1,14 +1,18 @@
 """Plans and tables as text for a terminal."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 import click
 
 from ..job import Job, Place
 from ..plan import Plan
+from ..report import wording
 from ..report.facts import against_free, dosing_facts, soil_load
 from ..report.rates import zones_in_words
+from ..report.supply import stops_with_a_volume
 from ..report.wording import count, duration, time_saved
 from ..summary import Summary, summarise
 from .read.text import one_line
@@ -32,10 +36,12 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
         rows.append(("" if number else "Unworked", f"{hectares(unworked[reason])}: {one_line(reason)}"))
     applied = f", volume {volume(summary.volume)}" if plan.machine.rate else ""
     rows.append(("Trips", f"{sum(trip.working_distance > 0 for trip in summary.trips)}{applied}"))
+    supply = _supply_rows(plan)
     for depot, use in zip(plan.job.depots, summary.depots, strict=True):
         trips = count(use.trips, "trip")
-        applied = f", volume {volume(use.volume)}" if plan.machine.rate else ""
+        applied = f", volume {volume(use.volume)}" if plan.machine.rate and not supply else ""
         rows.append(("", f"from {one_line(depot.name)} at {whereabouts(depot, plan.job)}: {trips}{applied}"))
+    rows += supply
     rows += [
         ("Working distance", f"{summary.working_distance:,.0f} m"),
         (
@@ -60,6 +66,31 @@ def summary_text(plan: Plan, summary: Summary | None = None) -> str:
         if summary.seconds_saved is not None:
             rows.append(("", time_saved(summary.seconds_saved, plan.baseline.seconds)))
     return "\n".join(f"{label:<18}{value}" for label, value in rows)
+
+
+def _supply_rows(plan: Plan) -> list[tuple[str, str]]:
+    """What each depot gives, and the loads in their order."""
+    if not (stops := stops_with_a_volume(plan)):
+        return []
+    given = []
+    for depot in plan.job.depots:
+        drawn = sum(stop.volume for stop in stops if stop.depot == depot.name)
+        rest = (
+            ""
+            if depot.stock is None
+            else f" of {volume(depot.stock)}, and keeps {_tanks(depot.stock - drawn, plan)}"
+        )
+        given.append(f"{one_line(depot.name)} gives {volume(drawn)}{rest}")
+    loads = [
+        f"{one_line(depot)} {', '.join(_tanks(stop.volume, plan) for stop in run)}"
+        for depot, run in groupby(stops, key=lambda stop: stop.depot)
+    ]
+    blocks = {"Stock": given, "Loads": textwrap.wrap("; ".join(loads), 90)}
+    return [("" if number else label, line) for label in blocks for number, line in enumerate(blocks[label])]
+
+
+def _tanks(amount: float, plan: Plan) -> str:
+    return wording.volume(amount, plan.machine.capacity)
 
 
 def warn(messages: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """What happens when all stock together is too little: a refusal, or a compact part of the work."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,11 +14,10 @@ from ..rig.shape import rig_of
 from ..rig.swath import swaths
 from ..routing.stocks import shortfall
 from ..values import Floats
-from .graph.blocks import in_blocks, lanes_of, line_of
+from .graph.blocks import NEIGHBOUR_PITCHES, in_blocks, lanes_of, line_of
 from .graph.instance_builder import InstanceBuilder
 from .graph.work import G, P
-
-SAMPLES = np.linspace(0, 1, 7)  # along a lane, at which its distance from another is taken
+from .layout.lanes import LaneKind
 
 
 def within_stock(builder: InstanceBuilder[G, P]) -> InstanceBuilder[G, P]:
@@ -62,16 +62,25 @@ def given_up_ground(builder: InstanceBuilder[G, P]) -> BaseGeometry:
         return shapely.Polygon()
     site = builder.work_graph.graph.site
     rig = rig_of(site.machine)
-    left, kept = (
-        merged(np.array([swath for piece in pieces for swath in swaths(rig, piece.stances)], object))
-        for pieces in (builder.given_up, builder.pieces)
-    )
-    return left.intersection(wanted_ground(site.job)).difference(kept)
+
+    def ground(pieces: Iterable[P]) -> BaseGeometry:
+        return merged(np.array([swath for piece in pieces for swath in swaths(rig, piece.stances)], object))
+
+    left = ground(builder.given_up).difference(ground(builder.pieces))
+    if (
+        site.machine.sections > 1
+    ):  # a track's sections are off over the headland, whether that is worked or not
+        lost, kept = (
+            ground(piece for piece in pieces if piece.lane.kind != LaneKind.TRACK)
+            for pieces in (builder.given_up, builder.pieces)
+        )
+        left = left.union(lost.difference(kept))
+    return left.intersection(wanted_ground(site.job))
 
 
-def _from_one_side(builder: InstanceBuilder[G, P], phase: int) -> list[int]:
-    """The phase's pieces, lane by lane away from one at its side. Of the sides, that nearest to where the
-    product is. Headland passes go round the field, so they are taken piece by piece from the nearest."""
+def _from_one_side(builder: InstanceBuilder[G, P], phase: int) -> Iterator[int]:
+    """The phase's pieces, lane by lane away from the side that is nearest to the product, and each beside an
+    earlier one. Headland passes go round the field, so they are taken piece by piece from the nearest."""
     if tracks := lanes_of(builder, phase):
         sides = [
             track
@@ -84,8 +93,16 @@ def _from_one_side(builder: InstanceBuilder[G, P], phase: int) -> list[int]:
     costs = _costs_from_stock(builder)
     side = line_of(builder, min(sides, key=lambda lane: costs[lane].mean()))
     lines = np.array([line_of(builder, lane) for lane in lanes])
-    gaps = shapely.distance(side, shapely.line_interpolate_point(lines[:, None], SAMPLES, normalized=True))
-    return [number for lane in np.argsort(gaps.mean(axis=1), kind="stable") for number in lanes[lane]]
+    middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+    away = shapely.distance(side, lines if tracks else middles)
+    gaps, beside = (
+        shapely.distance(side, lines),
+        NEIGHBOUR_PITCHES * builder.work_graph.graph.site.size.spacing,
+    )
+    for _ in lanes:
+        lane = int(np.where(gaps <= max(beside, gaps[away < np.inf].min()), away, np.inf).argmin())
+        yield from lanes[lane]
+        away[lane], gaps = np.inf, np.minimum(gaps, shapely.distance(lines[lane], lines))
 
 
 def _costs_from_stock(builder: InstanceBuilder[G, P]) -> Floats:

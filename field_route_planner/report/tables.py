@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from ..plan import Plan
+from ..plan import Plan, stocks_after
 from ..summary import Summary
 from . import style, wording
 from .facts import against_free, soil_load, trip_ends
+from .supply import Stop, stops_with_a_volume
 
 
 def text(raw: str, limit: int = 200) -> str:
@@ -57,6 +58,8 @@ def trips(plan: Plan, summary: Summary) -> str:
 def depots(plan: Plan, summary: Summary) -> str:
     if not summary.depots:
         return ""
+    if stops := stops_with_a_volume(plan):
+        return _stocks(plan, stops)
     tank = plan.machine.capacity
     most = max(use.volume for use in summary.depots)
     rows = [
@@ -65,6 +68,34 @@ def depots(plan: Plan, summary: Summary) -> str:
     ]
     note = "<p>What the trips that start at each depot apply, in the unit of the tank.</p>"
     return _section("depots", "Volume per depot", _table(["Depot", "", "Trips", "Volume"], rows) + note)
+
+
+def _stocks(plan: Plan, stops: list[Stop]) -> str:
+    """In place of the volume per depot: product may be carried past a stop, so a trip is not one depot's."""
+
+    def figures(*volumes: float | None) -> list[str]:
+        return ["no limit" if v is None else wording.volume(v, plan.machine.capacity) for v in volumes]
+
+    left = stocks_after(plan, len(plan.steps))
+    drawn = {
+        depot: sum(stop.volume for stop in stops if stop.depot == depot.name) for depot in plan.job.depots
+    }
+    by_depot = [
+        [
+            text(depot.name),
+            _bar(volume, max(drawn.values())),
+            *figures(depot.stock, volume, left.get(depot.name)),
+        ]
+        for depot, volume in drawn.items()
+    ]
+    by_stop = [
+        [badge(stop.trip), text(stop.depot), *figures(stop.volume, stop.level, stop.left)] for stop in stops
+    ]
+    return _section(
+        "depots", "Volume per depot", _table(["Depot", "", "Stock", "Gives", "Left"], by_depot)
+    ) + _section(
+        "stops", "What to take on", _table(["Trip", "Depot", "Take on", "In the tank", "Left there"], by_stop)
+    )
 
 
 def saving(plan: Plan, summary: Summary) -> str:

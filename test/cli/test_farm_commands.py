@@ -133,6 +133,12 @@ def test_each_row_of_a_comparison_is_the_plan_for_those_depots(folder):
     north = summarise(load_plan("north.geojson"))
     assert rows[1]["idle_m"] == pytest.approx(north.idle_distance, abs=0.2)
     assert rows[1]["volumes"] == {"north": pytest.approx(north.volume, rel=1e-4)}
+    deliver = rows[2]["deliver"]
+    stocks = [f"--stock={name}={amount}" for name, amount in deliver.items()]
+    assert run("plan", "job.json", *ROBOT, *TANK, *stocks, "-o", "both.geojson").code == 0
+    both = summarise(load_plan("both.geojson"))
+    assert rows[2]["idle_m"] == pytest.approx(both.idle_distance, abs=0.2)
+    assert both.volume < sum(deliver.values()) < 1.03 * both.volume
     best = min(rows[:2], key=lambda row: row["idle_m"])
     lines = run_apart("compare-depots", "job.json", *ROBOT, *TANK, "--at-most", 1).out.splitlines()
     assert [line.split()[1] for line in lines[1:3] if line.startswith("*")] == best["depots"]
