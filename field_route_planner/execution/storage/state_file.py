@@ -191,6 +191,7 @@ class StateFile:
 def _resume_record(tracker: Tracker, state: Json) -> None:
     """The first release stored none of this."""
     tracker.ledger.withheld_metres = state.get("withheld", 0.0)
+    trail, machine = tracker.trail, tracker.index.plan.machine
     trail.id, trail.area_before = state.get("log_id", trail.id), tracker.ledger.treated_metres * machine.width
     # The log has a row for each second, and the state knows the way since the last.
     if move := state.get("log_move"):
