@@ -1,5 +1,6 @@
 """KML for Google Earth and phones: the field, and a folder for each trip."""
 
+import math
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
@@ -16,9 +17,6 @@ from ...report import style, wording
 from .export import Export, Output
 from .prescription import ground_by_rate
 from .xml_tree import add, to_bytes
-
-_WATER, _ZONE = "#5b9bd5", "#7a5a1e"
-_ZONE_SHADES = 16
 
 
 def render(export: Export) -> Output:
@@ -59,7 +57,7 @@ def _zones(document: Element, plan: Plan, datum: Datum) -> None:
     rates = {0.0: idle_ground(plan.job) - spared_ground(plan.job)} | ground_by_rate(plan.job)
     folder, unit = _folder(document, "Zones"), f" {plan.machine.unit}/ha" if plan.machine.unit else " per ha"
     for rate, ground in rates.items():
-        shade = round((_ZONE_SHADES - 1) * rate / (max(rates) or 1))
+        shade = math.ceil(rate / (max(rates) or 1) * len(style.RATE_COLOURS))
         for part in polygons(ground):
             _placemark(folder, f"{rate:g}{unit}", f"zone{shade}", part, datum)
 
@@ -106,9 +104,9 @@ def _styles(document: Element, plan: Plan) -> None:
         "reverse": (style.INK, 3),
     }
     if plan.job.water:
-        lines["water"] = (_WATER, 3)
-    for shade in range(_ZONE_SHADES if plan.job.zones else 0):
-        lines[f"zone{shade}"] = (style.blend(style.PAPER, _ZONE, shade / (_ZONE_SHADES - 1)), 0)
+        lines["water"] = (style.WATER, 3)
+    for shade, html in enumerate((style.NO_RATE, *style.RATE_COLOURS) if plan.job.zones else ()):
+        lines[f"zone{shade}"] = (html, 0)
     for number in range(1, len(plan.trips) + 1):
         lines[f"work{number}"] = (style.trip_colour(number), 4)
         lines[f"travel{number}"] = (style.trip_colour(number), 1)

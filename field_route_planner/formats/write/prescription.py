@@ -9,20 +9,12 @@ from shapely import MultiPolygon
 from ...datum import Datum
 from ...geometry.ground import idle_ground, polygons, wanted_ground, zone_parts
 from ...job import Job
-from ...machine import ProductUnit
 from ...plan import Plan
 from ...report import wording
 from .isoxml_shapes import TREATMENT_ZONE, add_polygon
+from .logged_device import QUANTITIES
 from .xml_tree import add
 
-# The standard's number for the wanted rate, and how many of its steps make one unit per hectare.
-_SETPOINTS = {
-    ProductUnit.CUBIC_METRES: ("0001", 1e7),
-    ProductUnit.LITRES: ("0001", 1e4),
-    ProductUnit.TONNES: ("0006", 1e5),
-    ProductUnit.KILOGRAMS: ("0006", 1e2),
-    ProductUnit.SEEDS: ("000B", 0.1),
-}
 _MOST_STEPS = 2**31 - 1
 _NOTHING, _ELSEWHERE = 0, 1  # the codes of two zones
 _MOST_RATES = 253  # the codes end at 254
@@ -59,7 +51,8 @@ def add_prescription(task: Element, plan: Plan, datum: Datum) -> list[str]:
         return []
     if unit is None:
         return ["the zones' rates are left out, since ISOXML needs their unit: plan again with --unit"]
-    quantity, steps = _SETPOINTS[unit]
+    # In the standard's dictionary, each wanted rate comes just before the one that is logged.
+    quantity, steps = f"{QUANTITIES[unit].rate - 1:04X}", QUANTITIES[unit].rate_steps
     ground, notes = ground_by_rate(job), []
     if max([rate, *ground]) * steps > _MOST_STEPS:
         most = wording.figure(_MOST_STEPS / steps)
