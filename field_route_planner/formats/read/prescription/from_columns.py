@@ -68,14 +68,10 @@ def _maps(product: str, rows: list[Feature], given_crs: str | None) -> Iterator[
         has_units, is_other = any(unit for _, unit in sample), _NO_RATE.fullmatch(key)
         if has_units and is_other:  # names such as "120 kg/ha", among those of other things
             filled, rank = [row for row in filled if _split(_cell(row, column))[1]], 2
+        elif is_other:
+            rank = 0
         else:
-            rank = (
-                0
-                if is_other
-                else 2
-                if has_units or re.search(RATE_WORDS, key) or units_in_name(column)
-                else 1
-            )
+            rank = 2 if has_units or re.search(RATE_WORDS, key) or units_in_name(column) else 1
         for layers, kept in _by_layer(filled, column).items():
             words = [one_line(word) for word in (column, product, *layers[:1]) if word]
             own = "/".join(one_line(word) for word in (*reversed(layers), product, column) if word)
