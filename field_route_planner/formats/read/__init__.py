@@ -51,7 +51,7 @@ def with_prescription(
 
 def load_machine(path: str | os.PathLike[str], **settings: object) -> Machine:
     """A machine from flat YAML with `Machine`'s field names, a ROS parameter file or an ISOXML device
-    description, or by name: `trailed_tanker`, `trailed_sprayer` or `mounted_drill`.
+    description, or by name: `tanker`, `robot`, `trailed_tanker`, `trailed_sprayer` or `mounted_drill`.
 
     `settings` override the file's. A device description needs some, and warns of those that it still lacks.
     """
