@@ -78,6 +78,9 @@ def spans_with_a_rate(site: Site, sweep: Sweep) -> list[Span]:
     """The stations between which the middle of some section is over ground that gets anything. The pass runs
     on through a gap that is too short to turn in."""
     rig = rig_of(site.machine)
+    middle = shapely.LineString(rig.implement_poses(sweep.stances)[:, :2])
+    if not site.wide_zero_ground.dwithin(middle, site.size.width / 4):
+        return [(0.0, sweep.length)]
     reach = rig.section_middles[0] + SIDE_METRES
     clear = clear_spans(wanted_ground(site.job), sweep.stations, _corners(rig, sweep.stances, reach, -reach))
     return _united(others(clear, sweep.length), 2 * site.size.radius + site.size.width)

@@ -67,8 +67,18 @@ class Site:
         return not idle_ground(self.job).is_empty
 
     @cached_property
+    def wide_zero_ground(self) -> BaseGeometry:
+        """The middle of each part at rate 0 that is wide enough to end a pass for. A grid leaves many slivers
+        along the boundary, which only switch sections."""
+        if all(zone.rate for zone in self.job.zones):
+            return shapely.MultiPolygon()
+        core = idle_ground(self.job).buffer(-self.size.width / 4, quad_segs=2)
+        shapely.prepare(core)
+        return core
+
+    @property
     def has_zero_rates(self) -> bool:
-        return not all(zone.rate for zone in self.job.zones)
+        return not self.wide_zero_ground.is_empty
 
     def with_passes(self, count: int) -> "Site":
         """With this many headland passes. The options stay as the user gave them."""

@@ -20,6 +20,7 @@ from .strips import Spans, touching, turned, within
 SLIVER_WIDTHS = 0.03  # a thinner strip of ground gets no track, which would be nearly all overlap
 OPEN_SLIVER_WIDTHS = 0.1  # beside an unworked headland, a strip is no gap in the work, so it may be wider
 MAX_DIRECTIONS = 12
+RECTANGLE_SHARE = 0.995  # a part that fills this much of a rectangle is tried only along its two sides
 
 
 def sliver_widths(site: Site) -> float:
@@ -63,6 +64,8 @@ class Mainland:
         """The promising directions, best estimate first."""
         strips = self.shape.area / self.size.width**2
         directions = self._directions()[: 1 if strips < 4 else 7 if strips < 300 else None]
+        if self.shape.area > RECTANGLE_SHARE * shapely.oriented_envelope(self.shape.convex_hull).area:
+            directions = directions[:2]
         return sorted(map(self.along, directions), key=lambda pattern: pattern.waste)
 
     def along(self, yaw: float) -> Pattern:
