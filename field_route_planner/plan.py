@@ -154,16 +154,25 @@ class Plan:
     """None in a plan from the first release or from another program. Replanning then lays them afresh."""
     closed_depots: tuple[str, ...] = ()
     """The names of the depots that replans have taken out of the job."""
+    job_rate: float | None = None
+    """The machine's rate as the job gave it, in a replan whose machine has the measured one instead."""
 
     def __post_init__(self) -> None:
         # A list would let its owner change the plan after the audit.
         for name in ("steps", "uncovered", "tracks", "warnings", "closed_depots"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        if self.job_rate is not None:
+            require_between("job_rate", self.job_rate, 1e-6, 1e9, "give the volume applied per hectare")
         if any(len(shares) != self.machine.sections for step in self.steps for _, shares in step.sections):
             raise InputError(f"a step switches other than the machine's {self.machine.sections} sections")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return _made_afresh(self)
+
+    @property
+    def commanded_rate(self) -> float | None:
+        """What a share of 1 asks of the implement. To ask for a measured rate would repeat its error."""
+        return self.job_rate or self.machine.rate
 
     @cached_property
     def distances(self) -> Floats:

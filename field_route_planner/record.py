@@ -138,14 +138,14 @@ class Record:
     @cached_property
     def ground(self) -> AppliedGround:
         """For a machine with no rate, its rates are 1."""
-        machine, rates = self.plan.machine, self._shares
+        machine, rates, due = self.plan.machine, self._shares, self.plan.commanded_rate or 1.0
         if machine.rate:
             step = RATE_STEP_SHARE * machine.rate
             rates = rates * np.maximum((self._full_rates / step).round(), 1.0)[:, None] * step
         if not self.is_on.any():
-            return AppliedGround(self.plan.job, machine.rate or 1.0, np.empty(0, object), np.empty(0))
+            return AppliedGround(self.plan.job, due, np.empty(0, object), np.empty(0))
         patches = section_swaths(rig_of(machine), self.stances, rates)
-        return AppliedGround(self.plan.job, machine.rate or 1.0, patches.shapes, patches.shares)
+        return AppliedGround(self.plan.job, due, patches.shapes, patches.shares)
 
     @cached_property
     def totals(self) -> RecordTotals:

@@ -91,6 +91,7 @@ def replan(
         tracks=plan.tracks,
         warnings=(*warnings, *unreached, *doubts),
         lanes=lanes,
+        job_rate=plan.job_rate if rate is None else plan.commanded_rate,
         closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
     )
     new = with_volumes(replace(new, warnings=(*new.warnings, *rows_crossed(new, site))))

@@ -21,13 +21,15 @@ class Drive:
         """The planner's plan that ours descend from."""
         self.first_id = index.id
         """The plan that the job began with. Replans differ from it in their rate, start and depots."""
-        self.rate = index.plan.machine.rate
-        """What a share of 1 stands for. A replan has the measured rate instead, and to command that would
-        raise the dose with every replan."""
         self.tracker = Tracker(index, settings)
         self.trigger = ReplanTrigger(self.tracker)
         self.indexes = {index.id: index}
         """Every plan that the ledger may refer to."""
+
+    @property
+    def rate(self) -> float | None:
+        """What a share of 1 asks for. In the first release, only a job's first plan has it."""
+        return self.indexes.get(self.first_id, self.tracker.index).plan.commanded_rate
 
     @property
     def under_way(self) -> bool:

@@ -59,6 +59,8 @@ def details_of(plan: Plan) -> Json:
     }
     if plan.closed_depots:
         details["closed_depots"] = plan.closed_depots
+    if plan.job_rate:
+        details["job_rate"] = plan.job_rate
     if lanes := plan.lanes:
         groups = {name: list(map(members_of, getattr(lanes, name))) for name in ("field", "roads", "tracks")}
         details["lanes"] = members_of(lanes) | groups | {"cells": list(map(_rings, lanes.cells))}
@@ -78,6 +80,7 @@ def plan_with(details: Json, job: Job, steps: Iterable[Step], uncovered: Iterabl
         warnings=_texts("warnings", details["warnings"]),
         lanes=None if details.get("lanes") is None else _lanes(details["lanes"]),
         closed_depots=_texts("closed_depots", details.get("closed_depots", [])),
+        job_rate=details.get("job_rate"),
     )
     if not all(isinstance(patch.shape, shapely.Polygon) for patch in plan.uncovered):
         raise ValueError("a piece of unworked ground is not a polygon")

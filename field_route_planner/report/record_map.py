@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.ground import merged
+from ..geometry.ground import merged, polygons
 from ..record import Record
 from . import style, wording
 from .map import Viewport, map_layers
@@ -75,5 +75,9 @@ def _colour(shade: int) -> str:
 
 
 def _without_hairlines(shape: BaseGeometry) -> BaseGeometry:
-    core = shapely.buffer(shape, -HAIRLINE_METRES / 2, join_style="mitre")
-    return shapely.buffer(core, HAIRLINE_METRES / 2, join_style="mitre")
+    """Part by part, since one buffer of thousands of slivers takes minutes."""
+    parts = np.array(polygons(shape), object)
+    parts = parts[shapely.area(parts) > HAIRLINE_METRES**2]
+    cores = shapely.buffer(parts, -HAIRLINE_METRES / 2, join_style="mitre")
+    wide = shapely.buffer(cores[~shapely.is_empty(cores)], HAIRLINE_METRES / 2, join_style="mitre")
+    return shapely.MultiPolygon(list(shapely.get_parts(wide)))

@@ -2,12 +2,11 @@
 
 import json
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from dosed_jobs import MACHINES, driven
-from drawn_plans import TANKER, laps, tracks
+from drawn_plans import laps, tracks
 
 from field_route_planner import Record, load_record
 from field_route_planner.execution.drive import Drive
@@ -132,15 +131,3 @@ def test_rows_wait_for_a_disk_that_comes_back(tmp_path):
     while keeper.error:
         keeper.close(drive)
     assert load_record(tmp_path / "disk/job.jsonl").totals.swept_area == pytest.approx(30 * 12)
-
-
-def test_the_jobs_own_rate_outlasts_a_replan_and_a_restart(tmp_path):
-    """The replan's machine has the measured rate. To command that would raise the dose each time."""
-    drive, plan = begun(laps(), "a"), laps(replace(TANKER, rate=19))
-    drive.indexes["b"] = index = PlanIndex(plan, "b")
-    drive.tracker.switch(index, 0.0, (0.0, 0.0))
-    keeper = keeper_in(tmp_path)
-    keeper.resume()
-    keeper.close(drive)
-    resumed = StateFile(tmp_path / "state.json").load()
-    assert (resumed.tracker.index.plan.machine.rate, resumed.rate) == (19, 17)

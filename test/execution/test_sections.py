@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from dosed_jobs import MACHINES, driven
+from dosed_jobs import MACHINES, driven, zoned_plan
 
-from field_route_planner import Job, Kind, Machine, Options, Plan, Step
+from field_route_planner import Job, Kind, Machine, Options, Plan, Step, replan
 from field_route_planner.execution.drive import Drive
 from field_route_planner.execution.plan_index import PlanIndex
 from field_route_planner.execution.valves import Valves
+from field_route_planner.formats.plan_file import plan_from_json, plan_to_json
 from field_route_planner.record import Record
 from field_route_planner.settings.driving import ValveSettings
 from field_route_planner.settings.simulation import VehicleSettings
@@ -162,3 +163,11 @@ def test_zones_get_their_rates_and_no_work_ground_nothing(name):
     assert (outcome.problem, outcome.troubles, outcome.replans) == (None, (), ())
     assert (outcome.on_rate >= 0.98, outcome.on_no_work) == (True, 0)
     assert simulation.truth().totals.volume == pytest.approx(simulation.plan.used.sum(), rel=0.005)
+
+
+def test_a_replan_with_the_measured_rate_still_commands_the_jobs():
+    """Also for a tracker that is given only the replan, from its file. Else each replan would dose more."""
+    plan = zoned_plan("point")
+    again = replan(replan(plan, 50, rate=11.5), 20, rate=12)
+    stored = plan_from_json(plan_to_json(again))
+    assert (stored.machine.rate, Drive(PlanIndex(stored)).rate) == (12, 10)

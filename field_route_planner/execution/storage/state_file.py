@@ -45,7 +45,6 @@ def snapshot(drive: Drive) -> Json:
         "job_id": drive.job_id,
         "origin_id": drive.origin_id,
         "first_id": drive.first_id,
-        "rate": drive.rate,
         "plan_id": tracker.index.id,
         "distance": tracker.distance,
         "fraction_base": tracker.base,
@@ -165,7 +164,6 @@ class StateFile:
         drive.first_id = _first_id(state)
         if drive.first_id not in indexes and (first := self._first_plan(state)):
             indexes[drive.first_id] = PlanIndex(first, drive.first_id)
-        drive.rate = state.get("rate", indexes.get(drive.first_id, index).plan.machine.rate)
         tracker, trigger = drive.tracker, drive.trigger
         start, fraction = state["fraction_base"]
         tracker.switch(index, min(state["distance"], index.length), (start, fraction))
