@@ -10,7 +10,8 @@ from .geometry.doses import DoseMap
 from .geometry.ground import field_shape, merged, points_at, wanted_ground
 from .geometry.soil import tonne_kilometres
 from .geometry.treated import treated_ground
-from .plan import Kind, PatternCost, Plan
+from .job import Depot
+from .plan import Kind, PatternCost, Plan, taken_on
 from .speeds import refill_seconds, step_times
 from .values import Floats
 
@@ -38,6 +39,10 @@ class DepotUse:
     """Trips that start here."""
     volume: float
     """What those trips apply."""
+    drawn: float = 0.0
+    """What the stops here take on. Product may be carried past a stop, so it differs from `volume`."""
+    left: float | None = None
+    """Of its stock, at the end. None if it has no limit."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +108,7 @@ def summarise(plan: Plan) -> Summary:
         volume=float(plan.used.sum()),
         seconds=seconds,
         trips=trips,
-        depots=tuple(_depot_use(depot.name, trips) for depot in plan.job.depots),
+        depots=tuple(_depot_use(plan, depot, trips) for depot in plan.job.depots),
         saving=1 - idle / baseline_idle if baseline_idle > 0 else None,
         seconds_saved=plan.baseline.seconds - seconds if plan.baseline else None,
         folds=len(plan.motion.folds) if machine.fold_seconds is not None else 0,
@@ -146,9 +151,13 @@ def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:
     )
 
 
-def _depot_use(name: str, trips: tuple[Trip, ...]) -> DepotUse:
+def _depot_use(plan: Plan, depot: Depot, trips: tuple[Trip, ...]) -> DepotUse:
+    name = depot.name
     volumes = [trip.volume for trip in trips if trip.start_depot == name and trip.working_distance > 0]
-    return DepotUse(name, len(volumes), sum(volumes))
+    last = plan.trips[-1].start if plan.trips else 0  # the stop at the end serves no trip
+    drawn = float(taken_on(plan)[:last][[step.depot == name for step in plan.steps[:last]]].sum())
+    left = None if depot.stock is None else max(depot.stock - drawn, 0.0)
+    return DepotUse(name, len(volumes), sum(volumes), drawn, left)
 
 
 def _distance_on_treated(plan: Plan, swaths: np.ndarray, worked_in: np.ndarray) -> float:

@@ -38,11 +38,12 @@ def section_swaths(rig: Rig, stances: Floats, shares: Floats, steps: Ints | None
     opens = np.diff(rows, axis=1, prepend=-1.0) != 0
     run, left = np.nonzero(opens & (rows > 0))
     _, right = np.nonzero(np.roll(opens, -1, axis=1) & (rows > 0))
-    sides = np.column_stack([left, right + 1]) / rig.machine.sections
+    edges = np.column_stack([left, right + 1])
+    sides = edges / rig.machine.sections
     tips, firsts, lasts = rig.tips(stances), bounds[run], bounds[run + 1]
 
     # Most runs are plain strips, which are drawn all at once. A prescription makes thousands of them.
-    is_plain = _are_plain(tips, firsts, lasts)
+    is_plain = _are_plain(tips, firsts, lasts, edges, rig.machine.sections)
     plain = np.flatnonzero(is_plain)
     outlines = _plain_strips(tips, firsts[plain], lasts[plain], sides[plain])
     is_plain[plain] = is_valid = shapely.is_valid(outlines)
@@ -56,13 +57,18 @@ def section_swaths(rig: Rig, stances: Floats, shares: Floats, steps: Ints | None
     return Patches(np.array(shapes, object)[order], rows[run, left][numbers], firsts[numbers])
 
 
-def _are_plain(tips: Floats, firsts: Ints, lasts: Ints) -> Mask:
-    """For each run of stances, whether both tips go forwards throughout, and it turns little."""
+def _are_plain(tips: Floats, firsts: Ints, lasts: Ints, edges: Ints, sections: int) -> Mask:
+    """For each run of stances, whether both of its section edges go forwards throughout, and it turns
+    little."""
     arms = tips[:, 0] - tips[:, 1]
-    advances = cross(np.diff(tips, axis=0), (arms[1:] + arms[:-1])[:, None])
-    backwards = np.r_[0, (advances < -1e-9).any(axis=1).cumsum()]
+    left, right = cross(np.diff(tips, axis=0), (arms[1:] + arms[:-1])[:, None]).T
+    advances = left[:, None] + (right - left)[:, None] * np.linspace(0, 1, sections + 1)
+    backwards = np.vstack(
+        [np.zeros(sections + 1, np.int32), (advances < -1e-9).cumsum(axis=0, dtype=np.int32)]
+    )
+    go_forwards = (backwards[firsts[:, None], edges] == backwards[lasts[:, None], edges]).all(axis=1)
     turned = np.r_[0.0, np.abs(np.diff(np.unwrap(np.arctan2(arms[:, 1], arms[:, 0])))).cumsum()]
-    return (backwards[firsts] == backwards[lasts]) & (turned[lasts] - turned[firsts] < STRIP_RADIANS)
+    return go_forwards & (turned[lasts] - turned[firsts] < STRIP_RADIANS)
 
 
 def _plain_strips(tips: Floats, firsts: Ints, lasts: Ints, sides: Floats) -> np.ndarray:

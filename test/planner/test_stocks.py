@@ -23,6 +23,7 @@ from field_route_planner import (
 )
 from field_route_planner.audit import audit
 from field_route_planner.formats.plan_file import load_plan
+from field_route_planner.formats.summary_text import summary_text
 from field_route_planner.formats.write import save_plan
 from field_route_planner.planner.auto_depot import best_depot
 
@@ -76,6 +77,10 @@ def test_a_poor_depot_gives_no_more_than_it_holds(options):
     free, plan = planned(None, None), planned(17, None, **options)
     assert drawn(planned(500, None))[0] > 30
     assert 0 < drawn(plan)[0] <= 17
+    near, far = summarise(plan).depots
+    assert [near.drawn, far.drawn, near.left, far.left] == pytest.approx(
+        [*drawn(plan), 17 - near.drawn, None]
+    )
     assert summarise(plan).coverage == pytest.approx(summarise(free).coverage, abs=1e-3)
     assert plan.baseline.idle_distance > free.baseline.idle_distance
 
@@ -160,3 +165,15 @@ def test_a_nurse_tank_goes_where_the_stock_lacks():
     job, options = Job(shapely.box(0, 0, 400, 90), (Depot("lagoon", 150, 0),)), Options(bearing=0)
     places = [best_depot(stocked(job, stock), MACHINE, options).x for stock in (None, 1)]
     assert places[1] < places[0] - 30
+
+
+def test_the_summary_and_the_page_say_what_is_taken_and_left(tmp_path):
+    """For each depot and each load."""
+    plan = planned(17, None)
+    loads = [f"{step.volume:.1f}" for step in plan.steps[:-1] if step.depot]
+    lines = summary_text(plan).split("Stock")[1].split("Working distance")[0]
+    assert f"near gives {drawn(plan)[0]:.1f} of 17.0, and keeps {17 - drawn(plan)[0]:.1f}" in lines
+    assert re.findall(r"\d+\.\d", lines.split("Loads")[1]) == loads
+    save_plan(plan, tmp_path / "page.html")
+    table = (tmp_path / "page.html").read_text().split("What to take on")[1].split("</table>")[0]
+    assert re.findall(r"(?:near|far)</td><td>([\d.]+)", table) == loads

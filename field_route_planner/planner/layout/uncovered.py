@@ -71,8 +71,8 @@ def account_for(
     left_out = _uncovered(site, reached, mainland, shapely.STRtree(lines)) + without_stock(site, given_up)
     if (plan := Plan(site.job, site.machine, site.options, steps)).is_switched:
         treated = merged(plan.dosing.footprint.shapes).intersection(wanted_ground(site.job))
-        left_out += _between_sections(site, applied.intersection(wanted_ground(site.job)).difference(treated))
         treated = treated if given_up.is_empty else treated.union(given_up)
+        left_out += _between_sections(site, applied.intersection(wanted_ground(site.job)).difference(treated))
     left_out = tuple(sorted(left_out, key=lambda piece: -piece.shape.area))
     return Account(left_out, _shortfall(site, treated, left_out) + _lines_not_driven(site, reached, lines))
 
