@@ -140,6 +140,12 @@ def test_a_format_without_volumes_says_what_to_take_on(tmp_path, name):
     assert "1.25 m3 before trip 1" in " ".join(save_plan(plan, tmp_path / name))
 
 
+def test_a_part_load_that_one_switch_would_outrun_is_asked_for_only_from_a_limited_stock(tmp_path):
+    """Elsewhere the tank is filled up, since the whole boom takes 0.9."""
+    assert "take on" not in " ".join(save_plan(past_a_strip(volume=0.86), tmp_path / "m.plan"))
+    assert "0.95 m3 before" in " ".join(save_plan(past_a_strip(volume=0.95, stock=1), tmp_path / "m.plan"))
+
+
 def test_a_plain_plan_gets_no_further_column_and_no_treatment_zone(tmp_path):
     """Nor a word of sections."""
     plan = one_track()

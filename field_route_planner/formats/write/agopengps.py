@@ -51,7 +51,7 @@ def render(export: Export) -> Output:
         "and after a pause choose the resume style Last Stopped Position",
         *boom.notes,
         *filter(None, [boom.shortfall]),
-        *about_loads(plan),
+        *about_loads(boom.plan),
     ]
     if not plan.machine.has_body:
         notes.append(

@@ -65,7 +65,7 @@ def render(export: Export) -> Output:
         *about_pauses(segments),
         *about_dose(segments, machine, export.mission),
         *boom.notes,
-        *about_loads(plan),
+        *about_loads(boom.plan),
     ]
     pattern = re.compile(rf"{re.escape(path.stem)}_\d+of\d+{re.escape(path.suffix)}")
     return Output(files, notes, supersedes=(path.parent, pattern))

@@ -84,7 +84,7 @@ def _interrupted_work(folder: Element, plan: Plan, index: int, trip: int, datum:
     """A step of work, cut where all of its sections shut and where the first opens again."""
     stations = plan.dosing.stations
     first, last = stations.searchsorted(plan.distances[index : index + 2]).tolist()
-    on = plan.dosing.shares[first:last].any(axis=1)
+    on = plan.dosing.shares[first:last].max(axis=1) > 0
     for low, high in pairwise([0, *(np.flatnonzero(on[1:] != on[:-1]) + 1).tolist(), len(on)]):
         line = shapely.LineString(middle_line(plan, plan.dosing.stances[first + low : first + high + 1]))
         name, look = ("work", f"work{trip}") if on[low] else ("sections off", f"travel{trip}")

@@ -11,7 +11,7 @@ import shapely
 
 from ...errors import InputError
 from ...geometry.ground import field_shape, idle_ground, spared_ground
-from ...plan import Kind, Plan, Step
+from ...plan import Kind, Plan, Step, first_level
 from ...remainder import steps_between
 from ...report import wording
 from ...values import Floats, Mask
@@ -53,16 +53,17 @@ def whole_boom(plan: Plan) -> WholeBoom:
     ]
     # A section that the plan has off would apply what its neighbours do.
     others = shares.sum(axis=1) / np.maximum((shares > 0).sum(axis=1), 1)
-    dosed = (swept * np.where(shares > 0, shares, others[:, None])).mean(axis=1) * on
-    used = (
-        np.diff(np.interp(plan.distances, stations, np.r_[0.0, dosed.cumsum()])) * plan.machine.use_per_metre
-    )
+    metres = (swept * np.where(shares > 0, shares, others[:, None])).mean(axis=1) * on
+    dosed = np.r_[0.0, metres.cumsum()] * plan.machine.use_per_metre
 
     areas = swept * plan.machine.width / plan.machine.sections
     lost, twice = areas[(shares > 0) & ~on[:, None]].sum(), areas[(shares == 0) & on[:, None]].sum()
+    if twice:  # the planned part loads would not last, so the tank is filled up wherever there is enough
+        limited = {depot.name for depot in plan.job.depots if depot.stock is not None}
+        steps = [step if step.depot in limited else replace(step, volume=None) for step in steps]
     notes = []
     if twice >= 1:
-        more = f", and takes {_volume(used.sum(), plan)} in place of {_volume(plan.used.sum(), plan)}"
+        more = f", and takes {_volume(dosed[-1], plan)} in place of {_volume(plan.used.sum(), plan)}"
         notes.append(
             f"one switch cannot shut single sections: the whole boom doses {wording.area(twice)} that the "
             f"plan's sections skip{more * bool(plan.used.any())}; unless the implement has section control "
@@ -78,7 +79,8 @@ def whole_boom(plan: Plan) -> WholeBoom:
             "one switch cannot set the zones' rates: the implement's own controller must follow the "
             "prescription, which the ISOXML export holds; without one, plan again without zones"
         )
-    return WholeBoom(replace(plan, steps=tuple(steps)), notes, _shortfall(plan, used))
+    whole = replace(plan, steps=tuple(steps))
+    return WholeBoom(whole, notes, _shortfall(whole, stations, dosed))
 
 
 def require_enough(boom: WholeBoom, path: Path) -> None:
@@ -126,7 +128,7 @@ def _moves(plan: Plan) -> tuple[Floats, Floats, Floats, Mask]:
     ]
     stations = np.unique(np.concatenate([dosing.stations, *strides]))
     stances, shares = plan.motion.at(stations), dosing.shares_at((stations[1:] + stations[:-1]) / 2)
-    on = shares.any(axis=1)
+    on: Mask = shares.max(axis=1) > 0
 
     move, section = np.nonzero((shares == 0) & on[:, None])
     edges = rig.across(stances, rig.section_edges)
@@ -153,17 +155,15 @@ def _open_ground(plan: Plan) -> shapely.Geometry:
     return ground
 
 
-def _shortfall(plan: Plan, used: Floats) -> str | None:
-    """`used` has the volume of each step. A part load is topped up, unless its depot's stock is limited."""
+def _shortfall(plan: Plan, stations: Floats, dosed: Floats) -> str | None:
+    """`dosed` is the volume applied on reaching each station."""
     capacity = plan.machine.capacity
     if capacity is None:
         return None
-    limited = {depot.name for depot in plan.job.depots if depot.stock is not None}
-    level = float(plan.levels[0])
+    level, used = first_level(plan, capacity), np.diff(np.interp(plan.distances, stations, dosed))
     for number, step in enumerate(plan.steps):
         if step.kind == Kind.STOP:
-            is_limited = step.volume is not None and step.depot in limited
-            level = level + (step.volume or 0.0) if is_limited else capacity
+            level = capacity if step.volume is None else min(level + step.volume, capacity)
         level -= used[number]
         if level < -1e-3 * capacity:
             trip = next(trip for trip, numbers in enumerate(plan.trips, 1) if number in numbers)
