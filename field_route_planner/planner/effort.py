@@ -63,13 +63,13 @@ class Effort:
         if not builder.pieces:
             return []
         if self.options.pattern == WorkPattern.FREE:
-            return self._free_order(builder)
+            return self._free_orders(builder)[1]
         from .graph.pattern_order import PatternOrder  # only now, which keeps start-up short
 
         if self.replanning:
             return self._supplied_in_turn(builder, PatternOrder(builder, self._search).order(None))
         # Every pattern is routed, so that the driver learns what each costs against the free route.
-        builder.orders[WorkPattern.FREE] = free = self._free_order(builder)
+        free, builder.orders[WorkPattern.FREE] = self._free_orders(builder)
         patterns = PatternOrder(builder, self._search, free)
         builder.orders |= {p: self._supplied_in_turn(builder, patterns.order(p)) for p in SEQUENCES}
         return builder.orders[self.options.pattern]
@@ -77,8 +77,8 @@ class Effort:
     def _search(self, instance: Instance) -> list[int]:
         return solve(instance, seed=self.options.seed, cancel=self.cancel).order
 
-    def _free_order(self, builder: InstanceBuilder[G, P]) -> list[int]:
-        """With stocks, the route that ignores them stands if it can be supplied."""
+    def _free_orders(self, builder: InstanceBuilder[G, P]) -> tuple[list[int], list[int]]:
+        """The best order that ignores the stocks, and the best that keeps to them: the same if it can be."""
         limit, has_stocks = self.options.time_limit, builder.has_stocks
         middle = 0.5 + 0.45 * (PLAIN_SHARE if has_stocks else 1)
         solution = solve(
@@ -91,16 +91,16 @@ class Effort:
         )
         order = lightest(builder.instance, solution.order, builder.phase_of, HAULING_WEIGHT)
         if not has_stocks or (limit is None and is_supplied(builder.stocked, builder.with_first_stop(order))):
-            return order
+            return order, order
         seconds = math.inf if limit is None else limit - solution.seconds
-        order = keep_to_stocks(
+        supplied = keep_to_stocks(
             builder.stocked,
             builder.with_first_stop(solution.order),
             self.options.seed,
             default_iterations(len(builder.pieces)) if limit is None else None,
             SearchClock(seconds, self.between(middle, 0.95), self.cancel),
         )
-        return lightest(builder.stocked, _found(order), builder.phase_of, HAULING_WEIGHT)
+        return order, lightest(builder.stocked, _found(supplied), builder.phase_of, HAULING_WEIGHT)
 
     def _supplied_in_turn(self, builder: InstanceBuilder[G, P], order: list[int]) -> list[int]:
         """The same sequence of work, with other refills if these overdraw a depot."""

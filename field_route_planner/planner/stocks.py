@@ -20,7 +20,7 @@ def with_volumes(plan: Plan, reserve: float = 0.0) -> Plan:
     if not stocks:
         return plan
     if plan.machine.capacity is None:
-        return replace(plan, warnings=(*plan.warnings, NO_TANK))
+        return replace(plan, warnings=tuple(dict.fromkeys((*plan.warnings, NO_TANK))))
     volumes = stop_volumes(plan, stocks, reserve)
     steps = (replace(step, volume=volumes[n]) if n in volumes else step for n, step in enumerate(plan.steps))
     return replace(plan, steps=tuple(steps))

@@ -122,7 +122,7 @@ def test_stocks_are_resumed_in_the_middle_of_a_refill(tmp_path):
     of the job's beginning, count again only where they have changed."""
     plan = planned()
     simulation = Simulation(plan)
-    simulation.drive.trigger.set_stock("east", 75)
+    simulation.drive.trigger.set_stock("east", 71)
     book = simulation.drive.tracker.supply.book
     drive_until(simulation, lambda: simulation.status.fraction > 0.1 and book.taken > 4)
     keeper = Keeper(str(tmp_path / "state.json"), "", TrackerSettings())
@@ -132,9 +132,9 @@ def test_stocks_are_resumed_in_the_middle_of_a_refill(tmp_path):
     drive.carry_over("again", plan.job.depots)
     assert (drive.tracker.supply.book, drive.trigger.wish) == (book, None)
     book = drive_until(simulation, lambda: simulation.status.state == State.FINISHED)
-    assert sum(book.left.values()) == pytest.approx(115 - plan.used.sum(), abs=0.5)
+    assert sum(book.left.values()) == pytest.approx(111 - plan.used.sum(), abs=0.5)
     drive.carry_over("more", (replace(plan.job.depots[0], stock=90), plan.job.depots[1]))
-    assert book.left == pytest.approx({"west": 90 - book.drawn["west"], "east": 75 - book.drawn["east"]})
+    assert book.left == pytest.approx({"west": 90 - book.drawn["west"], "east": 71 - book.drawn["east"]})
 
 
 @pytest.mark.parametrize(("name", "stock"), [("north", 1), ("west", -1), ("west", math.nan)])

@@ -42,7 +42,7 @@ class ReplanRequest:
     hitch: float = 0.0
     """The trailer's angle at `pose`."""
     volume: float | None = None
-    """What is to go in at the `refill`, as far as tank and stock allow. None for as much as fits."""
+    """What the old plan takes on at the `refill`. None for as much as fits."""
     reserve: float = 0.0
     """What the last load is to have to spare, where depots have stocks."""
 
@@ -69,23 +69,13 @@ def make_replan(request: ReplanRequest) -> Plan:
     if level is not None:
         level = max(0.0, level - index.dosed(request.origin, dry) * machine.use_per_metre * margin)
     if request.refill is not None:
-        place, volume = np.array([index.pose_at(request.handover)[:2]]), None
+        lead_in.append(Step(Kind.STOP, np.array([index.pose_at(request.handover)[:2]]), depot=request.refill))
         if has_stocks and level is not None and machine.capacity is not None:
-            # The level is reckoned a hair low, so the room is taken from one that is a hair high.
-            doubt = 2 * (margin - 1) * ((request.level or 0.0) - level)
-            limits = (
-                max(machine.capacity - level - doubt, 0.0),
-                request.volume,
-                stock := stocks[request.refill],
-            )
+            limits = (machine.capacity - level, request.volume, stock := stocks[request.refill])
             volume = min(limit for limit in limits if limit is not None)
-            stocks[request.refill] = None if stock is None else stock - volume
-        level = (
-            machine.capacity
-            if volume is None or level is None
-            else min(level + volume, machine.capacity or 0.0)
-        )
-        lead_in.append(Step(Kind.STOP, place, depot=request.refill, volume=volume))
+            level, stocks[request.refill] = level + volume, None if stock is None else stock - volume
+        else:
+            level = machine.capacity
 
     rest = replan(
         replace(request.plan, job=replace(request.plan.job, depots=request.depots)),
@@ -98,21 +88,20 @@ def make_replan(request: ReplanRequest) -> Plan:
         hitch=request.hitch,
         stocks=stocks,
     )
-    if request.reserve and has_stocks:
-        rest = with_volumes(rest, request.reserve)
-        require_safe(rest)
-    if not lead_in:
+    if not (lead_in or has_stocks):
         return rest
-    options = replace(rest.options, start=index.pose_at(request.origin), start_level=request.level)
-    if machine.has_body:
-        hitch = math.degrees(index.hitch_at(request.origin))
-        options = replace(options, start=pose_at(request.plan, request.origin), start_hitch=hitch)
-    job = replace(
-        rest.job, depots=tuple(depot for depot in request.depots if depot.name not in request.closed)
-    )
-    steps = list(rest.steps)
-    if lead_in[-1].volume is not None and steps[0].depot == request.refill:  # it takes on more there
-        lead_in[-1] = replace(lead_in[-1], volume=lead_in[-1].volume + (steps.pop(0).volume or 0.0))
-    plan = replace(rest, job=job, steps=(*lead_in, *steps), options=options, baseline=None)
+    plan = rest
+    if lead_in:
+        options = replace(rest.options, start=index.pose_at(request.origin), start_level=request.level)
+        if machine.has_body:
+            hitch = math.degrees(index.hitch_at(request.origin))
+            options = replace(options, start=pose_at(request.plan, request.origin), start_hitch=hitch)
+        depots = tuple(depot for depot in request.depots if depot.name not in request.closed)
+        takes_more = request.refill is not None and rest.steps[0].depot == request.refill
+        steps = (*lead_in, *rest.steps[takes_more:])
+        plan = replace(
+            rest, job=replace(rest.job, depots=depots), steps=steps, options=options, baseline=None
+        )
+    plan = with_volumes(plan, request.reserve)
     require_safe(plan)
     return plan
