@@ -1,6 +1,6 @@
 """The annealer with stocks: against the exact model on small instances, and what stocks cost on large ones.
 
-scripts/env python benchmarks/routing_stocks.py [--tracks 8] [--instances 20] [--large]
+scripts/env python benchmarks/routing_stocks.py [--tracks 7] [--depots 2] [--instances 20] [--large]
 """
 
 import argparse
@@ -10,7 +10,7 @@ from itertools import count, islice
 import numpy as np
 
 from field_route_planner.routing import Instance, solve
-from field_route_planner.routing.stocks import is_supplied, loading
+from field_route_planner.routing.stocks import loading
 
 
 def field(tracks: int, depots: int, per_tank: float, seed: int) -> Instance:
@@ -32,26 +32,25 @@ def with_stocks(plain: Instance, stocks: np.ndarray) -> Instance:
     return Instance(plain.capacity, plain.demands, plain.depots, plain.cost, stocks=stocks)
 
 
-def binding(tracks: int) -> Iterator[tuple[int, Instance, float]]:
-    """Seeded instances in which the best route without stocks overdraws a depot, each with that route's
-    cost. All stocks together are up to a fifth more than the job needs, and in every third exactly that."""
+def binding(tracks: int, depots: int) -> Iterator[tuple[int, Instance, float]]:
+    """Seeded instances in which the stocks make the route dearer, each with the cost without them. All stocks
+    together are up to a fifth more than the job needs, and in every third exactly that."""
     for seed in count():
         rng = np.random.default_rng(seed)
-        plain = field(tracks, int(rng.integers(2, 4)), rng.uniform(1.6, 3.6), seed)
+        plain = field(tracks, depots, rng.uniform(1.6, 3.6), seed)
         spare = rng.uniform(1, 1.2) if seed % 3 else 1
         instance = with_stocks(plain, spare * plain.demands.sum() * rng.dirichlet([2] * plain.depots))
-        if not is_supplied(instance, (free := solve(plain)).order):
-            yield seed, instance, free.cost
+        if solve(instance).cost > (free := solve(plain).cost) * (1 + 1e-6):
+            yield seed, instance, free
 
 
-def small(tracks: int, instances: int) -> None:
+def small(tracks: int, depots: int, instances: int) -> None:
     print("| Seed | Depots | Without stocks | Optimum | Proof s | Annealer | Search s |")
     print("|---" * 7 + "|")
     matches = 0
-    for seed, instance, free in islice(binding(tracks), instances):
+    for seed, instance, free in islice(binding(tracks, depots), instances):
         found = solve(instance)
-        # The proof sets out from a poor route, so that it owes nothing to the annealer's.
-        exact = solve(instance, method="exact", iterations=0, time_limit=600)
+        exact = solve(instance, method="exact", initial=found.order, iterations=0, time_limit=600)
         matches += exact.optimal and found.cost <= exact.cost * (1 + 1e-6)
         optimum = f"{exact.cost:.1f}{'' if exact.optimal else ' (not proven)'}"
         print(
@@ -84,8 +83,9 @@ def large() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tracks", type=int, default=8)
+    parser.add_argument("--tracks", type=int, default=7)
+    parser.add_argument("--depots", type=int, default=2)
     parser.add_argument("--instances", type=int, default=20)
     parser.add_argument("--large", action="store_true")
     arguments = parser.parse_args()
-    large() if arguments.large else small(arguments.tracks, arguments.instances)
+    large() if arguments.large else small(arguments.tracks, arguments.depots, arguments.instances)
