@@ -41,9 +41,9 @@ def record_of_passes(document: dict[str, Any], unit: ProductUnit | None) -> Reco
     rows: list[LogRow] = []
     for step, about in zip(steps, passes, strict=True):
         if about["kind"] == "applied":
-            first, *others = Motion(rig_of(machine), [step]).stances.tolist()
+            (x, y, yaw, _), *others = Motion(rig_of(machine), [step]).stances.tolist()
             load = float(about["volume"]) * 10_000 / max(step.length * machine.width, 1e-9)
-            rows.append(Move(0.0, *first))
+            rows.append(Move(0.0, x, y, yaw, 0.0))
             rows += [Move(0.0, x, y, yaw, 0.0, (1.0,), load, about["depot"] or "") for x, y, yaw, _ in others]
     swaths = [shapely.LineString(step.points).buffer(machine.width / 2, cap_style="flat") for step in steps]
     # Closing the hairlines between the passes keeps the field from falling apart into strips.

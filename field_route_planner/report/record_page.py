@@ -39,7 +39,10 @@ def write_record_page(record: Record) -> str:
         height=view.height,
         hatch=HATCH,
         layers="".join(map(layer_svg, [*applied.layers(view), scale_bar(view)])),
-        key="".join(entry.format(marks_svg([Area(swatch, *look)]), label) for label, *look in applied.key()),
+        key="".join(
+            entry.format(marks_svg([Area(swatch, colour, hatched)]), label)
+            for label, colour, hatched in applied.key()
+        ),
         tables=_section("zones", "Zones", zone_table(record), total, _ZONES)
         + _section("drawn", "Depots", depot_table(record), [], _DEPOTS),
     )
@@ -49,4 +52,4 @@ def _section(name: str, title: str, rows: list[list[str]], total: list[str], not
     if not rows:
         return ""
     head, *body = ([tables.text(cell) for cell in row] for row in rows)
-    return tables._section(name, title, f"{tables._table(head, body, total)}<p>{note}</p>")
+    return tables.section(name, title, f"{tables.as_table(head, body, total)}<p>{note}</p>")

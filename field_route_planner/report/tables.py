@@ -52,7 +52,7 @@ def trips(plan: Plan, summary: Summary) -> str:
         "",
     ]
     note = "<p>The last two columns are volumes: applied, and left in the tank.</p>" if tank else ""
-    return _section("trips", "Trips", _table(head[:columns], rows, total[:columns]) + note)
+    return section("trips", "Trips", as_table(head[:columns], rows, total[:columns]) + note)
 
 
 def depots(plan: Plan, summary: Summary) -> str:
@@ -67,7 +67,7 @@ def depots(plan: Plan, summary: Summary) -> str:
         for use in summary.depots
     ]
     note = "<p>What the trips that start at each depot apply, in the unit of the tank.</p>"
-    return _section("depots", "Volume per depot", _table(["Depot", "", "Trips", "Volume"], rows) + note)
+    return section("depots", "Volume per depot", as_table(["Depot", "", "Trips", "Volume"], rows) + note)
 
 
 def _stocks(plan: Plan, stops: list[Stop]) -> str:
@@ -91,10 +91,12 @@ def _stocks(plan: Plan, stops: list[Stop]) -> str:
     by_stop = [
         [badge(stop.trip), text(stop.depot), *figures(stop.volume, stop.level, stop.left)] for stop in stops
     ]
-    return _section(
-        "depots", "Volume per depot", _table(["Depot", "", "Stock", "Gives", "Left"], by_depot)
-    ) + _section(
-        "stops", "What to take on", _table(["Trip", "Depot", "Take on", "In the tank", "Left there"], by_stop)
+    return section(
+        "depots", "Volume per depot", as_table(["Depot", "", "Stock", "Gives", "Left"], by_depot)
+    ) + section(
+        "stops",
+        "What to take on",
+        as_table(["Trip", "Depot", "Take on", "In the tank", "Left there"], by_stop),
     )
 
 
@@ -120,7 +122,7 @@ def saving(plan: Plan, summary: Summary) -> str:
         f"{time} than working the same tracks in a driver's usual order"
         f"{' and refilling at the nearest depot' if plan.machine.capacity else ''}.</p>"
     )
-    return _section("saving", "Saving over ordinary practice", _table(["", "", "Idle", "Time"], rows) + note)
+    return section("saving", "Saving over ordinary practice", as_table(["", "", "Idle", "Time"], rows) + note)
 
 
 def patterns(plan: Plan, summary: Summary) -> str:
@@ -136,8 +138,8 @@ def patterns(plan: Plan, summary: Summary) -> str:
         for cost in summary.patterns
     ]
     note = f"<p>The pattern of this plan is <b>{plan.options.pattern}</b>. All have the same tracks.</p>"
-    table = _table(["Pattern", "Idle", "Against free", "Time"], rows)
-    return _section("patterns", "What a pattern costs", table + note)
+    table = as_table(["Pattern", "Idle", "Against free", "Time"], rows)
+    return section("patterns", "What a pattern costs", table + note)
 
 
 def soil(plan: Plan, summary: Summary) -> str:
@@ -145,7 +147,7 @@ def soil(plan: Plan, summary: Summary) -> str:
         return ""
     hint = "" if plan.machine.empty_mass else " Give the machine's empty mass to count that too."
     note = f"<p><b>{load}.</b> That is mass times distance, over all driving in the field.{hint}</p>"
-    return _section("soil", "Load on the soil", note)
+    return section("soil", "Load on the soil", note)
 
 
 def unworked(plan: Plan, summary: Summary) -> str:
@@ -163,19 +165,19 @@ def unworked(plan: Plan, summary: Summary) -> str:
         f"<p><b>{wording.area(missed)} ({missed / summary.field_area:.1%}) is not worked.</b> "
         f"Passes overlap on {wording.area(summary.twice_area)}.</p>"
     )
-    table = _table(["Reason", "Patches", "Area"], rows) if rows else ""
-    return _section("unworked", "Unworked ground", table + note)
+    table = as_table(["Reason", "Patches", "Area"], rows) if rows else ""
+    return section("unworked", "Unworked ground", table + note)
 
 
 def _bar(value: float, most: float) -> str:
     return f'<span class="bar" style="width:{value / most if most else 0:.1%}"></span>'
 
 
-def _section(name: str, title: str, body: str) -> str:
+def section(name: str, title: str, body: str) -> str:
     return f'<section id="{name}"><h2>{title}</h2>{body}</section>\n'
 
 
-def _table(head: Sequence[str], rows: Iterable[Sequence[str]], total: Sequence[str] = ()) -> str:
+def as_table(head: Sequence[str], rows: Iterable[Sequence[str]], total: Sequence[str] = ()) -> str:
     def row(cells: Sequence[str], tag: str = "td", attributes: str = "") -> str:
         return f"<tr{attributes}>{''.join(f'<{tag}>{cell}</{tag}>' for cell in cells)}</tr>\n"
 

@@ -155,7 +155,8 @@ class StateFile:
             return None
 
     def _drive(self, state: Json, settings: TrackerSettings | None) -> Drive:
-        ledger = Ledger(*([Entry(*row) for row in state[name]] for name in ("treated", "missed")))
+        treated, missed = ([Entry(*row) for row in state[name]] for name in ("treated", "missed"))
+        ledger = Ledger(treated, missed)
         names = {state["plan_id"], *(entry.plan_id for entry in (*ledger.treated, *ledger.missed))}
         indexes = {name: PlanIndex(load_plan(self.plan_path(name)), name) for name in names}
         index = indexes[state["plan_id"]]

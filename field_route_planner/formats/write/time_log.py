@@ -30,7 +30,7 @@ class TimeLog:
         self._record = record
         self._middles = rig_of(machine).implement_poses(record.stances)[:, :2]
         self._metres = np.hypot(*np.diff(self._middles, axis=0).T)
-        is_working, areas = is_on.any(axis=1), record.areas.sum(axis=1)
+        is_working, areas = np.asarray(is_on.any(axis=1)), record.areas.sum(axis=1)
         columns: dict[Channel, Floats] = {
             Channel(DEVICE_ID, device.WORK_STATE, "Work state"): is_working * 1.0,
             Channel(BOOM_ID, device.WIDTH, "Working width"): 1000 * self._widths(areas),
@@ -99,7 +99,7 @@ class TimeLog:
         times = (record.times * 1000).round().astype(np.int64).tolist()
         rows = self.values.tolist()
         steps = np.abs(np.diff(record.rates, axis=0)) > 0.01 * record.rates[1:]
-        switches = [False, *(steps | np.diff(record.is_on, axis=0)).any(axis=1).tolist(), False]
+        switches = [False, *map(any, (steps | np.diff(record.is_on, axis=0)).tolist()), False]
         # The boom's values are in each entry. A section's rate is there when it changes, as is the custom.
         always = sum(channel.element in (DEVICE_ID, BOOM_ID) for channel in self.channels)
         last, time = [None] * len(self.channels), 0
