@@ -52,8 +52,6 @@ FLAGS = (
 @click.option(
     "-o",
     "--output",
-    "outputs",
-    multiple=True,
     type=click.Path(path_type=Path),
     help="Write the as-applied record: its log (.jsonl), its passes (.geojson), or what `record` writes.",
 )
@@ -61,7 +59,7 @@ def command(
     plan_file: Path,
     close: tuple[str, ...],
     fault: tuple[str, ...],
-    outputs: tuple[Path, ...],
+    output: Path | None,
     **flags: object,
 ) -> None:
     """Drive a plan with a simulated machine, and say how closely it kept to it.
@@ -72,8 +70,8 @@ def command(
 
     settings = VehicleSettings(**given(VehicleSettings, flags))
     plan = load_plan(plan_file)
-    protect([plan_file], outputs)
-    for output in outputs:
+    if output:
+        protect([plan_file], [output])
         _check(output, plan)
     if faults := audit(plan):
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
@@ -91,7 +89,8 @@ def command(
             source = one_line(name) or "the first load"
             rows.append(("" if number else "Applied", f"{volume(amount)} from {source}"))
     click.echo("\n".join(f"{label:<18}{value}" for label, value in rows))
-    warn(_write(simulation.drive, plan, outputs))
+    if output:
+        _write(simulation.drive, plan, output)
     if outcome.problem or outcome.clearance < 0:
         raise SystemExit(1)
 
@@ -107,19 +106,15 @@ def _check(output: Path, plan: Plan) -> None:
         raise InputError(f"cannot write {output}: {NO_DATUM}")
 
 
-def _write(drive: Drive, plan: Plan, outputs: tuple[Path, ...]) -> list[str]:
-    tracker, others = drive.tracker, []
+def _write(drive: Drive, plan: Plan, output: Path) -> None:
+    tracker, ending = drive.tracker, output.suffix.lower()
     tracker.trail.close()
-    for output in outputs:
-        if output.suffix.lower() in PASSES_ENDINGS:
-            write_atomically(
-                output, record_text(tracker.ledger, drive.indexes, tracker.index, tracker.finished)
-            )
-        elif output.suffix.lower() == LOG_ENDING:
-            write_atomically(output, head_text(plan, tracker.trail.id) + rows_text(tracker.trail.rows))
-        else:
-            others.append(output)
-    return save_record(Record(plan, tracker.trail.rows), *others)
+    if ending in PASSES_ENDINGS:
+        write_atomically(output, record_text(tracker.ledger, drive.indexes, tracker.index, tracker.finished))
+    elif ending == LOG_ENDING:
+        write_atomically(output, head_text(plan, tracker.trail.id) + rows_text(tracker.trail.rows))
+    else:
+        warn(save_record(Record(plan, tracker.trail.rows), output))
 
 
 def _rows(outcome: DriveOutcome, fraction: float) -> list[tuple[str, str]]:

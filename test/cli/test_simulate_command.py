@@ -46,6 +46,7 @@ def test_a_job_that_does_not_finish_exits_1(plan_file, monkeypatch):
         (["--close", "north"], "no depot 'north'"),
         (["--close", "west", "--close", "east"], "last open depot"),
         (["-o", "absent/applied.geojson"], "folder that exists"),
+        (["-o", "applied.kml"], ".jsonl (the log)"),
         (["-o", "PLAN"], "would be overwritten"),
     ],
 )

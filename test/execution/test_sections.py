@@ -171,3 +171,16 @@ def test_a_replan_with_the_measured_rate_still_commands_the_jobs():
     again = replan(replan(plan, 50, rate=11.5), 20, rate=12)
     stored = plan_from_json(plan_to_json(again))
     assert (stored.machine.rate, Drive(PlanIndex(stored)).rate) == (12, 10)
+
+
+def test_a_replan_on_the_way_keeps_the_zones():
+    """The machine puts out a third more than it is asked for, and the record has that through the replan."""
+    plan = zoned_plan("point")
+    simulation = Simulation(plan, VehicleSettings(valve_delay=0.5, rate_error=0.33))
+    outcome, truth = simulation.run(), simulation.truth().totals
+    assert (outcome.problem, outcome.on_no_work, bool(outcome.replans)) == (None, 0, True)
+    assert outcome.dry_metres < 0.5
+    assert truth.volume == pytest.approx(1.33 * plan.used.sum(), rel=0.01)
+    assert Record(plan, simulation.drive.tracker.trail.rows).totals.volume == pytest.approx(
+        truth.volume, rel=0.03
+    )

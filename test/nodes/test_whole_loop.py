@@ -13,7 +13,7 @@ from killed_job import NODES, KilledJob
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-from field_route_planner import msg
+from field_route_planner import load_record, msg
 from field_route_planner.datum import Datum
 from field_route_planner.nodes.support.convert import plan_from_msg, plan_to_msg
 from field_route_planner.nodes.support.stamps import seconds
@@ -47,6 +47,8 @@ def test_a_job_survives_a_closed_depot_and_the_death_of_every_node(ros):
     planned = 3 * sum(step.length for step in plan.steps if step.kind == Kind.WORK)
     assert record["finished"]
     assert 0.9 * planned < record["area_done"] < planned
+    log = load_record(ros.folder / "state.applied.jsonl")
+    assert (log.finished, log.totals.swept_area) == (True, pytest.approx(record["area_done"], rel=0.02))
 
 
 def test_a_satellite_fix_alone_drives_the_loop(ros):

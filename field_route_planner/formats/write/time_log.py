@@ -32,7 +32,7 @@ class TimeLog:
         self._metres = np.hypot(*np.diff(self._middles, axis=0).T)
         is_working, areas = np.asarray(is_on.any(axis=1)), record.areas.sum(axis=1)
         columns: dict[Channel, Floats] = {
-            Channel(DEVICE_ID, device.WORK_STATE, "Work state"): is_working * 1.0,
+            Channel(DEVICE_ID, device.WORK_STATE, "Work state"): is_working.astype(float),
             Channel(BOOM_ID, device.WIDTH, "Working width"): 1000 * self._widths(areas),
         }
         for number, first in enumerate(range(0, machine.sections, _SECTIONS_IN_A_STATE)):
