@@ -1,5 +1,6 @@
 """What is to be worked, and the places round it. All in metres east and north of the datum."""
 
+import dataclasses
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -167,7 +168,8 @@ class Job:
     """Ground that may be driven over, and gets nothing."""
     rows: tuple[LineString, ...] = ()
     """Lines that are driven exactly, and crossed only on the headland. They are the only tracks."""
-    zones: tuple[Zone, ...] = ()
+    # Caches are keyed by the job, and a fine map would take long to hash at each look-up.
+    zones: tuple[Zone, ...] = dataclasses.field(default=(), hash=False)
     """Where two overlap, the later one counts."""
     water: tuple[Water, ...] = ()
 

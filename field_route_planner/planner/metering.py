@@ -28,17 +28,17 @@ class Metering(Generic[G, P]):
         self.builder, self._control = builder, None
         if builder.pieces and (site.machine.sections > 1 or site.doses is not None):
             from .sections.control import (
-                SectionControl,  # only now, which keeps a plain plan's start-up short
+                PlannedSections,  # only now, which keeps a plain plan's start-up short
             )
 
-            self._control = SectionControl(site, builder.pieces)
+            self._control = PlannedSections(site, builder.pieces)
             self.builder = builder.with_demands(self._control.demands)
         self.builder = within_stock(self.builder)
 
     def switched(
         self, steps: Sequence[Step], driven: Sequence[tuple[P, bool]], before: Sequence[Step] = ()
     ) -> tuple[Step, ...]:
-        """As `SectionControl.switched`."""
+        """As `PlannedSections.switched`."""
         return (*before, *steps) if self._control is None else self._control.switched(steps, driven, before)
 
 

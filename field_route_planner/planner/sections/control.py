@@ -28,7 +28,7 @@ DEMAND_FACTOR, DEMAND_METRES = 1.0005, 0.02
 ASKEW = np.array([math.cos(1.0), math.sin(1.0)])  # no field's tracks run square to this direction
 
 
-class SectionControl(Generic[P]):
+class PlannedSections(Generic[P]):
     """Switches each piece for both ways of driving it."""
 
     def __init__(self, site: Site, pieces: Sequence[P]) -> None:
