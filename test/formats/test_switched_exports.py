@@ -230,3 +230,10 @@ def test_rates_that_isoxml_cannot_state_are_left_out_with_a_warning(tmp_path, ma
     notes = save_plan(with_zones(replace(MACHINE, **machine)), path := tmp_path / "TASKDATA.XML")
     assert treatment_zones(path) == {}
     assert words in " ".join(notes)
+
+
+def test_a_replan_prescribes_the_jobs_rate_and_not_the_measured_one(tmp_path):
+    """A terminal that was asked for the measured rate would repeat its error."""
+    plan = replace(with_zones(replace(MACHINE, rate=11)), job_rate=10)
+    save_plan(plan, path := tmp_path / "TASKDATA.XML")
+    assert sorted(value / 1e7 for _, value in treatment_zones(path)) == [0, 5, 10, 20]

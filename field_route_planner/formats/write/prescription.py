@@ -46,7 +46,7 @@ def ground_by_rate(job: Job) -> dict[float, MultiPolygon]:
 
 def add_prescription(task: Element, plan: Plan, datum: Datum) -> list[str]:
     """Adds the treatment zones to a task, if there are any to add. Gives notes for the user."""
-    job, unit, rate = plan.job, plan.machine.unit, plan.machine.rate
+    job, unit, rate = plan.job, plan.machine.unit, plan.commanded_rate
     if rate is None or not (job.zones or (job.spared and unit)):
         return []
     if unit is None:
