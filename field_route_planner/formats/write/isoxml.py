@@ -72,8 +72,6 @@ def _about_agopengps(root: Element, job: Job) -> list[str]:
 
 
 def _task_data(plan: Plan, datum: Datum) -> Element:
-    job, field = plan.job, field_shape(plan.job)
-    name = plain(job.name, _MAX_NAME_CHARACTERS) or "field"
     root = Element(
         "ISO11783_TaskData",
         VersionMajor="4",
@@ -82,6 +80,26 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
         ManagementSoftwareVersion=__version__,
         DataTransferOrigin="1",
     )
+    partfield = add_field(root, plan.job, datum)
+
+    work = [
+        (trip, plan.steps[number], implement_line(plan, number))
+        for trip, numbers in enumerate(plan.trips, 1)
+        for number in numbers
+        if plan.steps[number].kind == Kind.WORK
+    ]
+    for number, (trip, step, line) in enumerate(work, 1):
+        label = f"{number:0{len(str(len(work)))}} {'headland' if step.headland else 'track'}"
+        label += f", trip {trip}" if len(plan.trips) > 1 else ""
+        # AgOpenGPS reads only the first pattern of a group.
+        _pattern(add(partfield, "GGP", A=f"GGP{number}", B=label), number, label, line, plan, datum)
+    add(root, "TSK", A="TSK1", B=partfield.get("C"), E="PFD1", G=_PLANNED)
+    return root
+
+
+def add_field(root: Element, job: Job, datum: Datum) -> Element:
+    """The partfield: its boundary, obstacles, spared ground and places."""
+    field, name = field_shape(job), plain(job.name, _MAX_NAME_CHARACTERS) or "field"
     partfield = add(root, "PFD", A="PFD1", C=name, D=round(field.area))
     for part in field.geoms:
         add_polygon(partfield, BOUNDARY, part, datum, C=round(part.area))
@@ -96,20 +114,7 @@ def _task_data(plan: Plan, datum: Datum) -> Element:
                 datum.to_lonlat((place.x, place.y)),
                 B=plain(place.name, _MAX_NAME_CHARACTERS),
             )
-
-    work = [
-        (trip, plan.steps[number], implement_line(plan, number))
-        for trip, numbers in enumerate(plan.trips, 1)
-        for number in numbers
-        if plan.steps[number].kind == Kind.WORK
-    ]
-    for number, (trip, step, line) in enumerate(work, 1):
-        label = f"{number:0{len(str(len(work)))}} {'headland' if step.headland else 'track'}"
-        label += f", trip {trip}" if len(plan.trips) > 1 else ""
-        # AgOpenGPS reads only the first pattern of a group.
-        _pattern(add(partfield, "GGP", A=f"GGP{number}", B=label), number, label, line, plan, datum)
-    add(root, "TSK", A="TSK1", B=name, E="PFD1", G=_PLANNED)
-    return root
+    return partfield
 
 
 def _obstacles(partfield: Element, job: Job, datum: Datum) -> None:

@@ -12,7 +12,7 @@ from ...record import Record
 from ...report.record_facts import amount
 from ...report.wording import plain
 from .export import Output
-from .isoxml import _task_data
+from .isoxml import add_field
 from .logged_device import CLIENT_NAME, QUANTITIES, add_device
 from .time_log import FIRST_DAY, TimeLog
 from .xml_tree import add, to_bytes
@@ -46,9 +46,7 @@ def render(record: Record, path: Path) -> Output:
         DataTransferOrigin=_FROM_THE_MACHINE,
     )
     add_device(root, machine, log.channels, list(log.totals))
-    field = _task_data(record.plan, datum)[0]
-    field[:] = [child for child in field if child.tag != "GGP"]  # the plan's lines are not what was driven
-    root.append(field)
+    field = add_field(root, record.plan.job, datum)
     status = _COMPLETED if record.finished else _PAUSED
     task = add(root, "TSK", A="TSK-1", B=field.get("C"), E=field.get("A"), G=status)
     start, stop = (f"{moment:%Y-%m-%dT%H:%M:%S}Z" for moment in span)

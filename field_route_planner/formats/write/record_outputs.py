@@ -11,7 +11,7 @@ from ...record import Record
 from ...report.record_facts import zone_name
 from ..atomic import write_atomically
 from .export import Output
-from .save import _check_place
+from .save import check_place
 from .table import not_a_formula
 
 RECORD_FORMATS = {
@@ -43,7 +43,7 @@ def check_record_output(path: str | os.PathLike[str], other_choices: str = "") -
         raise InputError(
             f"cannot tell the format from the name {os.fspath(path)!r}: end it in {other_choices}{CHOICES}"
         )
-    _check_place(Path(path))
+    check_place(Path(path))
 
 
 def save_record(record: Record, *paths: str | os.PathLike[str]) -> list[str]:
@@ -56,7 +56,7 @@ def save_record(record: Record, *paths: str | os.PathLike[str]) -> list[str]:
     outputs = {path: _render(record, path) for path in map(Path, paths)}
     files = {file: content for output in outputs.values() for file, content in output.files.items()}
     for file in files:
-        _check_place(file)
+        check_place(file)
     for file, content in files.items():
         try:
             file.parent.mkdir(exist_ok=True)

@@ -44,9 +44,9 @@ def check_output(path: str | os.PathLike[str]) -> None:
     if target.suffix.lower() not in _WRITERS:
         raise InputError(f"cannot tell the format from the name {os.fspath(path)!r}: end it in {_CHOICES}")
     if target.suffix.lower() == ".aog":
-        _check_place(target / "Field.txt")
+        check_place(target / "Field.txt")
     else:
-        _check_place(target)
+        check_place(target)
 
 
 def only_for_looking(*paths: str | os.PathLike[str]) -> bool:
@@ -78,7 +78,7 @@ def save_plan(
     files: dict[Path, bytes | str] = {}
     for output in outputs.values():
         for file, content in output.files.items():
-            _check_place(file)
+            check_place(file)
             if files.setdefault(Path(os.path.abspath(file)), content) != content:
                 raise InputError(f"two outputs would both write {file}: give one of them another name")
     for file, content in files.items():
@@ -120,7 +120,7 @@ def _render(plan: Plan, path: Path, mission: MissionSettings) -> Output:
     return writer.render(Export(plan, path, mission))
 
 
-def _check_place(file: Path) -> None:
+def check_place(file: Path) -> None:
     try:
         folder = Path(os.path.realpath(file)).parent
         # These two folders are part of their formats, so they are created if they are missing.
