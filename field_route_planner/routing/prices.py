@@ -7,6 +7,7 @@ from ..values import Floats
 from .instance import MAX_COST, Instance
 
 ROUNDS = 40
+LEAST_SHARE = 0.05  # of a tank; it bounds the toll of an empty source
 
 
 def with_tolls(instance: Instance) -> Instance:
@@ -40,7 +41,9 @@ def _tolls(instance: Instance) -> Floats:
         tolls -= tolls.min()
         if np.allclose(tolls, before):
             break
-    return tolls
+    # That is the price of a full tank. A visit to a source that holds less gains as much with less product.
+    tank = min(instance.capacity, need)
+    return tolls * tank / instance.stocks.clip(LEAST_SHARE * tank, tank)
 
 
 def _round_trips(instance: Instance) -> Floats:

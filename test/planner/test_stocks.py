@@ -177,3 +177,13 @@ def test_the_summary_and_the_page_say_what_is_taken_and_left(tmp_path):
     save_plan(plan, tmp_path / "page.html")
     table = (tmp_path / "page.html").read_text().split("What to take on")[1].split("</table>")[0]
     assert re.findall(r"(?:near|far)</td><td>([\d.]+)", table) == loads
+
+
+def test_a_part_has_no_track_on_its_own():
+    """The short tracks on the far side are nearer to the first one, on average, than the long middle ones."""
+    field = shapely.Polygon([(0, 330), (50, 0), (80, 0), (130, 330), (130, 400), (0, 400)])
+    job = Job(field, (Depot("tank", 0, 380, stock=35),))
+    plan = plan_route(job, MACHINE, Options(bearing=0, headlands=2, partial=True))
+    across = sorted({round(step.points[0, 0], 1) for step in plan.steps if step.working})
+    assert len(across) > 3
+    assert np.diff(across) == pytest.approx(MACHINE.width, abs=0.2)
