@@ -152,7 +152,7 @@ class Options:
         "nothing twice, and 1 misses nothing.",
         SHARE,
         (0, 1),
-        default=0.6,
+        default=0.5,
     )
     partial: bool = setting(
         "If the depots' stocks are too little for the field, work a compact part of it instead of refusing.",

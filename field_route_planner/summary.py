@@ -77,7 +77,7 @@ class Summary:
     switched_off_area: float = 0.0
     """Ground that the working implement passes over with that section off."""
     on_rate: float | None = None
-    """In a job with zones, the share of the treated ground on which a section applies the prescribed rate."""
+    """In a job with zones, the share of the treated ground that gets its prescribed rate, and only once."""
 
     @property
     def coverage(self) -> float:
@@ -97,11 +97,12 @@ def summarise(plan: Plan) -> Summary:
     idle = sum(trip.idle_distance for trip in trips)
     refilling = sum(refill_seconds(plan, trip.end_depot) for trip in trips[:-1])
     seconds = float(times[-1]) + refilling
+    twice = max(0.0, worked * machine.width - applied.area)
     baseline_idle = plan.baseline.idle_distance if plan.baseline else 0.0
     return Summary(
         field_area=field.area,
         covered_area=applied.intersection(field).area,
-        twice_area=max(0.0, worked * machine.width - applied.area),
+        twice_area=twice,
         working_distance=working,
         idle_distance=idle,
         distance_on_treated=_distance_on_treated(plan, swaths, worked_in),
@@ -115,11 +116,11 @@ def summarise(plan: Plan) -> Summary:
         tonne_km=tonne_kilometres(plan, field_shape(plan.job)),
         patterns=plan.baseline.patterns if plan.baseline else (),
         switched_off_area=(plan.motion.worked[-1] - worked) * machine.width if plan.is_switched else 0.0,
-        on_rate=_on_rate(plan),
+        on_rate=_on_rate(plan, twice / max(applied.area, 1e-9)),
     )
 
 
-def _on_rate(plan: Plan) -> float | None:
+def _on_rate(plan: Plan, twice_share: float) -> float | None:
     """Measured at points that are spread evenly over the treated ground. None for a replan, whose machine may
     have a measured rate in place of the one that its shares refer to."""
     machine = plan.machine
@@ -134,7 +135,8 @@ def _on_rate(plan: Plan) -> float | None:
     wanted = DoseMap.of(plan.job, machine.rate).along(dosing.rig.across(plan.motion.at(stations), lefts))
     applied = dosing.shares_at(stations).repeat(each, axis=1)
     is_on = applied > 0
-    return float(((np.isclose(applied, wanted) & is_on).sum(axis=1) / is_on.sum(axis=1).clip(1)).mean())
+    right = (np.isclose(applied, wanted) & is_on).sum(axis=1) / is_on.sum(axis=1).clip(1)
+    return float(right.mean() * max(1 - twice_share, 0.0))
 
 
 def _trip(plan: Plan, numbers: range, times: Floats) -> Trip:

@@ -72,11 +72,19 @@ class AppliedGround:
 
     @cached_property
     def on_rate(self) -> float:
-        """The share of the treated area at its prescribed rate. Each pass over it is judged on its own."""
-        patches, kinds, areas = self._pieces
+        """The share of the treated ground that got its prescribed rate. A double dose counts as wrong."""
+        if self.treated.is_empty:
+            return 1.0
+        doubled = np.array(polygons(self.twice), object)
+        part, patch = shapely.STRtree(self.shapes).query(doubled, "intersects")
+        in_doubled = self._cut(shapely.intersection(self.shapes[patch], doubled[part]))
+        right = self._right_area(self._pieces, self.rates) - self._right_area(in_doubled, self.rates[patch])
+        return min(max(right / self.treated.area, 0.0), 1.0)
+
+    def _right_area(self, pieces: tuple[Ints, Ints, Floats], rates: Floats) -> float:
+        patches, kinds, areas = pieces
         wanted = np.array([rate for _, rate in self._regions.kinds])[kinds]
-        is_right = np.abs(self.rates[patches] - wanted) <= RATE_TOLERANCE_SHARE * wanted
-        return float(areas[is_right].sum() / areas.sum()) if len(areas) else 1.0
+        return float(areas[np.abs(rates[patches] - wanted) <= RATE_TOLERANCE_SHARE * wanted].sum())
 
     @cached_property
     def zones(self) -> tuple[ZoneTotal, ...]:
@@ -120,11 +128,14 @@ class AppliedGround:
 
     @cached_property
     def _pieces(self) -> tuple[Ints, Ints, Floats]:
+        return self._cut(self.shapes)
+
+    def _cut(self, shapes: np.ndarray) -> tuple[Ints, Ints, Floats]:
         """The patches as the regions cut them: the number of each piece's patch and kind, and its area."""
-        regions, count = self._regions, len(self.shapes)
-        region, patch = shapely.STRtree(self.shapes).query(regions.shapes, "intersects")
-        areas = shapely.area(shapely.intersection(self.shapes[patch], regions.shapes[region]))
-        rest = shapely.area(self.shapes) - np.bincount(patch, areas, count)
+        regions, count = self._regions, len(shapes)
+        region, patch = shapely.STRtree(shapes).query(regions.shapes, "intersects")
+        areas = shapely.area(shapely.intersection(shapes[patch], regions.shapes[region]))
+        rest = shapely.area(shapes) - np.bincount(patch, areas, count)
         rest[rest < 1e-6] = 0.0
         kinds = np.r_[regions.numbers[region], np.full(count, len(regions.kinds) - 1)]
         return np.r_[patch, np.arange(count)], kinds, np.r_[areas, rest]

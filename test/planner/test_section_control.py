@@ -115,9 +115,13 @@ def test_ground_gets_its_rate_and_spared_ground_gets_nothing(machine):
     plan = mapped(machine)
     points, areas, shares = applied(plan)
     wanted = np.select([inside(zone.shape, points) for zone in MAPPED.zones], [2, 0], 1)
-    on_rate = areas[shares == wanted].sum() / areas.sum()
-    assert on_rate > 0.99
-    assert summarise(plan).on_rate == pytest.approx(on_rate, abs=0.003)
+    right, twice = areas[shares == wanted].sum(), summarise(plan).twice_area
+    assert right > 0.99 * areas.sum()
+    assert (
+        0.98
+        < summarise(plan).on_rate
+        == pytest.approx((right - 2 * twice) / (areas.sum() - twice), abs=0.003)
+    )
     assert not inside(WATERWAY.buffer(0.3), points).any()
     assert points.real.min() > 5.3
     assert summarise(plan).coverage > 0.93
