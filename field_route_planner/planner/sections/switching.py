@@ -15,7 +15,7 @@ from .schedule import Schedule
 
 STRIDE_METRES = 1.0  # between two looks along a pass
 MOST_LOOKS = 100_000  # in a larger job the stride grows
-CLOSER_LOOKS = 3  # are taken between two that differ
+CLOSER_LOOKS = 7  # are taken between two that differ
 END_METRES = 0.1  # the first and last look lie this far inside a pass, clear of the piece next to it
 POINTS_PER_SECTION = (3, 10)  # the fewest and the most
 POINTS_ACROSS = 100
