@@ -14,7 +14,6 @@ from ..formats import places
 from ..formats.atomic import write_atomically
 from ..formats.read.assemble import NEARBY_M, NO_PATTERN, NO_WATER
 from ..formats.read.farm import Farm, ListedField
-from ..formats.read.machine_file import build_machine, what_it_lacks
 from ..formats.read.names import HOLDS_A_PRESCRIPTION, MISSES_THE_FIELD
 from ..formats.stocks import EVERY_DEPOT, read_stocks, require_depots, with_stocks
 from ..formats.summary_text import warn
@@ -40,6 +39,7 @@ from .progress import progress_bar
 from .task_input import (
     AUTO,
     machine_files,
+    machine_for,
     options_for,
     prescription_from,
     protect,
@@ -150,8 +150,8 @@ def _tasks(
 ) -> list[tuple[BatchTask, FieldRow]]:
     """A field that cannot be read gets its result here, and no task."""
     settings = settings_from(flags)
-    machine = build_machine(settings)
-    warn(what_it_lacks(settings))
+    machine, doubts = machine_for(settings, flags, [path for row in rows.values() for path in row.outputs])
+    warn(doubts)
     options_for(None, settings)  # a bad option is refused once, and not for every field
     auto = any(text.lower() == AUTO for text in flags["depot"])
     stocks, buffer = read_stocks(flags["stock"]), water_buffer(flags)

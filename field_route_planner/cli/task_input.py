@@ -15,6 +15,7 @@ from ..formats.read.machine_file import build_machine, read_settings, what_it_la
 from ..formats.read.names import unique_names
 from ..formats.read.text import excerpt
 from ..formats.stocks import read_stocks, require_depots, with_stocks
+from ..formats.write.save import is_a_mission
 from ..job import Depot, Gate, Job, with_depot_radius
 from ..machine import Machine
 from ..options import Options
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
     from ..formats.read.prescription import Prescription
 
 AUTO = "auto"
+ONE_SWITCH = (
+    "a mission switches the whole implement, so this is planned with one section: --sections overrides that"
+)
 
 
 def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,6 +37,16 @@ def settings_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     settings = read_settings(flags["machine"]) if flags["machine"] else {}
     settings |= given(Machine, flags) | given(Options, flags)
     return {key: value for key, value in settings.items() if value is not None}
+
+
+def machine_for(
+    settings: Mapping[str, Any], flags: Mapping[str, Any], outputs: Sequence[str | Path]
+) -> tuple[Machine, tuple[str, ...]]:
+    """With warnings. A mission has one switch, and a plan that counted on sections would run its tank dry."""
+    machine, warnings = build_machine(settings), what_it_lacks(settings)
+    if machine.sections == 1 or flags["sections"] is not None or not any(map(is_a_mission, outputs)):
+        return machine, warnings
+    return replace(machine, sections=1), (*warnings, ONE_SWITCH)
 
 
 def machine_files(flags: Mapping[str, Any]) -> list[Path]:
@@ -71,7 +85,7 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     farm = Farm(file, flags["crs"])
     entry = farm.pick(flags["field"])
     settings = settings_from(flags)
-    machine = build_machine(settings)
+    machine, doubts = machine_for(settings, flags, outputs)
     stocks, buffer, prescription = read_stocks(flags["stock"]), water_buffer(flags), prescription_from(flags)
     sources = [*farm.sources, *machine_files(flags), *(prescription.sources if prescription else ())]
 
@@ -98,10 +112,8 @@ def read_task(file: str, flags: Mapping[str, Any], outputs: Sequence[str] = ()) 
     if auto:
         job = with_best_depot(job, machine, options_for(None, settings))
         job = with_depot_radius(job, flags["depot_radius"])
-    if stocks and machine.capacity is None:
-        job = replace(job, warnings=(*job.warnings, "--stock was not used, as the machine has no tank"))
     job = with_stocks(job, stocks)
-    job = replace(job, warnings=(*job.warnings, *what_it_lacks(settings)))
+    job = replace(job, warnings=(*job.warnings, *doubts))
     return Task(job, machine, options_for(job, settings))
 
 

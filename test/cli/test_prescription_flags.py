@@ -68,3 +68,24 @@ def test_a_batch_spends_a_shared_stock_once():
         left = float(result.out.partition("Stock left: tank ")[2].split()[0])
         assert left == pytest.approx(8 - volumes()[0], abs=0.01)
         assert "earlier fields leave" in result.err
+
+
+def test_a_mission_is_planned_for_its_one_switch():
+    """Unless sections are asked for by the flag."""
+    Path("boom.yaml").write_text("sections: 5")
+    command = (
+        "plan",
+        "farm.geojson",
+        "--field",
+        "west",
+        *MACHINE,
+        "--machine",
+        "boom.yaml",
+        "-o",
+        "a.geojson",
+    )
+    assert "planned with one section" in run(*command, "-o", "a.waypoints").err
+    assert load_plan("a.geojson").machine.sections == 1
+    for flags in (("--sections", "5", "-o", "a.waypoints"), ()):
+        assert run(*command, *flags).code == 0
+        assert load_plan("a.geojson").machine.sections == 5

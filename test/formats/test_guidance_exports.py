@@ -126,7 +126,7 @@ def test_isoxml_has_a_line_for_each_stretch_of_work(tmp_path):
 
 def test_isoxml_says_what_it_leaves_out(tmp_path):
     """Stops and reversing are never dropped silently."""
-    [note] = save_plan(two_trips(reverse=True), tmp_path / "TASKDATA.XML")
+    note, _ = save_plan(two_trips(reverse=True), tmp_path / "TASKDATA.XML")
     assert "refill stops, reversing" in note
 
 
@@ -212,12 +212,15 @@ def test_no_outer_ring_of_the_isoxml_covers_an_obstacle(tmp_path):
 
 
 def test_isoxml_says_what_agopengps_would_make_of_it(tmp_path):
-    """Only where the field has several parts or a line is curved."""
+    """Only where the field has obstacles or several parts, or a line is curved."""
     plan = round_a_pond("work")
     parts = shapely.MultiPolygon([plan.job.field, shapely.box(100, 0, 120, 20)])
     notes = save_plan(replace(plan, job=replace(plan.job, field=parts)), tmp_path / "TASKDATA.XML")
     assert "only the largest part of the field and extends each curve by 100 m" in notes[-1]
-    assert "AgOpenGPS" not in " ".join(save_plan(two_trips(), tmp_path / "TASKDATA.XML"))
+    plan = two_trips()
+    assert "sees no obstacles" in save_plan(plan, tmp_path / "TASKDATA.XML")[-1]
+    bare = replace(plan.job, field=shapely.Polygon(plan.job.field.exterior), obstacles=())
+    assert "AgOpenGPS" not in " ".join(save_plan(replace(plan, job=bare), tmp_path / "TASKDATA.XML"))
 
 
 def test_isoxml_js_reads_the_field_with_its_holes(tmp_path):

@@ -85,7 +85,7 @@ def test_the_totals_are_those_worked_out_by_hand(log):
     assert (areas, totals.volume, totals.on_rate) == (
         pytest.approx((1200, 800, 100, 1300), abs=0.1),
         pytest.approx(17),
-        pytest.approx(1),
+        pytest.approx(1100 / 1200),
     )
     assert [zone[1:] for zone in totals.zones] == [
         pytest.approx(row, rel=1e-4) for row in ((200, 800, 8), (100, 1200, 9))
@@ -99,7 +99,7 @@ def test_a_wrong_rate_and_product_on_no_work_ground_are_told():
     zones = [Zone(shapely.box(50, 0, 100, 10), 200), Zone(shapely.box(90, 0, 100, 10), 50)]
     job = replace(plan.job, zones=zones, no_work=[shapely.box(0, 0, 10, 3)])
     totals = Record(replace(plan, job=job), rows).totals
-    assert (totals.no_work_area, totals.on_rate) == pytest.approx((30, 1 - 230 / 1300))
+    assert (totals.no_work_area, totals.on_rate) == pytest.approx((30, 1 - (230 + 100) / 1200))
     assert [(zone.rate, round(zone.volume, 3)) for zone in totals.zones] == [
         (50, 2),
         (200, 7),

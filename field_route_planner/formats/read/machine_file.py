@@ -3,7 +3,7 @@ description."""
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
@@ -65,12 +65,14 @@ def read_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
         root = _compose(text)
         sections = list(_ros_sections(root, "", 0))
         if not sections:
-            return _section(root, frozenset())
+            return _section(root, lambda key: False)
         settings: dict[str, Any] = {}
         # The section for all nodes comes first, so that the planner's own overrides it.
         for name, section in sorted(sections, key=lambda pair: not pair[0].endswith("*")):
             if name.endswith("*") or "planner" in name or len(sections) == 1:
-                settings |= _section(section, node_keys() if name.endswith("*") else PLANNER_KEYS)
+                settings |= _section(
+                    section, _is_of_a_node if name.endswith("*") else PLANNER_KEYS.__contains__
+                )
         if not settings:
             raise InputError("it sets nothing for the planner: put the machine under /** or planner_node")
         return settings
@@ -145,7 +147,12 @@ def _ros_sections(node: "yaml.Node | None", name: str, depth: int) -> Iterator[t
             yield from _ros_sections(value, f"{name}/{key}", depth + 1)
 
 
-def _section(node: "yaml.Node | None", ignored: frozenset[str]) -> dict[str, Any]:
+def _is_of_a_node(key: str) -> bool:
+    """Asked only of a key that is not the planner's, since it imports the settings of every node."""
+    return key in node_keys()
+
+
+def _section(node: "yaml.Node | None", is_ignored: Callable[[str], bool]) -> dict[str, Any]:
     if not (items := _items(node)):
         raise InputError("it holds no settings: write one on each line, such as 'width: 12'")
     settings: dict[str, Any] = {}
@@ -160,7 +167,7 @@ def _section(node: "yaml.Node | None", ignored: frozenset[str]) -> dict[str, Any
             elif key in ("start_pose", "end_pose"):
                 end = key.removesuffix("_pose")
                 raise InputError(f"{key} is in the node's frame, which only it knows: set {end} in its place")
-            elif key not in ignored:
+            elif not is_ignored(key):
                 close = get_close_matches(key, _SETTINGS, 1)
                 remedy = f"did you mean {close[0]}?" if close else f"use {', '.join(_SETTINGS)}"
                 raise InputError(f"{excerpt(key)} is not a setting: {remedy}")

@@ -64,7 +64,9 @@ def render(export: Export) -> Output:
 
 
 def _about_agopengps(root: Element, job: Job) -> list[str]:
-    faults = ["keeps only the largest part of the field"] * (len(field_shape(job).geoms) > 1)
+    parts = field_shape(job).geoms
+    faults = ["sees no obstacles before version 6.8.4"] * any(part.interiors for part in parts)
+    faults += ["keeps only the largest part of the field"] * (len(parts) > 1)
     faults += ["extends each curve by 100 m"] * (root.find(f".//GPN[@C='{_CURVE}']") is not None)
     if not faults:
         return []

@@ -49,6 +49,10 @@ def check_output(path: str | os.PathLike[str]) -> None:
         check_place(target)
 
 
+def is_a_mission(path: str | os.PathLike[str]) -> bool:
+    return _WRITERS.get(Path(path).suffix.lower()) == "ardupilot"
+
+
 def only_for_looking(*paths: str | os.PathLike[str]) -> bool:
     """Whether all are pictures or reports, which are also made of a plan that is not safe to drive."""
     return bool(paths) and all(_WRITERS.get(Path(path).suffix.lower()) in _FOR_LOOKING for path in paths)
