@@ -34,6 +34,13 @@ class ProductUnit(StrEnum):
     SEEDS = "seeds"
 
 
+_TONNES_PER_UNIT: dict[ProductUnit | None, float] = {
+    ProductUnit.LITRES: 0.001,
+    ProductUnit.KILOGRAMS: 0.001,
+    ProductUnit.SEEDS: 0.0,
+}
+
+
 @record
 class Machine:
     """Lengths in metres, speeds in m/s. `capacity` and `rate` share any unit of volume."""
@@ -147,11 +154,12 @@ class Machine:
         default=None,
         unset="only the load counts",
     )
-    density: float = setting(
+    density: float | None = setting(
         "Tonnes in one unit of `capacity`, for the load on the soil: 0.001 for litres of water.",
         TONNES_PER_VOLUME,
         (1e-9, 100),
-        default=1.0,
+        default=None,
+        unset="that of water, or 1 with no `unit`",
     )
     unit: ProductUnit | None = setting(
         "What `capacity` counts, and `rate` per hectare. A prescription is converted to it, and the record "
@@ -203,6 +211,11 @@ class Machine:
         if not self.steering_time:
             return math.inf
         return 1 / (self.turn_radius * self.steering_time * self.turn_speed)
+
+    @property
+    def tonnes_per_unit(self) -> float:
+        """`density`, or its default. 0 for seeds, whose mass is not known."""
+        return self.density or _TONNES_PER_UNIT.get(self.unit, 1.0)
 
     @property
     def use_per_metre(self) -> float:

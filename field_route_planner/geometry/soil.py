@@ -10,11 +10,11 @@ from ..values import Floats
 
 def tonnes_along(plan: Plan) -> Floats | None:
     """The mass at the start of each step, and lastly at the end. With no `empty_mass` it is that of the load
-    alone, and with no tank either it is None."""
+    alone, and with no load of known mass either it is None."""
     machine = plan.machine
-    if machine.capacity is None:
+    if machine.capacity is None or not machine.tonnes_per_unit:
         return None if machine.empty_mass is None else np.full(len(plan.steps) + 1, machine.empty_mass)
-    return (machine.empty_mass or 0.0) + machine.density * plan.levels.clip(0)
+    return (machine.empty_mass or 0.0) + machine.tonnes_per_unit * plan.levels.clip(0)
 
 
 def tonne_kilometres(plan: Plan, field: BaseGeometry) -> float | None:

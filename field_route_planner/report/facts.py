@@ -44,7 +44,7 @@ def dosing_facts(summary: Summary) -> list[tuple[str, str]]:
         facts.append(("Sections", f"off over {wording.area(summary.switched_off_area)}"))
     if summary.on_rate is not None:
         facts.append(
-            ("Zones", f"{100 * summary.on_rate:.1f} % of the treated ground gets its prescribed rate")
+            ("Zones", f"{100 * summary.on_rate:.1f} % of the treated ground gets its prescribed rate exactly")
         )
     return facts
 
@@ -55,9 +55,9 @@ def soil_load(plan: Plan, summary: Summary) -> str:
     if summary.tonne_km is None:
         return ""
     total = f"{wording.figure(summary.tonne_km)} tonne-km"
-    if machine.capacity is None:
+    if machine.capacity is None or not machine.tonnes_per_unit:
         return f"{total} at {machine.empty_mass:g} t"
-    load = machine.density * machine.capacity
+    load = machine.tonnes_per_unit * machine.capacity
     if machine.empty_mass is None:
         return f"{total} of the load alone, taking a full tank as {load:,g} t"
     return f"{total} at {machine.empty_mass:g} t empty and {machine.empty_mass + load:,g} t full"

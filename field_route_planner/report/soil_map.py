@@ -49,7 +49,7 @@ def soil_maps(plan: Plan, viewport: Viewport, fineness: float = 1.0) -> list[Soi
     image = _painted(pixels, np.searchsorted(PASS_STEPS, traffic.passes), size)
     maps = [SoilMap("passes", "Passes over the ground", PASS_LABELS, image)]
     if traffic.tonnes is not None:
-        full = (machine.empty_mass or 0.0) + machine.density * (machine.capacity or 0.0)
+        full = (machine.empty_mass or 0.0) + machine.tonnes_per_unit * (machine.capacity or 0.0)
         steps = full * np.array(FULL_MASS_STEPS)
         labels = (*(f"to {wording.figure(step)}" for step in steps), "more")
         title = f"Tonnes{'' if machine.empty_mass else ' of load'}, added up over the passes"

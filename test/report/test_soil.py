@@ -111,3 +111,13 @@ def test_a_batch_lists_the_tonne_kilometres(tmp_path):
     (row,) = csv.DictReader((tmp_path / "plans/summary.csv").read_text(encoding="utf-8-sig").splitlines())
     metres = float(row["working_m"]) + float(row["idle_m"])
     assert float(row["tonne_km"]) == pytest.approx(8 * metres / 1000, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("keys", "factor"),
+    [({"unit": "kg"}, 0.001), ({"unit": "l", "density": 0.0013}, 0.0013), ({"unit": "t"}, 1)],
+)
+def test_the_unit_says_what_the_load_weighs(keys, factor):
+    """Unless a density is given. Seeds have no mass without one."""
+    loads = [summarise(out_and_on(replace(SMALL, **some))).tonne_km for some in (keys, {}, {"unit": "seeds"})]
+    assert (loads[0], loads[2]) == (pytest.approx(factor * loads[1]), None)

@@ -9,9 +9,8 @@ from pathlib import Path
 from ...errors import InputError
 from ...record import Record
 from ...report.record_facts import zone_name
-from ..atomic import write_atomically
 from .export import Output
-from .save import check_place
+from .save import check_place, write_outputs
 from .table import not_a_formula
 
 RECORD_FORMATS = {
@@ -54,17 +53,7 @@ def save_record(record: Record, *paths: str | os.PathLike[str]) -> list[str]:
     for path in paths:
         check_record_output(path)
     outputs = {path: _render(record, path) for path in map(Path, paths)}
-    files = {file: content for output in outputs.values() for file, content in output.files.items()}
-    for file in files:
-        check_place(file)
-    for file, content in files.items():
-        try:
-            file.parent.mkdir(exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"cannot create {file.parent}: {error.strerror}; choose another place"
-            ) from error
-        write_atomically(file, content)
+    write_outputs(outputs.values())
     return [f"{path}: {note}" for path, output in outputs.items() for note in output.notes]
 
 

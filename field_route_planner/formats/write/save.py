@@ -1,7 +1,7 @@
 """Chooses the writer by the name of the file, and writes nothing until all is ready."""
 
 import os
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -79,8 +79,18 @@ def save_plan(
         alarms = [f"DO NOT DRIVE: {error}"]
         plan = replace(plan, warnings=(*alarms, *plan.warnings))
     outputs = {target: _render(plan, target, mission or MissionSettings()) for target in map(Path, paths)}
+    files = write_outputs(outputs.values())
+    return alarms + [
+        f"{target}: {note}"
+        for target, output in outputs.items()
+        for note in (*output.notes, *_remove_superseded(output, files))
+    ]
+
+
+def write_outputs(outputs: Iterable[Output]) -> Container[Path]:
+    """Writes nothing until every place is checked. Returns the absolute paths."""
     files: dict[Path, bytes | str] = {}
-    for output in outputs.values():
+    for output in outputs:
         for file, content in output.files.items():
             check_place(file)
             if files.setdefault(Path(os.path.abspath(file)), content) != content:
@@ -93,11 +103,7 @@ def save_plan(
                 f"cannot create {file.parent}: {error.strerror}; choose another place"
             ) from error
         write_atomically(file, content)
-    return alarms + [
-        f"{target}: {note}"
-        for target, output in outputs.items()
-        for note in (*output.notes, *_remove_superseded(output, files))
-    ]
+    return files
 
 
 def _remove_superseded(output: Output, written: Container[Path]) -> Iterator[str]:
