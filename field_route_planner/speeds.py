@@ -14,13 +14,8 @@ from numpy.typing import ArrayLike
 from .course import Course, PlanCourse
 from .machine import Machine
 from .plan import Plan
-from .settings.driving import FollowerSettings
+from .settings.pace import ACCELERATION_M_S2, DECELERATION_M_S2, STEERING_TIME_S
 from .values import Floats
-
-# A plan's time and exports assume a machine that drives as the follower does by default.
-ACCELERATION_M_S2 = FollowerSettings.acceleration
-DECELERATION_M_S2 = FollowerSettings.deceleration
-STEERING_TIME_S = FollowerSettings.steering_time
 
 CORNER_CUT_M = 0.04  # by which the machine may cut an S-bend, as its steering takes time to cross
 MAX_YAW_RATE_RAD_S = 1.0  # only a machine that turns on the spot comes near it

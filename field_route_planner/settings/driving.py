@@ -1,6 +1,7 @@
 """The settings of the tracker, of the two drivers (the follower and the Nav2 bridge), and of their nodes."""
 
 from .declaration import record, same_as, setting
+from .pace import ACCELERATION_M_S2, DECELERATION_M_S2, STEERING_TIME_S
 from .units import METRES, METRES_PER_SECOND, METRES_PER_SECOND_SQUARED, SECONDS
 
 
@@ -97,7 +98,9 @@ class TrackerNodeSettings:
 @record
 class SteeringSettings:
     steering_lag: float = setting("Time constant of the steering.", SECONDS, (0, 10), default=0.3)
-    steering_time: float = setting("From straight ahead to full lock.", SECONDS, (0, 30), default=1.0)
+    steering_time: float = setting(
+        "From straight ahead to full lock.", SECONDS, (0, 30), default=STEERING_TIME_S
+    )
 
 
 @record
@@ -133,12 +136,14 @@ class FollowerSettings(SteeringSettings, DriverSettings):
     travel_speed: float | None = setting(
         "On straight travel.", METRES_PER_SECOND, (0.01, 30), default=None, unset="the plan's"
     )
-    acceleration: float = setting("When gathering speed.", METRES_PER_SECOND_SQUARED, (0.01, 10), default=0.5)
+    acceleration: float = setting(
+        "When gathering speed.", METRES_PER_SECOND_SQUARED, (0.01, 10), default=ACCELERATION_M_S2
+    )
     deceleration: float = setting(
         "Planned braking. It may be twice as hard, to make up for a late position.",
         METRES_PER_SECOND_SQUARED,
         (0.01, 10),
-        default=0.8,
+        default=DECELERATION_M_S2,
     )
 
 

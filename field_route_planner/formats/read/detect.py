@@ -4,7 +4,6 @@ import re
 from importlib import import_module
 
 from ...errors import InputError
-from . import wkt
 from .features import FORMATS, Feature
 from .files import File
 from .text import FALLBACK_ENCODING, decode
@@ -83,6 +82,8 @@ def _text_reader(file: File, head: str) -> str:
     if re.search(marks, head, re.I | re.M):
         return "agopengps"
     text = file.text.lstrip()
+    from . import wkt
+
     start = wkt.START.search(text)
     if (
         start
