@@ -15,7 +15,7 @@ from .course import Course, PlanCourse
 from .machine import Machine
 from .plan import Plan
 from .settings.pace import ACCELERATION_M_S2, DECELERATION_M_S2, STEERING_TIME_S
-from .values import Floats
+from .values import Floats, distinct
 
 CORNER_CUT_M = 0.04  # by which the machine may cut an S-bend, as its steering takes time to cross
 MAX_YAW_RATE_RAD_S = 1.0  # only a machine that turns on the spot comes near it
@@ -55,7 +55,7 @@ def speed_limits(course: Course, machine: Machine, lock_seconds: float) -> tuple
     # The steering already moves on the ends of a straight, so those get cells of their own.
     long = course.lengths > blend
     inner = [(course.starts[:-1] + blend / 2)[long], (course.starts[1:] - blend / 2)[long]]
-    edges = np.unique(np.concatenate([course.starts, *inner]))
+    edges = distinct(np.concatenate([course.starts, *inner]))
     middles = (edges[:-1] + edges[1:]) / 2
 
     def curvature(centres: Floats) -> Floats:
@@ -95,7 +95,7 @@ class Schedule:
         self._edges = edges
         halts = np.concatenate([course.cusps, course.stop_stations, course.folds])
         # Summed step by step, a stop's station differs from its edge in the last digits.
-        halts = np.unique(np.searchsorted((edges[:-1] + edges[1:]) / 2, halts))
+        halts = distinct(np.searchsorted((edges[:-1] + edges[1:]) / 2, halts))
         squares = np.r_[0.0, np.minimum(limits[:-1], limits[1:]) ** 2, 0.0]
         squares[halts] = 0.0
         squares = _braked(squares, edges, DECELERATION_M_S2)

@@ -13,7 +13,7 @@ from .geometry.treated import treated_ground
 from .job import Depot
 from .plan import Kind, PatternCost, Plan, taken_on
 from .speeds import refill_seconds, step_times
-from .values import Floats
+from .values import Floats, distinct
 
 RATE_BARS, RATE_POINTS_ACROSS = 2000, 48
 
@@ -177,5 +177,5 @@ def _distance_on_treated(plan: Plan, swaths: np.ndarray, worked_in: np.ndarray) 
         return 0.0
     tree = shapely.STRtree(points_at(np.vstack(samples)))
     swath, sample = tree.query(swaths, predicate="contains")
-    treated = np.unique(sample[worked_in[swath] < np.concatenate(numbers)[sample]])
+    treated = distinct(sample[worked_in[swath] < np.concatenate(numbers)[sample]])
     return float(np.concatenate(weights)[treated].sum())

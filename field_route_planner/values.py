@@ -39,6 +39,11 @@ class Near:
     """None for whichever heading suits the route."""
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """As `np.unique`. Unless that is asked for counts, it imports `numpy.ma`, which slows a short command."""
+    return np.unique(values, return_counts=True)[0]
+
+
 def require_between(name: str, value: object, low: float, high: float, remedy: str) -> None:
     """Refuse anything but a finite number from `low` to `high`."""
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry.leeway import leeway
 from ..plan import Kind
-from ..values import Floats, Ints, Near, Pose
+from ..values import Floats, Ints, Near, Pose, distinct
 from .tolerances import (
     ARC_OVER_CHORD,
     CHORD_METRES,
@@ -84,7 +84,7 @@ def turns_are_wide_enough(trace: Trace) -> list[str]:
     turn = _greatest_turn(chords, radius)
     allowed, doubt = turn.cumsum() - turn / 2, _heading_doubt(chords, radius)
     tight = [_overshoots(side * chords.headings - allowed, doubt) for side in (1, -1)]
-    return [f"step {n} turns tighter than {radius:g} m" for n in np.unique(chords.steps[np.hstack(tight)])]
+    return [f"step {n} turns tighter than {radius:g} m" for n in distinct(chords.steps[np.hstack(tight)])]
 
 
 def _overshoots(surplus: Floats, doubt: Floats) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..values import Floats, Ints, require_between
+from ..values import Floats, Ints, distinct, require_between
 
 MAX_TRACKS = 10_000
 MAX_DEPOTS = 2_000
@@ -134,8 +134,8 @@ def _numbers(name: str, values: ArrayLike) -> Floats:
 
 def _supply(stocks: ArrayLike | None, sources: ArrayLike | None, depots: int) -> tuple[Floats, Ints]:
     numbers = np.arange(depots) if sources is None else _numbers("sources", sources)
-    count = len(np.unique(numbers))
-    if numbers.shape != (depots,) or not np.array_equal(np.unique(numbers), np.arange(count)):
+    count = len(distinct(numbers))
+    if numbers.shape != (depots,) or not np.array_equal(distinct(numbers), np.arange(count)):
         raise InputError("sources must have a number for each depot: count from 0, and leave none out")
     volumes = np.full(count, math.inf) if stocks is None else _numbers("stocks", stocks)
     if volumes.shape != (count,):

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...geometry.ground import repaired
+from ...values import distinct
 from . import crs
 from .features import Feature
 from .meaning.parts import untangle
@@ -43,7 +44,7 @@ class Chart:
         """At least all others within this distance, in the file's order."""
         if (shape := self._shapes[feature]) is None:
             return []
-        numbers = np.unique(self._tree.query(self._boxes(np.array([shape]), metres))[1])
+        numbers = distinct(self._tree.query(self._boxes(np.array([shape]), metres))[1])
         return [other for number in numbers if (other := self._features[number]) is not feature]
 
     def far_from(self, these: Sequence[Feature], those: Sequence[Feature], metres: float) -> list[Feature]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...geometry._geometry import Graph
 from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opposite
 from ...options import Objective
-from ...values import Floats, Ints, Mask
+from ...values import Floats, Ints, Mask, distinct
 from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.planted import has_rows
 from .keeping_lines import joined_with_most, lane_surcharges, link_surcharges, wheel_lines
@@ -185,7 +185,7 @@ class CostGraph:
         self._node_count = 2 * gear if machine.reverse else gear
         every = np.arange(len(a))
         back = np.flatnonzero(np.isinf(self._laps[self._lane]) & machine.reverse)
-        back_nodes = np.unique(np.concatenate([a[back], b[back], a[back] + 1, b[back] + 1]))
+        back_nodes = distinct(np.concatenate([a[back], b[back], a[back] + 1, b[back] + 1]))
         # Two spots in one place must lead to each other, whichever of them was sorted first.
         twins = np.flatnonzero(length < NEGLIGIBLE_METRES)
         link_lengths = np.abs(links.lengths).sum(axis=1)

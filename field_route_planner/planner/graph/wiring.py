@@ -5,7 +5,7 @@ import numpy as np
 
 from ...geometry._geometry import pairs_within
 from ...geometry.curves.walls import distance_to, walls_along
-from ...values import Floats, Ints
+from ...values import Floats, Ints, distinct
 from ..layout.dimensions import LayoutDimensions
 from ..layout.lanes import Lane, LaneKind
 from ..layout.planted import has_rows
@@ -38,7 +38,7 @@ def link_ports(network: Network, spots: Ints) -> None:
     lanes = _field_lanes(network)
     level_of = np.array([lane.level for lane in network.lanes] + [0])  # the last is for spots on no lane
     levels = level_of[network.lane_numbers[spots]]
-    for level in np.unique(levels).tolist():
+    for level in distinct(levels).tolist():
         near = [lane for lane in lanes if abs(lane.level - level) <= 1 or _is_main(lane, size)]
         network.link(both_ways(spots[levels == level]), both_ways(network.spots_on(near)))
 

@@ -8,7 +8,7 @@ from shapely import Polygon
 
 from ...geometry.curves.segments import ahead, left
 from ...geometry.ground import polygons
-from ...values import Floats, Ints
+from ...values import Floats, Ints, distinct
 from .site import Site
 
 LEAST_TREES = 4
@@ -50,7 +50,7 @@ def groups(count: int, a: Ints, b: Ints) -> list[Ints]:
         np.minimum.at(labels, a, labels[b])
         np.minimum.at(labels, b, labels[a])
         labels = labels[labels]
-    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
+    return [np.flatnonzero(labels == label) for label in distinct(labels)]
 
 
 def _lines_of_trees(points: Floats, bearing: float | None) -> list[Ints]:
