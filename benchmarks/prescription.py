@@ -1,6 +1,6 @@
 """Times a plan with a prescription beside one at a uniform rate, in processor seconds.
 
-python benchmarks/prescription.py ../shared/data/formats/isoxml/onesoil_v3 --layer fertilizers
+python benchmarks/prescription.py TASKDATA --layer fertilizers
 """
 
 import argparse

@@ -150,6 +150,15 @@ def test_a_replan_doses_what_is_left_and_no_more(machine):
     assert not inside(WATERWAY.buffer(0.3), applied(third)[0]).any()
 
 
+def test_a_replan_at_the_end_goes_back_for_what_was_missed():
+    """With the doses of that stretch. A span that lies beyond the machine adds nothing."""
+    plan = mapped(BOOM)
+    number = max(range(len(plan.steps)), key=lambda n: len(plan.steps[n].sections))
+    end = plan.distances[-1]
+    new = replan(plan, end, missed=[tuple(plan.distances[number : number + 2]), (end, end + 1)])
+    assert new.used.sum() == pytest.approx(plan.used[number], rel=0.01)
+
+
 @pytest.mark.parametrize("sections", [1, 6])
 def test_ground_at_rate_0_gets_no_pass(sections):
     """The machine turns on it, and coverage is measured without it. A later zone counts over it."""
