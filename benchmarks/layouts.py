@@ -71,7 +71,7 @@ def times(jobs: list[Job], other: Path, folder: Path) -> None:
 
     print("| Median time of the command | This checkout | The other | Ratio |\n|---|---|---|---|")
     case("A rectangle of 400 by 240 m", shapely.box(0, 0, 400, 240), TANKER_FILE, 9)
-    for tracks in (110, 1100):
+    for tracks in (30, 110, 300, 1100):
         wide = 3 * (tracks + 4)
         ell = shapely.box(0, 0, wide, 300).difference(shapely.box(0, 200, wide / 2, 300))
         case(f"An L that is {tracks:,} tracks wide, robot", ell, CONFIG / "robot.yaml", 1)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from fine_check import fine_faults
-from mutants import MUTATIONS, mutants, sound_plans, zone_put_in
+from mutants import MUTATIONS, mutants, sound_plans, stock_set, zone_put_in
 
 from field_route_planner.audit import RULES, audit
 from field_route_planner.audit.trace import Trace
@@ -20,6 +20,7 @@ def judged(plans):
     rng = np.random.default_rng(0)
     spoiled = [pair for plan in plans for pair in mutants(plan, 4 * len(MUTATIONS), rng)]
     spoiled += [("zone_put_in", zone_put_in(plan, rng)) for plan in plans for _ in range(4)]
+    spoiled += [("stock_set", stock_set(plan, rng)) for plan in plans for _ in range(2)]
     return [(name, mutant, fine_faults(mutant)) for name, mutant in spoiled]
 
 
@@ -32,7 +33,7 @@ def test_the_audit_refuses_whatever_the_fine_check_refuses(judged):
     """Every mutation has made an unsafe plan, and harmless ones still pass."""
     assert [(name, found) for name, mutant, found in judged if found and not audit(mutant)] == []
     assert {name for name, _, found in judged if found} == {
-        mutation.__name__ for mutation in (*MUTATIONS, zone_put_in)
+        mutation.__name__ for mutation in (*MUTATIONS, zone_put_in, stock_set)
     }
     assert sum(not audit(mutant) for _, mutant, _ in judged) > len(judged) / 6
 

@@ -155,8 +155,8 @@ def test_every_field_of_machine_and_options_is_a_parameter(ros):
     described = ros.call(DescribeParameters, "planner_node/describe_parameters", request).descriptors
     assert [item.name for item in described if item.description] == names
     unranged = {item.name for item in described if not (item.floating_point_range or item.integer_range)}
-    choices = {"headland_order", "objective", "layout", "pattern", "lap_direction"}
-    assert unranged == {"reverse", "tramlines", "start", "end", "side_headlands", *choices}
+    choices = {"headland_order", "objective", "layout", "pattern", "lap_direction", "unit"}
+    assert unranged == {"reverse", "tramlines", "partial", "start", "end", "side_headlands", *choices}
 
 
 def test_a_drivers_choices_reach_the_plan(ros):

@@ -24,7 +24,7 @@ DRY_METRES = 0.05
 
 def fine_faults(plan):
     """The names of the checks that the plan fails."""
-    checks = (jump, pose, gear, bend, corner, vehicle, implement, zone, tank, stop)
+    checks = (jump, pose, gear, bend, corner, vehicle, implement, zone, tank, stock, stop)
     return {check.__name__ for check in checks if check(plan)}
 
 
@@ -127,6 +127,24 @@ def tank(plan):
         used = _stations(_line([step]))[-1] * per_metre if step.kind == "work" else 0
         levels.append(machine.capacity if step.kind == "stop" else levels[-1] - used)
     return max(levels) > machine.capacity or min(levels) < -DRY_METRES * per_metre
+
+
+def stock(plan):
+    """Each stop fills the tank with what the work since the last one took."""
+    machine, drawn = plan.machine, {depot.name: 0.0 for depot in plan.job.depots}
+    if machine.capacity is None:
+        return False
+    per_metre = machine.width * machine.rate / 10_000
+    level = plan.options.start_level
+    room = machine.capacity * (plan.steps[0].kind == "stop") if level is None else machine.capacity - level
+    for step in plan.steps:
+        if step.kind == "stop":
+            drawn[step.depot], room = drawn.get(step.depot, 0.0) + room, 0.0
+        elif step.kind == "work":
+            room += _stations(_line([step]))[-1] * per_metre
+    return any(
+        d.stock is not None and drawn[d.name] > d.stock + DRY_METRES * per_metre for d in plan.job.depots
+    )
 
 
 def stop(plan):

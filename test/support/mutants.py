@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from field_route_planner import Depot, Gate, Job, Machine, Options, Pose, Road, Step, plan_route
+from field_route_planner.plan import taken_on
 from field_route_planner.remainder import pose_at, steps_between
 
 TANKER = Machine(width=12, vehicle_width=3, turn_radius=9, capacity=8, rate=17)
@@ -185,6 +186,15 @@ def zone_put_in(plan, rng):
     aside = rng.choice([1j, -1j]) * np.exp(1j * yaw) * (plan.machine.width / 2 + 0.3 + _near(rng))
     zone = shapely.Point(x + aside.real, y + aside.imag).buffer(0.3, quad_segs=2)
     return replace(alone, job=replace(plan.job, no_work=(zone,)))
+
+
+def stock_set(plan, rng):
+    """The first stop's depot holds a little more or a little less than the plan takes there."""
+    name = next(step.depot for step in plan.steps if step.kind == "stop")
+    taken = sum(volume for step, volume in zip(plan.steps, taken_on(plan), strict=True) if step.depot == name)
+    stock = taken * (1 + _signed(rng, 1e-3, 0.5))
+    depots = [replace(depot, stock=stock) if depot.name == name else depot for depot in plan.job.depots]
+    return replace(plan, job=replace(plan.job, depots=depots))
 
 
 def _size(rng, least, most):
