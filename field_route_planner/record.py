@@ -70,7 +70,7 @@ class RecordTotals:
     no_work_area: float
     """Of `no_work` ground and buffer strips, that got product."""
     on_rate: float
-    """The share of what the sections swept that got its prescribed rate, within 5 %."""
+    """The share of the treated ground that was treated once, and within 5 % of its prescribed rate."""
     swept_area: float
     """Under the sections that were on, with each pass counted."""
     volume: float

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ..plan import Plan
-from ..rig.swath import Patches, swaths
+from ..rig.swath import swaths
 from ..values import Floats
 
 SIMPLER_METRES = 0.001
@@ -21,11 +21,6 @@ def middle_line(plan: Plan, stances: Floats) -> Floats:
     """The same along any stances, of which there must be two or more."""
     line = shapely.LineString(plan.motion.rig.implement_poses(stances)[:, :2])
     return shapely.get_coordinates(line.simplify(SIMPLER_METRES, preserve_topology=False))
-
-
-def dosed_ground(plan: Plan) -> Patches:
-    """What the sections treat, with the share of the rate that each part gets."""
-    return plan.dosing.patches
 
 
 def treated_ground(plan: Plan) -> tuple[np.ndarray, np.ndarray]:

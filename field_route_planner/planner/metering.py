@@ -27,9 +27,8 @@ class Metering(Generic[G, P]):
         site = builder.work_graph.graph.site
         self.builder, self._control = builder, None
         if builder.pieces and (site.machine.sections > 1 or site.doses is not None):
-            from .sections.control import (
-                PlannedSections,  # only now, which keeps a plain plan's start-up short
-            )
+            # Only now, which keeps a plain plan's start-up short.
+            from .sections.control import PlannedSections
 
             self._control = PlannedSections(site, builder.pieces)
             self.builder = builder.with_demands(self._control.demands)

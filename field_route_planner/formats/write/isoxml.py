@@ -73,15 +73,21 @@ def _about_agopengps(root: Element, job: Job) -> list[str]:
     return [f"AgOpenGPS's import {' and '.join(faults)}: give that program the .aog folder"]
 
 
-def _task_data(plan: Plan, datum: Datum) -> Element:
-    root = Element(
+def task_data_root(**origin: str) -> Element:
+    """`origin` are the attributes that say where the data comes from."""
+    return Element(
         "ISO11783_TaskData",
+        {},
         VersionMajor="4",
         VersionMinor="3",
         ManagementSoftwareManufacturer="field_route_planner",
         ManagementSoftwareVersion=__version__,
-        DataTransferOrigin="1",
+        **origin,
     )
+
+
+def _task_data(plan: Plan, datum: Datum) -> Element:
+    root = task_data_root(DataTransferOrigin="1")
     partfield = add_field(root, plan.job, datum)
 
     work = [

@@ -3,7 +3,6 @@
 import io
 import zipfile
 from pathlib import Path
-from xml.etree.ElementTree import Element
 
 from ... import __version__
 from ...errors import InputError
@@ -12,7 +11,7 @@ from ...record import Record
 from ...report.record_facts import amount
 from ...report.wording import plain
 from .export import Output
-from .isoxml import add_field
+from .isoxml import add_field, task_data_root
 from .logged_device import CLIENT_NAME, QUANTITIES, add_device
 from .time_log import FIRST_DAY, TimeLog
 from .xml_tree import add, to_bytes
@@ -35,12 +34,7 @@ def render(record: Record, path: Path) -> Output:
         raise InputError("ISOXML needs dates, and this record has none: give the tracker's .jsonl log")
     quantity = QUANTITIES[machine.unit or ProductUnit.CUBIC_METRES] if machine.rate else None
     log = TimeLog(record, quantity)
-    root = Element(
-        "ISO11783_TaskData",
-        VersionMajor="4",
-        VersionMinor="3",
-        ManagementSoftwareManufacturer="field_route_planner",
-        ManagementSoftwareVersion=__version__,
+    root = task_data_root(
         TaskControllerManufacturer="field_route_planner",
         TaskControllerVersion=__version__,
         DataTransferOrigin=_FROM_THE_MACHINE,

@@ -12,11 +12,11 @@ from ...geometry.curves.fitting import runs
 from ...geometry.ground import merged
 from ...rig.swath import swaths
 from ...values import STRAIGHT_CHORD, Floats, Mask
+from ..graph.work import DEMAND_MARGIN
 from ..layout.lanes import LaneKind
 from .room import Room
 
 SNAP_METRES = 0.1  # a station this near to the end of a straight is moved onto it
-DEMAND_MARGIN = 1.0005  # the audit measures the work on the plan's chords, and gets a hair more or less
 
 
 @dataclass(frozen=True, eq=False)

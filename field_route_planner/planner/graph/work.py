@@ -9,6 +9,8 @@ from ...values import Floats, Ints
 from ..layout.lanes import LaneKind
 from ..layout.site import Site
 
+DEMAND_MARGIN = 1.0005  # the audit measures the work on the plan's chords, and gets a hair more or less
+
 
 class WorkedLane(Protocol):
     @property

@@ -15,7 +15,7 @@ from ...rig.shape import rig_of
 from ...rig.swath import section_swaths
 from ...values import Floats, Ints
 from ..graph.pieces import cell_ranks
-from ..graph.work import P
+from ..graph.work import DEMAND_MARGIN, P
 from ..layout.lanes import LaneKind
 from ..layout.section_spans import Sweep, blocked_spans
 from ..layout.site import Site
@@ -23,8 +23,7 @@ from .claims import Claims
 from .schedule import Schedule
 from .switching import Probe, schedules
 
-# The audit measures the work on the plan's chords, and gets a hair more or less.
-DEMAND_FACTOR, DEMAND_METRES = 1.0005, 0.02
+DEMAND_METRES = 0.02  # on top of the margin, since a switch may also lie a hair off
 ASKEW = np.array([math.cos(1.0), math.sin(1.0)])  # no field's tracks run square to this direction
 
 
@@ -63,7 +62,7 @@ class PlannedSections(Generic[P]):
             self._ways.setdefault((piece, True), (schedule.backwards(), sweep.stances[0, :2]))
             metres[piece] = max(metres[piece], schedule.dosed(rig, sweep))
         use, capacity = site.machine.use_per_metre, site.machine.capacity or math.inf
-        self.demands = [min((DEMAND_FACTOR * metres[p] + DEMAND_METRES) * use, capacity) for p in pieces]
+        self.demands = [min((DEMAND_MARGIN * metres[p] + DEMAND_METRES) * use, capacity) for p in pieces]
         """The volume that each piece takes, whichever way it is driven."""
 
     def switched(
