@@ -8,16 +8,17 @@ endif()
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(builtin_interfaces REQUIRED)
+find_package(nav_msgs REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-# Messages and services
+# Messages, services and actions
 
-file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
-rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces std_msgs)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv action/*.action)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces nav_msgs std_msgs)
 # rosidl exports the path of numpy's headers, which CMake refuses for a .venv in the checkout.
 # Packages that use our messages find those headers for themselves.
 set_property(TARGET ${PROJECT_NAME}__rosidl_generator_py PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
@@ -30,7 +31,7 @@ configure_file(${PROJECT_NAME}/__init__.py rosidl_generator_py/${PROJECT_NAME}/_
 
 file(GLOB_RECURSE modules RELATIVE "${PROJECT_SOURCE_DIR}/${PROJECT_NAME}" ${PROJECT_NAME}/*)
 # scripts/env links build products into the checkout; they are not sources.
-list(FILTER modules EXCLUDE REGEX "^(msg|srv)(/|$)|^__init__\\.py$|__pycache__|\\.so$")
+list(FILTER modules EXCLUDE REGEX "^(msg|srv|action)(/|$)|^__init__\\.py$|__pycache__|\\.so$")
 foreach(module IN LISTS modules)
   get_filename_component(folder "${module}" DIRECTORY)
   file(REAL_PATH "${PROJECT_NAME}/${module}" source)
