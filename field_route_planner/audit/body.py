@@ -9,17 +9,16 @@ from ..geometry.ground import airspace
 from ..geometry.ways import drivable_ground
 from ..rig.shape import HITCH, Part
 from ..values import Mask
-from .containment import obstacles_of
+from .containment import entering_steps, obstacles_of
 from .outline import Ground
 from .tolerances import CHORD_METRES, HITCH_RADIANS, STEERING_WINDOWS
 from .trace import Trace
 
 
 def wheels_stay_on_their_ground(trace: Trace) -> list[str]:
-    """Tractor and trailer are in the field less its margin, or on a road, a gateway or a yard."""
-    rig, ground = trace.motion.rig, Ground(_wheel_ground(trace))
-    parts = rig.grounded(trace.plan.options.overhang)
-    return [fault for part in parts for fault in _crossings(trace, ground, part)]
+    """Tractor and trailer are in the field less its margin, or on a road, a gateway or a yard.
+    At their start they may also be in an entrance."""
+    return _off_ground(trace, _wheel_ground(trace), trace.motion.rig.grounded(trace.plan.options.overhang))
 
 
 def nose_and_boom_stay_within_the_overhang(trace: Trace) -> list[str]:
@@ -31,7 +30,7 @@ def nose_and_boom_stay_within_the_overhang(trace: Trace) -> list[str]:
     air = airspace(job, options.margin, options.overhang)
     return [
         *_crossings(trace, Ground(air), motion.rig.implement, idle),
-        *_crossings(trace, Ground(air.union(_wheel_ground(trace))), motion.rig.tractor),
+        *_off_ground(trace, air.union(_wheel_ground(trace)), (motion.rig.tractor,)),
     ]
 
 
@@ -79,6 +78,20 @@ def _wheel_ground(trace: Trace) -> BaseGeometry:
     plan, margin = trace.plan, trace.plan.options.margin
     ground = drivable_ground(plan.job, plan.machine, margin)
     return ground.difference(obstacles_of(plan.job).buffer(margin)) if plan.job.roads else ground
+
+
+def _off_ground(trace: Trace, shape: BaseGeometry, parts: tuple[Part, ...]) -> list[str]:
+    """The steps that begin in an entrance may also use that."""
+    grounds: list[tuple[Ground, Mask | None]] = [(Ground(shape), None)]
+    if trace.plan.job.gates and len(trace.motion.steps) and (entering := entering_steps(trace)):
+        early, strip = trace.motion.steps < entering[0], entering[1].difference(obstacles_of(trace.plan.job))
+        grounds = [(Ground(shape.union(strip)), early), (grounds[0][0], ~early)]
+    return [
+        fault
+        for part in parts
+        for ground, moves in grounds
+        for fault in _crossings(trace, ground, part, moves)
+    ]
 
 
 def _crossings(trace: Trace, ground: Ground, part: Part, moves: Mask | None = None) -> list[str]:

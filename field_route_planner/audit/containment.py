@@ -15,13 +15,28 @@ from .trace import Trace, keeps_inside
 
 
 def vehicle_stays_on_its_ground(trace: Trace) -> list[str]:
-    """The vehicle's whole width is in the field less its margin, or on a road, a gateway or a yard."""
+    """The vehicle's whole width is in the field less its margin, or on a road, a gateway or a yard.
+    At its start it may also be in an entrance."""
     plan, outside = trace.plan, np.flatnonzero(trace.leaves_field)
-    if len(outside) and plan.job.roads:
+    if len(outside) and plan.job.gates:
         ground = drivable_ground(plan.job, plan.machine, plan.options.margin)
         clearance = plan.machine.body_width / 2 - POSITION_METRES
         outside = outside[~keeps_inside(trace.shapes[outside], ground, ground.boundary, clearance)]
+        if len(outside) and (entering := entering_steps(trace)):
+            count, ground = entering[0], ground.union(entering[1])
+            is_in = keeps_inside(trace.shapes[outside], ground, ground.boundary, clearance)
+            outside = outside[~is_in | (outside >= count)]
     return [f"in step {n} the vehicle crosses the boundary or an obstacle" for n in outside]
+
+
+def entering_steps(trace: Trace) -> tuple[int, BaseGeometry] | None:
+    """For a start in a gate that has no road: how many steps begin in its entrance, and the ground of that."""
+    from ..geometry.footing import entrance_of  # only now, which keeps start-up short
+
+    plan = trace.plan
+    if (entrance := entrance_of(plan.job, plan.machine, plan.options)) is None:
+        return None
+    return int((trace.lengths.cumsum() - trace.lengths < entrance.metres).sum()), entrance.ground
 
 
 def margin_is_kept_beside_roads(trace: Trace) -> list[str]:
@@ -31,7 +46,7 @@ def margin_is_kept_beside_roads(trace: Trace) -> list[str]:
     in that would pass a rule that asked it too.
     """
     plan, outside = trace.plan, np.flatnonzero(trace.leaves_field)
-    if not (len(outside) and plan.job.roads):
+    if not (len(outside) and plan.job.gates):
         return []
     obstacles, margin = obstacles_of(plan.job), plan.options.margin
     shapely.prepare(obstacles)

@@ -13,11 +13,13 @@ from .ways import drivable_ground
 
 
 class BodyRoom:
-    """Measures to the real edges. A plan's margin counts as room."""
+    """Measures to the real edges. A plan's margin counts as room. `ground` replaces the drivable ground."""
 
-    def __init__(self, job: Job, machine: Machine, overhang: float) -> None:
+    def __init__(
+        self, job: Job, machine: Machine, overhang: float, ground: BaseGeometry | None = None
+    ) -> None:
         self.rig = rig = rig_of(machine)
-        ground = drivable_ground(job, machine)
+        ground = drivable_ground(job, machine) if ground is None else ground
         air = airspace(job, 0.0, overhang) if overhang else field_shape(job)
         self._grounds = dict.fromkeys(rig.grounded(overhang), _Edges(ground))
         if overhang:

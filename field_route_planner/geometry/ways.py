@@ -37,10 +37,12 @@ def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeom
 
 
 def road_width(road: Road, machine: Machine) -> float:
+    return road.width or usual_road_width(machine)
+
+
+def usual_road_width(machine: Machine) -> float:
     """A right-angled bend, rounded to the turning radius, passes 0.3 radii from the centre line. A rig needs
     the ring that it sweeps to fit into the bend."""
-    if road.width:
-        return road.width
     width = machine.body_width + 0.7 * machine.planning_radius + 1.2
     if not machine.has_body:
         return width
@@ -91,6 +93,17 @@ def depot_reach(machine: Machine, margin: float = 0.0) -> float:
     """The furthest that a machine stands from the depot that fills it. A hose does not grow with the
     margin."""
     return machine.fill_reach or machine.width + 2 * machine.turn_radius + margin
+
+
+def gates_without_a_road(job: Job, machine: Machine, margin: float) -> list[Gate]:
+    """Those on the boundary that have no gateway."""
+    field = field_shape(job)
+    return [
+        gate
+        for gate in job.gates
+        if field.boundary.distance(Point(gate.x, gate.y)) <= GATE_TOLERANCE
+        and (not job.roads or _gateway(gate, job, machine, field, margin).is_empty)
+    ]
 
 
 def _gateway(gate: Gate, job: Job, machine: Machine, field: BaseGeometry, margin: float) -> BaseGeometry:

@@ -17,10 +17,12 @@ from ..layout.lanes import LaneKind
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .room import CURVATURE, Room
+from .tracks import Spans
 from .wiring import headland_spots
 
 IN_LINE_RADIANS = 3e-4  # at the hitch; at the implement that makes a few millimetres
 REACH_SHARE = 0.995  # of a depot's reach, for the rounding of a file
+NEARBY_REACH, NEARBY_TRIES = 1.5, 8  # for the links of a start or an end; the reach is a factor
 FIRST_BAYS = 3  # are tried for a depot; if none serves, twice as many more, and so on
 
 
@@ -44,11 +46,17 @@ def stops_on_lanes(room: Room, depot: Depot, reachable: list[RigStretch]) -> lis
     return stops[:1] + facing_back[:1]
 
 
-def starts_on_lanes(room: Room, depot: Depot, stops: list[RigStretch]) -> list[RigStretch]:
+def starts_on_lanes(room: Room, depot: Depot, stops: list[RigStretch], reachable: Spans) -> list[RigStretch]:
     """A rig starts in line, so its first stop lies where a lane by the depot is quite straight."""
     found = []
     for stop in stops:
-        near = RigStretch(stop.lane, 0.0, stop.lane.length)
+        # Beyond its last link into the yard, a road is a dead end.
+        end = (
+            max(end for _, end in reachable[stop.lane])
+            if stop.lane.kind == LaneKind.ROAD
+            else stop.lane.length
+        )
+        near = RigStretch(stop.lane, 0.0, end)
         at, gaps = _in_reach(room, depot, near)
         if (straight := is_in_line(room, stop.lane.at(at))).any():
             station = at[straight][gaps[straight].argmin()]
@@ -92,7 +100,7 @@ def attach_bays(network: RigNetwork, states: Floats, *, arriving: bool, beside_t
     if not len(states):
         return np.empty(0, np.int64)
     kinds = (LaneKind.ROAD, LaneKind.TRACK) if beside_tracks else (LaneKind.ROAD,)
-    nearby = _spots_near(network, states[0, :2], kinds)
+    nearby = spots_near(network, states[0, :2], kinds)
     everywhere = np.concatenate([headland_spots(network), nearby])
     sources = np.concatenate([headland_spots(network, leaving=True), nearby])
     for batch in np.split(states, FIRST_BAYS * (2 ** np.arange(1, 8) - 1)):
@@ -105,9 +113,16 @@ def attach_bays(network: RigNetwork, states: Floats, *, arriving: bool, beside_t
     return np.empty(0, np.int64)
 
 
-def attach(network: RigNetwork, where: Pose | Near | Gate, which: Terminal, curvature: float = 0.0) -> Ints:
+def attach(network: RigNetwork, where: Pose | Near | Gate, which: Terminal) -> Ints:
     """Spots for a start or an end, linked to the lanes round it."""
     room, site, leaving = network.room, network.site, which == Terminal.START
+    if leaving and not isinstance(where, Gate):
+        from .approach import RigApproach  # which imports this module
+
+        approach = RigApproach(network)
+        if isinstance(where, Pose):
+            return approach.attach()
+        approach.lay_roads_from(np.array([where.x, where.y]))
     if isinstance(where, Near):
         for poses in poses_near(site, where, which, lambda poses: room.body.fits(room.in_line(poses))):
             if link_nearby(network, spots := network.add_free_spots(room.in_line(poses)), leaving):
@@ -116,8 +131,7 @@ def attach(network: RigNetwork, where: Pose | Near | Gate, which: Terminal, curv
     if isinstance(where, Gate):
         states = _gate_states(room, where, leaving)
     else:
-        hitch = math.radians(site.options.start_hitch) * leaving
-        states = np.array([[*where, hitch, curvature]])
+        states = room.in_line(np.array([where]))
         if not room.body.fits(states)[0]:
             raise InputError(
                 f"at the {which} pose ({site.describe(states[0])}) the vehicle is not wholly inside the "
@@ -131,9 +145,11 @@ def attach(network: RigNetwork, where: Pose | Near | Gate, which: Terminal, curv
 
 def link_nearby(network: RigNetwork, spots: Ints, leaving: bool) -> bool:
     """Links spots that lie close together to every kind of lane round them. False if none could be."""
-    nearby = _spots_near(network, network.states[spots[0], :2], (LaneKind.TRACK, LaneKind.ROAD))
+    nearby = spots_near(network, network.states[spots[0], :2], (LaneKind.TRACK, LaneKind.ROAD))
     others = np.concatenate([nearby, headland_spots(network, leaving=not leaving)])
-    return bool(len(network.link(spots, others, leaving=leaving, reach=1.5, tries=8).tails))
+    return bool(
+        len(network.link(spots, others, leaving=leaving, reach=NEARBY_REACH, tries=NEARBY_TRIES).tails)
+    )
 
 
 def out_of_reach(room: Room, depot: Depot) -> PlanningError:
@@ -164,13 +180,14 @@ def _in_reach(room: Room, depot: Depot, stretch: RigStretch) -> tuple[Floats, Fl
     return at[near], gaps[near]
 
 
-def _spots_near(network: RigNetwork, point: Floats, kinds: tuple[LaneKind, ...]) -> Ints:
+def spots_near(network: RigNetwork, point: Floats, kinds: tuple[LaneKind, ...], radius: float = 0.0) -> Ints:
     """Tracks and roads have spots only by their ends, so they get more where a link could join them."""
     places: list[tuple[RigLane, Floats]] = []
+    radius = radius or NEARBY_REACH * network.reach
     for lane in network.lanes:
         if lane.kind in kinds:
             at = lane.spaced(network.site.size.step)
-            places.append((lane, at[np.hypot(*(lane.at(at)[:, :2] - point).T) < 1.5 * network.reach]))
+            places.append((lane, at[np.hypot(*(lane.at(at)[:, :2] - point).T) < radius]))
     return network.add_spots(places, pinned=False)
 
 

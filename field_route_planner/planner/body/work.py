@@ -75,7 +75,7 @@ def place_fixtures(network: RigNetwork, work: list[RigStretch], reachable: Spans
             stands[depot] = openings[depot] = attach_bays(network, bays(room, depot), arriving=True)
         elif site.options.start not in (None, depot.name):
             continue
-        elif straight := starts_on_lanes(room, depot, found):
+        elif straight := starts_on_lanes(room, depot, found, reachable):
             openings[depot] = network.add_spots([(stop.lane, [stop.start]) for stop in straight])
         else:
             openings[depot] = attach_bays(network, bays(room, depot), arriving=False)

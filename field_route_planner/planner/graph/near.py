@@ -64,7 +64,7 @@ def loosened(site: Site) -> Site:
     """With a start or end pose on the boundary made a `Near`, so that the planner may move it in.
 
     This is only for a first plan. A replan starts where the machine stands, and so does a plan that is told
-    the angle of the hitch: those poses are met or refused.
+    the angle of the hitch: those poses are met or refused. Nor is a start moved out of a gate's entrance.
     """
     options, changes = site.options, {}
     for which in ("start", "end"):
@@ -73,7 +73,7 @@ def loosened(site: Site) -> Site:
             continue
         ground = drivable_ground(site.job, site.machine, options.margin)
         close = _gap(site, ground, np.array(pose[:2])) <= site.machine.body_width
-        if close and not _fits(site, ground, pose):
+        if close and not _fits(site, ground, pose) and not (which == "start" and _has_entrance(site)):
             changes[which] = Near(*pose)
     return replace(site, options=replace(options, **changes)) if changes else site  # type: ignore[arg-type]
 
@@ -95,6 +95,12 @@ def moves_to_mention(plan: Plan) -> tuple[str, ...]:
 def standing_clearance(site: Site) -> float:
     """From the centre of a point's vehicle to the edge, at a start or end."""
     return min(site.machine.body_width / 2 + 0.01, site.size.travel_clearance)
+
+
+def _has_entrance(site: Site) -> bool:
+    from ...geometry.footing import footing_of, start_stance  # only now, which keeps start-up short
+
+    return footing_of(site.job, site.machine, site.options).entrance(start_stance(site.options)) is not None
 
 
 def _fits(site: Site, ground: BaseGeometry, pose: Pose) -> bool:

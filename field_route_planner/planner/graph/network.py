@@ -89,6 +89,11 @@ class Network(SpotNetwork[Lane, Links]):
         )
         return self._add(nodes[source], nodes[target], lengths, sides / size.radius, costs)
 
+    def link_along(self, nodes: Ints, segments: Floats) -> None:
+        """Links each node to the next by one straight or arc, which the caller has found clear."""
+        lengths, curvatures = (np.pad(segments[:, [n]], ((0, 0), (0, 2))) for n in (LENGTH, CURVATURE))
+        self._add(nodes[:-1], nodes[1:], lengths, curvatures, np.abs(lengths[:, 0]))
+
     def join(self, tails: Ints, heads: Ints) -> None:
         """For nodes with one pose, where one lane runs into another."""
         none = np.zeros((2 * len(tails), 3))

@@ -39,6 +39,13 @@ def attach(network: Network, roads: Roads, where: Pose | Near | Gate, which: Ter
     """Nodes for a start or end, linked to the lanes and tracks round it. An end is linked as a start that
     faces the other way, which works because every link can be driven both ways."""
     site, clearance, arriving = network.site, standing_clearance(network.site), which == Terminal.END
+    if not arriving and not isinstance(where, Gate):
+        from .point_approach import PointApproach  # only now, which keeps a plain plan's start-up short
+
+        approach = PointApproach(network, roads)
+        if isinstance(where, Pose):
+            return 2 * approach.attach()
+        approach.lay_roads_from(np.array([where.x, where.y]))
     if isinstance(where, Near):
 
         def fits(poses: Floats) -> Mask:
@@ -52,7 +59,7 @@ def attach(network: Network, roads: Roads, where: Pose | Near | Gate, which: Ter
         poses = _gate_poses(site, where)
     else:
         ground = drivable_ground(site.job, site.machine, site.options.margin)
-        poses = flipped(np.array([where])) if arriving else np.array([where])
+        poses = flipped(np.array([where]))
         if (
             not ground.contains(shapely.Point(where[:2]))
             or distance_to(roads.walls, poses[:, :2]) < clearance
@@ -73,7 +80,7 @@ def _linked(network: Network, roads: Roads, poses: Floats) -> Ints:
     reach = 1.5 * size.reach
     # Tracks and roads have spots only near their ends, so they get more where this pose could join them.
     sparse = [lane for lane in network.lanes if lane.kind in (LaneKind.TRACK, LaneKind.ROAD)]
-    network.add_spots(_stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
+    network.add_spots(stations_near(sparse, poses[0, :2], reach, size.step), pinned=False)
     targets = both_ways(network.spots_on(list(network.lanes)))
     return np.unique(network.link(nodes, targets, walls=roads.walls, clearance=clearance, reach=reach).tails)
 
@@ -95,7 +102,7 @@ def _gate_poses(site: Site, gate: Gate) -> Floats:
     )
 
 
-def _stations_near(lanes: list[Lane], point: Floats, reach: float, step: float) -> list[tuple[Lane, Floats]]:
+def stations_near(lanes: list[Lane], point: Floats, reach: float, step: float) -> list[tuple[Lane, Floats]]:
     places = []
     for lane in lanes:
         stations = lane.curve.spaced(step)

@@ -1,5 +1,6 @@
 """Lanes along the job's roads: from gates to distant depots, and between the parts of a field."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -68,6 +69,19 @@ def lay_roads(site: Site) -> Roads:
         if part_of[a] != part_of[b] and (line := network.between(a, b)) is not None:
             lanes += _road_lanes(line, site, ground, walls)
     return Roads(lanes, walls, tuple(warnings))
+
+
+def lanes_from_a_road(site: Site, point: Floats) -> list[Lane]:
+    """From a place on any road to each gate and yard, as far as the machine can follow the roads there."""
+    if (ground := road_ground(site)) is None:
+        return []
+    job, walls, network, lanes = site.job, walls_along(rings_of(ground)), _RoadMap(site), []
+    yards = [depot for depot in job.depots if yard_centre(depot, job, site.machine, site.whole)]
+    for place in (*filter(network.serves, job.gates), *yards):
+        if (line := network.between(Place("start", *point.tolist()), place)) is not None:
+            with suppress(PlanningError):
+                lanes += _road_lanes(line, site, ground, walls)
+    return lanes
 
 
 def road_ground(site: Site) -> BaseGeometry | None:
