@@ -30,7 +30,7 @@ def vehicle_stays_on_its_ground(trace: Trace) -> list[str]:
 
 
 def entering_steps(trace: Trace) -> tuple[int, BaseGeometry] | None:
-    """For a start in a gate that has no road: how many steps begin in its entrance, and the ground of that."""
+    """For a start in a gate that has no road: how many steps begin in its entrance, and that ground."""
     from ..geometry.footing import entrance_of  # only now, which keeps start-up short
 
     plan = trace.plan

@@ -10,12 +10,13 @@ from collections import deque
 import numpy as np
 
 from .mounting import ON_AXLE, Mounting
+from .outliers import Filtered
 
 LEARNING_METRES = 3.0  # by hand and forwards, beyond what was driven backwards
 COMMANDED_METRES = 0.4  # in a known gear, which tell the front from the back
 COMMANDED_WORTH_METRES = 50.0  # what they count for against backing by hand
 EXACT_RADIANS, ROUGH_RADIANS = 0.11, 0.35  # standard deviations: good enough to plan from, and to hold by
-LEAST_NOISE_METRES = 0.02
+LEAST_NOISE_METRES, NOISY_METRES = 0.02, 0.25
 STRIDE_METRES, STRIDE_NOISES = 0.25, 6.0  # a shorter move may be noise, and counts as standing
 STEERING_METRES = 10.0  # in which a driver is expected to steer from straight ahead to full lock
 WANDER = 0.005**2  # m2/s by which the position of a standing machine drifts
@@ -28,6 +29,8 @@ class LearntHeading:
 
     def __init__(self, turn_radius: float) -> None:
         self._radius = max(turn_radius, LEAST_RADIUS_METRES)
+        self.keeps_up = turn_radius >= LEAST_RADIUS_METRES
+        """False for a machine that can turn too tightly for its positions to show it in time."""
         self._recent: deque[complex] = deque(maxlen=4)
         self._variance, self._samples = LEAST_NOISE_METRES**2, 0
         self.has_moved = False
@@ -54,17 +57,26 @@ class LearntHeading:
         return self._within(ROUGH_RADIANS)
 
     @property
-    def metres_needed(self) -> int:
-        """About how far it must still be driven forwards."""
-        if self.yaw is not None:
-            return 0
-        left = LEARNING_METRES - math.copysign(1, self._run) * self._net
-        return 1 if self._front() else max(1, math.ceil(left))
+    def advice(self) -> str:
+        """For as long as there is no `yaw`."""
+        if self._variance > NOISY_METRES**2 or (self._front() and abs(self._run) > 10 * LEARNING_METRES):
+            return "give odom or a better fix, since this one is too noisy to show the heading"
+        left = 1 if self._front() else LEARNING_METRES - math.copysign(1, self._run) * self._net
+        return f"drive it {max(1, math.ceil(left))} m forwards by hand to show its heading"
 
-    @property
-    def is_too_noisy(self) -> bool:
-        """Whether more driving will not help."""
-        return self.yaw is None and abs(self._run) > 10 * LEARNING_METRES and self._front() is not None
+    def overrules(self, yaw: float, *, by_hand: bool) -> bool:
+        """Whether `rough_yaw` is now better than this one, which was reckoned from the steering."""
+        if not self.has_moved or (learnt := self.rough_yaw) is None:
+            return False
+        return by_hand or (self.keeps_up and math.cos(learnt - yaw) < 0)
+
+    def see(self, found: Filtered, mounting: Mounting, gear: int) -> None:
+        """As `take`, for a position that has been through the outlier filter."""
+        self.has_moved = False
+        if found.jump:
+            self.forget()
+        if not found.dropped:
+            self.take(*found.sample[:3], mounting, gear)
 
     def take(self, time: float, x: float, y: float, mounting: Mounting = ON_AXLE, gear: int = 0) -> None:
         """`gear` is 1 or -1 while the machine is commanded forwards or backwards, and else 0."""

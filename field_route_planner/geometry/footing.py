@@ -4,7 +4,7 @@ A stance is (x, y, yaw, hitch angle).
 """
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +67,7 @@ class Footing:
         moves = shapely.convex_hull(shapely.union(shapes[:, :-1], shapes[:, 1:]))
         swept, standing = shapely.union_all(moves), shapely.union_all(shapes[:, 0])
         swept = swept.buffer(reach) if reach else swept
-        whole = field_shape(self._job)
-        enclosed = shapely.union_all([Polygon(part.exterior) for part in polygons(whole)])
-        blocked = shapely.union_all([enclosed.difference(whole), *shapely.make_valid(self._job.kept_off)])
+        enclosed, blocked = self._enclosed_and_blocked
         if shapely.dwithin(blocked, swept, max(margin - leniency, 0.0)):
             return None
         half = usual_road_width(machine) / 2 + leniency
@@ -111,6 +109,15 @@ class Footing:
             return "drive it further from the edge, until all of it is in the field or on a road"
         return f"drive all of it into the field or onto a road of the job, {way_to(stance, (x, y))}"
 
+    @cached_property
+    def _enclosed_and_blocked(self) -> tuple[BaseGeometry, BaseGeometry]:
+        """All within the outer boundary, and the obstacles on either side of it."""
+        whole = field_shape(self._job)
+        enclosed = shapely.union_all([Polygon(part.exterior) for part in polygons(whole)])
+        return enclosed, shapely.union_all(
+            [enclosed.difference(whole), *shapely.make_valid(self._job.kept_off)]
+        )
+
     def _shapes(self, stances: Floats) -> tuple[np.ndarray, float]:
         """A row of shapes for each part, and how far the machine reaches beyond them."""
         if not self._machine.has_body:
@@ -151,7 +158,9 @@ def way_to(stance: Floats, point: tuple[float, float]) -> str:
     """Such as "12 m to the north-east"."""
     east, north = point[0] - stance[0], point[1] - stance[1]
     side = COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
-    return f"{math.ceil(math.hypot(east, north)):,} m to the {side}"
+    metres = math.ceil(math.hypot(east, north))
+    # Round figures, so that the advice to a machine on its way does not change with every metre.
+    return f"{round(metres, 2 - len(str(metres)) - (metres >= 30)):,} m to the {side}"
 
 
 def _mouth(gate: Gate, enclosed: BaseGeometry) -> Point:

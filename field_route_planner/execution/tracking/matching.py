@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ...plan import Kind
 from ..plan_index import PlanIndex
+from ..status import MAX_HEADING_ERROR_RADIANS
 
 BEHIND_METRES = 3.0  # metres that the machine may roll back and still be on the route
 DETOUR_FACTOR = 3.0  # the route between two positions may be this many times longer than the straight line
@@ -25,6 +26,18 @@ SURPRISE_METRES = 0.3
 class Match(NamedTuple):
     distance: float
     offset: float
+
+
+class Scope(NamedTuple):
+    """Where the machine is looked for."""
+
+    ahead: float = math.inf
+    """The most metres along the route. There is a limit until the machine has set off on its plan."""
+    further: bool = True
+    """Whether it may also have joined the route again further on."""
+
+
+ANYWHERE = Scope()
 
 
 class Matcher:
@@ -54,7 +67,13 @@ class Matcher:
         """Whether the last position was far ahead, and waits for the next to bear it out."""
         return self._leap is not None
 
-    def update(self, x: float, y: float, yaw: float | None) -> None:
+    def look_afresh(self) -> None:
+        """Take the next position as the first."""
+        if not self.on_route:
+            self._last, self._strayed = self.index.pose_at(self.distance)[:2], 0.0
+
+    def update(self, x: float, y: float, yaw: float | None, scope: Scope = ANYWHERE) -> None:
+        has_set_off = scope.ahead == math.inf
         if self._leap is not None:
             back = self._search(x, y, yaw, 0.0, LEAP_METRES + DETOUR_FACTOR * self._stride)
             if back is not None:  # the leap was a glitch of the receiver
@@ -68,9 +87,16 @@ class Matcher:
         reach = 1.0 + DETOUR_FACTOR * max(hop, self._stride)
         if self.on_route and self._stride == 0 and hop > LEAP_METRES:
             reach *= DETOUR_FACTOR  # the first stride of a sparse replay, which may have gone round a turn
-        match = self._search(x, y, yaw, hop, reach)
-        if match is None:
-            match = self._search_further(x, y, yaw, east, north)
+        match = self._search(x, y, yaw, hop, min(reach, scope.ahead))
+        if match is None and scope.further:
+            match = self._search_further(x, y, yaw, east, north, has_set_off)
+        if match and not has_set_off and yaw is not None:
+            # A machine that is driven across its start, or past it the other way, has done none of the route.
+            is_along = (
+                abs(math.remainder(yaw - self.index.yaw_at(match.distance), math.tau))
+                < MAX_HEADING_ERROR_RADIANS
+            )
+            match = match if is_along else match._replace(distance=min(match.distance, self.distance))
         if match is None:
             self.on_route = False
             near = self.index.feet(x, y, self.distance - BEHIND_METRES, self.distance + BEHIND_METRES)
@@ -128,7 +154,7 @@ class Matcher:
         return best
 
     def _search_further(
-        self, x: float, y: float, yaw: float | None, east: float, north: float
+        self, x: float, y: float, yaw: float | None, east: float, north: float, has_set_off: bool
     ) -> Match | None:
         """The longer a machine has driven unmatched, the further ahead it may be."""
         hop = math.hypot(east, north)
@@ -137,12 +163,12 @@ class Matcher:
         was_lost = self._strayed > 0
         self._strayed += hop
         if hop < SPARSE_METRES:
-            return self._rejoin(x, y, yaw, math.atan2(north, east))
+            return self._rejoin(x, y, yaw, math.atan2(north, east), has_set_off)
         # So long a stride shows no course. It comes from a replay, whose poses lie right on the route.
         match = self._search(x, y, yaw, hop, DETOUR_FACTOR**2 * self._strayed) if was_lost else None
         return match if match and abs(match.offset) < NOISE_METRES else None
 
-    def _rejoin(self, x: float, y: float, yaw: float | None, course: float) -> Match | None:
+    def _rejoin(self, x: float, y: float, yaw: float | None, course: float, short_cuts: bool) -> Match | None:
         """Where a machine that has left the route drives along it again."""
         index, furthest = self.index, self.distance
         direct = math.dist((x, y), index.pose_at(furthest)[:2])
@@ -158,6 +184,6 @@ class Matcher:
             # Lanes are driven many times, so beyond a plain short cut only a track tells where we are.
             step = index.plan.steps[index.step_numbers[segment]]
             unique = step.kind == Kind.WORK and (not step.headland or furthest >= self._tracks_end)
-            if unique or distance - furthest <= 1.5 * direct + self.tolerance:
+            if unique or (short_cuts and distance - furthest <= 1.5 * direct + self.tolerance):
                 found.append(Match(distance, offset))
         return min(found, key=lambda match: abs(match.offset), default=None)

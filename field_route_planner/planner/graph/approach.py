@@ -48,8 +48,8 @@ class Approach(ABC, Generic[N]):
         spells: list[Spell] = []
         if not self._stands(start[None])[0] and not (spells := self._entrance(start)):
             raise InputError(
-                f"at the start pose ({site.describe(start)}) the vehicle is not wholly inside the field or on "
-                f"a road: {self._remedy(start)}"
+                f"at the start pose ({site.describe(start)}) the vehicle is not wholly inside the field "
+                f"or on a road: {self._remedy(start)}"
             )
         here = spells[-1].states[-1] if spells else start
         self._find_targets(here, self.reach)
