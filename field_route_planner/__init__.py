@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .formats.record_file import load_record
     from .formats.write import MissionSettings, save_plan
     from .formats.write.record_outputs import save_record
+    from .formats.write.urdf import machine_urdf
     from .job import Depot, Gate, Job, Road, Water, Zone
     from .machine import Machine, ProductUnit
     from .options import HeadlandOrder, LapDirection, LayoutKind, Objective, Options, WorkPattern
@@ -68,6 +69,7 @@ __all__ = [
     "load_machine",
     "load_plan",
     "load_record",
+    "machine_urdf",
     "plan_route",
     "replan",
     "require_safe",
@@ -81,7 +83,7 @@ __all__ = [
 _MODULES = (
     *("errors", "values", "datum", "machine", "options", "job", "plan", "summary", "audit"),
     *("formats.plan_file", "formats.read", "formats.write", "planner", "replanning"),
-    *("record", "formats.record_file", "formats.write.record_outputs"),
+    *("record", "formats.record_file", "formats.write.record_outputs", "formats.write.urdf"),
 )
 
 

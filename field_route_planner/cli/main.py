@@ -20,6 +20,7 @@ COMMANDS = (
     "export",
     "simulate",
     "record",
+    "urdf",
     "solve",
     "example",
 )

@@ -3,10 +3,16 @@
 import math
 from xml.etree.ElementTree import Element
 
+from ...rig.links import Solid
+from ...rig.model import tyre
 from .sdf import ORIGIN, Numbers, at, collision, element, shape, typed, visual
 
-SIDES = {"left": 1, "right": -1}
-BLACK, YELLOW = (0.08, 0.08, 0.08), (0.9, 0.75, 0.1)
+
+def drawn(solid: Solid) -> Element:
+    if solid.is_wheel:
+        cylinder = shape("cylinder", radius=solid.size[0] / 2, length=solid.size[1])
+        return visual(solid.name, cylinder, solid.colour, at(*solid.middle, roll=math.pi / 2))
+    return visual(solid.name, shape("box", size=solid.size), solid.colour, at(*solid.middle))
 
 
 def wheel(name: str, parent: str, pose: Numbers, radius: float, mass: float) -> list[Element]:
@@ -15,7 +21,7 @@ def wheel(name: str, parent: str, pose: Numbers, radius: float, mass: float) -> 
         inertial(mass, (1.5 * radius,) * 3),
         # A sphere touches the ground in one point, so it steers without scrubbing.
         collision("tyre", shape("sphere", radius=radius)),
-        visual("tyre", shape("cylinder", radius=radius, length=0.7 * radius), BLACK, at(roll=math.pi / 2)),
+        drawn(tyre(radius)),
         name=f"{name}_wheel",
         pose=pose,
     )

@@ -3,39 +3,29 @@
 import math
 from xml.etree.ElementTree import Element
 
-from ...machine import Machine
-from ...rig.shape import TRAILER_FRONT_SHARE
+from ...rig.model import SIDES, Model
+from ...rig.shape import Part
 from . import topics
-from .parts import SIDES, YELLOW, inertial, wheel
-from .sdf import at, element, shape, system, typed, visual
+from .parts import drawn, inertial, wheel
+from .sdf import at, element, system, typed
 
-RED = (0.6, 0.12, 0.1)
 MASS_SHARE = (
     0.5  # of the tractor's body. The steering plugin drives wheel speeds, and cannot pull a full load.
 )
 LOAD_AHEAD_SHARE = 0.15  # of the trailer's length, by which its weight lies ahead of the axle
 
 
-def trailer(machine: Machine, hitch_angle: float, tractor_mass: float, wheel_radius: float) -> list[Element]:
+def trailer(model: Model, part: Part, hitch_angle: float, tractor_mass: float) -> list[Element]:
     """Links and joints for the tractor's model, with the hitch bent by this angle at first."""
-    length, width = machine.trailer_length or 0.0, machine.trailer_width or machine.body_width
-    radius, mass = min(wheel_radius, 0.2 * width), MASS_SHARE * tractor_mass
-    ahead, behind = TRAILER_FRONT_SHARE * length, machine.trailer_rear
-    body = (ahead + behind, width, 2 * radius)
+    machine = model.machine
+    length, width = machine.trailer_length or 0.0, part.width
+    radius, mass = model.chassis.trailer_wheel_radius(width), MASS_SHARE * tractor_mass
+    body = (part.ahead + part.behind, width, 2 * radius)
     x, y = -machine.hitch - length * math.cos(hitch_angle), length * math.sin(hitch_angle)
     link = element(
         "link",
         inertial(mass, body, at(LOAD_AHEAD_SHARE * length, 0, 1.5 * radius)),
-        visual("tank", shape("box", size=body), RED, at((ahead - behind) / 2, 0, 3.1 * radius)),
-        visual(
-            "drawbar", shape("box", size=(length, radius / 3, radius / 3)), RED, at(length / 2, 0, radius)
-        ),
-        visual(
-            "implement",
-            shape("box", size=(radius / 4, machine.width, radius / 4)),
-            YELLOW,
-            at(-machine.implement_behind, machine.implement_left, 2.25 * radius),
-        ),
+        *map(drawn, (*model.trailer(part).solids, model.bar())),
         name="trailer",
         pose=at(x, y, yaw=-hitch_angle),
     )
