@@ -1,19 +1,17 @@
 """Plans a job and drives it with Nav2: ros2 launch field_route_planner nav2.launch.py job_file:=FILE"""
 
-from pathlib import Path
+from launch.actions import OpaqueFunction
 
-from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
-
-from field_route_planner.formats.read.machine_file import machine_path
+from field_route_planner.nodes.support.launching import (
+    SHARE,
+    Given,
+    declared,
+    end_launch,
+    included,
+    require_installed,
+)
 from launch import Action, LaunchContext, LaunchDescription
 
-PACKAGE = "field_route_planner"
-BRIDGE = "nav2_bridge_node"
-SHARE = Path(get_package_share_directory(PACKAGE))
 ARGUMENTS = {
     "autostart": ("false", "Drive without a call of the start service."),
     "refill_seconds": ("", "Drive on after this long at a stop, without a full gauge or refill_done."),
@@ -24,52 +22,30 @@ CONTROLLER_PACKAGES = ("nav2_controller", "nav2_lifecycle_manager")
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
-    ]
-    plan = IncludeLaunchDescription(str(SHARE / "launch" / "plan.launch.py"))
-    return LaunchDescription(
-        [*arguments, OpaqueFunction(function=_check), plan, OpaqueFunction(function=_nodes)]
-    )
-
-
-def _switched_on(context: LaunchContext, name: str) -> bool:
-    return bool(IfCondition(LaunchConfiguration(name)).evaluate(context))
-
-
-def _file(context: LaunchContext, name: str) -> Path:
-    return Path(LaunchConfiguration(name).perform(context)).expanduser()
+    check, nodes = OpaqueFunction(function=_check), OpaqueFunction(function=_nodes)
+    return LaunchDescription([*declared(ARGUMENTS), check, included("plan.launch.py"), nodes])
 
 
 def _check(context: LaunchContext) -> None:
     """Before anything starts."""
-    controller = _switched_on(context, "controller")
-    for package in ("nav2_msgs", *(CONTROLLER_PACKAGES if controller else ())):
-        if package not in get_packages_with_prefixes():
-            raise RuntimeError(f"{package} is not installed: install Nav2 (ros-jazzy-navigation2)")
-    if controller and not (file := _file(context, "nav2_params_file")).is_file():
+    given = Given(context)
+    packages = CONTROLLER_PACKAGES if given.is_on("controller") else ()
+    require_installed("nav2_msgs", *packages, remedy="install Nav2 (ros-jazzy-navigation2)")
+    if packages and not (file := given.path("nav2_params_file")).is_file():
         raise RuntimeError(f"nav2_params_file {file} does not exist: give a copy of nav2_tractor.yaml")
 
 
 def _nodes(context: LaunchContext) -> list[Action]:
+    given = Given(context)
     # An argument that is left at its default does not override the parameter file.
-    clock = [{"use_sim_time": True}] if _switched_on(context, "use_sim_time") else []
-    start = [{"autostart": True}] if _switched_on(context, "autostart") else []
-    common = {"namespace": LaunchConfiguration("namespace"), "output": "screen"}
-    bridge = [Path(machine_path(_file(context, "params_file"))), *clock, *start]
-    if (refill := LaunchConfiguration("refill_seconds")).perform(context):
-        bridge.append({"refill_seconds": refill})
-    # Unnamed, a node's own section of the parameter file would override the arguments.
-    ours = {"package": PACKAGE, "executable": BRIDGE, "name": BRIDGE, "parameters": bridge}
-    if not _switched_on(context, "controller"):
-        return [Node(**ours, **common)]
+    start = {"autostart": True} if given.is_on("autostart") else {}
+    bridge = (given.clock, start, given.numbers("refill_seconds"))
+    if not given.is_on("controller"):
+        return [given.ours("nav2_bridge_node", *bridge)]
+    server, manager = given.path("nav2_params_file"), {"autostart": True, "node_names": ["controller_server"]}
     # Without the bridge, Nav2 would drive on to the end of its leg. It sends zero as it shuts down.
-    common["on_exit"] = lambda _, context: None if context.is_shutdown else Shutdown()
-    server = [_file(context, "nav2_params_file"), *clock]
-    manager = [{"autostart": True, "node_names": ["controller_server"]}, *clock]
     return [
-        Node(**ours, **common),
-        Node(package="nav2_controller", executable="controller_server", parameters=server, **common),
-        Node(package="nav2_lifecycle_manager", executable="lifecycle_manager", parameters=manager, **common),
+        given.ours("nav2_bridge_node", *bridge, on_exit=end_launch),
+        given.node("nav2_controller", "controller_server", server, given.clock, on_exit=end_launch),
+        given.node("nav2_lifecycle_manager", "lifecycle_manager", manager, given.clock, on_exit=end_launch),
     ]

@@ -1,19 +1,10 @@
 """Drives a plan with a simulated machine: ros2 launch field_route_planner sim.launch.py time_scale:=20"""
 
-from pathlib import Path
+from launch.actions import OpaqueFunction
 
-from ament_index_python.packages import get_package_share_directory
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
-from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
-
-from field_route_planner.formats.read.machine_file import machine_path
+from field_route_planner.nodes.support.launching import SHARE, Given, declared, included, text
 from launch import Action, LaunchContext, LaunchDescription
 
-PACKAGE = "field_route_planner"
-SHARE = Path(get_package_share_directory(PACKAGE))
 ARGUMENTS = {
     "job_file": ("", "A file with the field."),
     "field": ("", "The name or number of one of the fields in job_file."),
@@ -31,41 +22,18 @@ ARGUMENTS = {
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [
-        DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in ARGUMENTS.items()
-    ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+    return LaunchDescription([*declared(ARGUMENTS), OpaqueFunction(function=_nodes)])
 
 
 def _nodes(context: LaunchContext) -> list[Action]:
-    given = {name: LaunchConfiguration(name).perform(context) for name in ARGUMENTS}
-    # It takes its other arguments from ours, which have the same names.
+    given = Given(context)
     # "null" unsets a file that params_file names, which may hold the state of a real job.
     files = [(name, given[name] or "null") for name in ("state_file", "record_file")]
-    planning = IncludeLaunchDescription(
-        str(SHARE / "launch" / "plan.launch.py"), launch_arguments=[("use_sim_time", "true"), *files]
-    )
-    autostart, stamped = (
-        IfCondition(LaunchConfiguration(name)).evaluate(context) for name in ("autostart", "stamped")
-    )
-    follower = {"use_sim_time": True, "autostart": autostart, "stamped": stamped}
-    simulator = {name: LaunchConfiguration(name) for name in ("time_scale", "rate_error") if given[name]}
-    simulator["stamped"] = stamped
-    if given["state_file"]:  # a real machine stays where it was, so the simulated one must too
-        simulator["pose_file"] = ParameterValue(given["state_file"] + ".pose", value_type=str)
-    params_file = Path(machine_path(Path(given["params_file"]).expanduser()))
+    stamped = {"stamped": given.is_on("stamped")}
+    # A real machine stays where it was, so the simulated one must too.
+    pose = {"pose_file": text(given["state_file"] + ".pose")} if given["state_file"] else {}
     return [
-        planning,
-        *(
-            Node(
-                package=PACKAGE,
-                executable=executable,
-                name=executable,
-                namespace=given["namespace"],
-                parameters=[params_file, parameters],
-                output="screen",
-            )
-            for executable, parameters in (("follower_node", follower), ("simulator_node", simulator))
-        ),
+        included("plan.launch.py", launch_arguments=[("use_sim_time", "true"), *files]),
+        given.ours("follower_node", {"use_sim_time": True, "autostart": given.is_on("autostart")}, stamped),
+        given.ours("simulator_node", given.numbers("time_scale", "rate_error"), stamped, pose),
     ]
