@@ -14,11 +14,16 @@ class Background:
     New work supersedes what is under way: that is told to stop, and its result is dropped.
     """
 
-    def __init__(self, node: Node) -> None:
-        self._thread = ThreadPoolExecutor(max_workers=1)
+    def __init__(self, node: Node, after: "Background | None" = None) -> None:
+        """With `after`, the two share a thread and take turns on it."""
+        self._thread: ThreadPoolExecutor = after._thread if after else ThreadPoolExecutor(max_workers=1)
         self._wake = node.create_guard_condition(self._deliver)
         self._cancel = threading.Event()
         self._pending: tuple[Future[Any], Callable[[Future[Any]], None]] | None = None
+
+    @property
+    def is_busy(self) -> bool:
+        return self._pending is not None
 
     def start(self, work: Callable[[threading.Event], Any], done: Callable[[Future[Any]], None]) -> None:
         """`work` should end soon after its event is set. `done` runs as one of the node's callbacks."""

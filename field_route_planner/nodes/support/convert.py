@@ -25,7 +25,7 @@ from ...formats.plan_details import (
     version_of,
     whole,
 )
-from ...identity import digest, task_id
+from ...identity import digest, job_id, task_id
 from ...job import Depot, Gate, Job, Road, Water, Zone
 from ...plan import Kind, Plan, Step, Uncovered
 from ...values import Floats, Pose
@@ -135,6 +135,12 @@ def withdrawn_plan(reason: str, header: Header | None = None) -> msg.Plan:
 def same_job(first: msg.Plan, second: msg.Plan) -> bool:
     """Whether both descend from the same request. With a time limit, that may have given different routes."""
     return first.origin_id.partition("-")[0] == second.origin_id.partition("-")[0]
+
+
+def job_id_of(message: msg.Plan) -> str:
+    """The id that a tracker gives the job that begins with this plan."""
+    plan = plan_from_msg(message)
+    return job_id(plan.job, plan.machine, plan.options, message.header.frame_id) if plan else ""
 
 
 def _details(plan: Plan) -> str:

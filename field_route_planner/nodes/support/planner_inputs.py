@@ -1,9 +1,10 @@
-"""Turns the planner node's topics and parameters into one checked task."""
+"""Turns the planner node's topics, parameters and goals into one checked task."""
 
 import dataclasses
 import re
 from collections.abc import Callable
 from enum import StrEnum
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +12,14 @@ import numpy as np
 import shapely
 from geometry_msgs.msg import PolygonStamped, PoseArray
 
+from ...action import PlanRoute
 from ...datum import Datum
 from ...errors import InputError
 from ...formats.places import pose_or_name
 from ...formats.read.assemble import NO_PATTERN
 from ...formats.read.farm import Farm
 from ...formats.stocks import read_stocks, require_depots, with_stocks
+from ...identity import digest, task_id
 from ...job import MAX_EXTENT_M, Depot, Job, with_depot_radius
 from ...machine import Machine
 from ...msg import Field
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
     from ...formats.read.prescription import Prescription
 
 DEFAULT_FRAME = "map"
+FILE_PARAMETERS = ("job_file", "field", "crs", "ab_line", "water_buffer")
 MAP_PARAMETERS = ("prescription", "prescription_layer", "prescription_unit", "crs")
 FLOAT32_LIMIT_M = 2**17  # beyond it, float32 values are over a centimetre apart
 MOST_SPAN_IN_DEGREES = 0.5  # a field in degrees is smaller than this, and one in metres is larger
@@ -46,14 +50,57 @@ class FieldSource(StrEnum):
     FILE = "job_file"
     BOUNDARY_TOPIC = "field_boundary"
     FIELD_TOPIC = "field"
+    GOAL_FILE = "the goal's job_file"
+    GOAL_FIELD = "the goal's field"
+
+    @property
+    def is_file(self) -> bool:
+        return self in (FieldSource.FILE, FieldSource.GOAL_FILE)
+
+
+class PrescriptionFile:
+    """A map that is read when it is first needed. That may take long, so never use it in a callback."""
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        self.choices = [values[name] for name in MAP_PARAMETERS]
+
+    @cached_property
+    def _map(self) -> "Prescription":
+        from ...formats.read.prescription import Prescription
+
+        return Prescription(Path(self.choices[0]).expanduser(), *self.choices[1:])
+
+    def laid_on(self, task: Task) -> Task:
+        try:
+            job = self._map.laid_on(task.job, task.machine)
+        except InputError as error:
+            raise InputError(_without_flags(str(error))) from error
+        return dataclasses.replace(task, job=_reworded(job))
+
+
+@dataclasses.dataclass(frozen=True)
+class Draft:
+    """A task in its frame, and the prescription that has yet to be laid on its field."""
+
+    task: Task
+    frame: str
+    prescription: PrescriptionFile | None = None
+
+    @cached_property
+    def id(self) -> str:
+        plain = task_id(self.task.job, self.task.machine, self.task.options, self.frame)
+        return digest([plain, self.prescription.choices]) if self.prescription else plain
+
+    def completed(self) -> "Draft":
+        return Draft(self.prescription.laid_on(self.task), self.frame) if self.prescription else self
 
 
 class Inputs:
     """The latest of each of the planner's inputs.
 
-    The field is whichever came last of `job_file`, `field_boundary` and `field`. A field that cannot be used
-    is kept as its error, so that the cause is reported again until a new field arrives. Depots from their own
-    topic replace the field's, and are dropped when a new field brings its own.
+    The field is whichever came last of `job_file`, `field_boundary`, `field` and a goal. A field that cannot
+    be used is kept as its error, so that the cause is reported again until a new field arrives. Depots from
+    their own topic replace the field's, and are dropped when a new field brings its own.
     """
 
     def __init__(self) -> None:
@@ -61,24 +108,38 @@ class Inputs:
         self._job: Job | InputError | None = None
         self._frame = ""
         self._depots: PoseArray | None = None
-        self._prescription: Prescription | None = None
+        self._prescription: PrescriptionFile | None = None
+        self._goal_file = ("", "")
 
-    def set_file(
-        self,
-        path: str | None,
-        field: str | None,
-        crs: str | None,
-        ab_line: str | None,
-        water_buffer: float | None = None,
-    ) -> None:
-        if path:
-            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, crs, ab_line, water_buffer))
+    def is_like(self, other: "Inputs") -> bool:
+        """Whether they hold the same, though it may have been sent again with a new stamp."""
+        return self._content() == other._content()
+
+    def hear_parameters(self, changed: set[str], get: Callable[[str], Any]) -> None:
+        if changed & set(MAP_PARAMETERS):
+            self._prescription = None  # it is read afresh
+        if not changed & set(FILE_PARAMETERS):
+            return
+        path, field, *choices = map(get, FILE_PARAMETERS)
+        if self._source == FieldSource.GOAL_FILE and not (path and changed & {"job_file", "field"}):
+            self._set_goal_file(*choices)
+        elif path:
+            self._set(FieldSource.FILE, "", lambda: _file_job(path, field, *choices))
         elif self._source == FieldSource.FILE:
             self._source, self._job = FieldSource.NONE, None
 
-    def forget_prescription(self) -> None:
-        """The next task reads it afresh."""
-        self._prescription = None
+    def set_goal(self, goal: PlanRoute.Goal, values: dict[str, Any]) -> None:
+        """Raises InputError for a goal that contradicts itself."""
+        path = goal.job_file or (values["job_file"] if goal.field_name else "")
+        if goal.field != Field():
+            if goal.job_file or goal.field_name:
+                raise InputError("the goal has a field, and also job_file or field_name: give only one")
+            self._set(FieldSource.GOAL_FIELD, goal.field.header.frame_id, lambda: _field_job(goal.field))
+        elif path:
+            self._goal_file = (path, goal.field_name)
+            self._set_goal_file(*(values[name] for name in FILE_PARAMETERS[2:]))
+        elif goal.field_name:
+            raise InputError("the goal has a field_name but no file to find it in: give job_file too")
 
     def set_boundary(self, message: PolygonStamped) -> None:
         self._set(FieldSource.BOUNDARY_TOPIC, message.header.frame_id, lambda: _boundary_job(message))
@@ -89,8 +150,8 @@ class Inputs:
     def set_depots(self, message: PoseArray) -> None:
         self._depots = message
 
-    def task(self, values: dict[str, Any]) -> tuple[Task, str]:
-        """The task and its frame, given the parameters' `values`. Raises Incomplete or InputError."""
+    def draft(self, values: dict[str, Any]) -> Draft:
+        """What is to be planned, given the parameters' `values`. Raises Incomplete or InputError."""
         if isinstance(self._job, InputError):
             raise self._job.with_traceback(None)
         datum = datum_of(values["datum"])
@@ -103,11 +164,33 @@ class Inputs:
         job = self._with_depots(self._with_datum(self._job, datum), machine)
         job = with_depot_radius(job, values["depot_radius"])
         try:
-            job = self._with_doses(job, machine, values)
+            job = self._with_stocks(job, values)
         except InputError as error:
             raise InputError(_without_flags(str(error))) from error
         values = values | {name: _end(name, values, job) for name in ("start", "end")}
-        return Task(job, machine, Options(**given(Options, values))), frame
+        if values["prescription"] and self._prescription is None:
+            self._prescription = PrescriptionFile(values)
+        return Draft(Task(job, machine, Options(**given(Options, values))), frame, self._prescription)
+
+    def _content(self) -> tuple[Any, ...]:
+        job = str(self._job) if isinstance(self._job, InputError) else self._job
+        return (
+            self._source,
+            self._frame,
+            job,
+            self._depots and (self._depots.header.frame_id, self._depots.poses),
+        )
+
+    def _set_goal_file(self, *choices: Any) -> None:
+        path, name = self._goal_file
+
+        def read() -> Job:
+            try:
+                return _file_job(path, name or None, *choices)
+            except InputError as error:
+                raise InputError(re.sub(r"the parameter field\b", "field_name", str(error))) from error
+
+        self._set(FieldSource.GOAL_FILE, "", read)
 
     def _set(self, source: FieldSource, frame: str, read: Callable[[], Job]) -> None:
         previous = self._job
@@ -123,9 +206,7 @@ class Inputs:
     def _agreed_frame(self, parameter: str | None) -> str:
         frames = {
             "the parameter frame_id": parameter,
-            self._source: DEFAULT_FRAME
-            if self._source == FieldSource.FILE and not parameter
-            else self._frame,
+            self._source: DEFAULT_FRAME if self._source.is_file and not parameter else self._frame,
             "depots": self._depots.header.frame_id if self._depots and self._depots.poses else "",
         }
         named = [(source, frame) for source, frame in frames.items() if frame]
@@ -139,28 +220,20 @@ class Inputs:
             return job
         if job.datum is None:
             return dataclasses.replace(job, datum=datum)
-        if self._source == FieldSource.FILE:
+        if self._source.is_file:
             return _moved(job, job.datum, datum)
         raise InputError(
             f"field has the datum {job.datum.latitude}, {job.datum.longitude}, which is not the parameter "
             "datum: make them equal, or give only one"
         )
 
-    def _with_doses(self, job: Job, machine: Machine, values: dict[str, Any]) -> Job:
-        if values["water_buffer"] and self._source != FieldSource.FILE:
+    def _with_stocks(self, job: Job, values: dict[str, Any]) -> Job:
+        if values["water_buffer"] and not self._source.is_file:
             unused = "the parameter water_buffer was not used, as only a job_file can hold water"
             job = dataclasses.replace(job, warnings=(*job.warnings, unused))
         stocks = read_stocks(filter(None, [values["stock"]]))
         require_depots(stocks, (depot.name for depot in job.depots))
-        job = with_stocks(job, stocks)
-        if not values["prescription"]:
-            return job
-        if self._prescription is None:
-            from ...formats.read.prescription import Prescription
-
-            path, *choices = (values[name] for name in MAP_PARAMETERS)
-            self._prescription = Prescription(Path(path).expanduser(), *choices)
-        return _reworded(self._prescription.laid_on(job, machine))
+        return with_stocks(job, stocks)
 
     def _with_depots(self, job: Job, machine: Machine) -> Job:
         if self._depots is not None:

@@ -1,6 +1,6 @@
 """Time stamps as seconds."""
 
-from builtin_interfaces.msg import Time
+from builtin_interfaces.msg import Duration, Time
 from rclpy.node import Node
 
 
@@ -8,13 +8,18 @@ def node_time(node: Node) -> float:
     return float(node.get_clock().now().nanoseconds / 1e9)
 
 
-def seconds(stamp: Time) -> float:
+def seconds(stamp: Time | Duration) -> float:
     return float(stamp.sec + stamp.nanosec / 1e9)
 
 
 def stamp_of(time: float) -> Time:
     whole, microseconds = divmod(round(time * 1e6), 10**6)
     return Time(sec=whole, nanosec=microseconds * 1000)
+
+
+def duration_of(seconds: float) -> Duration:
+    stamp = stamp_of(min(max(seconds, 0.0), 2**31 - 1))
+    return Duration(sec=stamp.sec, nanosec=stamp.nanosec)
 
 
 def message_time(stamp: Time, now: float) -> float:
