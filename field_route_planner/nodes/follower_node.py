@@ -59,6 +59,7 @@ class FollowerNode(Node):
         self._tick()
 
     def destroy_node(self) -> None:
+        self._link.close()
         self._tick(hold=Hold("the follower has shut down", Severity.NORMAL))
         self._cmd_vel.wait_for_all_acked(LAST_WORD)
         self._link.flush()

@@ -53,6 +53,7 @@ class Nav2BridgeNode(Node):
 
     def destroy_node(self) -> None:
         """Nav2 would drive on to the end of the leg, so wait a moment for it to take the cancel."""
+        self._link.close()
         self._driver.rule.pause("shut down")
         self._tick()
         deadline = time.monotonic() + 2.0

@@ -120,6 +120,12 @@ class DriverSettings:
         unset="never",
     )
     tracker_timeout: float = setting("Hold when `progress` is older.", SECONDS, (0.1, 60), default=0.4)
+    goal_timeout: float = setting(
+        "Real time for which a goal of `drive_route` waits for the tracker, its plan or a first position.",
+        SECONDS,
+        (1, 86_400),
+        default=20.0,
+    )
 
 
 @record

@@ -41,9 +41,11 @@ class HoldRule:
         self.status: Status | None = None
         """What the tracker last said."""
         self.refill = Refill()
+        self.hears_tracker = self.has_leave = False
+        """As `hold` last found. `has_leave` is that the operator has given it, and no fault is seen."""
         self._waiting = None if settings.autostart else NOT_STARTED
         self._heard_at = -math.inf
-        self._estop = self._has_leave = False
+        self._estop = False
         self._job_id = ""
         self._answered = 0
         self._speed = 0.0
@@ -54,6 +56,15 @@ class HoldRule:
     def lacks_leave(self) -> Hold | None:
         """Why `start` must be called before the machine drives, if it must."""
         return self._waiting
+
+    @property
+    def is_estopped(self) -> bool:
+        return self._estop or (self.hears_tracker and self._trackers_hold() == ESTOP)
+
+    @property
+    def is_astray(self) -> bool:
+        """Whether the machine was last seen where the plan cannot be driven from."""
+        return self._stray is not None
 
     # What the tracker and the operator say
 
@@ -103,6 +114,7 @@ class HoldRule:
             trackers = _NO_TRACKER
         elif not is_fresh(now - self._heard_at, self.settings.tracker_timeout):
             trackers = _SILENT
+        self.hears_tracker = trackers not in (_NO_TRACKER, _SILENT)
         is_blind = own is not None and own.release == Release.BY_ITSELF
         found = [hold for hold in ((own, trackers) if is_blind else (trackers, own)) if hold]
         if self._estop:
@@ -113,7 +125,7 @@ class HoldRule:
             self._stray = stray
         for hold in (*found, self._stray):
             self._withdraw_leave(hold)
-        self._has_leave = not self._waiting and all(hold.severity == Severity.NORMAL for hold in found)
+        self.has_leave = not self._waiting and all(hold.severity == Severity.NORMAL for hold in found)
         return found[0] if found else self._waiting
 
     def commanded(self, speed: float, *, strayed: bool = False) -> DriverCommand:
@@ -122,7 +134,7 @@ class HoldRule:
         if speed and self.status:
             rolled = SLACK_METRES + speed * REACTION_SECONDS + speed**2 / (2 * WEAKEST_BRAKING)
             self._rest = _Rest(self.status.plan_id, self.status.distance + rolled)
-        return DriverCommand(speed, strayed, self._answered, self._has_leave)
+        return DriverCommand(speed, strayed, self._answered, self.has_leave)
 
     def _trackers_hold(self) -> Hold | None:
         if (status := self.status) is None:

@@ -1,4 +1,4 @@
-"""The topics and services that the follower and the Nav2 bridge have in common."""
+"""The topics, services and action that the follower and the Nav2 bridge have in common."""
 
 from collections.abc import Callable
 
@@ -12,6 +12,7 @@ import field_route_planner.msg as msg
 from ...execution.control.hold import HoldRule
 from ...execution.status import DriverCommand, Hold, Release, Severity, State, Status
 from .diagnostics import LEVELS, OK, WARN, Diagnostics
+from .drive_action import DriveAction
 from .qos import LATCHED, NEWEST, subscribe_estop
 from .stamps import message_time, node_time
 
@@ -54,6 +55,7 @@ class DriverLink:
         node.create_service(Trigger, "start", self._on_start)
         node.create_service(Trigger, "pause", self._on_pause)
         node.create_service(Trigger, "refill_done", self._on_refill_done)
+        self._action = DriveAction(node, rule, start, decide)
 
     def publish(self, header: Header, hold: Hold | None, command: DriverCommand) -> None:
         reason = hold.reason if hold else ""
@@ -66,6 +68,11 @@ class DriverLink:
         if self._clock_warning:
             level, text = max(level, WARN), f"{text}; {self._clock_warning}"
         self._diagnostics.report(level, text)
+        self._action.hear_driver(hold)
+
+    def close(self) -> None:
+        """End an open goal. Call it before the driver's last word, since other callbacks run meanwhile."""
+        self._action.close()
 
     def flush(self) -> None:
         """Wait until the implement has been told to shut, before the node ends."""
@@ -114,6 +121,7 @@ class DriverLink:
             **{name: getattr(progress, name) for name in _FROM_PROGRESS},
         )
         self._on_status(self._heard_at, status, progress)
+        self._action.hear_tracker(self._heard_at, status, progress)
 
     def _on_start(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._start()
@@ -124,6 +132,7 @@ class DriverLink:
 
     def _on_pause(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._rule.pause()
+        self._action.hear_pause()
         return Trigger.Response(success=True, message=self._reason())
 
     def _on_refill_done(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
