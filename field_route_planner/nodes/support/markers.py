@@ -18,9 +18,12 @@ from ...plan import Kind, Plan
 from ...report.rates import RateScale
 from ...report.rig_marks import rig_lines
 from ...report.style import WATER, trip_colour
+from ...rig.links import AHEAD, ZERO, Placement, Solid
 from ...values import Floats
 
 WHITE, GREY, RED, YELLOW = "#f0f0f0", "#999999", "#e0443a", "#ffd23f"
+SOLID_ALPHA = 0.6  # so that a robot model in the same place shows through
+ON_ITS_SIDE = Placement.turned(ZERO, AHEAD, np.pi / 2)  # a marker's cylinder stands upright
 
 
 def cleared(header: Header) -> MarkerArray:
@@ -41,6 +44,29 @@ def rig_markers(machine: Machine, stance: Floats, out: bool, header: Header) -> 
     marker = _lines("rig", rig_lines(machine, stance, out), machine.body_width / 15, YELLOW)
     marker.header = header
     return MarkerArray(markers=[marker])
+
+
+def solid_markers(solids: Sequence[tuple[Solid, Placement]], count: int, header: Header) -> list[Marker]:
+    """`count` markers. Those beyond the solids remove what a larger machine has left."""
+    markers = [Marker(header=header, ns="solids", id=number) for number in range(count)]
+    for marker in markers[len(solids) :]:
+        marker.action = Marker.DELETE
+    for marker, (solid, place) in zip(markers, solids, strict=False):
+        x, y, z = solid.size
+        marker.type, size = Marker.CUBE, (x, y, z)
+        if solid.is_wheel:
+            marker.type, size, place = Marker.CYLINDER, (x, z, y), place.then(ON_ITS_SIDE)
+        scale, colour, position, turn = (
+            marker.scale,
+            marker.color,
+            marker.pose.position,
+            marker.pose.orientation,
+        )
+        scale.x, scale.y, scale.z = map(float, size)
+        colour.r, colour.g, colour.b, colour.a = (*solid.colour, SOLID_ALPHA)
+        position.x, position.y, position.z = map(float, place.position)
+        turn.x, turn.y, turn.z, turn.w = map(float, place.rotation)
+    return markers
 
 
 def _markers(plan: Plan) -> Iterator[Marker]:

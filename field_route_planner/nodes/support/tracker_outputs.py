@@ -2,12 +2,10 @@
 
 import math
 
-import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Bool, Float64, Header
-from visualization_msgs.msg import MarkerArray
 
 import field_route_planner.msg as msg
 
@@ -15,11 +13,10 @@ from ...execution.control.legs import Leg, Legs
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
 from ...execution.status import Hold, Status
-from ...execution.tracking.tracker import Tracker
 from ...values import Shares
 from .convert import plan_to_msg, withdrawn_plan
-from .markers import rig_markers
 from .qos import LATCHED
+from .rig_display import RigDisplay
 from .stamps import stamp_of
 
 SETTING_OFF_SECONDS = 4.0  # for which standing does not end a new leg, or a short one would never be driven
@@ -40,7 +37,7 @@ class TrackerOutputs:
         self._implement = node.create_publisher(Bool, "implement_on", 100)
         self._sections = node.create_publisher(msg.Sections, "sections", 100)
         self._fold = node.create_publisher(Bool, "fold", 100)
-        self._outline = node.create_publisher(MarkerArray, "rig", 1)
+        self._rig = RigDisplay(node)
         self._plan = node.create_publisher(msg.Plan, "active_plan", LATCHED)
         self._leg = node.create_publisher(Path, "leg", LATCHED)
         self._hold = node.create_publisher(msg.Hold, "hold", LATCHED)
@@ -78,8 +75,6 @@ class TrackerOutputs:
         if status.fold is not None:
             self._fold.publish(Bool(data=status.fold))
         self._publish_hold(now, status)
-        if drive and drive.tracker.pose and self._outline.get_subscription_count():
-            self._publish_outline(now, drive.tracker)
         fields = status._asdict() | {"state": int(status.state)}
         del fields["hold"], fields["tank_short"], fields["fold"], fields["sections"]
         progress = msg.Progress(**fields)
@@ -104,22 +99,14 @@ class TrackerOutputs:
         if not math.isnan(status.tank_remaining):
             self._tank.publish(Float64(data=status.tank_remaining))
         self._progress.publish(progress)
+        if drive:
+            self._rig.publish(progress.header, drive.tracker)
 
     def _publish_sections(self, now: float, shares: Shares, rate: float | None) -> None:
         message = msg.Sections(header=Header(stamp=stamp_of(now), frame_id=self.frame))
         message.on = [share > 0 for share in shares]
         message.rates = [share * (rate or math.nan) if share else 0.0 for share in shares]
         self._sections.publish(message)
-
-    def _publish_outline(self, now: float, tracker: Tracker) -> None:
-        assert tracker.pose is not None
-        header, stance = (
-            Header(stamp=stamp_of(now), frame_id=self.frame),
-            np.array([*tracker.pose, tracker.hitch]),
-        )
-        self._outline.publish(
-            rig_markers(tracker.index.plan.machine, stance, not tracker.folding.folded, header)
-        )
 
     def _publish_hold(self, now: float, status: Status) -> None:
         hold = status.hold
