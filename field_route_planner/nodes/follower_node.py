@@ -39,9 +39,9 @@ class FollowerNode(Node):
         self._given.refuse_misspelt(["steering_lag", "steering_time", "max_cross_track"])
         self._follower = follower = Follower(self._given.read(FollowerSettings))
         self._read_settings()
-        self._cmd_vel = self.create_publisher(
-            TwistStamped if self._settings.stamped else Twist, "cmd_vel", 10
-        )
+        command_type = TwistStamped if self._settings.stamped else Twist
+        self._cmd_vel = self.create_publisher(command_type, "cmd_vel", 10)
+        self.create_subscription(command_type, "manual_cmd_vel", self._on_manual_command, NEWEST)
         if HAVE_ACKERMANN:
             self._ackermann = self.create_publisher(AckermannDriveStamped, "ackermann_cmd", 10)
         self._position = PositionInput(self, NEWEST, self._on_position, self._on_lost, needs_orientation=True)
@@ -95,6 +95,12 @@ class FollowerNode(Node):
     def _on_hitch(self, angle: Float64) -> None:
         if self._follower.aim:
             self._follower.aim.trailer.measure(node_time(self), angle.data)
+
+    def _on_manual_command(self, _: Twist | TwistStamped) -> None:
+        """A multiplexer hands the machine back as soon as the joystick is let go, and nobody expects that."""
+        if not self._follower.rule.lacks_leave:
+            self._follower.rule.pause("the machine was driven by hand")
+            self._tick()
 
     def _on_lost(self, reason: str) -> None:
         self._follower.lose_position(reason)

@@ -4,16 +4,14 @@ import importlib.util
 import json
 import os
 import re
-import shutil
 import signal
 from xml.etree import ElementTree
 
 import pytest
-from ros_harness import require_ros, share
+from ros_harness import needs, require_ros, share
 
 require_ros()
 
-from ament_index_python import get_packages_with_prefixes
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import NavSatFix
@@ -24,11 +22,6 @@ from field_route_planner.datum import Datum
 from field_route_planner.nodes.support.convert import plan_from_msg
 
 SLOW = 600.0  # Gazebo on a very busy machine
-
-
-def needs(*names):
-    missing = [name for name in names if not (shutil.which(name) or name in get_packages_with_prefixes())]
-    return pytest.mark.skipif(bool(missing), reason=f"absent, and without a wheel: {', '.join(missing)}")
 
 
 NEEDS_NAV2 = needs("nav2_controller", "nav2_lifecycle_manager")

@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import random
+import shutil
 import signal
 import subprocess
 import time
@@ -24,6 +25,14 @@ def require_ros():
         if "AMENT_PREFIX_PATH" not in os.environ:
             pytest.skip("no ROS workspace is sourced: run scripts/test", allow_module_level=True)
         pytest.importorskip(f"{PACKAGE}.msg", reason="the messages are not built: run scripts/test")
+
+
+def needs(*names):
+    """A mark that skips a test unless these programs or ROS packages are installed."""
+    from ament_index_python import get_packages_with_prefixes
+
+    missing = [name for name in names if not (shutil.which(name) or name in get_packages_with_prefixes())]
+    return pytest.mark.skipif(bool(missing), reason=f"absent, and without a wheel: {', '.join(missing)}")
 
 
 def share(*parts):
