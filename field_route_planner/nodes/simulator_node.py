@@ -30,6 +30,7 @@ from .support.hose import Hose
 from .support.parameters import Parameters
 from .support.qos import NEWEST, subscribe_any
 from .support.run import run
+from .support.simulator_frames import SimulatorFrames
 from .support.stamps import seconds, stamp_of
 
 PATIENCE_SECONDS = 2.0  # of real time that a fast clock waits for a node before it takes it for gone
@@ -82,6 +83,7 @@ class SimulatorNode(Node):
         self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
         self._hose = Hose(self)
+        self._frames = SimulatorFrames(self, places_base=values["publish_tf"])
         self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
         clock = Clock(clock_type=ClockType.STEADY_TIME) if values["publish_clock"] else None
         self._timer = self.create_timer(max(self._period, 0.01), self._tick, clock=clock)
@@ -115,6 +117,7 @@ class SimulatorNode(Node):
             hitch, spread = self._saved.get("hitch", 0.0), self._saved.get("spread", 0.0)
         self._vehicle = Vehicle(plan.machine, pose, level, self._model, hitch)
         self._vehicle.spread = spread
+        self._frames.describe(plan.machine)
         self._frame, self._datum, self._saved = message.header.frame_id, plan.job.datum, {}
         if self._values["position"] == "fix" and self._datum is None:
             self._diagnostics.report(ERROR, "a fix needs a plan with a datum: set the planner's datum")
@@ -194,16 +197,17 @@ class SimulatorNode(Node):
 
     def _publish(self, vehicle: Vehicle) -> None:
         header, sensed = Header(stamp=stamp_of(self._time), frame_id=self._frame), vehicle.sense_pose()
+        self._frames.publish(header, vehicle)
         if self._truth.get_subscription_count():
-            self._truth.publish(_odometry(header, vehicle.pose, vehicle))
+            self._truth.publish(_odometry(header, self._frames.base, vehicle.pose, vehicle))
         if self._values["gauge"] and vehicle.machine.capacity is not None:
             self._gauge.publish(Float64(data=vehicle.sense_level()))
         if self._hitch and vehicle.machine.trailer_length:
             self._hitch.publish(Float64(data=vehicle.hitch))
         if self._values["position"] == "odom":
-            self._position.publish(_odometry(header, sensed, vehicle))
+            self._position.publish(_odometry(header, self._frames.sensor, sensed, vehicle))
         elif self._datum:
-            fix = NavSatFix(header=Header(stamp=header.stamp, frame_id="base_link"))
+            fix = NavSatFix(header=Header(stamp=header.stamp, frame_id=self._frames.sensor))
             fix.longitude, fix.latitude = self._datum.to_lonlat(sensed[:2]).tolist()
             fix.status.status = NavSatStatus.STATUS_GBAS_FIX
             self._position.publish(fix)
@@ -248,8 +252,8 @@ def _load(name: str) -> dict[str, float]:
     return dict(saved)
 
 
-def _odometry(header: Header, pose: Pose, vehicle: Vehicle) -> Odometry:
-    odom = Odometry(header=header, child_frame_id="base_link")
+def _odometry(header: Header, child: str, pose: Pose, vehicle: Vehicle) -> Odometry:
+    odom = Odometry(header=header, child_frame_id=child)
     position, twist = odom.pose.pose.position, odom.twist.twist
     position.x, position.y = pose.x, pose.y
     odom.pose.pose.orientation.z, odom.pose.pose.orientation.w = (

@@ -48,6 +48,11 @@ class SimulatorNodeSettings:
         default=True,
         read_only=True,
     )
+    publish_tf: bool = setting(
+        "Publish the transform from the plan's frame to `base_link`. False if a localisation does.",
+        default=True,
+        read_only=True,
+    )
     gauge: bool = setting("Publish `tank_level`.", default=True, read_only=True)
     hitch_sensor: bool = setting(
         "Publish `hitch_angle`, for a machine with a trailer.", default=False, read_only=True
