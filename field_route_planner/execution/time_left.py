@@ -4,17 +4,18 @@ import math
 from bisect import bisect_right
 from dataclasses import replace
 from enum import Enum, auto
+from statistics import median
 
 from ..course import PlanCourse
 from ..plan import Kind, Plan
 from ..settings.driving import DriverSettings
 from ..speeds import Schedule, refill_seconds
+from .control.follower import SPEEDS
 from .control.hold import HoldRule
 from .plan_index import SAME_PLACE
 from .status import FOLDING, UNFOLDING, Hold
 
-SPEEDS = ("work_speed", "turn_speed", "travel_speed")
-TRUST_SECONDS = 20.0  # of driving, after which the measured pace counts as much as the model's
+TRUST_SECONDS = 30.0  # of driving, after which the measured pace counts as much as the model's
 MEMORY_SECONDS = 1200.0  # of driving, over which the pace is averaged
 LONGEST_GAP_SECONDS = 2.0  # between two reports; in a longer one, the machine may have stood
 NEAR_METRES = 1.5  # to a stop or a fold, at which a wait belongs to it
@@ -69,7 +70,7 @@ class TimeLeft:
         self._last: tuple[float, float, bool] | None = (
             None  # a time, the model's driving left, and if it drove
         )
-        self._driven = self._modelled = 0.0
+        self._driven = self._modelled = TRUST_SECONDS
         self._refills: list[float] = []
         self._wait: Wait | None = None
         self._waited = 0.0
@@ -105,9 +106,10 @@ class TimeLeft:
         """None while the timetable is not that of the tracker's plan."""
         if (table := self._known_table()) is None:
             return None
-        pace = (self._driven + TRUST_SECONDS) / (self._modelled + TRUST_SECONDS)
-        folds = len(table.folds) - max(bisect_right(table.folds, self._distance), self._folds_done)
-        stop = max(bisect_right(table.stops, self._distance), self._stops_done)
+        pace = self._driven / self._modelled
+        passed = self._distance - NEAR_METRES  # a machine may roll over the place before its wait begins
+        folds = len(table.folds) - max(bisect_right(table.folds, passed), self._folds_done)
+        stop = max(bisect_right(table.stops, passed), self._stops_done)
         seconds = pace * table.driving_seconds(self._distance) + folds * table.fold_seconds
         each = self._refill_seconds()
         seconds += table.refill_seconds_from[stop] if each is None else each * (len(table.stops) - stop)
@@ -125,7 +127,7 @@ class TimeLeft:
     def _refill_seconds(self) -> float | None:
         """The median, so that one long break does not count. None while only the plan has a figure."""
         if self._refills:
-            return (self._refills[len(self._refills) // 2] + self._refills[~(len(self._refills) // 2)]) / 2
+            return median(self._refills)
         clock = self._rule.settings.refill_seconds
         return clock if clock >= 0 else None
 
@@ -141,5 +143,5 @@ class TimeLeft:
             self._waited += elapsed
             return
         if self._wait == Wait.REFILL and self._rule.refill.is_over:
-            self._refills = sorted([*self._refills, self._waited])
+            self._refills.append(self._waited)
         self._wait, self._waited = wait, 0.0

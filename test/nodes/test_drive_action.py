@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -101,7 +102,22 @@ def test_each_way_for_a_goal_to_end_on_the_move(ros):
         assert result.progress.distance == pytest.approx(rig.distance, abs=0.01)
         return result
 
-    first, goal = set_off(), goals.send()
+    first = set_off()
+    # The tracker takes a field that lies a millimetre off for the same, and keeps the id that the job has.
+    plan = rig.index.plan
+    moved = plan_to_msg(
+        replace(plan, job=replace(plan.job, field=plan.job.field.buffer(1e-3, join_style="mitre")))
+    )
+    rig.drive_until(lambda: rig.distance > 1.5)
+    rig.plan_out.publish(moved)
+    assert job_id_of(moved) != job
+    goal = goals.send(job_id=job_id_of(moved))
+    first.ends("PREEMPTED")
+    rig.until(lambda: goal.feedback and not goal.feedback[-1].reason, rig.here)
+    rig.drive_until(lambda: rig.working)
+    assert rig.progress[-1].job_id == job
+
+    first, goal = goal, goals.send()
     first.ends("PREEMPTED")
     assert rig.start().success
     rig.step()

@@ -10,6 +10,7 @@ require_ros()
 pytest.importorskip("nav2_msgs", reason="nav2_msgs is absent: it comes with Nav2, and has no wheel")
 
 import rclpy
+from action_client import Goals
 from builtin_interfaces.msg import Time
 from driving_rig import odometry
 from geometry_msgs.msg import PoseStamped
@@ -22,6 +23,7 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
+from field_route_planner.action import DriveRoute
 from field_route_planner.msg import FollowerState, Plan, Progress
 from field_route_planner.nodes.support.convert import plan_to_msg
 from field_route_planner.nodes.support.diagnostics import ERROR
@@ -335,3 +337,29 @@ def test_a_frozen_transform_cancels_the_goal(ros, rig):
     progress = rig.tracker.progress
     ros.node.create_timer(0.05, lambda: setattr(progress, "distance", progress.distance + 0.1))
     rig.stands("position stands still")
+
+
+def test_the_bridge_offers_drive_route(ros, rig):
+    """A goal starts it. A cancel reaches Nav2, a failure of Nav2 is passed on, and the end is a success."""
+    plan = plan_to_msg(tracks())
+    ros.publisher(Plan, "active_plan", latched=True).publish(plan)
+    rig.tracker.progress.job_id, rig.tracker.progress.plan_id = "job", plan.id
+    rig.start(autostart=False, retries=0, goal_timeout=60)
+    goals = Goals(ros, DriveRoute)
+
+    goal = goals.send(job_id="job")
+    rig.goal(1)
+    ros.wait_for(lambda: goal.feedback and goal.feedback[-1].estimated_time_remaining.sec > 100)
+    goal.cancel()
+    goal.ends("CANCELED")
+    rig.stands("the goal was canceled")
+
+    goal = goals.send()
+    rig.goal(2)
+    rig.server.end("abort", error_code=FollowPath.Result.FAILED_TO_MAKE_PROGRESS)
+    goal.ends("HELD", "FAILED_TO_MAKE_PROGRESS")
+
+    goal = goals.send()
+    rig.goal(3)
+    rig.tracker.progress.state = Progress.FINISHED
+    goal.ends()
