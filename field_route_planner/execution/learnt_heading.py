@@ -28,7 +28,7 @@ class LearntHeading:
     """Give it every position of the antenna. It keeps its heading for as long as the machine stands."""
 
     def __init__(self, turn_radius: float) -> None:
-        self._radius = max(turn_radius, LEAST_RADIUS_METRES)
+        self.turn_radius, self._radius = turn_radius, max(turn_radius, LEAST_RADIUS_METRES)
         self.keeps_up = turn_radius >= LEAST_RADIUS_METRES
         """False for a machine that can turn too tightly for its positions to show it in time."""
         self._recent: deque[complex] = deque(maxlen=4)

@@ -18,9 +18,14 @@ from ..options import Options
 from ..rig.shape import HITCH, rig_of
 from ..values import Floats, Mask, Pose
 from .ground import field_shape, points_at, polygons
-from .ways import GATE_TOLERANCE, drivable_ground, gates_without_a_road, usual_road_width
+from .ways import (
+    ENTRANCE_ROOM_METRES,
+    GATE_TOLERANCE,
+    drivable_ground,
+    gates_without_a_road,
+    usual_road_width,
+)
 
-STEERING_METRES = 0.5  # beside the machine in an entrance, and between it and the edge at the entrance's end
 STRIDE_METRES = 0.25
 ROUNDING_METRES = 0.05  # by which a stored plan's start may be further out than the planner allows
 COMPASS = "east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east"
@@ -61,7 +66,7 @@ class Footing:
             return None
         metres = np.arange(0, furthest, STRIDE_METRES)
         stances = straight_on(machine, stance, metres)
-        if not (inside := self.holds(stances, STEERING_METRES)).any():
+        if not (inside := self.holds(stances, ENTRANCE_ROOM_METRES)).any():
             return None
         shapes, reach = self._shapes(stances[: inside.argmax() + 1])
         moves = shapely.convex_hull(shapely.union(shapes[:, :-1], shapes[:, 1:]))
@@ -79,7 +84,7 @@ class Footing:
                 and _lies_within(swept.intersection(self._edge), mouth, half + 1.5 * margin)
                 and (swept.intersects(self._edge) or standing.distance(mouth) <= half + margin)
             ):
-                strip = swept.buffer(STEERING_METRES).difference(blocked.buffer(margin))
+                strip = swept.buffer(ENTRANCE_ROOM_METRES).difference(blocked.buffer(margin))
                 return Entrance(float(metres[inside.argmax()]), strip)
         return None
 
@@ -90,7 +95,7 @@ class Footing:
         machine = self._machine
         room = rig_of(machine).length + machine.body_width
         metres = np.arange(0.0, 2 * room + 2 * machine.turn_radius + GATE_TOLERANCE)
-        inside = self.holds(straight_on(machine, stance, metres), STEERING_METRES)
+        inside = self.holds(straight_on(machine, stance, metres), ENTRANCE_ROOM_METRES)
         first = int(inside.argmax())
         # From far outside, straight ahead may lead through the hedge.
         is_at_the_edge = shapely.dwithin(self._ground, self._shapes(stance[None])[0], self._margin + 1).any()
@@ -158,7 +163,7 @@ def way_to(stance: Floats, point: tuple[float, float]) -> str:
     """Such as "12 m to the north-east"."""
     east, north = point[0] - stance[0], point[1] - stance[1]
     side = COMPASS[round(math.atan2(north, east) / (math.pi / 4)) % 8]
-    metres = math.ceil(math.hypot(east, north))
+    metres = max(round(math.hypot(east, north)), 1)
     # Round figures, so that the advice to a machine on its way does not change with every metre.
     return f"{round(metres, 2 - len(str(metres)) - (metres >= 30)):,} m to the {side}"
 

@@ -14,6 +14,7 @@ from .ground import field_shape, polygons
 
 FENCE = 0.2  # metres left between field and road, so that only a gateway joins them
 GATE_TOLERANCE = 10.0  # metres that a gate may be drawn off the boundary, and off its road
+ENTRANCE_ROOM_METRES = 0.5  # for steering errors, round a machine that comes in by a gate with no road
 
 
 def drivable_ground(job: Job, machine: Machine, margin: float = 0.0) -> BaseGeometry:

@@ -1,24 +1,20 @@
 """A farm with every kind of way in, and random poses at which a machine might arrive there."""
 
+import itertools
 import math
 import random
 from functools import cache
-from pathlib import Path
 
 import shapely
 
-from field_route_planner import Datum, Depot, Gate, Job, Pose, Road, plan_route
-from field_route_planner.formats.read.machine_file import build_machine, read_settings
+from field_route_planner import Datum, Depot, Gate, Job, Pose, Road, load_machine, plan_route
+from field_route_planner.execution.learnt_heading import LearntHeading
+from field_route_planner.execution.mounting import ON_AXLE
 from field_route_planner.geometry.ways import yard_centre, yard_radius
 from field_route_planner.rig.shape import rig_of
 
 MACHINES = ("tanker", "robot", "trailed_tanker", "trailed_sprayer", "mounted_drill")
 PLACES = ("gateway", "bare gate", "road", "side road", "yard", "field", "edge")
-
-
-@cache
-def machine_named(name):
-    return build_machine(read_settings(Path(__file__).parents[2] / "config" / f"{name}.yaml"))
 
 
 def farm(size=1.0):
@@ -42,7 +38,7 @@ def farm(size=1.0):
 
 @cache
 def farm_plan(name):
-    machine = machine_named(name)
+    machine = load_machine(name)
     return plan_route(farm(0.4 if machine.width < 4 else 0.7 if machine.width < 6 else 1.0), machine)
 
 
@@ -80,3 +76,27 @@ def random_pose(plan, place, seed):
 def _shifted(pose, ahead, left):
     cos, sin = math.cos(pose.yaw), math.sin(pose.yaw)
     return Pose(pose.x + ahead * cos - left * sin, pose.y + ahead * sin + left * cos, pose.yaw)
+
+
+def driven_by_hand(legs, seed=0, radius=9.0, lock=1.0, mounting=ON_AXLE, noise=0.02, rest=2):
+    """What is learnt at 10 Hz from legs of these metres at 1 m/s, and the true yaw. The driver picks a new
+    steering angle every 4 m or so, up to this share of full lock, and rests for some seconds after each leg."""
+    chance, learnt = random.Random(seed), LearntHeading(radius)
+    pose, ticks = Pose(0.0, 0.0, chance.uniform(-3, 3)), itertools.count()
+    curvature = wanted = lock * chance.uniform(-1, 1) / radius
+    for leg in (0, *legs):
+        for stride in [math.copysign(0.1, leg)] * round(10 * abs(leg)) + [0.0] * 10 * rest:
+            if chance.random() < abs(stride) / 4:
+                wanted = lock * chance.uniform(-1, 1) / radius
+            curvature += min(max(wanted - curvature, -0.067 / radius), 0.067 / radius)
+            half = curvature * stride / 2
+            pose = _shifted(pose._replace(yaw=pose.yaw + half), stride, 0)._replace(yaw=pose.yaw + 2 * half)
+            x, y, _ = mounting.antenna(pose)
+            learnt.take(next(ticks) / 10, x + chance.gauss(0, noise), y + chance.gauss(0, noise), mounting)
+    return learnt, pose.yaw
+
+
+def heading_error(*drive, **settings):
+    """Radians, or None while the heading is unknown."""
+    learnt, yaw = driven_by_hand(*drive, **settings)
+    return None if learnt.yaw is None else abs(math.remainder(learnt.yaw - yaw, math.tau))

@@ -24,6 +24,7 @@ N = TypeVar("N", bound=SpotNetwork[Any, Any])
 
 AS_GOOD_SHARE = 0.9  # of the main part's work; in a narrow field, each way round is a part of its own
 REMEDY_SPARE_METRES = 2  # by which a driver may overshoot a move that we ask for
+REMEDY_PLACES, ROOMY_METRES = 40, 1.0  # that are tried for a place to drive to, and the room round it
 
 
 class Approach(ABC, Generic[N]):
@@ -122,7 +123,7 @@ class Approach(ABC, Generic[N]):
     def _remedy(self, start: Floats) -> str:
         """The simplest move by hand after which a turn leads on."""
         site, machine = self.site, self.site.machine
-        off_ground = footing_of(site.job, machine, site.options).remedy(start[:4])
+        footing = footing_of(site.job, machine, site.options)
         furthest = 3 * self.driving.radius + rig_of(machine).length + machine.body_width + site.options.margin
         if not len(self._targets):
             self.lay_roads_from(start)
@@ -144,16 +145,21 @@ class Approach(ABC, Generic[N]):
         if moves:
             distance, words = min(moves)
             return words.format(distance)
-        if off_ground and not shapely.contains_xy(site.field, *start[:2]):
+        if not shapely.contains_xy(site.field, *start[:2]) and (off_ground := footing.remedy(start[:4])):
             return off_ground
         turned = np.r_[flipped(start[:3]), 0.0, 0.0]
         if self._stands(turned[None])[0] and self._leads_on(turned):
             return "it has no room to turn here, so bring it back facing the other way"
-        if not len(self._targets):
-            return "drive it into the field, as no road that it can take leads there from here"
-        poses = self._poses(self._targets)
-        gaps = np.hypot(*(poses[:, :2] - start[:2]).T) - self.driving.radius * np.cos(poses[:, 2] - start[2])
-        x, y, yaw = poses[gaps.argmin()].tolist()
+        # A place on a lane, with room for a driver to miss it a little.
+        states = np.pad(self._poses(self._targets), ((0, 0), (0, 2)))
+        gaps = np.hypot(*(states[:, :2] - start[:2]).T) - self.driving.radius * np.cos(
+            states[:, 2] - start[2]
+        )
+        states = states[gaps.argsort()]
+        states = states[footing.holds(states, ROOMY_METRES)][:REMEDY_PLACES] if len(states) else states
+        if not (good := np.isfinite(self._onward(states))).any():
+            return "drive it well into the field, to where it has room to turn"
+        x, y, yaw = states[good.argmax(), :3].tolist()
         return (
             f"drive it to {site.describe(np.array([x, y]))}, {way_to(start, (x, y))}, facing "
             f"{round(90 - math.degrees(yaw)) % 360}° from north"

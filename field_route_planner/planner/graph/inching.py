@@ -17,7 +17,8 @@ from ...rig.shape import HITCH
 from ...values import Floats, Ints, Mask
 
 CURVATURE = 4
-LOCKS = np.array([0.0, 0.4, -0.4, 1.0, -1.0])  # shares of full lock
+# Shares of full lock. Beside a wall, only the gentlest keeps the tail from swinging over it.
+LOCKS = np.array([0.0, 0.12, -0.12, 0.45, -0.45, 1.0, -1.0])
 STRIDES_PER_RADIUS = 4
 MOST_STRIDES = 32
 MOST_STATES = 300  # that are carried from one stride to the next
@@ -74,7 +75,8 @@ def inch_out(
     stride = driving.radius / STRIDES_PER_RADIUS
     for _ in range(MOST_STRIDES):
         wave = _next_wave(driving, waves[-1], stride)
-        wave = wave.only(_unseen(wave, reached, stride / 2, math.radians(6), MOST_STATES))
+        degrees = 1 if len(wave.costs) < MOST_STATES else 6  # where few ways are clear, each one counts
+        wave = wave.only(_unseen(wave, reached, stride / 2, math.radians(degrees), MOST_STATES))
         if not len(wave.costs):
             return None
         waves.append(wave)
@@ -127,7 +129,8 @@ def _unseen(wave: _Wave, seen: set[bytes], metres: float, radians: float, most: 
     """The cheapest way into each cell of a grid that none has ended in so far, which is then noted."""
     ends = wave.paths[:, -1, :4].copy()
     ends[:, 2] %= math.tau
-    cells = np.column_stack([np.round(ends / (metres, metres, radians, 2 * radians)), wave.gears]).astype(int)
+    ends[:, 2:] = np.round(ends[:, 2:] / (radians, 2 * radians)) * (radians, 2 * radians)
+    cells = np.column_stack([np.round(ends / (metres, metres, 0.01, 0.01)), wave.gears]).astype(int)
     firsts = np.sort(np.unique(cells, axis=0, return_index=True)[1])
     new = np.array([n for n in firsts.tolist() if cells[n].tobytes() not in seen], np.int64)
     if len(new) > most:  # from the whole range of costs, since the cheapest are all much alike
