@@ -10,7 +10,7 @@ import numpy as np
 from shapely import MultiPolygon, Polygon
 
 from .errors import InputError
-from .job import Job
+from .job import Job, Zone
 from .machine import Machine
 from .options import Options
 from .rig.dosing import Dosing
@@ -137,6 +137,27 @@ class StoredLanes:
     """The ground for tracks in the order in which it is worked, if some of them turn on that of others."""
 
 
+@dataclass(frozen=True)
+class DeferredWork:
+    """A stretch of a lane that cannot be worked while an obstacle is there."""
+
+    stances: tuple[tuple[float, ...], ...]
+    """Along it: x, y, yaw and the hitch angle, and for a machine with a body also the curvature."""
+    headland: bool
+
+
+@dataclass(frozen=True)
+class Detours:
+    """What a replan must know once the job's obstacles have changed on the way."""
+
+    field: Polygon | MultiPolygon
+    obstacles: tuple[Polygon, ...]
+    """These two are the job's as it was when its lanes were laid."""
+    deferred: tuple[DeferredWork, ...] = ()
+    doses: tuple[Zone, ...] = ()
+    """Where sections are switched: the ground that the deferred work is to treat. Each rate is a share."""
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A job's route. It cannot be changed: `dataclasses.replace` makes another."""
@@ -156,6 +177,7 @@ class Plan:
     """The names of the depots that replans have taken out of the job."""
     job_rate: float | None = None
     """The machine's rate as the job gave it, in a replan whose machine has the measured one instead."""
+    detours: Detours | None = None
 
     def __post_init__(self) -> None:
         # A list would let its owner change the plan after the audit.

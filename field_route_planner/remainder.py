@@ -52,8 +52,11 @@ def work_left(plan: Plan, at: float, missed: Sequence[tuple[float, float]]) -> l
 def vertex_after(plan: Plan, at: float, side: int = 1) -> float:
     """The next station, or with `side` -1 the last, at which a rig's route may be cut and joined to another.
     In the middle of a curve's chord, the pieces would seem to turn more suddenly than the curve does."""
-    if not plan.machine.has_body:
-        return at
+    return next_vertex(plan, at, side) if plan.machine.has_body else at
+
+
+def next_vertex(plan: Plan, at: float, side: int = 1) -> float:
+    """The station itself on a straight, and in a curve that of its next point, or with `side` -1 its last."""
     number = min(max(int(plan.distances.searchsorted(at, side="right")) - 1, 0), len(plan.steps) - 1)
     stations = plan.distances[number] + stations_of(plan.steps[number])
     if np.abs(stations - at).min() <= LEAST_METRES or not stations[0] < at < stations[-1]:

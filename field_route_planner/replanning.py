@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import shapely
@@ -11,9 +11,12 @@ from .audit import require_safe
 from .errors import InputError, PlanningError
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
+from .machine import Machine
 from .options import Options
-from .plan import Plan, stocks_after
+from .plan import Kind, Plan, Step, stocks_after
 from .planner.body.replan import replan_for_rig
+from .planner.detours.deferred import with_deferred
+from .planner.detours.ground import job_as_laid, newly_blocked, with_obstacles
 from .planner.effort import Effort
 from .planner.layout.site import Site, survey
 from .planner.layout.uncovered import without_stock
@@ -25,6 +28,8 @@ from .planner.stocks import with_volumes
 from .remainder import level_at, pose_at
 from .rig.shape import HITCH
 from .values import Pose, require_between
+
+LAST_METRES = 0.05
 
 
 def replan(
@@ -39,6 +44,7 @@ def replan(
     hitch: float = 0.0,
     cancel: threading.Event | None = None,
     stocks: Mapping[str, float | None] | None = None,
+    obstacles: Sequence[shapely.Polygon] | None = None,
 ) -> Plan:
     """An audited plan for the work beyond `at` metres along `plan`, and the `missed` (from, to) stretches.
 
@@ -50,6 +56,9 @@ def replan(
     The new job's depots hold what the stops before `at` have left of their stocks. `stocks` corrects that: it
     has what depots hold now by their names, with None for no limit.
 
+    `obstacles` replaces the job's. The tracks and passes stay where they are, and the route goes round any new
+    obstacle. Work that this makes impossible is kept with the plan, and comes back once the obstacle is gone.
+
     Work that the new plan leaves out is listed in its `uncovered` and `warnings`. If no way leads to more
     than one working width of it, PlanningError is raised.
     """
@@ -57,46 +66,77 @@ def replan(
     at = min(max(at, 0.0), float(plan.distances[-1]))
     closed, doubts = _checked_names(plan, closed)
     plan = _with_stocks_left(plan, at, stocks or {})
+    if obstacles is not None:
+        plan = with_obstacles(plan, plan.job.field, _checked_obstacles(obstacles))
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
     if machine.trailer_length:
         angle = math.degrees(hitch if pose else plan.motion.at(at)[HITCH])
         options = replace(options, start_hitch=angle)
     # The site has every depot: the machine may be on the road to a closed one.
-    site = with_doses_left(survey(plan.job, machine, options), plan, at, missed)
-    if plan.lanes and plan.lanes.headlands is not None:
-        site = site.with_passes(plan.lanes.headlands).with_cells(plan.lanes.cells)
+    laid, site = _sites(plan, machine, options, at, missed)
     effort = Effort(options, cancel=cancel, replanning=True)
     open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:
         old = replace(plan, machine=machine) if rate is not None else plan
-        steps, lost, given_up, warnings = replan_for_rig(
-            old, site, open_job, at, missed, pose is None, effort
-        )
+        rest = replan_for_rig(old, laid, site, open_job, at, missed, pose is None, effort)
     else:
-        base, lanes = lanes_for(plan, site)
-        steps, lost, given_up, warnings = replan_for_point(
-            plan, base, lanes, open_job, at, missed, pose is None, effort
-        )
-    unworked, unreached = reported(lost, site)
+        base, lanes = lanes_for(plan, laid)
+        rest = replan_for_point(plan, base, lanes, site, open_job, at, missed, pose is None, effort)
+    unworked, unreached = reported(rest.lost, site)
+    steps = rest.steps
+    if rest.deferred and not any(step.length for step in steps):
+        steps = (*steps, _last_step(options))
     if not steps:
         raise PlanningError(unreached[0] if unreached else "nothing is left to plan: the job is finished")
-    job = _without(plan.job, closed, site)
+    job, detours = _without(plan.job, closed, site), plan.detours
+    if detours:  # the lanes were laid round the closed depots, which have now become obstacles
+        detours = replace(detours, obstacles=(*detours.obstacles, *job.obstacles[len(plan.job.obstacles) :]))
     new = Plan(
         job,
         machine,
         options,
         steps,
-        uncovered=(*plan.uncovered, *unworked, *without_stock(site, given_up)),
+        uncovered=(*plan.uncovered, *unworked, *without_stock(site, rest.given_up)),
         tracks=plan.tracks,
-        warnings=(*warnings, *unreached, *doubts),
+        warnings=(*rest.warnings, *unreached, *doubts),
         lanes=lanes,
         job_rate=plan.job_rate if rate is None else plan.commanded_rate,
         closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
+        detours=detours,
     )
+    new = with_deferred(new, site, rest.deferred)
     new = with_volumes(replace(new, warnings=(*new.warnings, *rows_crossed(new, site))))
     require_safe(new)
     return new
+
+
+def _sites(
+    plan: Plan, machine: Machine, options: Options, at: float, missed: Sequence[tuple[float, float]]
+) -> tuple[Site, Site]:
+    """On the ground that the lanes were laid on, and on the ground as it is now."""
+    laid = with_doses_left(survey(job_as_laid(plan), machine, options), plan, at, missed)
+    if plan.lanes and plan.lanes.headlands is not None:
+        laid = laid.with_passes(plan.lanes.headlands).with_cells(plan.lanes.cells)
+    if plan.detours is None:
+        return laid, laid
+    site = survey(plan.job, machine, options)
+    blocked = newly_blocked(laid.job, site.job).buffer(1.002 * options.margin + 0.004, quad_segs=16)
+    return laid, replace(site, size=laid.size, cells=laid.cells, doses=laid.doses, blocked=blocked)
+
+
+def _last_step(options: Options) -> Step:
+    """A plan needs some length. Where obstacles take all the work that is left, it ends just ahead."""
+    assert isinstance(options.start, Pose)
+    x, y, yaw = options.start
+    return Step(Kind.TRAVEL, [(x, y), (x + LAST_METRES * math.cos(yaw), y + LAST_METRES * math.sin(yaw))])
+
+
+def _checked_obstacles(obstacles: Sequence[shapely.Polygon]) -> tuple[shapely.Polygon, ...]:
+    shapes = tuple(obstacles) if isinstance(obstacles, Iterable) else (None,)
+    if not all(isinstance(shape, shapely.Polygon) and not shape.is_empty for shape in shapes):
+        raise InputError("obstacles is not a list of polygons: give all of the job's, in the plan's metres")
+    return shapes
 
 
 def _with_stocks_left(plan: Plan, at: float, corrected: Mapping[str, float | None]) -> Plan:

@@ -15,10 +15,10 @@ import shapely
 
 from ..errors import InputError
 from ..identity import fields_in_use
-from ..job import Job
+from ..job import Job, Zone
 from ..machine import Machine
 from ..options import MAX_HEADLANDS, Options
-from ..plan import Baseline, PatternCost, Plan, Step, StoredLane, StoredLanes, Uncovered
+from ..plan import Baseline, DeferredWork, Detours, PatternCost, Plan, Step, StoredLane, StoredLanes, Uncovered
 from ..values import Near, Pose
 
 Json = dict[str, Any]
@@ -64,6 +64,13 @@ def details_of(plan: Plan) -> Json:
     if lanes := plan.lanes:
         groups = {name: list(map(members_of, getattr(lanes, name))) for name in ("field", "roads", "tracks")}
         details["lanes"] = members_of(lanes) | groups | {"cells": list(map(_rings, lanes.cells))}
+    if detours := plan.detours:
+        details["detours"] = {
+            "field": _rings(detours.field),
+            "obstacles": list(map(_rings, detours.obstacles)),
+            "deferred": list(map(members_of, detours.deferred)),
+            "doses": [{"shape": _rings(zone.shape), "share": zone.rate} for zone in detours.doses],
+        }
     return details
 
 
@@ -82,6 +89,8 @@ def plan_with(details: Json, job: Job, steps: Iterable[Step], uncovered: Iterabl
         closed_depots=_texts("closed_depots", details.get("closed_depots", [])),
         job_rate=details.get("job_rate"),
     )
+    if details.get("detours") is not None:
+        plan = dataclasses.replace(plan, detours=_detours(details["detours"], plan.machine))
     if not all(isinstance(patch.shape, shapely.Polygon) for patch in plan.uncovered):
         raise ValueError("a piece of unworked ground is not a polygon")
     require_on_earth(shapely.get_coordinates([patch.shape for patch in plan.uncovered]))
@@ -190,19 +199,32 @@ def _lanes(members: Json) -> StoredLanes:
     headlands = whole(members.get("headlands"))
     if headlands is not None and not (type(headlands) is int and 0 <= headlands <= MAX_HEADLANDS):
         raise ValueError(f"the lanes have {headlands!r:.40} headland passes")
-    cells = tuple(map(_cell, members.get("cells", [])))
+    cells = tuple(map(_area, members.get("cells", [])))
     return StoredLanes(lanes("field"), lanes("roads"), lanes("tracks"), passages, depots, headlands, cells)
 
 
-def _rings(cell: shapely.MultiPolygon) -> list[Any]:
+def _detours(members: Json, machine: Machine) -> Detours:
+    deferred = tuple(
+        record_from(DeferredWork, work, stances=_rows("deferred work", work["stances"], 4 + machine.has_body))
+        for work in members["deferred"]
+    )
+    if any(len(set(work.stances)) < 2 for work in deferred):
+        raise ValueError("a stretch of deferred work has no length")
+    obstacles = tuple(part for obstacle in members["obstacles"] for part in _area(obstacle).geoms)
+    doses = tuple(Zone(_area(zone["shape"]), zone["share"]) for zone in members["doses"])
+    return Detours(_area(members["field"]), obstacles, deferred, doses)
+
+
+def _rings(area: shapely.Polygon | shapely.MultiPolygon) -> list[Any]:
     return [
-        [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in cell.geoms
+        [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)]
+        for part in shapely.get_parts(area)
     ]
 
 
-def _cell(parts: Any) -> shapely.MultiPolygon:
-    rings = [[_rows("a cell", ring, 2) for ring in part] for part in parts]
-    cell = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
-    if cell.is_empty:
-        raise ValueError("a cell is empty")
-    return cell
+def _area(parts: Any) -> shapely.MultiPolygon:
+    rings = [[_rows("a ring", ring, 2) for ring in part] for part in parts]
+    area = shapely.MultiPolygon([shapely.Polygon(shell, holes) for shell, *holes in rings])
+    if area.is_empty:
+        raise ValueError("an area is empty")
+    return area

@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..job import Job
 from ..values import Floats, Ints
-from .ground import zone_parts
+from .ground import merged, zone_parts
 
 SHARE_DECIMALS = 6
 BARS_AT_ONCE = 20_000  # bounds the memory of a look-up
@@ -33,6 +33,15 @@ class DoseMap:
     def peak_near(self, shape: BaseGeometry, metres: float) -> float:
         """No ground within this distance of the shape gets a higher share."""
         return float(self._shares[np.r_[self._tree.query(shape, "dwithin", metres), -1]].max())
+
+    def within(self, ground: BaseGeometry) -> list[tuple[BaseGeometry, float]]:
+        """For each share but 0, the part of the ground that gets it. The polygons must not overlap."""
+        numbers = self._tree.query(ground, "intersects")
+        shares = self._shares[numbers]
+        return [
+            (merged(self._shapes[numbers[shares == share]]).intersection(ground), share)
+            for share in sorted(set(shares.tolist()) - {0.0})
+        ]
 
 
 def last_under(shapes: np.ndarray, bars: Floats, before: Ints | None = None) -> Ints:

@@ -1,17 +1,31 @@
 """Work that a replan was asked for and cannot do, so that the new plan can say so."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import shapely
 from shapely import LineString
+from shapely.geometry.base import BaseGeometry
 
 from ..geometry.ground import polygons
-from ..plan import Step, Uncovered
+from ..plan import DeferredWork, Step, Uncovered
 from .layout.lanes import Lane, Stretch, swept
 from .layout.site import Site
 
 OUT_OF_REACH = "out of reach when the job was replanned"
 LEAST_METRES = 0.02  # less is the difference between a plan's chords and the arcs that they stand for
+
+
+class Rest(NamedTuple):
+    """The route for what is left, and what that leaves out."""
+
+    steps: tuple[Step, ...]
+    lost: list[LineString]
+    """The implement's lines for any work that the steps cannot reach."""
+    given_up: BaseGeometry
+    """The ground that there is no stock for."""
+    deferred: tuple[DeferredWork, ...]
+    warnings: tuple[str, ...]
 
 
 def not_in_pieces(work: list[Stretch], pieces: list[Stretch]) -> list[LineString]:

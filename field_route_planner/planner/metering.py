@@ -60,7 +60,8 @@ def with_doses_left(site: Site, plan: Plan, at: float, missed: Sequence[tuple[fl
     What is treated by now thus stays off, whichever plan treated it. The shares stay too, since a measured
     rate says how much each share really takes and not what is prescribed.
     """
-    if plan.machine.sections == 1 and not plan.is_switched:
+    deferred = plan.detours.doses if plan.detours else ()
+    if plan.machine.sections == 1 and not (plan.is_switched or deferred):
         return replace(site, doses=None)
     dosing, parts = plan.dosing, []
     for start, end in spans_left(plan, at, missed):
@@ -69,4 +70,6 @@ def with_doses_left(site: Site, plan: Plan, at: float, missed: Sequence[tuple[fl
         shares = dosing.shares_at((stations[1:] + stations[:-1]) / 2)
         parts.append(section_swaths(dosing.rig, plan.motion.at(stations), shares))
     shapes, shares, _ = map(np.concatenate, zip(*parts, strict=True))
+    shapes = np.concatenate([shapes, np.array([zone.shape for zone in deferred], object)])
+    shares = np.r_[shares, [zone.rate for zone in deferred]]
     return replace(site, doses=DoseMap(shapes, shares, 0.0))

@@ -6,30 +6,34 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ..errors import PlanningError
+from ..geometry.contact import first_contact
 from ..geometry.curves.curve import Curve
 from ..job import Job
 from ..plan import Kind, Plan, Step, StoredLanes
-from ..remainder import pose_at, pose_on, stations_of, steps_between, work_left
+from ..remainder import next_vertex, pose_at, pose_on, stations_of, steps_between, work_left
 from ..values import STRAIGHT_CHORD
+from .detours.deferred import deferred_work
+from .detours.point import PointDetours
 from .effort import Effort
 from .graph.base_network import BaseNetwork, lay_headlands
+from .graph.cost_graph import CostGraph
 from .graph.instance_builder import InstanceBuilder
+from .graph.network import Network
 from .graph.pieces import peak_share
 from .graph.steps import route_steps, ways_driven
 from .graph.wiring import wire_tracks
-from .graph.work_graph import place_work
+from .graph.work_graph import main_label, place_work
 from .layout.direction import lay_tracks
 from .layout.guidance import follows_lines
 from .layout.lanes import Lane, LaneKind, Stretch
 from .layout.recover import LaneFinder
 from .layout.site import Site
-from .left_out import not_in_pieces, not_on_lanes
+from .left_out import Rest, not_in_pieces, not_on_lanes
 from .metering import Metering
 from .short_stock import given_up_ground
-from .stored_lanes import lanes_from, restore_lanes, store_lanes
+from .stored_lanes import lanes_from, restore_lanes, road_walls, store_lanes
 
 DirectedStretch = tuple[Stretch, bool]  # a stretch, and whether it is driven against its lane
 
@@ -41,35 +45,32 @@ def replan_for_point(
     plan: Plan,
     base: BaseNetwork,
     lanes: StoredLanes,
+    site: Site,
     job: Job,
     at: float,
     missed: Sequence[tuple[float, float]],
     on_route: bool,
     effort: Effort,
-) -> tuple[tuple[Step, ...], list[shapely.LineString], BaseGeometry, tuple[str, ...]]:
-    """The steps, the lines of any work that they cannot reach, the ground that there is no stock for, and
-    warnings. `job` is the site's without its closed depots."""
-    site = base.network.site
+) -> Rest:
+    """`base` is on the ground that the lanes were laid on. `job` is the site's without its closed depots."""
     tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), LaneKind.TRACK) for ends in plan.tracks]
-    work, lost = _on_lanes(work_left(plan, at, missed), site, list(base.network.lanes), tracks)
+    steps_left = [*work_left(plan, at, missed), *_deferred_steps(plan)]
+    work, lost = _on_lanes(steps_left, base.network.site, list(base.network.lanes), tracks)
 
-    network = base.network.copy()
-    network.site = replace(site, job=job)
+    network, roads, detours = base.network.copy(), base.roads, None
     known = {*network.lanes, *tracks}
     wire_tracks(network, tracks + [stretch.lane for stretch, _ in work if stretch.lane not in known])
-    lead_in: list[Step] = []
-    first = node = None
-    if on_route:
-        lead_in, first = _lead_in(plan, at, LaneFinder(site, list(network.lanes)), work)
-    if first is not None:
-        stretch, against = first
-        node = 2 * int(network.add_spots([(stretch.lane, [stretch.end if against else stretch.start])])[0])
-        node += against
-    elif lead_in:
+    network.site = replace(site, job=job)
+    stretches = wanted = _until_empty(work, site)
+    if not site.blocked.is_empty:
+        roads = replace(roads, walls=road_walls(site))
+        detours = PointDetours(network, network.site, roads.walls)
+        stretches = detours.workable(wanted)
+    lead_in, node = _change_over(plan, at, network, work, detours) if on_route else ([], None)
+    if node is None and lead_in:
         network.site = replace(network.site, options=replace(site.options, start=pose_on(lead_in[-1], -1)))
-    stretches = _until_empty(work, site)
-    work_graph = place_work(network, base.roads, stretches, on_lane=node)
-    if work_graph.dropped > site.size.width:
+    work_graph = place_work(network, roads, stretches, on_lane=node)
+    if work_graph.dropped > site.size.width and site.blocked.is_empty:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
     metering = Metering(InstanceBuilder(work_graph))
@@ -77,8 +78,12 @@ def replan_for_point(
     visits = builder.visits(effort.order_work(builder))
     steps = route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None)
     steps = metering.switched(steps, ways_driven(visits), lead_in)
-    lost += not_in_pieces(stretches, builder.pieces + builder.given_up)
-    return steps, lost, given_up_ground(builder), builder.work_graph.warnings
+    placed, deferred = builder.pieces + builder.given_up, ()
+    if site.blocked.is_empty:
+        lost += not_in_pieces(wanted, placed)
+    else:
+        deferred = deferred_work(wanted, placed)
+    return Rest(steps, lost, given_up_ground(builder), deferred, builder.work_graph.warnings)
 
 
 def lanes_for(plan: Plan, site: Site) -> tuple[BaseNetwork, StoredLanes]:
@@ -89,6 +94,11 @@ def lanes_for(plan: Plan, site: Site) -> tuple[BaseNetwork, StoredLanes]:
     return base, store_lanes(
         base, lay_tracks(site, base.divide_field()[1])[0] if follows_lines(site) else None
     )
+
+
+def _deferred_steps(plan: Plan) -> list[Step]:
+    deferred = plan.detours.deferred if plan.detours else ()
+    return [Step(Kind.WORK, np.array(work.stances)[:, :2], headland=work.headland) for work in deferred]
 
 
 def _on_lanes(
@@ -102,6 +112,32 @@ def _on_lanes(
         work += found
         lost += not_on_lanes(step, [stretch for stretch, _ in found], site)
     return work, lost
+
+
+def _change_over(
+    plan: Plan, at: float, network: Network, work: list[DirectedStretch], detours: PointDetours | None
+) -> tuple[list[Step], int | None]:
+    """The steps of the old plan that are kept, and the node at their end if they end on a lane."""
+    site, node = network.site, None
+    lead_in, first = _lead_in(plan, at, LaneFinder(site, list(network.lanes)), work)
+    if first is not None:
+        stretch, against = first
+        node = 2 * int(network.add_spots([(stretch.lane, [stretch.end if against else stretch.start])])[0])
+        node += against
+    if detours is None:
+        return lead_in, node
+    end = at + sum(step.length for step in lead_in)
+    if node is not None and (not lead_in or end < first_contact(plan, site.blocked, at)):
+        detours.link_from(np.array([node]))
+        graph = CostGraph(network)
+        if not lead_in or np.isfinite(graph.costs(np.array([node]), graph.members(main_label(graph))[:1])).all():
+            return lead_in, node
+    # The turn under way leads into an obstacle, so it is left at its next point.
+    until = next_vertex(plan, at)
+    lead_in = [step for step in steps_between(plan, at, until) if step.kind == Kind.TRAVEL]
+    node = 2 * int(network.add_free_spots(plan.motion.at([until])[:, :3])[0])
+    detours.link_from(np.array([node]))
+    return lead_in, node
 
 
 def _lead_in(

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..audit.tolerances import POSITION_METRES
 from ..audit.trace import keeps_inside
+from ..geometry._geometry import Walls
 from ..geometry.curves.curve import Curve
 from ..geometry.curves.segments import CURVATURE, LENGTH, end_poses
 from ..geometry.curves.walls import rings_of, walls_along
@@ -58,11 +59,17 @@ def restore_lanes(site: Site, stored: StoredLanes) -> tuple[BaseNetwork, StoredL
         return None
     ground = road_ground(site)
     stored = _serving_every_depot(stored, _fitting(stored.roads, site, ground or site.field, 0.0), site)
-    roads = Roads(lanes_from(stored.roads), site.walls if ground is None else walls_along(rings_of(ground)))
+    roads = Roads(lanes_from(stored.roads), road_walls(site))
     network = Network(site)
     wire_headlands(network, lanes_from(stored.field), np.reshape(stored.passages, (-1, 3)))
     wire_roads(network, roads)
     return BaseNetwork(network, roads), stored
+
+
+def road_walls(site: Site) -> Walls:
+    """Those of the field together with its roads."""
+    ground = road_ground(site)
+    return site.walls if ground is None else walls_along(rings_of(ground))
 
 
 def lanes_from(stored: Iterable[StoredLane]) -> list[Lane]:

@@ -51,9 +51,10 @@ class RigGraph:
             np.concatenate([self._links.tails, self._links.heads, network.joins.ravel()])
         )
         laps = np.array([lane.length if lane.closed else np.inf for lane in self._lanes])
-        self._first, self._second, self._lane, self._start, self._end = network.stretches_between(
-            self._used, laps
-        )
+        stretches = network.stretches_between(self._used, laps)
+        self._first, self._second, self._lane, self._start, self._end = stretches
+        self._closed = network.meeting(stretches, laps, network.closed)
+        self._folded = network.meeting(stretches, laps, network.folded)
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
         self._on_lanes, self._on_links = np.zeros(len(self._lane)), np.zeros(len(self._links.tails))
         if keeping_lines:
@@ -88,7 +89,7 @@ class RigGraph:
 
     def spans(self, nodes: Mask, layer: int) -> dict[RigLane, list[tuple[float, float]]]:
         """For each lane, the stations between which its nodes of one layer are among `nodes`."""
-        inside = np.flatnonzero(nodes[4 * self._first + layer] & nodes[4 * self._second + layer])
+        inside = np.flatnonzero(nodes[4 * self._first + layer] & nodes[4 * self._second + layer] & ~self._closed)
         if not len(inside):
             return {}
         breaks = np.flatnonzero((np.diff(inside) > 1) | (np.diff(self._lane[inside]) != 0))
@@ -114,7 +115,7 @@ class RigGraph:
         """Metres of workable lane in each component, by label."""
         first, second = (self.labels[4 * spots + self.at_work] for spots in (self._first, self._second))
         lengths = (self._end - self._start) * np.array([lane.for_work for lane in self._lanes])[self._lane]
-        return np.bincount(first, lengths * (first == second), self._node_count).astype(float)
+        return np.bincount(first, lengths * (first == second) * ~self._closed, self._node_count).astype(float)
 
     def points(self, nodes: Ints) -> Floats:
         return self.network.states[nodes // 4, :2]
@@ -193,9 +194,10 @@ class RigGraph:
     def _list_edges(self, on_lanes: Floats, on_links: Floats) -> None:
         room, links, costs, machine = self._room, self._links, self.site.costs, self.site.machine
         a, b, length = 4 * self._first, 4 * self._second, self._end - self._start
-        must_fold, slow = np.zeros(len(a), bool), np.zeros(len(a))
+        b = np.where(self._closed, a, b)  # it leads nowhere
+        must_fold, slow = self._folded.copy(), np.zeros(len(a))
         for lane, first, end in zip(self._lanes, self._lane_bounds, self._lane_bounds[1:], strict=False):
-            must_fold[first:end] = lane.needs_folding(self._start[first:end], self._end[first:end])
+            must_fold[first:end] |= lane.needs_folding(self._start[first:end], self._end[first:end])
             if self.site.options.objective == Objective.TIME:
                 slow[first:end] = lane.turning_metres(self._start[first:end], self._end[first:end])
         may_back = np.array([machine.reverse and not lane.closed for lane in self._lanes])[self._lane]

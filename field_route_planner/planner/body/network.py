@@ -4,6 +4,7 @@ A spot is a whole state: place, heading, hitch angle and steering. A link leads 
 another and was checked with the whole outline, so every path in the network can be driven.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,8 @@ class RigNetwork(SpotNetwork[RigLane, RigLinks]):
         self.states = np.empty((0, 5))
         self.groups = np.empty(0, np.int64)
         """A port gets its own links to each group. That is a lane with its ramps, or a spot on no lane."""
+        self.folded: Callable[[RigLane], list[tuple[float, float]]] | None = None
+        """As `closed`, for where such an obstacle is in the way of the idle implement alone."""
 
     @property
     def cusp_cost(self) -> float:

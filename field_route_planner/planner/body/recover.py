@@ -79,10 +79,15 @@ def lane_of_its_own(room: Room, motion: Motion, start: float, end: float, headla
     high = min(end + room.sight, *motion.cusps[motion.cusps >= end - ON_LANE_METRES], motion.stations[-1])
     first, last = motion.stations.searchsorted([low + ON_LANE_METRES, high - ON_LANE_METRES])
     at = motion.stations[first - 1 : last + 1]
-    states = states_of(room, motion, at)
+    lane = all_of(room, states_of(room, motion, at), headland).lane
+    return RigStretch(lane, *lane.snapped(np.interp([start, end], at, lane.stations)).tolist())
+
+
+def all_of(room: Room, states: Floats, headland: bool) -> RigStretch:
+    """The work on a new lane through these states."""
     level = 0 if room.site.edge.dwithin(shapely.LineString(states[:, :2]), 0.75 * room.site.size.width) else 1
     lane = RigLane(room, states, LaneKind.HEADLAND if headland else LaneKind.TRACK, level, for_work=True)
-    return RigStretch(lane, *lane.snapped(np.interp([start, end], at, lane.stations)).tolist())
+    return RigStretch(lane, 0.0, lane.length)
 
 
 def states_of(room: Room, motion: Motion, at: Floats) -> Floats:

@@ -4,20 +4,23 @@ The lanes are laid afresh, which gives the same ones as before, and the work tha
 The old route is kept until it is exactly on one of them, so that a turn under way is finished.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from ...errors import PlanningError
+from ...geometry.contact import first_contact
 from ...geometry.curves.curve import Curve
 from ...geometry.treated import middle_line
 from ...job import Job
 from ...plan import Kind, Plan, Step
 from ...remainder import LEAST_METRES, spans_left, steps_between, vertex_after
 from ...values import STRAIGHT_CHORD, Floats
+from ..detours.deferred import deferred_work
+from ..detours.rig import RigDetours
 from ..effort import Effort
 from ..graph.instance_builder import InstanceBuilder
 from ..graph.pieces import peak_share
@@ -27,6 +30,7 @@ from ..layout.direction import lay_tracks
 from ..layout.guidance import follows_lines
 from ..layout.lanes import LaneKind
 from ..layout.site import Site
+from ..left_out import Rest
 from ..metering import Metering
 from ..short_stock import given_up_ground
 from ..stored_lanes import lanes_from
@@ -35,7 +39,8 @@ from .graph import FOLDED, RigGraph
 from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
-from .recover import ON_LANE_METRES, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
+from .recover import ON_LANE_METRES, all_of, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
+from .room import CURVATURE
 from .steps import route_steps, ways_driven
 from .tracks import Way
 from .wiring import link_ports
@@ -44,41 +49,43 @@ from .work import place_fixtures, place_work
 
 def replan_for_rig(
     plan: Plan,
+    laid: Site,
     site: Site,
     job: Job,
     at: float,
     missed: Sequence[tuple[float, float]],
     on_route: bool,
     effort: Effort,
-) -> tuple[tuple[Step, ...], list[shapely.LineString], BaseGeometry, tuple[str, ...]]:
-    """The steps, the implement's lines for any work that they cannot reach, the ground that there is no
-    stock for, and warnings. `job` is the site's without its closed depots."""
-    base = lay_headlands(site)
+) -> Rest:
+    """`laid` has the ground that the lanes were laid on. `job` is the site's without its closed depots."""
+    base = lay_headlands(laid)
     curves = [Curve.straight(*ends) for ends in plan.tracks]
     if plan.lanes:
         curves = [lane.curve for lane in lanes_from(plan.lanes.tracks)] or curves
     elif follows_lines(site):
-        curves = lay_tracks(site, base.divide_field()[1])[0].tracks
+        curves = lay_tracks(laid, base.divide_field()[1])[0].tracks
     network, tracks = base.with_tracks(curves)
 
     # Work can begin only at one of the old route's points, so the chord under way is finished too.
     start = _at_a_state(network, plan, vertex_after(plan, at)) if on_route else at
     lead_in, level = _to_the_next_point(plan, at, start, site.options.start_level)
     work = _on_lanes(network, plan, spans_left(plan, start, missed), tracks)
+    wanted = work = _until_empty(work, level, site)
     network.site = replace(site, job=job, options=replace(site.options, start_level=level))
+    detours = RigDetours(network, network.site) if not site.blocked.is_empty else None
 
     node = None
     if on_route:
-        until, node = _change_over(network, plan, start)
+        until, node = _change_over(network, plan, start, detours)
         lead_in += [step for step in steps_between(plan, start, until) if step.kind != Kind.STOP]
     graph = RigGraph(network)
-    reachable = graph.spans(
-        graph.labels == main_label(graph, None if node is None else np.array([node])), FOLDED
-    )
-    work = _until_empty(work, level, site)
+    main = graph.labels == main_label(graph, None if node is None else np.array([node]))
+    reachable = graph.spans(main, FOLDED)
+    if detours:
+        work = detours.workable(work, graph.spans(main, graph.at_work))
     fixtures = place_fixtures(network, work, reachable, sum(stretch.length for stretch in work))
     work_graph = place_work(network, fixtures, from_node=node)
-    if work_graph.dropped > site.size.width:
+    if work_graph.dropped > site.size.width and not detours:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
     metering = Metering(InstanceBuilder(work_graph))
@@ -89,7 +96,8 @@ def replan_for_rig(
     lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
     steps = route_steps(work_graph.graph, visits, origin)
     steps = metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in)
-    return steps, lost, given_up_ground(builder), builder.work_graph.warnings
+    deferred = deferred_work(wanted, kept) if detours else ()
+    return Rest(steps, [] if detours else lost, given_up_ground(builder), deferred, builder.work_graph.warnings)
 
 
 def _at_a_state(network: RigNetwork, plan: Plan, start: float) -> float:
@@ -125,10 +133,20 @@ def _to_the_next_point(
 def _on_lanes(
     network: RigNetwork, plan: Plan, spans: list[tuple[float, float]], tracks: list[list[Way]]
 ) -> list[RigStretch]:
-    """The work within these spans of the old plan, in its order."""
-    motion, work = plan.motion, []
+    """The work within these spans of the old plan, in its order, and then what that has deferred."""
+    motion = plan.motion
+    work: list[RigStretch] = []
     ways = {way.lane: (way, both) for both in tracks for way in both}
     passes = [lane for lane in network.lanes if lane.for_work and lane.kind == LaneKind.HEADLAND]
+    def add(stances: Floats, headland: bool, own_lane: Callable[[], RigStretch]) -> None:
+        found = stretches_of(passes if headland else list(ways), stances)
+        if found is not None:
+            found = [_between_spots(network, stretch) for stretch in found]
+        else:
+            found = [own := own_lane()]
+            link_ports(network, network.add_spots([(own.lane, own.lane.spaced(own.lane.room.sight / 2))]))
+        work.extend(_either_way(s, *ways[s.lane]) if s.lane in ways else s for s in found)
+
     for start, end in spans:
         for number, step in enumerate(plan.steps):
             low, high = max(start, plan.distances[number]), min(end, plan.distances[number + 1])
@@ -137,17 +155,11 @@ def _on_lanes(
             inner = motion.stations[
                 (motion.stations > low + LEAST_METRES) & (motion.stations < high - LEAST_METRES)
             ]
-            stances = motion.at(np.r_[low, inner, high])
-            found = stretches_of(passes if step.headland else list(ways), stances)
-            if found is not None:
-                found = [_between_spots(network, stretch) for stretch in found]
-            else:
-                found = [own := lane_of_its_own(network.room, motion, low, high, step.headland)]
-                link_ports(network, network.add_spots([(own.lane, own.lane.spaced(own.lane.room.sight / 2))]))
-            work += [
-                _either_way(stretch, *ways[stretch.lane]) if stretch.lane in ways else stretch
-                for stretch in found
-            ]
+            own_lane = partial(lane_of_its_own, network.room, motion, low, high, step.headland)
+            add(motion.at(np.r_[low, inner, high]), step.headland, own_lane)
+    for each in plan.detours.deferred if plan.detours else ():
+        states = np.array(each.stances)
+        add(states[:, :CURVATURE], each.headland, partial(all_of, network.room, states, each.headland))
     return work
 
 
@@ -168,7 +180,7 @@ def _either_way(stretch: RigStretch, way: Way, both: list[Way]) -> RigStretch:
     return stretch
 
 
-def _change_over(network: RigNetwork, plan: Plan, start: float) -> tuple[float, int]:
+def _change_over(network: RigNetwork, plan: Plan, start: float, detours: RigDetours | None) -> tuple[float, int]:
     """The station of the old plan at which the new route takes over, and its node there. That is no later
     than the next work or stop."""
     motion, room = plan.motion, network.room
@@ -179,6 +191,9 @@ def _change_over(network: RigNetwork, plan: Plan, start: float) -> tuple[float, 
         if step.kind != Kind.TRAVEL and high >= start + LEAST_METRES * step.working - 1e-6
     )
     limit = max(start, next(ends, plan.distances[-1]))
+    if detours and limit > start:  # the old route must be left while there is still room to turn away
+        room_left = first_contact(plan, network.site.blocked, start) - room.sight
+        limit = limit if room_left >= limit else max(start, vertex_after(plan, max(start, room_left), -1))
     at = np.r_[
         start,
         motion.stations[(motion.stations > start + LEAST_METRES) & (motion.stations < limit + LEAST_METRES)],
@@ -198,6 +213,8 @@ def _change_over(network: RigNetwork, plan: Plan, start: float) -> tuple[float, 
     spots = np.r_[spots, network.add_free_spots(states_of(room, motion, np.array([limit])))]
     link_nearby(network, spots[:1], leaving=True)
     link_nearby(network, spots[-1:], leaving=True)
+    if detours:
+        detours.link_from(spots[[0, -1]])
 
     graph = RigGraph(network)
     moves = np.array([*(move for _, move, _, _ in places), moves[-1]])

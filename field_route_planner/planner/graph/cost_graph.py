@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry._geometry import Graph
+from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import NEGLIGIBLE_METRES, backwards, chain, opposite
 from ...options import Objective
 from ...values import Floats, Ints, Mask, distinct
@@ -45,9 +46,9 @@ class CostGraph:
             *(np.concatenate([getattr(links, f.name) for links in network.links]) for f in fields(Links))
         )
         self._laps = np.array([lane.curve.length if lane.curve.closed else np.inf for lane in self._lanes])
-        self._first, self._second, self._lane, self._start, self._end = network.stretches_between(
-            network.in_use(self._links.tails // 2), self._laps
-        )
+        stretches = network.stretches_between(network.in_use(self._links.tails // 2), self._laps)
+        self._first, self._second, self._lane, self._start, self._end = stretches
+        self._closed = network.meeting(stretches, self._laps, network.closed)
         self._middles = (self._start + self._end) / 2
         self._lane_bounds = self._lane.searchsorted(np.arange(len(self._lanes) + 1)).tolist()
         self._on_lanes, self._on_links = np.zeros(len(self._lane)), np.zeros(len(self._links.tails))
@@ -83,6 +84,21 @@ class CostGraph:
                 lane = self._lanes[number]
                 if lane not in found or end - start > found[lane].length:
                     found[lane] = Stretch.whole(lane) if lane.curve.closed else Stretch(lane, start, end)
+        return found
+
+    def spans(self, label: int) -> list[Stretch]:
+        """As `reachable`, for lanes that an obstacle may have cut into several."""
+        found: list[Stretch] = []
+        sides = [self._inside(side) == label for side in (0, 1)]
+        for lane, first, end in zip(self._lanes, self._lane_bounds, self._lane_bounds[1:], strict=False):
+            starts, ends, length = self._start[first:end], self._end[first:end], lane.curve.length
+            inside = max((side[first:end] for side in sides), key=lambda own: (ends - starts)[own].sum())
+            spans = [(float(starts[a]), float(ends[b - 1])) for a, b in runs(inside)]
+            if spans and spans[-1][1] > length:  # the stretch that closes a ring
+                (start, lapped), spans = spans[-1], spans[:-1]
+                opening = spans.pop(0)[1] if spans and inside[0] else lapped - length
+                spans += [(0.0, length)] if inside.all() else [(start, length), (0.0, opening)]
+            found += [Stretch(lane, *span) for span in spans if span[1] > span[0]]
         return found
 
     def lane_lengths(self) -> Floats:
@@ -165,7 +181,7 @@ class CostGraph:
     def _inside(self, side: int) -> Ints:
         """The component that each stretch lies in when driven along (0) or against (1) its lane, or -1."""
         first, second = self.labels[2 * self._first + side], self.labels[2 * self._second + side]
-        return np.where(first == second, first, -1)
+        return np.where((first == second) & ~self._closed, first, -1)
 
     def _surcharges(self) -> tuple[Floats, Floats]:
         """For each stretch of lane, and for each link."""
@@ -180,6 +196,7 @@ class CostGraph:
     def _list_edges(self, on_lanes: Floats, on_links: Floats) -> None:
         network, links, machine = self.network, self._links, self.network.site.machine
         a, b, length = 2 * self._first, 2 * self._second, self._end - self._start
+        b = np.where(self._closed, a, b)  # it keeps its number as an edge, and leads nowhere
         arcs = self._arcs()
         gear = 2 * len(network.poses)
         self._node_count = 2 * gear if machine.reverse else gear

@@ -2,13 +2,13 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...values import Floats, Ints
+from ...values import Floats, Ints, Mask
 from ..layout.site import Site
 
 NO_LANE = -1
@@ -43,6 +43,8 @@ class SpotNetwork(ABC, Generic[AnyLane, AnyLinks]):
         self.stations = np.empty(0)
         self.pinned = np.empty(0, bool)
         """Spots that are in the graph even if no link uses them."""
+        self.closed: Callable[[AnyLane], list[tuple[float, float]]] | None = None
+        """Gives the spans of a lane that an obstacle has closed since it was laid."""
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -86,6 +88,18 @@ class SpotNetwork(ABC, Generic[AnyLane, AnyLinks]):
         first, second, lane = spots[keep], spots[following[keep]], lane[keep]
         end = self.stations[second] + np.where(last[keep], laps[lane], 0)
         return LaneStretches(first, second, lane, self.stations[first], end)
+
+    def meeting(
+        self, stretches: LaneStretches, laps: Floats, spans_of: Callable[[AnyLane], list[tuple[float, float]]] | None
+    ) -> Mask:
+        """For each stretch, whether any of it lies within a span of its lane."""
+        found = np.zeros(len(stretches.lane), bool)
+        for number, lane in enumerate(self.lanes if spans_of else ()):
+            if spans_of and (spans := spans_of(lane)):
+                own = slice(*stretches.lane.searchsorted([number, number + 1]))
+                low, high = np.vstack([spans, np.add(spans, laps[number])]).T
+                found[own] = ((stretches.start[own, None] < high) & (stretches.end[own, None] > low)).any(axis=1)
+        return found
 
     @abstractmethod
     def _standing(self, lane: AnyLane, stations: Floats) -> Floats:

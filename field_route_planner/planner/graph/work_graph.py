@@ -72,8 +72,8 @@ def place_work(
         turn_on_zones(network, work)
     bare = CostGraph(network)
     label = main_label(bare, starts, ends)
-    reachable = bare.reachable(label)
-    stops, warnings = place_stops(site, list(reachable.values()))
+    reachable = bare.spans(label) if network.closed else list(bare.reachable(label).values())
+    stops, warnings = place_stops(site, reachable)
     kept = _clipped(work, reachable, site)
     if site.job.rows and _has_tracks(work) and not _has_tracks(kept):
         raise no_row_fits()
@@ -122,11 +122,14 @@ def _has_tracks(work: list[Stretch]) -> bool:
     return any(stretch.lane.kind == LaneKind.TRACK for stretch in work)
 
 
-def _clipped(work: list[Stretch], reachable: dict[Lane, Stretch], site: Site) -> list[Stretch]:
-    """The reachable part of each stretch, unless only a stub shorter than half the working width is left."""
+def _clipped(work: list[Stretch], reachable: list[Stretch], site: Site) -> list[Stretch]:
+    """The reachable parts of each stretch, but for stubs that are shorter than half the working width."""
+    rooms: dict[Lane, list[Stretch]] = {}
+    for room in reachable:
+        rooms.setdefault(room.lane, []).append(room)
     kept = []
     for stretch in work:
-        if room := reachable.get(stretch.lane):
+        for room in rooms.get(stretch.lane, ()):
             part = Stretch(stretch.lane, max(stretch.start, room.start), min(stretch.end, room.end))
             if part.length >= min(stretch.length, site.size.width / 2):
                 kept.append(part)

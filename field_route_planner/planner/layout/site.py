@@ -31,6 +31,7 @@ from .dimensions import LayoutDimensions, rig_radius
 from .limits import check_size
 
 DEFAULT_COSTS = Costs()
+NOTHING = shapely.MultiPolygon()
 MOST_ZONE_SHARE = 100.0  # of the machine's rate; a zone that asks for more is in another unit
 MANY_VERTICES = 500  # from here on, an outline is smoothed before it is offset
 P = TypeVar("P", bound=Place)
@@ -61,6 +62,8 @@ class Site:
     """Those of the layout, once it has any."""
     doses: DoseMap | None = None
     """None where all ground gets the machine's rate."""
+    blocked: BaseGeometry = NOTHING
+    """In a replan: the obstacles that have turned up since the lanes were laid, with the margin round them."""
 
     @cached_property
     def has_idle_ground(self) -> bool:

@@ -1,0 +1,32 @@
+"""The ground that a plan's lanes were laid on, and what has been blocked since."""
+
+from dataclasses import replace
+
+import shapely
+from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ...audit.containment import obstacles_of
+from ...identity import SAME_GROUND_METRES
+from ...job import Job
+from ...plan import Detours, Plan
+
+
+def with_obstacles(plan: Plan, field: Polygon | MultiPolygon, obstacles: tuple[Polygon, ...]) -> Plan:
+    """The same steps for a job with other holes and obstacles. Only a replan makes that safe to drive."""
+    job = plan.job
+    if (field, obstacles) == (job.field, job.obstacles):
+        return plan
+    detours = plan.detours or Detours(job.field, job.obstacles)
+    return replace(plan, job=replace(job, field=field, obstacles=obstacles), detours=detours)
+
+
+def job_as_laid(plan: Plan) -> Job:
+    detours = plan.detours
+    return plan.job if detours is None else replace(plan.job, field=detours.field, obstacles=detours.obstacles)
+
+
+def newly_blocked(old: Job, new: Job) -> BaseGeometry:
+    """The ground of the new job's holes and obstacles, where the old job has none."""
+    fresh = obstacles_of(new).difference(obstacles_of(old).buffer(SAME_GROUND_METRES / 2))
+    return shapely.MultiPolygon() if fresh.is_empty else fresh.buffer(SAME_GROUND_METRES, join_style="mitre")
