@@ -47,7 +47,7 @@ def job_id(job: Job, machine: Machine, options: Options, frame: str) -> str:
     return task_id(dataclasses.replace(job, depots=(), warnings=()), machine, options, frame)
 
 
-def is_same_job(stored: Plan, new: Plan) -> bool:
+def is_same_job(stored: Plan, new: Plan, *, but_for_obstacles: bool = False) -> bool:
     """Whether both are for one job, to within the rounding of a plan file.
 
     An id covers every bit of every coordinate, and a new version of PROJ or of a reader may change the last
@@ -67,8 +67,15 @@ def is_same_job(stored: Plan, new: Plan) -> bool:
         return False
     if len(stored.job.zones) != len(new.job.zones):
         return False
-    is_same_ground = all(map(_is_same_shape, _outlines(stored.job), _outlines(new.job)))
+    jobs = [_cleared(plan.job) if but_for_obstacles else plan.job for plan in (stored, new)]
+    is_same_ground = all(map(_is_same_shape, *map(_outlines, jobs)))
     return is_same_ground and all(map(_is_same_zone, stored.job.zones, new.job.zones))
+
+
+def _cleared(job: Job) -> Job:
+    """Without its obstacles and holes."""
+    field = shapely.MultiPolygon([shapely.Polygon(part.exterior) for part in shapely.get_parts(job.field)])
+    return dataclasses.replace(job, field=field, obstacles=())
 
 
 def _is_same_zone(one: Zone, other: Zone) -> bool:

@@ -5,9 +5,11 @@ import threading
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from .audit import require_safe
+from .blocked import job_as_laid, newly_blocked, with_obstacles
 from .errors import InputError, PlanningError
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
@@ -16,7 +18,6 @@ from .options import Options
 from .plan import Kind, Plan, Step, stocks_after
 from .planner.body.replan import replan_for_rig
 from .planner.detours.deferred import with_deferred
-from .planner.detours.ground import job_as_laid, newly_blocked, with_obstacles
 from .planner.effort import Effort
 from .planner.layout.site import Site, survey
 from .planner.layout.uncovered import without_stock
@@ -56,8 +57,8 @@ def replan(
     The new job's depots hold what the stops before `at` have left of their stocks. `stocks` corrects that: it
     has what depots hold now by their names, with None for no limit.
 
-    `obstacles` replaces the job's. The tracks and passes stay where they are, and the route goes round any new
-    obstacle. Work that this makes impossible is kept with the plan, and comes back once the obstacle is gone.
+    `obstacles` replaces the job's. The tracks and passes stay where they are, and the route goes round
+    any new obstacle. Work that this makes impossible is kept with the plan, and comes back once that is gone.
 
     Work that the new plan leaves out is listed in its `uncovered` and `warnings`. If no way leads to more
     than one working width of it, PlanningError is raised.
@@ -129,7 +130,7 @@ def _last_step(options: Options) -> Step:
     """A plan needs some length. Where obstacles take all the work that is left, it ends just ahead."""
     assert isinstance(options.start, Pose)
     x, y, yaw = options.start
-    return Step(Kind.TRAVEL, [(x, y), (x + LAST_METRES * math.cos(yaw), y + LAST_METRES * math.sin(yaw))])
+    return Step(Kind.TRAVEL, np.array([x, y]) + np.outer([0, LAST_METRES], [math.cos(yaw), math.sin(yaw)]))
 
 
 def _checked_obstacles(obstacles: Sequence[shapely.Polygon]) -> tuple[shapely.Polygon, ...]:

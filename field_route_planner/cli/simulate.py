@@ -3,11 +3,13 @@
 from pathlib import Path
 
 import click
+import shapely
 
 from ..errors import InputError
 from ..execution.drive import Drive
 from ..execution.storage.record import record_text, volumes_by_depot
 from ..formats.atomic import write_atomically
+from ..formats.places import position
 from ..formats.plan_file import load_plan
 from ..formats.read.text import one_line
 from ..formats.record_file import LOG_ENDING, head_text, rows_text
@@ -21,11 +23,13 @@ from ..settings.declaration import given
 from ..settings.simulation import VehicleSettings
 from ..simulation.closed_loop import Simulation
 from ..simulation.faults import FaultKind
+from ..simulation.lookout import SIGHT_METRES
 from ..simulation.outcome import DriveOutcome
 from .progress import progress_bar
 from .setting_flags import flags_of
 from .task_input import protect
 
+OBSTACLE_METRES = 2.0
 PASSES_ENDINGS = (".geojson", ".json")
 FLAGS = (
     "steering_lag",
@@ -50,6 +54,12 @@ FLAGS = (
     help="Let this go wrong half-way through the job.",
 )
 @click.option(
+    "--obstacle",
+    metavar="LAT,LON",
+    multiple=True,
+    help=f"An obstacle {OBSTACLE_METRES:g} m across, not in the plan, and seen from {SIGHT_METRES:g} m.",
+)
+@click.option(
     "-o",
     "--output",
     type=click.Path(path_type=Path),
@@ -59,6 +69,7 @@ def command(
     plan_file: Path,
     close: tuple[str, ...],
     fault: tuple[str, ...],
+    obstacle: tuple[str, ...],
     output: Path | None,
     **flags: object,
 ) -> None:
@@ -75,9 +86,10 @@ def command(
         _check(output, plan)
     if faults := audit(plan):
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
+    obstacles = [shapely.Point(position(text, plan.job)).buffer(OBSTACLE_METRES / 2, 4) for text in obstacle]
     simulation = Simulation(plan, settings)
     with progress_bar("Driving") as progress:
-        outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault))
+        outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault), obstacles)
     tracker = simulation.drive.tracker
     rows = _rows(outcome, tracker.fraction)
     if plan.job.zones:
@@ -90,7 +102,7 @@ def command(
             rows.append(("" if number else "Applied", f"{volume(amount)} from {source}"))
     click.echo("\n".join(f"{label:<18}{value}" for label, value in rows))
     if output:
-        _write(simulation.drive, plan, output)
+        _write(simulation.drive, simulation.plan, output)
     if outcome.problem or outcome.clearance < 0:
         raise SystemExit(1)
 

@@ -1,5 +1,6 @@
 """One job from start to finish, through all of its plans."""
 
+from ..blocked import has_same_obstacles
 from ..identity import is_same_job
 from ..job import Depot
 from ..plan import Plan
@@ -41,6 +42,18 @@ class Drive:
         """Whether the planner's `plan`, with that id, is for this job."""
         first = self.indexes.get(self.first_id)
         return job_id == self.job_id or (first is not None and is_same_job(first.plan, plan))
+
+    def differs_only_in_obstacles(self, plan: Plan) -> bool:
+        first = self.indexes.get(self.first_id)
+        return first is not None and is_same_job(first.plan, plan, but_for_obstacles=True)
+
+    def restate(self, index: PlanIndex) -> None:
+        """The planner's new plan says which holes and obstacles the job has now."""
+        obstacles = self.trigger.obstacles
+        if not has_same_obstacles(obstacles.stated.plan.job, index.plan.job):
+            obstacles.stated = self.indexes.setdefault(index.id, index)
+            if not self.tracker.finished:
+                self.trigger.ask("the obstacles have changed")
 
     def adopt(self, index: PlanIndex) -> bool:
         """Take the answer to the trigger's request."""

@@ -18,7 +18,17 @@ from ..identity import fields_in_use
 from ..job import Job, Zone
 from ..machine import Machine
 from ..options import MAX_HEADLANDS, Options
-from ..plan import Baseline, DeferredWork, Detours, PatternCost, Plan, Step, StoredLane, StoredLanes, Uncovered
+from ..plan import (
+    Baseline,
+    DeferredWork,
+    Detours,
+    PatternCost,
+    Plan,
+    Step,
+    StoredLane,
+    StoredLanes,
+    Uncovered,
+)
 from ..values import Near, Pose
 
 Json = dict[str, Any]

@@ -10,6 +10,7 @@ from ..plan import Plan
 from ..values import Floats
 
 MOVES_AT_ONCE = 400
+PROBE_METRES = 0.25
 NEAR_METRES = 0.03  # for the chords of a curve; a part that passes this near counts as touching
 
 
@@ -20,8 +21,10 @@ def first_contact(plan: Plan, shape: BaseGeometry, start: float = 0.0, spare: fl
     if shape.is_empty or len(motion.stations) < 2:
         return math.inf
     rig, gap = motion.rig, spare + NEAR_METRES
-    reach = gap + rig.length + abs(rig.implement.left) + max(part.width for part in (*rig.bodies, rig.implement))
-    low, high = np.reshape(shape.bounds, (2, 2)) + [[-reach], [reach]]
+    reach = (
+        gap + rig.length + abs(rig.implement.left) + max(part.width for part in (*rig.bodies, rig.implement))
+    )
+    low, high = np.reshape(shape.bounds, (2, 2)) + np.array([[-reach], [reach]])
     first = min(max(int(motion.stations.searchsorted(start, side="right")) - 1, 0), len(motion.stations) - 2)
     tails, heads = motion.stances[first:-1, :2], motion.stances[first + 1 :, :2]
     is_near = ((np.maximum(tails, heads) >= low) & (np.minimum(tails, heads) <= high)).all(axis=1)
@@ -31,7 +34,8 @@ def first_contact(plan: Plan, shape: BaseGeometry, start: float = 0.0, spare: fl
         ends = np.maximum(motion.stations[np.column_stack([batch, batch + 1])], start)
         for number in np.flatnonzero(_touches(plan, shape, gap, ends, motion.out[batch])).tolist()[:1]:
             # A move on a straight may be long.
-            at = np.linspace(*ends[number], math.ceil(np.ptp(ends[number]) / 0.25) + 2)
+            begin, end = ends[number].tolist()
+            at = np.linspace(begin, end, math.ceil((end - begin) / PROBE_METRES) + 2)
             out = np.full(len(at) - 1, motion.out[batch[number]])
             return float(at[_touches(plan, shape, gap, np.column_stack([at[:-1], at[1:]]), out).argmax()])
     return math.inf

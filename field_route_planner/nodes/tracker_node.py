@@ -27,6 +27,7 @@ from ..settings.driving import TrackerNodeSettings, TrackerSettings
 from ..srv import NameDepot
 from .support.convert import plan_to_msg
 from .support.diagnostics import ERROR, LEVELS, OK, WARN, Diagnostics
+from .support.obstacle_link import ObstacleLink
 from .support.parameters import Parameters
 from .support.plan_intake import PlanIntake
 from .support.position import PositionInput, Reading
@@ -85,6 +86,7 @@ class TrackerNode(Node):
         self.create_service(NameDepot, "close_depot", partial(self._on_depot, True))
         self.create_service(NameDepot, "open_depot", partial(self._on_depot, False))
         self._stocks = StockLink(self, lambda: self._intake.active or self._status.message, self._update)
+        self._obstacles = ObstacleLink(self, self._intake, self._latch, self._update)
         self._start = TrackerStart(self, self._latch, self._update)
         self._heartbeat = self.create_timer(1.1 * HEARTBEAT_SECONDS, self._on_heartbeat)
         self.create_timer(1.0, self._each_real_second, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -195,6 +197,7 @@ class TrackerNode(Node):
     def _update(self, now: float | None = None) -> None:
         now = self._updated_at = node_time(self) if now is None else now
         if drive := self._intake.active:
+            self._obstacles.keep_up(now)
             self._replan(now, drive)
             self._status = drive.tracker.status(now)._replace(job_id=drive.job_id)
             self._keeper.keep(now, drive)

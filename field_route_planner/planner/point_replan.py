@@ -78,11 +78,9 @@ def replan_for_point(
     visits = builder.visits(effort.order_work(builder))
     steps = route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None)
     steps = metering.switched(steps, ways_driven(visits), lead_in)
-    placed, deferred = builder.pieces + builder.given_up, ()
-    if site.blocked.is_empty:
-        lost += not_in_pieces(wanted, placed)
-    else:
-        deferred = deferred_work(wanted, placed)
+    placed = builder.pieces + builder.given_up
+    deferred = deferred_work(wanted, placed) if detours else ()
+    lost += [] if detours else not_in_pieces(wanted, placed)
     return Rest(steps, lost, given_up_ground(builder), deferred, builder.work_graph.warnings)
 
 
@@ -130,7 +128,10 @@ def _change_over(
     if node is not None and (not lead_in or end < first_contact(plan, site.blocked, at)):
         detours.link_from(np.array([node]))
         graph = CostGraph(network)
-        if not lead_in or np.isfinite(graph.costs(np.array([node]), graph.members(main_label(graph))[:1])).all():
+        if (
+            not lead_in
+            or np.isfinite(graph.costs(np.array([node]), graph.members(main_label(graph))[:1])).all()
+        ):
             return lead_in, node
     # The turn under way leads into an obstacle, so it is left at its next point.
     until = next_vertex(plan, at)

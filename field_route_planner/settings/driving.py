@@ -71,6 +71,13 @@ class TrackerSettings(ValveSettings):
         default=1.0,
         read_only=True,
     )
+    obstacle_margin: float = setting(
+        "Kept round each obstacle that is reported on the way, for errors of steering and position.",
+        METRES,
+        (0.01, 100),
+        default=0.3,
+        read_only=True,
+    )
 
 
 @record

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
+import shapely
 
 from ..errors import FieldRouteError, InputError
 from ..execution.control.follower import Command, Follower
@@ -21,6 +22,7 @@ from ..record import Record
 from ..settings.driving import FollowerSettings, TrackerSettings
 from ..settings.simulation import VehicleSettings
 from .faults import Fault, FaultKind, FaultySensors, Fix
+from .lookout import Lookout
 from .outcome import DriveOutcome, least_rig_room, least_room
 from .vehicle import Vehicle
 
@@ -86,17 +88,22 @@ class Simulation:
         close: Mapping[str, float] | None = None,
         progress: Callable[[float], None] | None = None,
         faults: Iterable[FaultKind] = (),
+        obstacles: Iterable[shapely.Polygon] = (),
     ) -> DriveOutcome:
         """Drive to the end. `close` gives depots, and the fraction of the job at which each closes.
 
-        The `faults` set in on the first work after half of the job.
+        The `faults` set in on the first work after half of the job. Each of the `obstacles` lies there
+        all along, and is reported when the machine first comes within sight of it.
         """
         faults = list(faults)
         closures = sorted((fraction, name) for name, fraction in (close or {}).items())
         trial = Drive(self.drive.tracker.index).trigger
         for _, name in closures:  # a wrong name is refused now, not half-way
             trial.set_closed(name, True)
+        lookout = Lookout(self.plan, obstacles)
+        self.plan = lookout.true_plan
         while not self.over:
+            lookout.look(self.vehicle.pose, self.drive.trigger.obstacles)
             self.step()
             if closures and self.status.fraction >= closures[0][0]:
                 self.drive.trigger.set_closed(closures.pop(0)[1], True)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...job import Depot
+from ...blocked import with_obstacles
+from ...job import Depot, Job
 from ...plan import Kind, Plan, Step
 from ...remainder import pose_at
 from ...values import Pose
@@ -45,6 +46,8 @@ class ReplanRequest:
     """What the old plan takes on at the `refill`. None for as much as fits."""
     reserve: float = 0.0
     """What the last load is to have to spare, where depots have stocks."""
+    obstructed: Job | None = None
+    """Has the holes and obstacles to plan for, if they are not the old plan's."""
 
 
 def make_replan(request: ReplanRequest) -> Plan:
@@ -77,8 +80,11 @@ def make_replan(request: ReplanRequest) -> Plan:
         else:
             level = machine.capacity
 
+    old = replace(request.plan, job=replace(request.plan.job, depots=request.depots))
+    if job := request.obstructed:
+        old = with_obstacles(old, job.field, job.obstacles)
     rest = replan(
-        replace(request.plan, job=replace(request.plan.job, depots=request.depots)),
+        old,
         request.handover,
         level=level,
         missed=request.missed,

@@ -8,10 +8,11 @@ from ...job import Depot
 from ...remainder import vertex_after
 from ...values import Pose, require_between
 from ..plan_index import SAME_PLACE, PlanIndex
-from ..status import Hold, Release
+from ..status import Hold, Release, Severity
 from ..tracking.ledger import LEAST_REWORK
 from ..tracking.tracker import Tracker
 from .handover import ReplanRequest
+from .obstacles import GENTLE_BRAKING, Obstacles
 
 RATE_MARGIN_FACTOR = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
 RATE_DOUBT_SHARE = 0.02  # a shortfall below this share of the need may yet vanish
@@ -20,10 +21,17 @@ WORTH_REPLANNING_SHARE = 0.1  # of the tank; a stock that grows by less gives no
 WORTH_RETURNING_METRES = 2.0  # metres of work; less is worked again only when the operator asks
 SHORT_SECONDS = 1.0  # a shortfall must last this long, since a gauge sloshes
 PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the handover
-GENTLE_BRAKING = 1.0  # m/s2
 FASTEST_SPEED = 30.0  # m/s; more is a jump in the position
 RETRY_SECONDS = 10.0
 SLOW_SECONDS = 10.0  # of waiting for an answer, after which the operator is told
+
+BY_AN_OBSTACLE = Hold("an obstacle is in the way: wait for the plan that leads round it")
+NO_WAY_ROUND = Hold(
+    "no way leads round the obstacle ahead: call remove_obstacle, or back away by hand and call replan; "
+    "then call start",
+    Severity.FAULT,
+    Release.START,
+)
 
 
 class ReplanTrigger:
@@ -38,6 +46,7 @@ class ReplanTrigger:
         self.depots: tuple[Depot, ...] = tracker.index.plan.job.depots
         """All that the job has, closed ones included, with the stocks that it states."""
         self.closed: set[str] = set()
+        self.obstacles = Obstacles(tracker)
         self.corrections = 0
         """How often a stock was set."""
         self.wish: str | None = None
@@ -45,7 +54,9 @@ class ReplanTrigger:
         self.pending: ReplanRequest | None = None
         self.failure: str | None = None
         self._short_since = math.inf
-        self._failed_for_stock = False
+        self._failed_for_stock = self._failed_for_obstacles = False
+        self._found_no_way = math.nan
+        """The limit at which the machine stood when a replan failed."""
         self._retry_at = self._asked_at = -math.inf
 
     def ask(self, reason: str) -> None:
@@ -89,7 +100,13 @@ class ReplanTrigger:
         """A request, if one is due and none is pending."""
         tracker = self.tracker
         self._watch_stock()
-        if self.pending or now < self._retry_at or (tracker.position.problem and not tracker.finished):
+        is_stopping = self._watch_obstacles(now)
+        if (
+            is_stopping
+            or self.pending
+            or now < self._retry_at
+            or (tracker.position.problem and not tracker.finished)
+        ):
             return None
         if tracker.has_strayed(now):
             # Only on the operator's word: the new plan would set the machine moving from anywhere.
@@ -98,16 +115,35 @@ class ReplanTrigger:
                 self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
                 return None
         else:
-            reason, pose = self.wish or self._closure() or self._overdraft() or self._shortfall(now), None
+            # A machine with no way round an obstacle may have been backed along its own route.
+            pose = tracker.pose if self.wish and tracker.trigger_hold == NO_WAY_ROUND else None
+            reason = self.wish or self.obstacles.reason or self._closure() or self._overdraft()
+            reason = reason or self._shortfall(now)
         if reason is None:
             return None
         self.pending = request = self._request(reason, pose)
         self.wish, self._asked_at = None, now
-        self.tracker.hold_at, self.tracker.work_until = request.handover, request.dry
+        tracker.hold_at, tracker.work_until = min(request.handover, self.obstacles.limit), request.dry
         return request
 
     def is_overdue(self, now: float) -> bool:
         return self.pending is not None and now - self._asked_at > SLOW_SECONDS
+
+    def _watch_obstacles(self, now: float) -> bool:
+        """True while the machine brakes for one. Its replan must then wait, to begin where it comes to
+        rest."""
+        tracker, obstacles = self.tracker, self.obstacles
+        if obstacles.assess(self.depots):
+            self._retry_at, self._found_no_way = -math.inf, math.nan
+            if self._failed_for_obstacles:
+                self._failed_for_obstacles, self.failure = False, None
+        tracker.hold_at = min(self.pending.handover if self.pending else math.inf, obstacles.limit)
+        is_standing = tracker.is_standing(now)
+        if obstacles.is_near or (
+            is_standing and tracker.distance >= obstacles.limit - tracker.stop_tolerance
+        ):
+            tracker.trigger_hold = NO_WAY_ROUND if self._found_no_way == obstacles.limit else BY_AN_OBSTACLE
+        return obstacles.is_near and not is_standing
 
     def _closure(self) -> str | None:
         tracker = self.tracker
@@ -128,9 +164,9 @@ class ReplanTrigger:
         tracker.note_supply()
         if self._failed_for_stock and not self._overdraft():
             self._failed_for_stock, self.failure = False, None
-        tracker.stock_hold = None
+        tracker.trigger_hold = None
         if self.failure and tracker.supply.lacking and (stop := tracker.next_stop):
-            tracker.stock_hold = Hold(
+            tracker.trigger_hold = Hold(
                 f"{stop.depot!r} has too little in stock for the next trip: "
                 "deliver more, call set_stock, fill the tank, then call start",
                 release=Release.START,
@@ -161,6 +197,9 @@ class ReplanTrigger:
             speed = max(machine.work_speed, machine.travel_speed, min(tracker.speed, FASTEST_SPEED))
             lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
             handover = vertex_after(index.plan, min(origin + lead, index.length))
+            if handover > (limit := self.obstacles.limit):
+                is_there = self.obstacles.is_near or limit <= origin + tracker.stop_tolerance
+                handover = origin if is_there else max(origin, vertex_after(index.plan, limit, -1))
             if stop and stop.distance <= handover:
                 handover = max(stop.distance, origin)
                 refill = None if stop.depot in self.closed else stop.depot
@@ -205,6 +244,7 @@ class ReplanTrigger:
             hitch=tracker.hitch,
             volume=None if volume is None else max(volume, taken),
             reserve=RESERVE_SHARE * tank.capacity + tank.doubt if tank.gauged else 0.0,
+            obstructed=self.obstacles.changed_job,
         )
 
     def adopt(self, index: PlanIndex) -> bool:
@@ -235,7 +275,10 @@ class ReplanTrigger:
             fraction = done / max(done + index.worked(0.0, index.length), SAME_PLACE)
         tracker.switch(index, distance, (distance, fraction))
         tracker.matcher.on_route = True
-        self.failure, self._short_since = None, math.inf
+        self.failure, self._short_since, self._found_no_way = None, math.inf, math.nan
+        # An obstacle may have been reported while this plan was made.
+        self.obstacles.assess(self.depots)
+        tracker.hold_at = self.obstacles.limit
         return True
 
     def fail(self, now: float, message: str) -> None:
@@ -243,11 +286,16 @@ class ReplanTrigger:
         request = self._release()
         self.failure = f"cannot replan ({request.reason}): {message}"
         self._failed_for_stock = self._overdraft() is not None
+        self._failed_for_obstacles = request.obstructed is not None
+        if self.obstacles.limit < math.inf and request.handover == request.origin:
+            self._found_no_way = self.obstacles.limit
+        if self.tracker.finished:  # nothing will have changed in ten seconds
+            self.obstacles.reason = None
         self._retry_at = now + RETRY_SECONDS
         self.tracker.replan_fails = request.pose is not None
 
     def _release(self) -> ReplanRequest:
         assert self.pending is not None
         request, self.pending = self.pending, None
-        self.tracker.hold_at = self.tracker.work_until = math.inf
+        self.tracker.hold_at, self.tracker.work_until = self.obstacles.limit, math.inf
         return request

@@ -66,9 +66,12 @@ class Keeper:
             earlier = self._state.load(self._settings, parked)
             if earlier and earlier.under_way and not (old and old.job_id == earlier.job_id):
                 earlier.carry_over(new.origin_id, new.trigger.depots)
+                earlier.restate(new.tracker.index)
                 new = earlier
             if old:
                 write_atomically(self._state.parked_path(old.job_id), state_text(snapshot(old)))
+        if old:
+            new.trigger.obstacles.inherit(old.trigger.obstacles)
         if self._record and self._record.is_file():
             put_aside(self._record)
         self._saved = self._recorded = ()
@@ -84,6 +87,8 @@ class Keeper:
             len(trigger.closed),
             trigger.wish,
             trigger.corrections,
+            trigger.obstacles.stated,
+            trigger.obstacles.reported,
             tracker.folding.folded,
         )
         level = (

@@ -18,6 +18,7 @@ from urllib.parse import quote
 import shapely
 
 from ...audit import audit
+from ...blocked import with_obstacles
 from ...errors import InputError
 from ...formats.plan_file import load_plan
 from ...formats.record_file import row_from_json, row_to_json
@@ -35,7 +36,7 @@ from ..tracking.tracker import Tracker
 FORMAT_VERSION = 1
 MAX_BYTES = 64 * 2**20
 Json = dict[str, Any]
-_DAMAGE = (OSError, ValueError, LookupError, TypeError, RecursionError)
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, RecursionError, shapely.errors.ShapelyError)
 
 
 def snapshot(drive: Drive) -> Json:
@@ -58,6 +59,8 @@ def snapshot(drive: Drive) -> Json:
         "depots": [_depot_row(depot) for depot in trigger.depots],
         "stocks": asdict(tracker.supply.book),
         "stated_stocks": {depot.name: depot.stock for depot in trigger.depots},
+        "stated_id": trigger.obstacles.stated.id,
+        "obstacles": [shapely.to_wkb(shape, hex=True) for shape in trigger.obstacles.reported],
         "closed": sorted(trigger.closed),
         "replan": trigger.wish or (trigger.pending.reason if trigger.pending else None),
         "treated": [tuple(vars(entry).values()) for entry in tracker.ledger.treated],
@@ -142,7 +145,7 @@ class StateFile:
                     if (
                         not state["finished"]
                         and (first := self._first_plan(state))
-                        and is_same_job(first, plan)
+                        and is_same_job(first, plan, but_for_obstacles=True)
                     ):
                         return path
         return exact
@@ -184,6 +187,15 @@ class StateFile:
             tracker.supply.book = StockBook(**state["stocks"])
             trigger.depots = tuple(replace(d, stock=state["stated_stocks"][d.name]) for d in trigger.depots)
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
+        # The first release stored neither. Its job has the obstacles that it began with.
+        trigger.obstacles.reported = tuple(
+            shapely.Polygon(shapely.from_wkb(str(text))) for text in state.get("obstacles", [])
+        )
+        if (stated := state.get("stated_id", drive.first_id)) not in indexes and stated != drive.first_id:
+            indexes[stated] = PlanIndex(load_plan(self.plan_path(stated)), stated)
+        if stated not in indexes and (detours := index.plan.detours):  # the first plan's file is lost
+            indexes[stated] = PlanIndex(with_obstacles(index.plan, detours.field, detours.obstacles), stated)
+        trigger.obstacles.stated = indexes.get(stated, index)
         return drive
 
 

@@ -74,8 +74,8 @@ class Tracker(Accounts):
         self.hold_at = self.work_until = math.inf
         self.plan_fault: str | None = None
         """Set for a stored plan that fails the audit, which is then not driven."""
-        self.stock_hold: Hold | None = None
-        """Set at a stop that cannot supply the next trip, if no other plan can be made."""
+        self.trigger_hold: Hold | None = None
+        """Set before an obstacle, and at a stop that cannot supply the next trip."""
         self.replan_fails = False
         """Whether a replan has failed from where the machine has strayed to."""
         self._stray: Hold | None = None
@@ -276,7 +276,7 @@ class Tracker(Accounts):
             return Hold(self.position.problem)
         if self._stray is None and not self.matcher.on_route:
             return Hold("waiting for a second position to confirm the first", Severity.NORMAL)
-        return self._stray or latched or self.stock_hold
+        return self._stray or latched or self.trigger_hold
 
     def _fold(self, now: float, state: State, hold: Hold | None) -> tuple[Hold | None, float]:
         """Adds the hold for a fold, and gives the next place at which the machine must stand for one."""

@@ -69,6 +69,14 @@ def solid_markers(solids: Sequence[tuple[Solid, Placement]], count: int, header:
     return markers
 
 
+def obstacle_markers(shapes: Sequence[shapely.Polygon], working_width: float, header: Header) -> MarkerArray:
+    array = cleared(header)
+    if shapes:
+        array.markers.append(_lines("obstacles", shapely.get_rings(shapes), working_width / 24, RED))
+        array.markers[-1].header = header
+    return array
+
+
 def _markers(plan: Plan) -> Iterator[Marker]:
     job, size = plan.job, plan.machine.width
     yield _lines("field", shapely.get_rings(shapely.get_parts(field_shape(job))), size / 12, WHITE)

@@ -6,6 +6,7 @@ from typing import Any
 import field_route_planner.msg as msg
 
 from ...audit import audit
+from ...blocked import has_same_obstacles
 from ...errors import AuditError, InputError
 from ...execution.drive import Drive
 from ...execution.plan_index import PlanIndex
@@ -91,10 +92,21 @@ class PlanIntake:
             return drive
         if drive and drive.origin_id == origin_id:
             return drive
-        if drive and is_same_job and (drive.under_way or self._was_finished_before(drive, plan)):
+        index = PlanIndex(plan, plan_id)
+        if drive and self._goes_on(drive, plan, is_same_job):
             drive.carry_over(origin_id, drive.trigger.depots if drive.tracker.finished else plan.job.depots)
+            drive.restate(index)
             return drive
-        return self._keeper.change_job(drive, Drive(PlanIndex(plan, plan_id), self._settings, job, origin_id))
+        return self._keeper.change_job(drive, Drive(index, self._settings, job, origin_id))
+
+    def _goes_on(self, drive: Drive, plan: Plan, is_same_job: bool) -> bool:
+        """Whether the work that is done must be kept."""
+        if not (drive.under_way or drive.tracker.finished):
+            return False
+        if not (is_same_job or drive.differs_only_in_obstacles(plan)):
+            return False
+        has_other_obstacles = not has_same_obstacles(drive.trigger.obstacles.stated.plan.job, plan.job)
+        return drive.under_way or has_other_obstacles or self._was_finished_before(drive, plan)
 
     def _was_finished_before(self, drive: Drive, plan: Plan) -> bool:
         """After a restart, a newer planner may find another route for a field that is done."""

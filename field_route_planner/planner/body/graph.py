@@ -89,7 +89,9 @@ class RigGraph:
 
     def spans(self, nodes: Mask, layer: int) -> dict[RigLane, list[tuple[float, float]]]:
         """For each lane, the stations between which its nodes of one layer are among `nodes`."""
-        inside = np.flatnonzero(nodes[4 * self._first + layer] & nodes[4 * self._second + layer] & ~self._closed)
+        inside = np.flatnonzero(
+            nodes[4 * self._first + layer] & nodes[4 * self._second + layer] & ~self._closed
+        )
         if not len(inside):
             return {}
         breaks = np.flatnonzero((np.diff(inside) > 1) | (np.diff(self._lane[inside]) != 0))

@@ -97,7 +97,9 @@ def replan_for_rig(
     steps = route_steps(work_graph.graph, visits, origin)
     steps = metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in)
     deferred = deferred_work(wanted, kept) if detours else ()
-    return Rest(steps, [] if detours else lost, given_up_ground(builder), deferred, builder.work_graph.warnings)
+    return Rest(
+        steps, [] if detours else lost, given_up_ground(builder), deferred, builder.work_graph.warnings
+    )
 
 
 def _at_a_state(network: RigNetwork, plan: Plan, start: float) -> float:
@@ -138,6 +140,7 @@ def _on_lanes(
     work: list[RigStretch] = []
     ways = {way.lane: (way, both) for both in tracks for way in both}
     passes = [lane for lane in network.lanes if lane.for_work and lane.kind == LaneKind.HEADLAND]
+
     def add(stances: Floats, headland: bool, own_lane: Callable[[], RigStretch]) -> None:
         found = stretches_of(passes if headland else list(ways), stances)
         if found is not None:
@@ -180,7 +183,9 @@ def _either_way(stretch: RigStretch, way: Way, both: list[Way]) -> RigStretch:
     return stretch
 
 
-def _change_over(network: RigNetwork, plan: Plan, start: float, detours: RigDetours | None) -> tuple[float, int]:
+def _change_over(
+    network: RigNetwork, plan: Plan, start: float, detours: RigDetours | None
+) -> tuple[float, int]:
     """The station of the old plan at which the new route takes over, and its node there. That is no later
     than the next work or stop."""
     motion, room = plan.motion, network.room

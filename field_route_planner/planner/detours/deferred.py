@@ -55,7 +55,8 @@ def with_deferred(plan: Plan, site: Site, work: Sequence[DeferredWork]) -> Plan:
     if plan.detours is None:
         return plan
     uncovered = tuple(patch for patch in plan.uncovered if patch.reason != BY_AN_OBSTACLE)
-    rig, doses, warnings = rig_of(plan.machine), (), plan.warnings
+    rig, warnings = rig_of(plan.machine), plan.warnings
+    doses: tuple[Zone, ...] = ()
     ground = merged(np.array([part for each in work for part in swaths(rig, np.array(each.stances))], object))
     if not ground.is_empty:
         treated, _ = treated_ground(plan)

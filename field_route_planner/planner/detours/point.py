@@ -81,8 +81,12 @@ class PointDetours:
     def _are_clear(self, links: Links) -> Mask:
         network, size = self._network, self._network.site.size
         starts, kept = network.node_poses(links.tails), np.ones(len(links.tails), bool)
-        gaps = [distance_to(self._edge, network.poses[nodes // 2, :2]) for nodes in (links.tails, links.heads)]
-        near = np.flatnonzero(gaps[0] + gaps[1] < np.abs(links.lengths).sum(axis=1) + 3 * size.travel_clearance)
+        gaps = [
+            distance_to(self._edge, network.poses[nodes // 2, :2]) for nodes in (links.tails, links.heads)
+        ]
+        near = np.flatnonzero(
+            gaps[0] + gaps[1] < np.abs(links.lengths).sum(axis=1) + 3 * size.travel_clearance
+        )
         if len(near):
             segments = chain(starts[near], links.lengths[near], links.curvatures[near])[:, :, None]
             metres = segments[..., LENGTH] * np.linspace(0, 1, PROBES)

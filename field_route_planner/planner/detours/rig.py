@@ -56,7 +56,9 @@ class RigDetours:
 
         parts = [s.part(*span) for s in work for span in worth_doing(usable(s), s.end - s.start)]
         return [
-            part if (twin := part.twin) and usable(twin) == [(twin.start, twin.end)] else replace(part, twin=None)
+            part
+            if (twin := part.twin) and usable(twin) == [(twin.start, twin.end)]
+            else replace(part, twin=None)
             for part in parts
         ]
 
@@ -74,7 +76,9 @@ class RigDetours:
             return []
         ends = np.column_stack([lane.stations[:-1], lane.stations[1:]])
         straights = ends[np.ptp(ends, axis=1) > STRAIGHT_CHORD].tolist()
-        at = np.unique(np.concatenate([lane.stations, *(np.arange(*s, PROBE_METRES) for s in straights)]))
+        at = np.unique(
+            np.concatenate([lane.stations, *(np.arange(a, b, PROBE_METRES) for a, b in straights)])
+        )
         states = lane.at(at)
         near = np.asarray(shapely.dwithin(blocked, points_at(states[:, :2]), self._arm))
         spans = []
@@ -114,7 +118,9 @@ class RigDetours:
             if lane.kind == LaneKind.RAMP:
                 continue
             if lane.kind == LaneKind.TRACK:  # an end with no room to turn any more is as good as closed
-                spans = spans + [(at, at) for at, cut in zip(work_span(lane), lost, strict=True) if number in cut]
+                spans = spans + [
+                    (at, at) for at, cut in zip(work_span(lane), lost, strict=True) if number in cut
+                ]
             unfit = [*self._not_workable(lane), *(network.folded(lane) if network.folded else ())]
             network.add_spots([(lane, np.ravel(unfit))] if unfit else [])  # where the implement is folded
             if spans:
@@ -123,7 +129,9 @@ class RigDetours:
                     spots.append(network.add_spots([(lane, np.unique(lane.snapped(at)))]))
         self._around = flanks = network.add_free_spots(self._flank_states())
         near = self._spots_near(self._edge)
-        self._link(np.concatenate([*exits, flanks]), np.r_[flanks, near, headland_spots(network)], leaving=True)
+        self._link(
+            np.concatenate([*exits, flanks]), np.r_[flanks, near, headland_spots(network)], leaving=True
+        )
         sources = np.r_[near, headland_spots(network, leaving=True)]
         self._link(np.concatenate(entries), np.r_[flanks, sources], leaving=False)
         self._link(flanks, sources, leaving=False)
@@ -131,7 +139,9 @@ class RigDetours:
     def _flank_states(self) -> Floats:
         """The folded rig in line, with its middle beside the obstacle."""
         room = self._network.room
-        clearance = max(part.width / 2 + 2 * room.clearance(part) for part in room.rig.bodies) + 0.1 * room.radius
+        clearance = (
+            max(part.width / 2 + 2 * room.clearance(part) for part in room.rig.bodies) + 0.1 * room.radius
+        )
         poses = flank_poses(room.site.blocked, clearance, 2 * room.radius, FLANKS_PER_LAP)
         poses = np.vstack([poses, flipped(poses)])
         poses[:, :2] += room.rig.to_last_axle / 2 * ahead(poses[:, 2])

@@ -90,7 +90,10 @@ class SpotNetwork(ABC, Generic[AnyLane, AnyLinks]):
         return LaneStretches(first, second, lane, self.stations[first], end)
 
     def meeting(
-        self, stretches: LaneStretches, laps: Floats, spans_of: Callable[[AnyLane], list[tuple[float, float]]] | None
+        self,
+        stretches: LaneStretches,
+        laps: Floats,
+        spans_of: Callable[[AnyLane], list[tuple[float, float]]] | None,
     ) -> Mask:
         """For each stretch, whether any of it lies within a span of its lane."""
         found = np.zeros(len(stretches.lane), bool)
@@ -98,7 +101,9 @@ class SpotNetwork(ABC, Generic[AnyLane, AnyLinks]):
             if spans_of and (spans := spans_of(lane)):
                 own = slice(*stretches.lane.searchsorted([number, number + 1]))
                 low, high = np.vstack([spans, np.add(spans, laps[number])]).T
-                found[own] = ((stretches.start[own, None] < high) & (stretches.end[own, None] > low)).any(axis=1)
+                found[own] = ((stretches.start[own, None] < high) & (stretches.end[own, None] > low)).any(
+                    axis=1
+                )
         return found
 
     @abstractmethod

@@ -63,7 +63,8 @@ class Site:
     doses: DoseMap | None = None
     """None where all ground gets the machine's rate."""
     blocked: BaseGeometry = NOTHING
-    """In a replan: the obstacles that have turned up since the lanes were laid, with the margin round them."""
+    """In a replan: the obstacles that have turned up since the lanes were laid, with the margin round
+    them."""
 
     @cached_property
     def has_idle_ground(self) -> bool:

@@ -6,10 +6,10 @@ import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
-from ...audit.containment import obstacles_of
-from ...identity import SAME_GROUND_METRES
-from ...job import Job
-from ...plan import Detours, Plan
+from .audit.containment import obstacles_of
+from .identity import SAME_GROUND_METRES
+from .job import Job
+from .plan import Detours, Plan
 
 
 def with_obstacles(plan: Plan, field: Polygon | MultiPolygon, obstacles: tuple[Polygon, ...]) -> Plan:
@@ -23,10 +23,18 @@ def with_obstacles(plan: Plan, field: Polygon | MultiPolygon, obstacles: tuple[P
 
 def job_as_laid(plan: Plan) -> Job:
     detours = plan.detours
-    return plan.job if detours is None else replace(plan.job, field=detours.field, obstacles=detours.obstacles)
+    return (
+        plan.job if detours is None else replace(plan.job, field=detours.field, obstacles=detours.obstacles)
+    )
 
 
 def newly_blocked(old: Job, new: Job) -> BaseGeometry:
     """The ground of the new job's holes and obstacles, where the old job has none."""
     fresh = obstacles_of(new).difference(obstacles_of(old).buffer(SAME_GROUND_METRES / 2))
     return shapely.MultiPolygon() if fresh.is_empty else fresh.buffer(SAME_GROUND_METRES, join_style="mitre")
+
+
+def has_same_obstacles(one: Job, other: Job) -> bool:
+    """Whatever their depots."""
+    one, other = replace(one, depots=()), replace(other, depots=())
+    return newly_blocked(one, other).is_empty and newly_blocked(other, one).is_empty

@@ -1,0 +1,167 @@
+"""The obstacles that a job has now, and what they mean for the plan that is being driven."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from ...blocked import newly_blocked
+from ...errors import InputError
+from ...geometry.contact import first_contact
+from ...geometry.ground import polygons
+from ...job import Depot, Job
+from ...plan import Plan
+from ..plan_index import PlanIndex
+from ..tracking.tracker import Tracker
+
+MAX_OBSTACLES = 1000
+MAX_CORNERS = 10_000
+MAX_METRES_AWAY = 2000.0  # from the field; anything further is in another frame
+SIMPLER_METRES = 0.01
+PICK_METRES = 1.0
+STRAY_METRES = 1.0  # a route that passes nearer is replanned too, so that the boundary's guard covers it
+TURNING_RADII = 1.5  # the machine waits this far before an obstacle, so that it can still turn away
+REACTION_SECONDS = 0.5
+GENTLE_BRAKING = 1.0  # m/s2
+
+
+class Obstacles:
+    """Those of the planner's latest job, and those that were reported on the way.
+
+    A plan's own obstacles have passed its audit, so only the others are held against it. `assess` works that
+    out once for each plan and each change.
+    """
+
+    def __init__(self, tracker: Tracker) -> None:
+        self._tracker = tracker
+        self.stated: PlanIndex = tracker.index
+        """The planner's plan whose holes and obstacles count."""
+        self.reported: tuple[Polygon, ...] = ()
+        """With the tracker's `obstacle_margin` round each."""
+        self.reason: str | None = None
+        """Why the plan must be made again."""
+        self.limit = math.inf
+        """The machine must not drive further along the plan."""
+        self.is_near = False
+        """Whether it was too late to brake gently for the limit."""
+        self._differs = False
+        self._assessed: tuple[object, ...] = (tracker.index, self.stated, self.reported)
+
+    def report(self, corners: ArrayLike) -> bool:
+        """One corner or two make a point or a line. False if the obstacle is known already."""
+        margin = self._tracker.settings.obstacle_margin
+        shape = outline_of(corners, self._tracker.index.plan)
+        # A detector reports the same thing again and again, and never at quite the same place.
+        if any(known.covers(shape.buffer(margin / 2, quad_segs=2)) for known in self.reported):
+            return False
+        shape = shape.buffer(margin / math.cos(math.pi / 16) + SIMPLER_METRES, quad_segs=4)
+        touched = [known for known in self.reported if known.intersects(shape)]
+        others = [known for known in self.reported if known not in touched]
+        if len(others) >= MAX_OBSTACLES:
+            raise InputError(f"{MAX_OBSTACLES:,} obstacles are reported already: remove those that are gone")
+        parts = polygons(shapely.union_all([shape.simplify(SIMPLER_METRES), *touched]))
+        self.reported = (*others, *(Polygon(part.exterior) for part in parts))
+        return True
+
+    def remove(self, point: tuple[float, float] | None) -> int:
+        """The one that is nearest to the point, or with None all. Gives how many are gone."""
+        gone = self.reported
+        if point is not None:
+            gaps = shapely.distance(np.array(gone, object), shapely.Point(point))
+            if not (gaps <= PICK_METRES).any():
+                raise InputError(
+                    f"no reported obstacle is within {PICK_METRES:g} m of that point: {self._listed}"
+                )
+            gone = (gone[int(gaps.argmin())],)
+        self.reported = tuple(shape for shape in self.reported if shape not in gone)
+        return len(gone)
+
+    def inherit(self, earlier: "Obstacles") -> None:
+        """What lies in the field is still there when another job begins on it."""
+        plan = self._tracker.index.plan
+        if plan.job.datum == earlier.stated.plan.job.datum:
+            fresh = [
+                s for s in earlier.reported if s not in self.reported and _gap(s, plan) <= MAX_METRES_AWAY
+            ]
+            self.reported = (*self.reported, *fresh)
+
+    @property
+    def changed_job(self) -> Job | None:
+        """The plan's job with the holes and obstacles that it should have, if those are not its own."""
+        return self._wanted_job() if self._differs else None
+
+    def assess(self, depots: tuple[Depot, ...]) -> bool:
+        """False, and cheap, while nothing has changed. `depots` are all of the job's, closed ones
+        included."""
+        if self._assessed == (state := (self._tracker.index, self.stated, self.reported)):
+            return False
+        self._assessed = state
+        self._compare(depots)
+        return True
+
+    def _compare(self, depots: tuple[Depot, ...]) -> None:
+        tracker, plan = self._tracker, self._tracker.index.plan
+        self.reason, self.limit, self.is_near = None, math.inf, False
+        wanted = self._wanted_job()
+        unknown = newly_blocked(plan.job, wanted)
+        # A replan turns a closed depot's ground into an obstacle, which has not gone.
+        is_freed = not newly_blocked(replace(wanted, depots=depots), plan.job).is_empty
+        self._differs = is_freed or not unknown.is_empty
+        if is_freed:
+            self.reason = "an obstacle is gone"
+        margin = plan.options.margin
+        if (
+            tracker.finished
+            or first_contact(plan, unknown, tracker.distance, margin + STRAY_METRES) == math.inf
+        ):
+            return
+        self.reason = "an obstacle is by the route"
+        if (contact := first_contact(plan, unknown, tracker.distance, margin)) < math.inf:
+            self.reason, machine, speed = "an obstacle is in the way", plan.machine, tracker.speed
+            ramp = 1 / (machine.planning_radius * machine.sharpness) if machine.has_body else 0.0
+            self.limit = max(tracker.distance, contact - TURNING_RADII * machine.planning_radius - ramp)
+            braking = speed * REACTION_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
+            self.is_near = self.limit <= tracker.distance + braking
+
+    def _wanted_job(self) -> Job:
+        stated = self.stated.plan.job
+        job = self._tracker.index.plan.job
+        return replace(job, field=stated.field, obstacles=(*stated.obstacles, *self.reported))
+
+    @property
+    def _listed(self) -> str:
+        places = [shape.representative_point() for shape in self.reported[:10]]
+        return (
+            "they lie at " + "; ".join(f"{p.x:.1f}, {p.y:.1f}" for p in places) if places else "there is none"
+        )
+
+
+def outline_of(corners: ArrayLike, plan: Plan) -> BaseGeometry:
+    points = np.reshape(np.asarray(corners, float), (-1, 2))
+    if not 0 < len(points) <= MAX_CORNERS:
+        raise InputError(f"an obstacle has {len(points):,} corners: give 1 to {MAX_CORNERS:,}")
+    if not (np.abs(points) < 1e8).all():
+        raise InputError("a corner of an obstacle is NaN or out of range: check what reports it")
+    # The rim counts for itself, so that an outline with no area or with loops loses nothing.
+    ring = np.vstack([points, points[:1].repeat(3, axis=0)])
+    inside = [Polygon(part.exterior) for part in polygons(shapely.make_valid(Polygon(ring)))]
+    shape = shapely.union_all(
+        [shapely.Point(points[0]), shapely.make_valid(shapely.LineString(ring)), *inside]
+    )
+    if (
+        gap := max(_gap(shapely.Point(corner), plan) for corner in np.reshape(shape.bounds, (2, 2)))
+    ) > MAX_METRES_AWAY:
+        raise InputError(
+            f"an obstacle reaches {gap:,.0f} m from the field: give it in metres in the plan's frame"
+        )
+    return shape.buffer(0.001, quad_segs=1)
+
+
+def _gap(shape: BaseGeometry, plan: Plan) -> float:
+    """From the box round the field and its roads."""
+    ground = shapely.total_bounds([plan.job.field, *(road.line for road in plan.job.roads)])
+    return float(shapely.box(*ground).distance(shape))
