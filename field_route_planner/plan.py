@@ -258,6 +258,12 @@ def first_level(plan: Plan, capacity: float) -> float:
     return 0.0 if plan.steps and plan.steps[0].volume is not None else capacity
 
 
+def is_filled_first(plan: Plan) -> bool:
+    """Whether the first load comes from a stop that the plan begins with."""
+    has_tank = plan.machine.capacity is not None
+    return has_tank and plan.steps[0].kind == Kind.STOP and plan.options.start_level is None
+
+
 def taken_on(plan: Plan) -> Floats:
     """What each step draws from its depot. A first stop with no volume gives the whole first load, unless
     there is a start level. All 0 with no tank."""

@@ -15,7 +15,7 @@ from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
 from .machine import Machine
 from .options import Options
-from .plan import Kind, Plan, Step, stocks_after
+from .plan import Kind, Plan, Step, is_filled_first, stocks_after
 from .planner.body.replan import replan_for_rig
 from .planner.detours.deferred import with_deferred
 from .planner.effort import Effort
@@ -50,7 +50,8 @@ def replan(
     """An audited plan for the work beyond `at` metres along `plan`, and the `missed` (from, to) stretches.
 
     It starts at that point of the old plan, or at `pose` for a machine that is off the route, with `level`
-    in the tank (by default, as planned). `closed` depots are left out of its job: a name that the job has
+    in the tank (by default as planned, but empty at a `pose` if the first stop is still to be made).
+    `closed` depots are left out of its job: a name that the job has
     never had raises InputError. `rate` replaces the machine's rate with the measured one. `hitch` is a
     trailer's angle at `pose`, in radians; on the route, it is the plan's.
 
@@ -66,7 +67,10 @@ def replan(
     require_between("at", at, -1, plan.distances[-1] + 1, "give metres along the plan")
     at = min(max(at, 0.0), float(plan.distances[-1]))
     closed, doubts = _checked_names(plan, closed)
-    plan = _with_stocks_left(plan, at, stocks or {})
+    # A machine that is elsewhere before its plan has begun has not made the plan's first stop.
+    is_unfilled = pose is not None and at == 0 and is_filled_first(plan)
+    level = 0.0 if is_unfilled and level is None else level
+    plan = _with_stocks_left(plan, None if is_unfilled else at, stocks or {})
     if obstacles is not None:
         plan = with_obstacles(plan, plan.job.field, _checked_obstacles(obstacles))
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
@@ -140,7 +144,7 @@ def _checked_obstacles(obstacles: Sequence[shapely.Polygon]) -> tuple[shapely.Po
     return shapes
 
 
-def _with_stocks_left(plan: Plan, at: float, corrected: Mapping[str, float | None]) -> Plan:
+def _with_stocks_left(plan: Plan, at: float | None, corrected: Mapping[str, float | None]) -> Plan:
     names = [depot.name for depot in plan.job.depots]
     if unknown := sorted(map(repr, corrected.keys() - {*names, *plan.closed_depots})):
         listed = ", ".join(map(repr, names)) or "none"
@@ -148,7 +152,8 @@ def _with_stocks_left(plan: Plan, at: float, corrected: Mapping[str, float | Non
             f"cannot set the stock of {unknown[0]}, as no depot has that name: the job has {listed}"
         )
     # As for the level, a stop at `at` is still to be made, unless it is the one that the plan begins with.
-    left: dict[str, float | None] = {**stocks_after(plan, max(int(plan.distances.searchsorted(at)), 1))}
+    made = 0 if at is None else max(int(plan.distances.searchsorted(at)), 1)
+    left: dict[str, float | None] = {**stocks_after(plan, made)}
     left |= {name: None if stock == math.inf else stock for name, stock in corrected.items()}
     if not left:
         return plan
