@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry._geometry import Outline
+from ...geometry.footing import footing_of, start_stance
 from ...rig.shape import Part
 from ...values import Floats, Ints, Mask
 from ..graph.approach import Approach
@@ -19,7 +20,8 @@ from .roads import road_lanes
 from .room import Room
 from .wiring import headland_spots, wire_roads
 
-NARROW_CLEARANCES_METRES = (0.15, 0.08, 0.03)  # for a rig that stands closer to the edge than a plan goes
+CLOSE_METRES = 0.5  # to the edge; such a rig may go closer to it than a plan otherwise does
+NARROW_CLEARANCES_METRES = (0.15, 0.08, 0.03)
 
 
 class _NarrowRoom(Room):
@@ -49,17 +51,29 @@ class RigApproach(Approach[RigNetwork]):
     def _narrow(self) -> list[Outline]:
         return [_NarrowRoom(self.site, most).body for most in NARROW_CLEARANCES_METRES]
 
+    @cached_property
+    def _edging(self) -> tuple[Floats, Outline] | None:
+        """The start and the outline for edging away from it, if the rig stands close to the edge there. Its
+        tail must swing out a little, so it gets the next clearance below the one that it has."""
+        site = self.site
+        start = np.r_[start_stance(site.options), 0.0][None]
+        if footing_of(site.job, site.machine, site.options).holds(start[:, :4], CLOSE_METRES)[0]:
+            return None
+        fitting = [outline.fits(start)[0] for outline in (self._room.body, *self._narrow[:-1])]
+        return start[0], self._narrow[fitting.index(True) if any(fitting[:-1]) else -1]
+
     def _is_clear(self, paths: Floats) -> Mask:
-        """Each path keeps the clearance that it begins with, so the rig only edges away from a wall."""
-        clear, left = np.zeros(len(paths), bool), np.arange(len(paths))
-        for number in range(len(NARROW_CLEARANCES_METRES) + 1):
-            outline = self._narrow[number - 1] if number else self._room.body
-            fits = outline.fits(paths[left, 0])
-            if len(own := left[fits]):
-                moves = np.append(outline.clear_moves(paths[own].reshape(-1, 5)), True)
-                clear[own] = moves.reshape(len(own), -1)[:, :-1].all(axis=1)  # less those between two paths
-            if not len(left := left[~fits]):
-                break
+        clear = _all_clear(self._room.body, paths)
+        if self._edging:
+            start, outline = self._edging
+            # It keeps the usual clearance again once it has come free.
+            site, firsts = self.site, paths[:, 0]
+            edging = np.flatnonzero(~clear & (np.hypot(*(firsts - start)[:, :2].T) < self._room.sight))
+            if len(edging):
+                is_free = footing_of(site.job, site.machine, site.options).holds(
+                    firsts[edging, :4], CLOSE_METRES
+                )
+                clear[edging] = ~is_free & _all_clear(outline, paths[edging])
         return clear
 
     def _stands(self, states: Floats) -> Mask:
@@ -104,3 +118,8 @@ class RigApproach(Approach[RigNetwork]):
     def _add_road(self, guide: Lane) -> None:
         loops = [lane for lane in self.network.lanes if lane.kind == LaneKind.LOOP]
         wire_roads(self.network, [*road_lanes(self._room, [guide]), *loops])
+
+
+def _all_clear(outline: Outline, paths: Floats) -> Mask:
+    moves = np.append(outline.clear_moves(paths.reshape(-1, 5)), True).reshape(len(paths), -1)
+    return outline.fits(paths[:, 0]) & moves[:, :-1].all(axis=1)  # the last move only leads to the next path

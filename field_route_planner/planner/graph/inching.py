@@ -99,7 +99,7 @@ def _next_wave(driving: Driving, wave: _Wave, stride: float) -> _Wave:
     paths = _driven(driving, states, wanted, gears * stride)
     cusps = gears * wave.gears[parents] < 0
     costs = wave.costs[parents] + stride * (1 + (gears < 0) + steered / 2) + 2 * driving.radius * cusps
-    allowed = ~cusps | driving.may_halt(ends)[parents]
+    allowed = (~halts | ((gears > 0) & ~cusps)) | driving.may_halt(ends)[parents]
     allowed &= np.abs(paths[:, :, HITCH]).max(axis=1) <= np.maximum(
         math.radians(machine.max_hitch_angle) - HITCH_SPARE_RADIANS, np.abs(states[:, HITCH])
     )
