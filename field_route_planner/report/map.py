@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
+from ..geometry.footing import entrance_of
 from ..geometry.ground import field_shape, merged, polygons, spared_ground
 from ..geometry.treated import implement_line, treated_ground
 from ..geometry.ways import drivable_ground, road_width
@@ -184,6 +185,8 @@ def _ground(
         marks.append(
             Area(viewport.shape(drivable_ground(plan.job, plan.machine)).intersection(view), style.ROAD)
         )
+    if entrance := entrance_of(plan.job, plan.machine, plan.options):
+        marks.append(Area(viewport.shape(entrance.ground).intersection(view), style.ROAD))
     holes = [shapely.Polygon(ring) for part in polygons(field) for ring in part.interiors]
     given = [shapely.make_valid(viewport.shape(shape)).intersection(view) for shape in plan.job.kept_off]
     marks += [*(Area(shape, style.OBSTACLE) for shape in holes + given), Area(field, style.PAPER)]
