@@ -53,6 +53,7 @@ def test_a_gate_with_no_road_is_entered_straight(name, tmp_path):
     outside = points[points[:, 1] < 1] - (35.5, -6)
     assert outside[0] == pytest.approx((0, 0))
     assert outside @ (math.cos(0.1), math.sin(0.1)) == pytest.approx(0, abs=1e-3)
+    assert any("see that this strip is free" in warning for warning in plan.warnings)
     save_plan(plan, tmp_path / "plan.geojson")
     assert work_of(replan(load_plan(tmp_path / "plan.geojson"), 4)) == pytest.approx(work_of(plan), rel=0.01)
 

@@ -79,8 +79,17 @@ def loosened(site: Site) -> Site:
 
 
 def moves_to_mention(plan: Plan) -> tuple[str, ...]:
-    """A warning for a pose that was moved at all, and for a point missed by over a vehicle's width."""
+    """A warning for a pose that was moved at all, and for a point missed by over a vehicle's width. And one
+    for a start outside a gate, where the job does not say what the ground is like."""
     notes = []
+    if plan.job.gates and isinstance(plan.options.start, Pose):
+        from ...geometry.footing import entrance_of  # only now, which keeps start-up short
+
+        if entrance := entrance_of(plan.job, plan.machine, plan.options):
+            notes.append(
+                f"the route begins with {entrance.metres:.0f} m straight through a gate that has no road: see "
+                "that this strip is free"
+            )
     for which, side in (("start", 0), ("end", -1)):
         if isinstance(near := getattr(plan.options, which), Near):
             gap = math.dist((near.x, near.y), plan.steps[side].points[side])
