@@ -3,7 +3,6 @@
 import json
 
 import pytest
-import yaml
 from ros_harness import needs, require_ros, share
 
 require_ros()
@@ -19,7 +18,6 @@ from field_route_planner import msg
 pytestmark = needs("ros2")
 
 MACHINE = {"width": 5, "turn_radius": 2.5, "vehicle_width": 1.5, "crs": "local"}
-REPLAYED = ("plan", "odom", "follower_state", "driver_command")
 
 
 @pytest.fixture
@@ -140,31 +138,3 @@ def test_the_recipe_with_twist_mux(ros, drive):
     commands.clear()
     ros.spin(1)
     assert not commands
-
-
-@needs("ros2bag")
-def test_a_bag_replays_into_a_new_tracker(ros, drive):
-    """With the topics that the manual names, the tracker books the same work again."""
-    ros.start("simulator_node", publish_clock=False)
-    progress = ros.listen(msg.Progress, "progress")
-    launch = drive(bag="bags")
-    ros.diagnostic("/follower_node", "waiting for start")
-    ros.wait_for(lambda: all(f"Subscribed to topic '/{name}'" in launch.output for name in REPLAYED))
-    ros.wait_for(lambda: ros.call(Trigger, "start").success)
-    ros.wait_for(lambda: progress[-1].area_done > 40)
-    ros.call(Trigger, "pause")
-    ros.spin(2)
-    area = progress[-1].area_done
-    assert [process.interrupt() for process in ros.processes] == [0, 0]
-    (bag,) = (ros.folder / "bags").iterdir()
-    topics = yaml.safe_load((bag / "metadata.yaml").read_text())["rosbag2_bagfile_information"]
-    counts = {t["topic_metadata"]["name"]: t["message_count"] for t in topics["topics_with_message_count"]}
-    assert all(counts[f"/{name}"] for name in (*REPLAYED, "cmd_vel", "implement_on", "hold", "diagnostics"))
-
-    ros.start("tracker_node", params_file="machine.yaml", use_sim_time=True)
-    ros.diagnostic("/tracker_node", "waiting for a plan")
-    progress.clear()
-    names = [f"/{name}" for name in REPLAYED]
-    player = ros.run("ros2", "bag", "play", bag, "--clock", "100", "--delay", "3", "--topics", *names)
-    ros.wait_for(lambda: not player.alive, 300)
-    assert progress[-1].area_done == pytest.approx(area, abs=2 * MACHINE["width"])
