@@ -16,6 +16,8 @@ ARGUMENTS = {
     "stamped": ("false", "Use TwistStamped on cmd_vel."),
     "time_scale": ("", "How many times faster than real time the clock runs at most; 1 by default."),
     "rate_error": ("", "Share by which the machine applies more than planned, such as 0.15."),
+    "initial_pose": ("", "Where the machine stands at first: a gate's name, or LAT,LON,HEADING."),
+    "position": ("", "The topic that carries the position: odom, which is the default, or fix."),
     "state_file": ("", "File that lets the job go on when it is launched again."),
     "record_file": ("", "Where to leave the as-applied record; by default beside the state file."),
 }
@@ -32,6 +34,7 @@ def _nodes(context: LaunchContext) -> list[Action]:
     stamped = {"stamped": given.is_on("stamped")}
     # A real machine stays where it was, so the simulated one must too.
     pose = {"pose_file": text(given["state_file"] + ".pose")} if given["state_file"] else {}
+    pose |= given.texts("initial_pose", "position")
     return [
         included("plan.launch.py", launch_arguments=[("use_sim_time", "true"), *files]),
         given.ours("follower_node", {"use_sim_time": True, "autostart": given.is_on("autostart")}, stamped),

@@ -9,6 +9,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
+from ...geometry.footing import entrance_of
 from ...geometry.ground import field_shape, polygons
 from ...geometry.ways import drivable_ground
 from ...plan import Plan
@@ -33,6 +34,8 @@ def ground_in_use(plan: Plan) -> Polygon:
     start, job, machine = shapely.Point(plan.steps[0].points[0]), plan.job, plan.machine
     # The margin decides how long the gateways are. The fence still follows the field's own edge.
     ground = field_shape(job).union(drivable_ground(job, machine, plan.options.margin))
+    if entrance := entrance_of(job, machine, plan.options):
+        ground = ground.union(entrance.ground)
     return min(polygons(ground), key=start.distance)
 
 

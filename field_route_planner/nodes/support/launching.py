@@ -19,7 +19,7 @@ SHARE = Path(get_package_share_directory(PACKAGE))
 STRICT_CLOCK = "field_route_strict_clock"
 """A launch configuration. Once it is set, only the argument can switch on simulated time, and no file."""
 
-Values = Mapping[str, object]
+Values = dict[str, object]
 
 
 def declared(arguments: Mapping[str, tuple[str, str]]) -> list[DeclareLaunchArgument]:
