@@ -34,6 +34,12 @@ PASSES_ENDINGS = (".geojson", ".json")
 FLAGS = (
     "steering_lag",
     "steering_time",
+    "steering_delay",
+    "slower_steering",
+    "antenna_ahead",
+    "antenna_left",
+    "latency",
+    "latency_jitter",
     "position_noise",
     "gauge_noise",
     "rate_error",
@@ -46,6 +52,13 @@ FLAGS = (
 @click.command("simulate")
 @click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
 @flags_of(VehicleSettings, FLAGS)
+@click.option(
+    "--position",
+    "topic",
+    type=click.Choice(["odom", "fix"]),
+    default="odom",
+    help="Whether positions come with a heading, as on odom, or without, as on fix.  [default: odom]",
+)
 @click.option("--close", metavar="DEPOT", multiple=True, help="Close this depot half-way through the job.")
 @click.option(
     "--fault",
@@ -67,6 +80,7 @@ FLAGS = (
 )
 def command(
     plan_file: Path,
+    topic: str,
     close: tuple[str, ...],
     fault: tuple[str, ...],
     obstacle: tuple[str, ...],
@@ -87,7 +101,7 @@ def command(
     if faults := audit(plan):
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
     obstacles = [shapely.Point(position(text, plan.job)).buffer(OBSTACLE_METRES / 2, 4) for text in obstacle]
-    simulation = Simulation(plan, settings)
+    simulation = Simulation(plan, settings, compass=topic == "odom")
     with progress_bar("Driving") as progress:
         outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault), obstacles)
     tracker = simulation.drive.tracker
@@ -150,5 +164,7 @@ def _rows(outcome: DriveOutcome, fraction: float) -> list[tuple[str, str]]:
         ("Replans", str(len(outcome.replans))),
     ]
     rows += [("", one_line(reason)) for reason, _ in outcome.replans]
+    if found := outcome.steering:
+        rows.append(("Steering", found.warning or f"measured as {found.parameters}"))
     rows.append(("Holds, warnings", str(len(outcome.troubles))))
     return rows + [("", one_line(trouble)) for trouble in outcome.troubles]

@@ -36,15 +36,20 @@ class FollowerNode(Node):
     def __init__(self) -> None:
         super().__init__("follower_node")
         self._given = Parameters(self, SETTINGS, self._read_settings)
-        self._given.refuse_misspelt(["steering_lag", "steering_time", "max_cross_track"])
+        self._given.refuse_misspelt(
+            ["steering_lag", "steering_time", "max_cross_track", "antenna_ahead", "antenna_left"]
+        )
         self._follower = follower = Follower(self._given.read(FollowerSettings))
-        self._read_settings()
+        self._settings = self._given.read(FollowerNodeSettings)
+        self._told_of_steering = ""
         command_type = TwistStamped if self._settings.stamped else Twist
         self._cmd_vel = self.create_publisher(command_type, "cmd_vel", 10)
         self.create_subscription(command_type, "manual_cmd_vel", self._on_manual_command, NEWEST)
         if HAVE_ACKERMANN:
             self._ackermann = self.create_publisher(AckermannDriveStamped, "ackermann_cmd", 10)
-        self._position = PositionInput(self, NEWEST, self._on_position, self._on_lost, needs_orientation=True)
+        self._position = PositionInput(
+            self, NEWEST, self._on_position, self._on_lost, self._settings, needs_orientation=True
+        )
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         self.create_subscription(msg.Plan, "active_plan", self._on_active_plan, LATCHED)
         self.create_subscription(Float64, "hitch_angle", self._on_hitch, NEWEST)
@@ -66,7 +71,7 @@ class FollowerNode(Node):
         super().destroy_node()
 
     def _read_settings(self) -> None:
-        self._settings = self._given.read(FollowerNodeSettings)
+        self._settings = self._position.frames.settings = self._given.read(FollowerNodeSettings)
         self._follower.configure(self._given.read(FollowerSettings))
 
     def _on_plan(self, message: msg.Plan) -> None:
@@ -88,7 +93,7 @@ class FollowerNode(Node):
     def _on_position(self, reading: Reading) -> None:
         now = node_time(self)
         time = message_time(reading.stamp, now)
-        self._follower.observe(time, reading.x, reading.y, reading.yaw)
+        self._follower.observe(time, reading.x, reading.y, reading.yaw, reading.mounting)
         self._watchdog.reset()
         self._tick(max(now, time))
 
@@ -110,13 +115,26 @@ class FollowerNode(Node):
         if abs(node_time(self) - self._ticked_at) >= WATCHDOG_SECONDS / 2:
             self._tick()
 
+    def _findings(self) -> tuple[str, dict[str, object]]:
+        """What is known of the sensor and the steering: a warning, and figures."""
+        warnings = [self._position.frames.warning]
+        values: dict[str, object] = {"latency": round(self._follower.arrivals.latency, 2)}
+        if (learning := self._follower.actuator.learning) and (found := learning.finding):
+            warnings.append(found.warning)
+            values |= found.values
+            if not found.warning and found.parameters != self._told_of_steering:
+                self.get_logger().info(f"the steering is measured: {found.parameters}")
+            self._told_of_steering = found.parameters
+        return "; ".join(filter(None, warnings)), values
+
     def _tick(self, now: float | None = None, hold: Hold | None = None) -> Hold | None:
         now = self._ticked_at = node_time(self) if now is None else now
         if hold is None and (fault := self._given.fault):
             hold = Hold(fault, Severity.FAULT)
         command = self._follower.command(now, hold)
         header = Header(stamp=stamp_of(now), frame_id=self._settings.base_frame)
-        self._link.publish(header, command.hold, self._follower.report)
+        warning, values = self._findings()
+        self._link.publish(header, command.hold, self._follower.report, warning, **values)
         twist = Twist()
         twist.linear.x, twist.angular.z = command.speed, command.yaw_rate
         self._cmd_vel.publish(TwistStamped(header=header, twist=twist) if self._settings.stamped else twist)

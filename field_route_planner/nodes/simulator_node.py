@@ -22,6 +22,7 @@ from ..execution.plan_index import PlanIndex
 from ..plan import Plan
 from ..settings.declaration import settings_of
 from ..settings.simulation import SimulatorNodeSettings, VehicleSettings
+from ..simulation.transit import Transit
 from ..simulation.vehicle import Vehicle
 from ..values import Pose
 from .support.convert import plan_from_msg
@@ -64,6 +65,7 @@ class SimulatorNode(Node):
         self._slow_until = 0.0
         self._field: int | None = None
         self._start: Pose | None = None
+        self._transit = Transit[Odometry | NavSatFix](self._model.seed)
 
         self._clock_out = self.create_publisher(ClockMsg, "/clock", 10) if values["publish_clock"] else None
         self._position = self.create_publisher(
@@ -83,7 +85,14 @@ class SimulatorNode(Node):
         self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
         self._hose = Hose(self)
-        self._frames = SimulatorFrames(self, places_base=values["publish_tf"])
+        model = self._model
+        antenna = model.antenna_ahead, model.antenna_left, model.antenna_height
+        self._frames = SimulatorFrames(
+            self,
+            places_base=values["publish_tf"],
+            antenna=antenna,
+            antenna_yaw=math.radians(model.antenna_yaw),
+        )
         self._period = values["step"] / values["time_scale"] if self._own_time else values["step"]
         clock = Clock(clock_type=ClockType.STEADY_TIME) if values["publish_clock"] else None
         self._timer = self.create_timer(max(self._period, 0.01), self._tick, clock=clock)
@@ -205,12 +214,15 @@ class SimulatorNode(Node):
         if self._hitch and vehicle.machine.trailer_length:
             self._hitch.publish(Float64(data=vehicle.hitch))
         if self._values["position"] == "odom":
-            self._position.publish(_odometry(header, self._frames.sensor, sensed, vehicle))
+            odom = _at_antenna(_odometry(header, self._frames.sensor, sensed, vehicle), self._model)
+            self._transit.send(self._time, odom, self._model)
         elif self._datum:
             fix = NavSatFix(header=Header(stamp=header.stamp, frame_id=self._frames.sensor))
             fix.longitude, fix.latitude = self._datum.to_lonlat(sensed[:2]).tolist()
             fix.status.status = NavSatStatus.STATUS_GBAS_FIX
-            self._position.publish(fix)
+            self._transit.send(self._time, fix, self._model)
+        for position in self._transit.arrived(self._time):
+            self._position.publish(position)
 
     def _save(self, vehicle: Vehicle, path: Path) -> None:
         """Before anyone hears of the pose, or a restart would put the machine back. Too often to fsync."""
@@ -261,6 +273,22 @@ def _odometry(header: Header, child: str, pose: Pose, vehicle: Vehicle) -> Odome
         math.cos(pose.yaw / 2),
     )
     twist.linear.x, twist.angular.z = vehicle.speed, vehicle.yaw_rate
+    return odom
+
+
+def _at_antenna(odom: Odometry, mounted: VehicleSettings) -> Odometry:
+    """Makes the height and the twist those of the antenna, whose pose `odom` has."""
+    linear, yaw_rate, yaw = (
+        odom.twist.twist.linear,
+        odom.twist.twist.angular.z,
+        math.radians(mounted.antenna_yaw),
+    )
+    ahead, left = linear.x - yaw_rate * mounted.antenna_left, yaw_rate * mounted.antenna_ahead
+    linear.x, linear.y = (
+        ahead * math.cos(yaw) + left * math.sin(yaw),
+        left * math.cos(yaw) - ahead * math.sin(yaw),
+    )
+    odom.pose.pose.position.z = mounted.antenna_height
     return odom
 
 

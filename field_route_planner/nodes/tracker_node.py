@@ -55,7 +55,16 @@ class TrackerNode(Node):
         super().__init__("tracker_node")
         self._diagnostics = Diagnostics(self)
         parameters = Parameters(self, SETTINGS)
-        parameters.refuse_misspelt(["state_file", "record_file", "max_position_error", "valve_delay"])
+        parameters.refuse_misspelt(
+            [
+                "state_file",
+                "record_file",
+                "max_position_error",
+                "valve_delay",
+                "antenna_ahead",
+                "antenna_left",
+            ]
+        )
         own, settings = parameters.read(TrackerNodeSettings), parameters.read(TrackerSettings)
         self._bad_setting = parameters.fault
         try:
@@ -73,7 +82,7 @@ class TrackerNode(Node):
 
         subscribe_estop(self, self._on_estop)
         self._position = PositionInput(
-            self, BACKLOG, self._on_position, self._on_lost, needs_orientation=False
+            self, BACKLOG, self._on_position, self._on_lost, own, needs_orientation=False
         )
         subscribe_any(self, msg.Plan, "plan", self._on_plan)
         for qos in (LATCHED, NEWEST):  # a reading that comes twice does no harm
@@ -137,7 +146,7 @@ class TrackerNode(Node):
             time = message_time(reading.stamp, now := node_time(self))
             now = max(now, time)
             quality = Quality(now - time, reading.error, reading.speed)
-            drive.tracker.observe(now, reading.x, reading.y, reading.yaw, quality)
+            drive.tracker.observe(now, reading.x, reading.y, reading.yaw, quality, reading.mounting)
             self._heartbeat.reset()
             self._update(now)
 

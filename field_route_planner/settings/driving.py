@@ -2,7 +2,7 @@
 
 from .declaration import record, same_as, setting
 from .pace import ACCELERATION_M_S2, DECELERATION_M_S2, STEERING_TIME_S
-from .units import METRES, METRES_PER_SECOND, METRES_PER_SECOND_SQUARED, SECONDS
+from .units import DEGREES, METRES, METRES_PER_SECOND, METRES_PER_SECOND_SQUARED, SECONDS
 
 
 @record
@@ -81,7 +81,51 @@ class TrackerSettings(ValveSettings):
 
 
 @record
-class TrackerNodeSettings:
+class MountingSettings:
+    """The point whose position `odom` or `fix` gives."""
+
+    antenna_ahead: float = setting(
+        "From the middle of the rear axle to the point that `odom` or `fix` measures.",
+        METRES,
+        (-20, 20),
+        default=0.0,
+        read_only=True,
+    )
+    antenna_left: float = setting(
+        "From the middle of the machine to that point; negative to the right.",
+        METRES,
+        (-20, 20),
+        default=0.0,
+        read_only=True,
+    )
+    antenna_height: float = setting(
+        "Of that point over the ground. Roll and pitch in `odom` are then allowed for.",
+        METRES,
+        (0, 20),
+        default=0.0,
+        read_only=True,
+    )
+    antenna_yaw: float = setting(
+        "By which the heading in `odom` points left of the machine's.",
+        DEGREES,
+        (-180, 180),
+        default=0.0,
+        read_only=True,
+    )
+
+
+@record
+class FrameSettings(MountingSettings):
+    base_frame: str = setting(
+        "The frame at the middle of the rear axle, for TF and stamped commands.", default="base_link"
+    )
+
+
+@record
+class TrackerNodeSettings(FrameSettings):
+    base_frame: str = same_as(
+        FrameSettings, "base_frame", help="The frame at the middle of the rear axle, for TF.", read_only=True
+    )
     state_file: str = setting(
         "File that lets the job go on after a restart.", default="", unset="none", read_only=True
     )
@@ -107,6 +151,9 @@ class SteeringSettings:
     steering_lag: float = setting("Time constant of the steering.", SECONDS, (0, 10), default=0.3)
     steering_time: float = setting(
         "From straight ahead to full lock.", SECONDS, (0, 30), default=STEERING_TIME_S
+    )
+    steering_delay: float = setting(
+        "From a command until the wheels begin to move.", SECONDS, (0, 2), default=0.0
     )
 
 
@@ -138,7 +185,18 @@ class DriverSettings:
 @record
 class FollowerSettings(SteeringSettings, DriverSettings):
     tracker_timeout: float = same_as(DriverSettings, "tracker_timeout", default=0.3, low=0.15)
-    odom_timeout: float = setting("Hold when the position is older.", SECONDS, (0.05, 600), default=0.3)
+    learn_steering: bool = setting(
+        "Measure the steering on the way and adapt to it, and enter the first bends slowly.", default=True
+    )
+    odom_timeout: float = setting(
+        "Hold when no newer position has come for this long.", SECONDS, (0.05, 600), default=0.3
+    )
+    max_latency: float = setting(
+        "Hold when a position is older than this, and than `odom_timeout`, as it comes.",
+        SECONDS,
+        (0, 2),
+        default=0.8,
+    )
     max_cross_track: float = setting("Hold when further from the route.", METRES, (0.05, 20), default=1.0)
     work_speed: float | None = setting(
         "With the implement on.", METRES_PER_SECOND, (0.01, 30), default=None, unset="the plan's"
@@ -161,7 +219,7 @@ class FollowerSettings(SteeringSettings, DriverSettings):
 
 
 @record
-class FollowerNodeSettings:
+class FollowerNodeSettings(FrameSettings):
     stamped: bool = setting("`cmd_vel` is a TwistStamped, not a Twist.", default=False, read_only=True)
     wheelbase: float | None = setting(
         "For the steering angle on `ackermann_cmd`. Set it if you use that topic.",
@@ -170,7 +228,6 @@ class FollowerNodeSettings:
         default=None,
         unset="that of 30° at full lock",
     )
-    base_frame: str = setting("The frame of stamped commands.", default="base_link")
 
 
 @record

@@ -1,12 +1,22 @@
 """The settings of the simulated machine, and of the nodes that stand in for a real one."""
 
 from .declaration import record, same_as, setting
-from .driving import FollowerNodeSettings, SteeringSettings, ValveSettings
+from .driving import FollowerNodeSettings, MountingSettings, SteeringSettings, ValveSettings
 from .units import METRES, RADIANS, SECONDS, SHARE
 
 
 @record
-class VehicleSettings(ValveSettings, SteeringSettings):
+class VehicleSettings(MountingSettings, ValveSettings, SteeringSettings):
+    slower_steering: float = setting(
+        "The steering's lag, time and delay are really this many times what the follower is told.",
+        None,
+        (0.1, 10),
+        default=1.0,
+    )
+    latency: float = setting("From a position's stamp until it is sent.", SECONDS, (0, 5), default=0.0)
+    latency_jitter: float = setting(
+        "Each position is later still, by up to this.", SECONDS, (0, 5), default=0.0
+    )
     position_noise: float = setting("Standard deviation, east and north.", METRES, (0, 10), default=0.02)
     yaw_noise: float = setting("Standard deviation of the heading.", RADIANS, (0, 1), default=0.005)
     gauge_noise: float = setting(

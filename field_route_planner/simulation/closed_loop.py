@@ -11,6 +11,7 @@ from ..errors import FieldRouteError, InputError
 from ..execution.control.follower import Command, Follower
 from ..execution.control.implement import implement_offset
 from ..execution.drive import Drive
+from ..execution.mounting import ON_AXLE
 from ..execution.plan_index import PlanIndex
 from ..execution.replans.handover import make_replan
 from ..execution.status import Severity, State, Status
@@ -21,14 +22,17 @@ from ..plan import Kind, Plan
 from ..record import Record
 from ..settings.driving import FollowerSettings, TrackerSettings
 from ..settings.simulation import VehicleSettings
+from ..values import Pose
 from .faults import Fault, FaultKind, FaultySensors, Fix
 from .lookout import Lookout
 from .outcome import DriveOutcome, least_rig_room, least_room
+from .transit import Transit
 from .vehicle import Vehicle
 
 PERIOD_SECONDS = 0.1  # between positions
 REPLAN_SECONDS = 0.5  # that the machine drives on before it has the new plan
 STUCK_SECONDS = 60.0
+USUAL_WAITS = ("waiting for start", "waiting for a position", "waiting for the tracker to find")
 
 
 class Simulation:
@@ -41,7 +45,9 @@ class Simulation:
         *,
         gauge: bool = True,
         autostart: bool = True,
+        compass: bool = True,
     ) -> None:
+        """With no `compass`, the positions have no heading, as on `fix`."""
         settings = settings or VehicleSettings()
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
@@ -55,12 +61,14 @@ class Simulation:
             FollowerSettings(
                 steering_lag=settings.steering_lag,
                 steering_time=settings.steering_time,
+                steering_delay=settings.steering_delay,
                 refill_seconds=-1 if gauge else settings.fill_seconds + 1,
                 autostart=autostart,
             )
         )
         self.follower.offer(index)
         self.sensors = FaultySensors(seed=settings.seed)
+        self._compass, self._transit = compass, Transit[Fix](settings.seed)
         self.fix: Fix | None = None
         """The position that the software was given in the last step."""
         self.troubles: dict[str, None] = {}
@@ -116,10 +124,7 @@ class Simulation:
 
     def step(self) -> None:
         now, vehicle, tracker, follower = self.now, self.vehicle, self.drive.tracker, self.follower
-        self.fix = fix = self.sensors.position(now, vehicle.sense_pose())
-        if fix:
-            tracker.observe(now, *fix.pose, Quality(now - fix.stamp, fix.error))
-            follower.observe(fix.stamp, *fix.pose)
+        self._sense()
         if self.gauge:
             tracker.read_gauge(now, self.sensors.level(now, vehicle.sense_level(), tracker.tank.capacity))
         if request := self.drive.trigger.poll(now):
@@ -146,7 +151,7 @@ class Simulation:
             hold.reason for hold in (status.hold, command.hold) if hold and hold.severity > Severity.NORMAL
         ]
         for trouble in (*holds, tracker.warning(now)):
-            if trouble and not trouble.startswith("waiting for start"):
+            if trouble and not trouble.startswith(USUAL_WAITS):
                 self.troubles[trouble.partition(":")[0]] = None
         is_braked = self.sensors.is_on(FaultKind.BRAKE, now)
         vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
@@ -155,6 +160,19 @@ class Simulation:
         is_served = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
         vehicle.meet_hose(status.depot if is_served else None, tracker.supply.volume)
         self.advance()
+
+    def _sense(self) -> None:
+        """Hands on the positions that have come, as the nodes do."""
+        now, vehicle, self.fix = self.now, self.vehicle, None
+        if sent := self.sensors.position(now, vehicle.sense_pose()):
+            self._transit.send(now, sent, vehicle.settings)
+        for fix in self._transit.arrived(now):
+            self.fix, (x, y, _), yaw, mounting = fix, fix.pose, None, vehicle.mounting
+            if self._compass and fix.pose.yaw is not None:
+                yaw = fix.pose.yaw - math.radians(vehicle.settings.antenna_yaw)
+                (x, y, _), mounting = mounting.reference(Pose(x, y, yaw)), ON_AXLE
+            self.drive.tracker.observe(now, x, y, yaw, Quality(now - fix.stamp, fix.error), mounting)
+            self.follower.observe(fix.stamp, x, y, yaw, mounting)
 
     def advance(self) -> None:
         """Let one period pass for the vehicle alone, as if the software were down."""
@@ -209,4 +227,5 @@ class Simulation:
             dry_metres=self.vehicle.dry_metres,
             replans=tuple(self._replans),
             troubles=tuple(self.troubles),
+            steering=learning.finding if (learning := self.follower.actuator.learning) else None,
         )

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ..execution.control.finding import Finding
 from ..geometry.body_room import BodyRoom
 from ..plan import Plan
 from ..values import Floats
@@ -36,6 +37,8 @@ class DriveOutcome:
     """The reason for each, and the seconds that it took to compute."""
     troubles: tuple[str, ...]
     """The cause of each hold or warning that was not a planned wait, in order and without repeats."""
+    steering: Finding | None = None
+    """What the follower has measured of it, if there were bends enough."""
 
 
 def least_room(path: Floats, field: BaseGeometry) -> float:

@@ -2,10 +2,12 @@
 
 import math
 import random
+from collections import deque
 from itertools import compress
 from operator import mul
 
 from ..execution.control.steering import FULL_LOCK_RADIANS, usual_wheelbase
+from ..execution.mounting import Mounting
 from ..execution.trailer import implement_pose, section_metres, towed_angle
 from ..execution.valves import Valves
 from ..machine import Machine
@@ -50,12 +52,17 @@ class Vehicle:
         """Driven with the implement on and nothing in the tank."""
         self._wheelbase = usual_wheelbase(machine.turn_radius)
         self._wanted_speed = self._wanted_steering = 0.0
+        self._coming: deque[tuple[float, float]] = deque()
         self._command_age = self._time = 0.0
         self._random = random.Random(settings.seed)
 
     @property
     def yaw_rate(self) -> float:
         return self.speed * math.tan(self.steering) / self._wheelbase
+
+    @property
+    def mounting(self) -> Mounting:
+        return Mounting(self.settings.antenna_ahead, self.settings.antenna_left)
 
     def command(self, speed: float, yaw_rate: float) -> None:
         """As a Twist gives it. At rest that says nothing of the steering, so the wheels stay."""
@@ -64,7 +71,8 @@ class Vehicle:
         self._wanted_speed, self._command_age = speed, 0.0
         if speed:
             angle = math.atan(self._wheelbase * yaw_rate / speed)
-            self._wanted_steering = min(max(angle, -FULL_LOCK_RADIANS), FULL_LOCK_RADIANS)
+            due = self._time + self.settings.steering_delay * self.settings.slower_steering
+            self._coming.append((due, min(max(angle, -FULL_LOCK_RADIANS), FULL_LOCK_RADIANS)))
 
     def meet_hose(self, depot: str | None, volume: float | None = None) -> None:
         """Says at which depot the machine is, and what it is to get there in all: by default a full tank."""
@@ -87,8 +95,11 @@ class Vehicle:
         moved = (self.speed + change / 2) * seconds
         self.speed += change
 
-        share = 1 - math.exp(-seconds / settings.steering_lag) if settings.steering_lag else 1.0
-        most = FULL_LOCK_RADIANS * seconds / max(steering_seconds(self.machine, settings.steering_time), 1e-3)
+        while self._coming and self._coming[0][0] < self._time + seconds / 2:
+            self._wanted_steering = self._coming.popleft()[1]
+        steered = seconds / settings.slower_steering
+        share = 1 - math.exp(-steered / settings.steering_lag) if settings.steering_lag else 1.0
+        most = FULL_LOCK_RADIANS * steered / max(steering_seconds(self.machine, settings.steering_time), 1e-3)
         change = min(max((self._wanted_steering - self.steering) * share, -most), most)
         turned = moved * math.tan(self.steering + change / 2) / self._wheelbase
         self.steering += change
@@ -135,9 +146,11 @@ class Vehicle:
             self.moves.append(Move(self._time, *self.pose, self.hitch, shares, (machine.rate or 0.0) * flow))
 
     def sense_pose(self) -> Pose:
-        gauss, noise = self._random.gauss, self.settings.position_noise
-        x, y, yaw = self.pose
-        return Pose(x + gauss(0, noise), y + gauss(0, noise), yaw + gauss(0, self.settings.yaw_noise))
+        """Of the antenna. The ground is level, so its height changes nothing."""
+        settings, gauss, noise = self.settings, self._random.gauss, self.settings.position_noise
+        x, y, yaw = self.mounting.antenna(self.pose)
+        yaw += math.radians(settings.antenna_yaw)
+        return Pose(x + gauss(0, noise), y + gauss(0, noise), yaw + gauss(0, settings.yaw_noise))
 
     def sense_level(self) -> float:
         """NaN with no tank."""

@@ -24,6 +24,7 @@ from field_route_planner.values import Pose
 STRAYED_METRES = 1.1  # the follower's limit, and a little for another way of measuring
 BLIND_METRES = 5.0
 SPILL_METRES = 0.3
+SILENT_SECONDS, LATE_SECONDS = 0.31, 0.81
 
 
 @dataclass
@@ -147,7 +148,7 @@ class Referee:
         self.field = field_shape(simulation.plan.job)
         self.allowed = self.field.buffer(0.1)
         shapely.prepare(self.allowed)
-        self.fix = None
+        self.fix, self.came_at = None, -math.inf
         self.strayed_fixes = 0
         self.still_at, self.blind = (0.0, 0.0), 0.0
         self.was_filling = False
@@ -166,7 +167,10 @@ class Referee:
         # A delayed source repeats its last message, and one wild position is no more credible for that.
         is_news = simulation.fix is not None and (self.fix is None or simulation.fix.stamp != self.fix.stamp)
         fix = self.fix = simulation.fix or self.fix
-        is_usable = fix is not None and now - fix.stamp <= 0.31 and fix.error <= 0.5
+        if is_news:
+            self.came_at = now
+        is_usable = fix is not None and fix.error <= 0.5 and now - self.came_at <= SILENT_SECONDS
+        is_usable = is_usable and self.came_at - fix.stamp <= LATE_SECONDS
         if is_news and is_usable and simulation.status.state != State.FINISHED:
             self.strayed_fixes = (self.strayed_fixes + 1) * (self.off_route(fix.pose) > STRAYED_METRES)
             if math.dist(fix.pose[:2], self.still_at) > 0.15:

@@ -8,8 +8,10 @@ from ...settings.driving import FollowerSettings
 from ...speeds import SpeedProfile, steering_seconds
 from ...values import Pose
 from ..advice import way_back
+from ..mounting import ON_AXLE, Mounting
 from ..outliers import OutlierFilter, Sample
 from ..plan_index import SAME_PLACE, PlanIndex
+from ..reckoning import Reckoning
 from ..status import (
     BAD_POSITION,
     FOLDING,
@@ -21,13 +23,15 @@ from ..status import (
     Severity,
     State,
     Status,
-    is_fresh,
     is_position,
 )
+from .actuator import Actuator
+from .arrivals import Arrivals
 from .heading import HeadingFilter
 from .hold import FINISHED, HoldRule
 from .implement import ImplementAim
 from .steering import Steering
+from .wheels import Response
 
 ARRIVED_METRES = 0.02  # before a halt
 ROLLED_BACK_METRES = 0.5  # from a halt that was reached, at which it is driven to again
@@ -65,8 +69,9 @@ class Follower:
     """Turns positions into commands, one run at a time.
 
     The tracker says roughly where the machine is. The follower finds the exact spot on the present run,
-    from a position that is one message newer. At the run's end it comes to rest, waits for the refill if
-    there is one, and takes up the next. Whether it may move at all is up to `rule`.
+    from the newest position, which it carries from its stamp to the present. At the run's end it comes to
+    rest, waits for the refill if there is one, and takes up the next. Whether it may move at all is up to
+    `rule`.
     """
 
     def __init__(self, settings: FollowerSettings | None = None) -> None:
@@ -79,12 +84,18 @@ class Follower:
         """For the tracker, after each `command`."""
         self._offered: PlanIndex | None = None
         self._pose: tuple[float, Pose] | None = None
+        """As it was measured, with its stamp."""
+        self.arrivals, self._reckoning = Arrivals(), Reckoning()
         self._position_problem = "waiting for a position on odom or fix"
         self._outliers = OutlierFilter()
         self._heading: HeadingFilter | None = None
         self._has_yaw = False
-        self._steering = Steering(self.settings.steering_lag, self.settings.steering_time)
-        self._errors = (0.0, 0.0)
+        self._axle = (0.0, 0.0)
+        """From the antenna to the point whose way gives the heading."""
+        self._steering, self.actuator = Steering(), Actuator()
+        self._swing_seconds = 0.0
+        """Of the steering, as the speed profile has them."""
+        self._present, self._errors = Pose(0.0, 0.0, 0.0), (0.0, 0.0)
         self.aim: ImplementAim | None = None
         """For a machine with a body."""
         self._last, self._last_time, self._period = Command(), math.nan, 0.05
@@ -93,10 +104,10 @@ class Follower:
         self._resting_at: float | None = None
         self._is_crawling = True
         """From rest until the wheels have swung to where they are wanted."""
+        self._crawled_seconds = 0.0
 
     def configure(self, settings: FollowerSettings) -> None:
         self.settings = self.rule.settings = settings
-        self._steering.lag = settings.steering_lag
         self._use(self.index)
 
     def offer(self, index: PlanIndex | None) -> None:
@@ -112,12 +123,22 @@ class Follower:
             time, pose = self._pose
             self._pose, self._heading = (time, pose._replace(yaw=self.index.yaw_at(self.distance))), None
 
-    def observe(self, time: float, x: float, y: float, yaw: float | None) -> None:
-        """With no yaw, the machine is taken to face along the route at first."""
+    def observe(
+        self, time: float, x: float, y: float, yaw: float | None, mounting: Mounting = ON_AXLE
+    ) -> None:
+        """`time` is the stamp. With no yaw, the position is that of an antenna at `mounting`, and the machine
+        is taken to face along the route at first."""
         if not is_position(x, y, yaw):
             self.lose_position(BAD_POSITION)
             return
-        _, x, y, yaw = self._outliers.take(Sample(time, x, y, yaw)).sample
+        if not self.arrivals.take(time):
+            return
+        self._let_time_pass(time)
+        found = self._outliers.take(Sample(time, x, y, yaw))
+        _, x, y, yaw = found.sample
+        last = self._pose[0] if self._pose else time
+        moved, turned = self._reckoning.between(last, time)
+        is_joined = self._pose is not None and not found.jump and (yaw is None) != self._has_yaw
         self._has_yaw = yaw is not None
         if yaw is None:
             if self._heading is None:
@@ -127,11 +148,25 @@ class Follower:
                     return
                 start = Pose(x, y, self.index.yaw_at(status.distance))
                 self._heading = HeadingFilter(start, self.index.plan.machine.turn_radius)
+                self._axle, is_joined = (0.0, 0.0), False
+            elif self._pose:
+                # The antenna swings round the axle as the machine turns, which is no change of course.
+                old = self._pose[1].yaw
+                before, after = (mounting.antenna(Pose(0.0, 0.0, old + part)) for part in (0.0, turned))
+                self._axle = (self._axle[0] + before.x - after.x, self._axle[1] + before.y - after.y)
             # While the machine is held, someone else may be turning the wheel.
-            yaw = self._heading.update(x, y, 0.0 if self._last.hold else self._steering.estimate)
-        self._pose = (time, Pose(x, y, yaw))
-        if self.aim and self.index:
-            self.aim.trailer.follow(time, self._pose[1], self.index.hitch_at(self.distance))
+            yaw = self._heading.update(x + self._axle[0], y + self._axle[1], turned / moved if moved else 0.0)
+        seen = Pose(x, y, yaw)
+        pose = seen if self._has_yaw else mounting.reference(seen)
+        self._pose = (time, pose)
+        if not is_joined:
+            self._reckoning.forget()
+        self._reckoning.compare(time, pose.x, pose.y)
+        if learning := self.actuator.learning:
+            if not is_joined:
+                learning.interrupt()
+            if time > last and not found.dropped:
+                learning.see(time, seen, moved / (time - last), None if self._has_yaw else mounting)
 
     def lose_position(self, reason: str) -> None:
         self._pose, self._position_problem = None, reason
@@ -157,10 +192,12 @@ class Follower:
         self._last_time = now
         if elapsed:
             self._period += 0.2 * (elapsed - self._period)
+        self._let_time_pass(now)
         own = hold or self._own_hold(now)
         hold = self.rule.hold(now, own)
         self._last = command = Command(hold=hold) if hold else self._move(now, elapsed)
-        self._is_crawling |= command.speed == 0
+        if not command.speed:
+            self._is_crawling, self._crawled_seconds = True, 0.0
         self.report = self.rule.commanded(command.speed, strayed=own is not None and own.is_stray)
         return command
 
@@ -173,17 +210,27 @@ class Follower:
             self._resting_at = None
         self.index, self._run = index, None
         if index:
-            self._steering.lock_seconds = steering_seconds(index.plan.machine, self.settings.steering_time)
-            seconds = max(self._steering.lock_seconds, 2 * self.settings.steering_lag)
+            settings, machine = self.settings, index.plan.machine
+            seconds = steering_seconds(machine, settings.steering_time)
+            response = Response(settings.steering_lag, seconds, settings.steering_delay)
+            self.actuator.configure(response, machine.turn_radius, learn=settings.learn_steering)
             if not self.aim or not self.aim.suits(index):
                 self.aim = ImplementAim(index) if index.plan.machine.has_body else None
-            speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
-            machine = replace(index.plan.machine, **speeds)
-            self._profile = SpeedProfile(index, machine, self.settings.deceleration, seconds)
+            self._choose_speeds(index)
+
+    def _choose_speeds(self, index: PlanIndex) -> None:
+        speeds = {name: speed for name in SPEEDS if (speed := getattr(self.settings, name))}
+        machine, self._swing_seconds = replace(index.plan.machine, **speeds), self.actuator.swing_seconds
+        self._profile = SpeedProfile(index, machine, self.settings.deceleration, self._swing_seconds)
+
+    def _let_time_pass(self, until: float) -> None:
+        """The machine has had the last command until then."""
+        self._reckoning.drive(until, self._last.speed, self.actuator.advance(until))
 
     def _own_hold(self, now: float) -> Hold | None:
         """What the follower can see for itself. On the way it finds the machine on the run."""
         index, status = self.index, self.rule.status
+        stale = self.arrivals.hold(now, self.settings) if self._pose else None
         if status is None or not status.state.is_located:
             self._run = None
         if self.withdrawn:
@@ -192,15 +239,19 @@ class Follower:
             return None if status and status.hold else Hold("waiting for a plan from the tracker")
         if self._pose is None:
             return None if status and status.hold else Hold(self._position_problem)
-        if not is_fresh(now - self._pose[0], self.settings.odom_timeout):
-            return Hold("the position is stale: check its source and its clock")
+        if stale:
+            return stale
+        stamp, measured = self._pose
+        self._present = pose = self._reckoning.carry(measured, stamp, now, self._steering.crab)
+        if self.aim:
+            self.aim.trailer.follow(now, pose, index.hitch_at(self.distance))
         if status is None or not status.state.is_located:
             return None  # the rule gives the tracker's own words
         if status.plan_id != index.id:
             return Hold("waiting for the tracker's new plan", Severity.NORMAL)
         if status.state == State.FINISHED and self._speed == 0:
             return FINISHED
-        self._errors = offset, heading_error = self._locate(index, status, self._pose[1])
+        self._errors = offset, heading_error = self._locate(index, status, pose)
         if abs(offset) > self.settings.max_cross_track:
             cause = "too far off the route"
         elif abs(heading_error) > MAX_HEADING_ERROR_RADIANS:
@@ -257,7 +308,7 @@ class Follower:
             if any(abs(fold - status.hold_at) <= SAME_PLACE for fold in index.folds):
                 return Command(hold=FOLDING if index.is_folded(status.hold_at) else UNFOLDING)
             return Command(hold=Hold("waiting for the new plan", Severity.NORMAL))
-        return self._drive(index, run, min(run.end, status.hold_at), elapsed)
+        return self._drive(now, index, run, min(run.end, status.hold_at), elapsed)
 
     def _stands_at(self, halt: float) -> bool:
         """Once there, noise must not set the machine creeping. While a hose may be attached, nothing may."""
@@ -276,7 +327,7 @@ class Follower:
         self.distance, self._run = run.end, Run(run.end, index.next_halt(run.end + SAME_PLACE))
         return Command()
 
-    def _drive(self, index: PlanIndex, run: Run, limit: float, elapsed: float) -> Command:
+    def _drive(self, now: float, index: PlanIndex, run: Run, limit: float, elapsed: float) -> Command:
         settings, radius = self.settings, index.plan.machine.turn_radius
         speed, period = self._speed, self._period
         sign = -1 if index.is_backing(sum(run) / 2) else 1
@@ -286,11 +337,17 @@ class Follower:
             return self._last._replace(speed=-sign * slowest) if slowest > 0 else Command()
 
         aside = 0.0
-        if self.aim and self._pose and sign > 0:
-            aside = self.aim.aside(index, self.distance, self._pose[1], self._errors[0], speed * elapsed)
-        curvature = self._steering.wanted(index, run, self.distance, self._errors, speed, period, aside)
-        self._steering.advance(curvature, elapsed, radius)
-        self._is_crawling &= abs(curvature - self._steering.estimate) * radius > 0.15
+        if self.aim and sign > 0:
+            aside = self.aim.aside(index, self.distance, self._present, self._errors[0], speed * elapsed)
+        steering, actuator = self._steering, self.actuator
+        curvature = steering.wanted(
+            index, run, self.distance, self._errors, speed, period, actuator.response, aside
+        )
+        curvature = actuator.steer(now, curvature, steering.bend)
+        self._crawled_seconds += elapsed
+        self._is_crawling &= not actuator.is_there(self._crawled_seconds)
+        if actuator.swing_seconds != self._swing_seconds:
+            self._choose_speeds(index)
 
         to_go = max(0.0, limit - self.distance - speed * (period + 0.1))
         creep = min(CREEP_SPEED, radius)
@@ -298,7 +355,8 @@ class Follower:
             self._profile.at(self.distance),
             self._profile.at(self.distance + speed * (period + 0.15)),
             max(creep, math.sqrt(2 * settings.deceleration * to_go)),
-            max(speed, creep, DRIFT_SPEED / max(abs(self._steering.askew), 1e-6)),
+            max(speed, creep, DRIFT_SPEED / max(abs(steering.askew), 1e-6)),
+            max(creep, actuator.speed_limit(period)),
             # A Twist cannot steer at rest, so after a cusp the wheels cross over at a crawl.
             min(CREEP_SPEED, radius / 100) if self._is_crawling else math.inf,
         )

@@ -37,6 +37,7 @@ class PositionWatch:
         self.period = 0.0
         """The usual seconds between positions."""
         self._settings = settings
+        self._stamp = -math.inf
         self._filter = OutlierFilter()
         self._periods: deque[float] = deque(maxlen=5)
         self._inexact_at = self._jumped_at = -math.inf
@@ -73,13 +74,17 @@ class PositionWatch:
         if is_replayed is None and not is_fresh(quality.age, self._timeout):
             self.lose(STALE)
             return None
-        self.problem = None
+        self.problem, self._stamp = None, now - quality.age
         found = self._filter.take(Sample(now - quality.age, *pose), is_replayed or (lambda: False))
         if found.jump:
             self._jumped_at = now
         elif found.dropped and now not in self._dropped_at:
             self._dropped_at.append(now)
         return found
+
+    def is_overtaken(self, stamp: float) -> bool:
+        """Whether a newer position has come first. Far older, the clock has been set back."""
+        return self.problem is None and is_fresh(stamp - self._stamp, -1e-4)
 
     def lose(self, reason: str) -> None:
         self.problem = reason

@@ -39,21 +39,19 @@ class SectionControl:
         self.is_withheld = False
         """Whether that holds for all of them. The stretch then counts as missed, and a replan goes back."""
 
-    def leads(self, age: float) -> tuple[float, float]:
-        """The metres in which a valve opens, and in which it closes, from a position of this age."""
+    def leads(self) -> tuple[float, float]:
+        """The metres in which a valve opens, and in which it closes."""
         opening, closing = self._settings.valve_delays
-        return (
-            (self.pace.metres(opening + age), self.pace.metres(closing + age)) if self.has_delay else (0, 0)
-        )
+        return (self.pace.metres(opening), self.pace.metres(closing)) if self.has_delay else (0, 0)
 
-    def watch_ground(self, boom_after: Callable[[float], Pose], stride: float, age: float) -> None:
+    def watch_ground(self, boom_after: Callable[[float], Pose], stride: float) -> None:
         """For each position. `boom_after` says where the implement will be after some metres.
 
         A command acts from the sooner of the delays, by when the machine may have braked, until the valve
         has closed after the next position.
         """
         if self._spared:
-            last = self.leads(age)[1] + stride
+            last = self.leads()[1] + stride
             first = min(self.pace.metres(min(self._settings.valve_delays), braking=True), last)
             self._touching = (
                 self._spared.touching(boom_after(first), boom_after(last), self._touching)
@@ -61,14 +59,14 @@ class SectionControl:
                 else NO_SECTIONS
             )
 
-    def planned(self, index: PlanIndex, point: float, limit: float, age: float) -> Shares:
+    def planned(self, index: PlanIndex, point: float, limit: float) -> Shares:
         """What the plan asks of the valves. Nothing is led beyond `limit`, where the machine will stand."""
         if not self.has_delay:
             return index.shares_at(point)
         # The speed's noise moves these places to and fro, which would make a valve chatter at each edge.
         self._places = opens, closes = [
             last if 0 < last - (point + lead) < JITTER_METRES else point + lead
-            for last, lead in zip(self._places, self.leads(age), strict=True)
+            for last, lead in zip(self._places, self.leads(), strict=True)
         ]
         count = math.ceil(abs(opens - closes) / SAMPLE_METRES)
         places = [opens + (closes - opens) * n / max(count, 1) for n in range(count + 1)]

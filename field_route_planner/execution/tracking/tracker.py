@@ -7,6 +7,7 @@ from ...settings.driving import TrackerSettings
 from ...values import Pose, Shares
 from ..advice import way_back
 from ..control.speeds import AutopilotSpeeds
+from ..mounting import ON_AXLE, Mounting
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
 from ..trailer import implement_pose
@@ -18,6 +19,7 @@ from .latch import Latch
 from .matching import BEHIND_METRES, MAX_SEARCH_METRES, NOISE_METRES, Matcher
 from .motion import MotionWatch
 from .position import PositionWatch, Quality
+from .present import Present
 from .rig_watch import RigWatch
 from .sections import SectionControl
 from .tank import STUCK, UNFILLED, Activity
@@ -30,7 +32,6 @@ STALLED_METRES = 0.5  # of commanded travel without moving, after which the impl
 SETTING_OFF_METRES = 1.5  # a longer first stride from rest was driven with the implement shut
 ROLLED_BACK_METRES = 0.25
 YAW_WINDOW_METRES = 0.5  # along the route; in a very tight curve, noise in the position changes the yaw much
-MOST_AGE_SECONDS = 0.5  # of a position, by which the valves are led further
 NO_QUALITY = Quality()
 
 OFF_LINE = "a section is shut to keep it off no_work ground: steer closer, or plan with a larger margin"
@@ -58,13 +59,13 @@ class Tracker(Accounts):
         self.rig, self.folding = RigWatch(index), Folding(index.plan.machine)
         self.sections = SectionControl(index, self.settings)
         self._boundary = BoundaryWatch(index.plan)
-        self._motion = MotionWatch()
+        self._motion, self._present = MotionWatch(), Present(self.stop_tolerance)
         self._stamp = self._moved_at = -math.inf
         self._commanded_when_moved = 0.0
         self._has_headings = False
         self._idle_until = 0.0
         self._applying = self._stalled = False
-        self._advance = self._age = 0.0
+        self._advance = 0.0
         self.switch(index, 0.0, (0.0, 0.0))
 
     def switch(self, index: PlanIndex, distance: float, base: tuple[float, float]) -> None:
@@ -110,9 +111,17 @@ class Tracker(Accounts):
     # What the machine reports
 
     def observe(
-        self, now: float, x: float, y: float, yaw: float | None = None, quality: Quality = NO_QUALITY
+        self,
+        now: float,
+        x: float,
+        y: float,
+        yaw: float | None = None,
+        quality: Quality = NO_QUALITY,
+        mounting: Mounting = ON_AXLE,
     ) -> None:
-        """Take a position in the plan's frame."""
+        """Take a position in the plan's frame. With no yaw, it is that of an antenna at `mounting`."""
+        if self.driver.is_known and self.position.is_overtaken(now - quality.age):
+            return
         was_lost = self.position.problem is not None
         if self.position.seen_at == -math.inf:
             self._moved_at = now
@@ -123,7 +132,14 @@ class Tracker(Accounts):
         if (found := self.position.take(now, (x, y, heading), quality, is_replayed)) is None:
             self._applying = False
             return
-        stamp, seen_x, seen_y, heading = found.sample
+        # The stamps of a replay say nothing of when its poses meet our commands.
+        age, present = quality.age * self.driver.is_known, self._present
+        is_joined = not (was_lost or found.jump)
+        present.follow(now, age, self.index, self.matcher.here, self.driver.command(now))
+        present.take(found.sample, mounting, is_joined=is_joined)
+        x, y, given = present.place(x, y, heading, mounting)
+        seen_x, seen_y, heading = present.place(*found.sample[1:], mounting)
+        stamp = found.sample.time + age
         seconds, self._stamp = 0.0 if was_lost else max(0.0, stamp - self._stamp), stamp
         self.pose = None if yaw is None else Pose(seen_x, seen_y, yaw if heading is None else heading)
         if self.finished:
@@ -141,17 +157,14 @@ class Tracker(Accounts):
         self._stray = self._find_stray(seen_x, seen_y, heading)
         self.replan_fails &= self.has_strayed(now)
         self._applying &= self._stray is None
-        # The stamps of a replay say nothing of when its poses meet our commands.
-        self._age = min(max(quality.age, 0.0), MOST_AGE_SECONDS) if self.driver.is_known else 0.0
-        is_joined = not (was_lost or found.jump)
         self._catch_up(now, is_joined=is_joined)
         load = self.tank.use_per_metre * 10_000 / self.index.plan.machine.width, self.source
-        self.trail.follow(now - self._age, pose, self.hitch, self.sections.valves, load, is_joined)
+        self.trail.follow(now, pose, self.hitch, self.sections.valves, load, is_joined)
         if self._stray is None and not matcher.in_doubt:
             self._watch_motion(now, seconds, matcher.here - before, quality.speed)
             self.sections.pace.take(seconds * is_joined, matcher.here - before)
         # An outlier over the edge shuts the implement too: we cannot know yet that it is one.
-        self._watch_implement(Pose(x, y, yaw if self._has_headings and yaw is not None else pose.yaw))
+        self._watch_implement(Pose(x, y, pose.yaw if given is None else given))
 
     def lose_position(self, reason: str) -> None:
         self.position.lose(reason)
@@ -226,7 +239,7 @@ class Tracker(Accounts):
     def _watch_implement(self, pose: Pose) -> None:
         """Tests it where it will be when a valve that is shut now has closed."""
         index, here, point = self.index, self.matcher.here, self._switching_point()
-        _, lead = self.sections.leads(self._age)
+        _, lead = self.sections.leads()
         if self._is_work(point + lead) and not self.matcher.in_doubt:
             self._boundary.test_implement(*self.rig.after(index, here, pose, lead))
         else:
@@ -234,7 +247,6 @@ class Tracker(Accounts):
         self.sections.watch_ground(
             lambda metres: implement_pose(index.plan.machine, *self.rig.after(index, here, pose, metres)),
             2 * (point - here - self.rig.implement_ahead),
-            self._age,
         )
 
     def _planned_shares(self, ahead: float, fold_at: float) -> Shares:
@@ -248,7 +260,7 @@ class Tracker(Accounts):
         limit = self.index.length
         if self.driver.is_known:
             limit = min(self.index.next_halt(self.distance), self.hold_at, fold_at)
-        return self.sections.planned(self.index, ahead, limit, self._age)
+        return self.sections.planned(self.index, ahead, limit)
 
     def _let_time_pass(self, now: float) -> None:
         if self.matcher.in_doubt and now - self.position.seen_at >= LEAP_SECONDS:
@@ -395,7 +407,7 @@ class Tracker(Accounts):
 
     def _runs_dry(self, ahead: float) -> bool:
         """Whether the tank would not last until the implement can next be shut."""
-        _, closing = self.sections.leads(self._age)
+        _, closing = self.sections.leads()
         if ahead + closing >= self.work_until or not self.tank.gauged:
             return ahead + closing >= self.work_until
         lead = max(0.0, ahead - self.matcher.here)
@@ -411,7 +423,7 @@ class Tracker(Accounts):
         self._advance = self.matcher.distance - self.distance
         was_shut = self._stalled and self._advance > SETTING_OFF_METRES
         distrust = self.tank.distrust
-        had_leave, self.shut = self.sections.leave_at(now - self._age - self.position.period / 2)
+        had_leave, self.shut = self.sections.leave_at(now - self.position.period / 2)
         if self.sections.has_delay:
             had_leave &= is_joined and self._stray is None
         else:

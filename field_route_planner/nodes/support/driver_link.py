@@ -57,7 +57,10 @@ class DriverLink:
         node.create_service(Trigger, "refill_done", self._on_refill_done)
         self._action = DriveAction(node, rule, start, decide)
 
-    def publish(self, header: Header, hold: Hold | None, command: DriverCommand) -> None:
+    def publish(
+        self, header: Header, hold: Hold | None, command: DriverCommand, warning: str = "", **values: object
+    ) -> None:
+        """`warning` and `values` are the driver's own, for /diagnostics."""
         reason = hold.reason if hold else ""
         if hold:  # the tracker, which alone switches the implement on, may be the one that is dead
             self._implement.publish(Bool(data=False))
@@ -65,9 +68,9 @@ class DriverLink:
         self._state.publish(msg.FollowerState(header=header, driving=not hold, reason=reason))
         self._warn_of_the_clock(is_driving=not hold)
         level, text = (LEVELS[hold.severity], reason) if hold else (OK, "driving")
-        if self._clock_warning:
-            level, text = max(level, WARN), f"{text}; {self._clock_warning}"
-        self._diagnostics.report(level, text)
+        for warned in filter(None, (self._clock_warning, warning)):
+            level, text = max(level, WARN), f"{text}; {warned}"
+        self._diagnostics.report(level, text, **values)
         self._action.hear_driver(hold)
 
     def close(self) -> None:

@@ -4,18 +4,19 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from geometry_msgs.msg import Quaternion
+from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
-from rclpy.time import Time
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from ...datum import Datum
 from ...errors import InputError
+from ...execution.mounting import ON_AXLE, Mounting
+from ...settings.driving import FrameSettings
+from .frames import Frames, Link, Rotation, cross
 from .stamps import node_time, seconds
 
-TRANSFORM_SECONDS = 2.0  # by which a moving transform may be older than the odometry
 FIX_SECONDS = 2.0  # for which the error that a fix states also counts for the odometry
 
 
@@ -27,6 +28,8 @@ class Reading(NamedTuple):
     error: float
     """The stated standard deviation in metres, along its worst direction. Zero where none is stated."""
     speed: float = 0.0
+    mounting: Mounting = ON_AXLE
+    """With a yaw, the position is the reference point's. With none, it is an antenna's at this place."""
 
 
 class PositionInput:
@@ -41,6 +44,7 @@ class PositionInput:
         qos: QoSProfile,
         on_position: Callable[[Reading], None],
         on_problem: Callable[[str], None],
+        settings: FrameSettings,
         *,
         needs_orientation: bool,
     ) -> None:
@@ -49,13 +53,17 @@ class PositionInput:
         self._frame: str | None = None
         self._datum: Datum | None = None
         self._source: str | None = None
-        self._buffer: Any = None
+        self.frames = Frames(node, settings)
         self._fix_error, self._fix_at = 0.0, -math.inf
         self._best_status = NavSatStatus.STATUS_NO_FIX
-        self.warning: str | None = None
-        """Set while a receiver that states no error has a poorer kind of fix than it had before."""
+        self._fix_warning: str | None = None
         node.create_subscription(Odometry, "odom", self._on_odom, qos)
         node.create_subscription(NavSatFix, "fix", self._on_fix, qos)
+
+    @property
+    def warning(self) -> str | None:
+        """Of a receiver that states no error and has a poorer fix than before, or of an unknown frame."""
+        return "; ".join(filter(None, (self._fix_warning, self.frames.warning))) or None
 
     def set_frame(self, frame: str, datum: Datum | None) -> None:
         self._frame, self._datum = frame, datum
@@ -85,59 +93,58 @@ class PositionInput:
         ):
             self._on_problem("the receiver has no fix: wait for one")
         else:
+            try:
+                antenna = self.frames.antenna("fix", fix.header.frame_id, seconds(fix.header.stamp))
+            except InputError as error:
+                self._on_problem(str(error))
+                return
             self._source = "fix"
             x, y = self._datum.to_local([fix.longitude, fix.latitude]).tolist()
-            self._on_position(Reading(fix.header.stamp, x, y, None, self._fix_error))
+            self._on_position(
+                Reading(fix.header.stamp, x, y, None, self._fix_error, 0.0, Mounting(*antenna.shift[:2]))
+            )
 
     def _note_quality(self, fix: NavSatFix) -> None:
         is_stated = fix.position_covariance_type != NavSatFix.COVARIANCE_TYPE_UNKNOWN
         self._fix_error = _stated_error(fix.position_covariance, 3) if is_stated else 0.0
         self._fix_at = node_time(self._node)
         self._best_status = max(self._best_status, fix.status.status)
-        self.warning = None
+        self._fix_warning = None
         if fix.status.status < self._best_status and not self._fix_error:
-            self.warning = "the receiver has lost its corrections, and states no error: check it"
+            self._fix_warning = "the receiver has lost its corrections, and states no error: check it"
 
     def _odom_reading(self, odom: Odometry) -> Reading:
-        position, orientation = odom.pose.pose.position, odom.pose.pose.orientation
-        point = (position.x, position.y, position.z)
-        norm = math.hypot(orientation.x, orientation.y, orientation.z, orientation.w)
+        position, facing = odom.pose.pose.position, Rotation.of(odom.pose.pose.orientation)
+        point, stamp = (position.x, position.y, position.z), seconds(odom.header.stamp)
+        norm = math.hypot(*facing)
         oriented = abs(norm - 1) < 0.05
         if not oriented and (self._needs_orientation or not math.isfinite(norm)):
             raise InputError("the orientation in odom is not a unit quaternion: check the localisation")
-        forward = _rotate(orientation, (1.0, 0.0, 0.0))
+        antenna = self.frames.antenna("odom", odom.child_frame_id, stamp)
+        forward = facing.turn(antenna.rotation.turn_back((1.0, 0.0, 0.0)))
+        if oriented:
+            arm = facing.turn(antenna.rotation.turn_back(antenna.shift))
+            point = (point[0] - arm[0], point[1] - arm[1], point[2] - arm[2])
         error = _stated_error(odom.pose.covariance, 6)
-        if (frame := odom.header.frame_id.lstrip("/")) and frame != (self._frame or "").lstrip("/"):
-            stamped = self._transform(frame, seconds(odom.header.stamp))
-            transform = stamped.transform
+        if (frame := odom.header.frame_id.lstrip("/")) and frame != (own := (self._frame or "").lstrip("/")):
+            cause = f"odom is in frame {frame!r} and the plan in {self._frame!r}"
+            link = self.frames.link(own, frame, stamp, cause, f"publish odom in {self._frame!r}")
             # The odometry's own error grows for ever, and a moving transform is what mends it.
-            if seconds(stamped.header.stamp):
+            if link.moves:
                 error = 0.0
-            shift, turned = transform.translation, _rotate(transform.rotation, point)
-            point = (turned[0] + shift.x, turned[1] + shift.y, 0.0)
-            forward = _rotate(transform.rotation, forward)
+            turned = link.rotation.turn(point)
+            point = (turned[0] + link.shift[0], turned[1] + link.shift[1], 0.0)
+            forward = link.rotation.turn(forward)
         yaw = math.atan2(forward[1], forward[0]) if oriented else None
-        speed = abs(odom.twist.twist.linear.x)
-        return Reading(odom.header.stamp, point[0], point[1], yaw, error, speed if speed < math.inf else 0.0)
+        mounting = ON_AXLE if oriented else Mounting(*antenna.shift[:2])
+        return Reading(odom.header.stamp, *point[:2], yaw, error, _speed(odom.twist.twist, antenna), mounting)
 
-    def _transform(self, frame: str, time: float) -> Any:
-        cause = f"odom is in frame {frame!r} and the plan in {self._frame!r}"
-        try:
-            import tf2_ros
-        except ImportError as error:
-            raise InputError(
-                f"{cause}, and tf2_ros is not installed: publish odom in {self._frame!r}, or install it"
-            ) from error
-        if self._buffer is None:
-            self._buffer = tf2_ros.Buffer()
-            self._listener = tf2_ros.TransformListener(self._buffer, self._node)
-        try:
-            found = self._buffer.lookup_transform(self._frame, frame, Time())
-        except tf2_ros.TransformException as error:
-            raise InputError(f"{cause}, with no transform between them: publish one on tf") from error
-        if 0 < seconds(found.header.stamp) < time - TRANSFORM_SECONDS:  # a static one has no stamp
-            raise InputError(f"{cause}, and the transform between them is stale: check the localisation")
-        return found
+
+def _speed(twist: Twist, antenna: Link) -> float:
+    """Of the reference point. The twist is the antenna's, along its own axes."""
+    linear, angular = (antenna.rotation.turn((v.x, v.y, v.z)) for v in (twist.linear, twist.angular))
+    speed = abs(linear[0] - cross(angular, antenna.shift)[0])
+    return speed if speed < math.inf else 0.0
 
 
 def _stated_error(covariance: Any, size: int) -> float:
@@ -148,13 +155,3 @@ def _stated_error(covariance: Any, size: int) -> float:
         return math.inf
     both = both if abs(both) <= math.sqrt(east * north) else 0.0
     return math.sqrt((east + north) / 2 + math.hypot((east - north) / 2, both))
-
-
-def _rotate(q: Quaternion, vector: tuple[float, float, float]) -> tuple[float, float, float]:
-    x, y, z = vector
-    tx, ty, tz = 2 * (q.y * z - q.z * y), 2 * (q.z * x - q.x * z), 2 * (q.x * y - q.y * x)
-    return (
-        x + q.w * tx + q.y * tz - q.z * ty,
-        y + q.w * ty + q.z * tx - q.x * tz,
-        z + q.w * tz + q.x * ty - q.y * tx,
-    )
