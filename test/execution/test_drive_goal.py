@@ -87,6 +87,23 @@ def test_a_goal_lasts_through_holds_that_end_by_themselves():
     assert drive.send().run() == Ending.NONE
 
 
+def test_a_goal_lasts_through_an_obstacle_on_the_way():
+    """It is reported 10 m ahead, and the work goes on along the tracker's way round it."""
+    drive = Drive(planned(size=(45, 30))).send()
+    tracker = drive.sim.drive.tracker
+
+    def is_on_a_long_track():
+        here = tracker.distance
+        return drive.sim.status.implement_on and tracker.index.worked(here, here + 16) > 15.9
+
+    assert drive.run(is_on_a_long_track) is None
+    x, y, _ = tracker.index.pose_at(tracker.distance + 10)
+    drive.sim.drive.trigger.obstacles.report([(x - 0.3, y - 0.3), (x + 0.3, y - 0.3), (x, y + 0.3)])
+    area = drive.sim.status.area_done
+    assert drive.run(lambda: drive.sim.status.area_done > area + 100) is None
+    assert len(drive.sim.drive.indexes) == 2
+
+
 @pytest.mark.parametrize("autostart", [False, True])
 def test_the_result_of_a_cancel_waits_for_the_machine_to_stand(autostart):
     """It stays there until the next goal, which finishes the job with only the way to brake missed."""
@@ -172,6 +189,17 @@ def test_an_emergency_stop_during_the_wait_ends_the_goal():
     assert not told.has_driven
 
 
+def test_a_goal_answers_only_the_fault_that_was_on_show_when_it_came():
+    """An obstacle that cannot be placed is found as the plan arrives, while the goal is already waiting."""
+    told = Told()
+    held = WORKING._replace(hold=Hold("an obstacle is in another frame", Severity.FAULT, Release.START, 7))
+    assert told.wait(1, held) == Ending.HELD
+    assert told.rule.commanded(0.0).answered == 0
+    told.goal = DriveGoal(told.rule, told.rule.start, "job")
+    assert told.wait(1, held) is None
+    assert told.rule.commanded(0.0).answered == 7
+
+
 def test_a_goal_with_no_id_keeps_to_the_job_that_it_began():
     """Even with `autostart`, which would drive the next."""
     told = Told("", autostart=True)
@@ -191,9 +219,16 @@ def test_a_fault_ends_the_goal_unless_a_replan_may_mend_it():
     assert told.wait(2, blocked) == Ending.HELD
 
 
-def test_a_finished_job_that_is_being_replanned_is_driven():
-    """A client calls `replan` for the missed ground, and sends its goal at once."""
+@pytest.mark.parametrize(
+    "status",
+    [
+        WORKING._replace(state=State.FINISHED),
+        WORKING._replace(hold=Hold("blocked", Severity.FAULT, Release.START)),
+    ],
+)
+def test_a_goal_waits_for_the_replan_that_was_asked_for_before_it(status):
+    """A client calls `replan`, for missed ground or a way round an obstacle, and sends its goal at once."""
     told = Told()
-    assert told.wait(30, WORKING._replace(state=State.FINISHED), replanning=True) is None
+    assert told.wait(30, status, replanning=True) is None
     assert told.wait(1, WORKING) is None
     assert told.has_driven

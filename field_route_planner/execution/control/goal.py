@@ -57,6 +57,7 @@ class DriveGoal:
         self._rule, self._start, self._replan = rule, start, replan
         self._is_started = self._is_start_owed = self._has_set_off = False
         self._has_asked = False
+        self._known_event = rule.status.hold.number if rule.status and rule.status.hold else 0
         self._answer: str | None = None
         self._trouble: Verdict | None = None
         self._troubled_at = self._changed_at = self._ended_at = math.inf
@@ -124,6 +125,10 @@ class DriveGoal:
         # Also before the start, or the goal would set the machine moving when the button is released.
         if rule.is_estopped:
             return Verdict(Ending.EMERGENCY_STOP, f"{ESTOP.cause}: clear it, then send the goal again")
+        # Whoever sent the goal cannot have meant it as the answer to a fault that showed only afterwards.
+        event = status.hold if status else None
+        if event and event.release == Release.START and event.number not in (0, self._known_event):
+            return Verdict(Ending.HELD, event.reason)
         if not self._is_started or status is None:
             return None
         self._has_set_off |= rule.has_leave
@@ -144,7 +149,7 @@ class DriveGoal:
         """Start the machine if it is ready. What keeps it from that ends the goal when it has lasted."""
         trouble = self._lack(hold)
         if trouble is None or trouble.ending in (Ending.OFF_ROUTE, Ending.HELD):
-            self._start_if_due()
+            self._start_if_due(replanning)
         if trouble and trouble.ending == Ending.OFF_ROUTE and self._replan and not self._has_asked:
             self._has_asked = self._replan()
         last, self._trouble = self._trouble, None if replanning else trouble
@@ -157,9 +162,10 @@ class DriveGoal:
         has_settled = trouble.is_lasting and now - self._changed_at >= SETTLING_SECONDS
         return trouble if has_settled or now - self._troubled_at >= self._rule.settings.goal_timeout else None
 
-    def _start_if_due(self) -> None:
+    def _start_if_due(self, replanning: bool) -> None:
+        """A replan may end the tracker's hold, and until then a start would fail."""
         status = self._rule.status
-        if status is None or not status.state.is_located:
+        if status is None or not status.state.is_located or (replanning and status.hold):
             return
         # A start that only failed because the machine was off the route is made up for once there is a way.
         if not self._is_started or (self._is_start_owed and not self._is_astray):
