@@ -46,7 +46,8 @@ def _untreated(site: Site, ground: BaseGeometry, work_graph: WorkGraph[G, P]) ->
     if site.machine.sections > 1:
         from .sections.control import allowed_ground
 
-        reach = site.size.width + rig_of(site.machine).length + abs(site.machine.implement_left)
+        rig = rig_of(site.machine)
+        reach = rig.implement_reach + rig.length  # with room for a bent hitch
         is_near = shapely.dwithin(ground, [shapely.LineString(piece.points) for piece in pieces], reach)
         return ground.difference(allowed_ground(site, list(compress(pieces, is_near))))
     if site.machine.has_body:

@@ -21,6 +21,11 @@ class SwitchedStep(Protocol):
     def sections(self) -> Switches: ...
 
 
+def shares_from(marks: Floats, shares: Floats, stations: ArrayLike) -> Floats:
+    """For each station, the row of `shares` that was set at the last of the `marks` up to it."""
+    return shares[np.maximum(marks.searchsorted(stations, "right") - 1, 0)]
+
+
 class Dosing:
     """The moves of a `Motion`, cut again wherever a section switches. Move `i` leads from station `i` to
     the next. Amounts are in metres: an area over the working width."""
@@ -48,7 +53,7 @@ class Dosing:
 
     def shares_at(self, stations: ArrayLike) -> Floats:
         """The shares from each station on, for each section from the left."""
-        return self.switch_shares[np.maximum(self.switch_stations.searchsorted(stations, "right") - 1, 0)]
+        return shares_from(self.switch_stations, self.switch_shares, stations)
 
     @cached_property
     def worked(self) -> Floats:

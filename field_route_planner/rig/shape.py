@@ -65,6 +65,8 @@ class Rig:
         self.to_last_axle = machine.hitch + (machine.trailer_length or 0.0)
         """From the reference point, with the rig in line."""
         self.to_implement = self.to_last_axle + behind
+        self.implement_reach = machine.width / 2 + abs(machine.implement_left) + abs(self.to_implement)
+        """With the rig in line, no part of the implement is further from the reference point."""
         self.length = max(machine.front, -self.to_implement) + max(
             machine.rear, self.to_implement, self.to_last_axle + machine.trailer_rear
         )

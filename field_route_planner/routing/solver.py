@@ -8,7 +8,7 @@ from enum import StrEnum
 from numbers import Integral
 
 from ..errors import InputError, PlanningError
-from ..values import require_between
+from ..values import Floats, require_between
 from . import _kernel, paper
 from .clock import SearchClock
 from .instance import Instance, with_rounding
@@ -128,12 +128,7 @@ def keep_to_stocks(
     if iterations is not None:
         iterations = int(iterations * (EFFORT_TRACKS + SMALL_EFFORT / instance.tracks) / instance.tracks)
     found = _kernel.anneal_with_stocks(
-        with_rounding(instance.capacity),
-        with_rounding(instance.start_level),
-        instance.demands,
-        instance.cost,
-        instance.start_cost,
-        instance.end_cost,
+        *_for_kernel(instance),
         instance.sources.tolist(),
         instance.stocks.tolist(),
         starts,
@@ -165,12 +160,7 @@ def _anneal(
             raise PlanningError("no route was found that the stocks can supply: check the infinite costs")
         return found
     return _kernel.anneal(
-        with_rounding(instance.capacity),
-        with_rounding(instance.start_level),
-        instance.demands,
-        instance.cost,
-        instance.start_cost,
-        instance.end_cost,
+        *_for_kernel(instance),
         initial,
         seed,
         math.inf if iterations is None else iterations,
@@ -178,6 +168,12 @@ def _anneal(
         threads or _cores(),
         clock.report,
     )
+
+
+def _for_kernel(instance: Instance) -> tuple[float, float, Floats, Floats, Floats, Floats]:
+    """The arguments that both annealers begin with."""
+    capacity, level = with_rounding(instance.capacity), with_rounding(instance.start_level)
+    return capacity, level, instance.demands, instance.cost, instance.start_cost, instance.end_cost
 
 
 def _cores() -> int:

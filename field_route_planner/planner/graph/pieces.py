@@ -40,8 +40,7 @@ def peak_share(site: Site, stretch: Piece) -> float:
     """No ground under the stretch gets a higher share of the machine's rate."""
     if site.doses is None:
         return 1.0
-    machine = site.machine
-    reach = machine.width / 2 + abs(machine.implement_left) + abs(rig_of(machine).to_implement)
+    reach = rig_of(site.machine).implement_reach
     return site.doses.peak_near(shapely.LineString(stretch.points), reach) or 1.0
 
 

@@ -17,6 +17,7 @@ from ...values import Floats, Ints
 from ..graph.pieces import cell_ranks
 from ..graph.work import DEMAND_MARGIN, P
 from ..layout.lanes import LaneKind
+from ..layout.no_work import Span
 from ..layout.section_spans import Sweep, blocked_spans
 from ..layout.site import Site
 from .claims import Claims
@@ -34,9 +35,10 @@ class PlannedSections(Generic[P]):
         self._site, rig = site, rig_of(site.machine)
         ranked = _ranked(site, pieces)
         sweeps = [Sweep.through(piece.stances) for piece in ranked]
+        blocked = {(piece, False): blocked_spans(site, sweeps[n]) for n, piece in enumerate(ranked)}
         claims = None
         if site.machine.sections > 1:
-            claims = Claims(rig, sweeps, [_allowed(site, sweep) for sweep in sweeps])
+            claims = Claims(rig, sweeps, list(map(partial(_allowed, site), sweeps, blocked.values())))
 
         def ranks(number: int, stations: Floats) -> Ints:
             return claims.ranks(number, stations) if claims else np.zeros(len(stations), np.int64)
@@ -51,13 +53,14 @@ class PlannedSections(Generic[P]):
             first = firsts.setdefault(piece.lane, number)
             if (back := piece.stances_back) is not None:
                 probes[piece, True] = Probe(Sweep.through(back), partial(ranks_back, first))
+                blocked[piece, True] = blocked_spans(site, probes[piece, True].sweep)
 
         self._ways: dict[tuple[P, bool], tuple[Schedule, Floats]] = {}
         """For a piece and whether it is driven backwards, the schedule and the point at which it ends."""
         metres = dict.fromkeys(pieces, 0.0)
         found = schedules(site, list(probes.values()), claims)
         for ((piece, is_back), (sweep, _)), wanted in zip(probes.items(), found, strict=True):
-            schedule = wanted.without(blocked_spans(site, sweep))
+            schedule = wanted.without(blocked[piece, is_back])
             self._ways[piece, is_back] = schedule, sweep.stances[-1, :2]
             self._ways.setdefault((piece, True), (schedule.backwards(), sweep.stances[0, :2]))
             metres[piece] = max(metres[piece], schedule.dosed(rig, sweep))
@@ -93,13 +96,13 @@ def allowed_ground(site: Site, pieces: Sequence[P]) -> BaseGeometry:
     """What the pieces treat with every section on that is clear of forbidden ground."""
     shapes = []
     for sweep in (Sweep.through(piece.stances) for piece in pieces):
-        stations, shares = _allowed(site, sweep).moves(sweep)
+        stations, shares = _allowed(site, sweep, blocked_spans(site, sweep)).moves(sweep)
         shapes += list(section_swaths(rig_of(site.machine), sweep.at(stations), shares).shapes)
     return merged(np.array(shapes, object))
 
 
-def _allowed(site: Site, sweep: Sweep) -> Schedule:
-    return Schedule.of((), site.machine.sections, sweep.length).without(blocked_spans(site, sweep))
+def _allowed(site: Site, sweep: Sweep, blocked: list[list[Span]]) -> Schedule:
+    return Schedule.of((), site.machine.sections, sweep.length).without(blocked)
 
 
 def _ranked(site: Site, pieces: Sequence[P]) -> list[P]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...rig.dosing import shares_from
 from ...rig.shape import Rig
 from ...values import Floats, Switches
 from ..layout.no_work import Span
@@ -35,7 +36,7 @@ class Schedule:
         return cls(marks * length / starts[-1], np.vstack([part.shares for part in parts]), length)
 
     def at(self, stations: Floats) -> Floats:
-        return self.shares[np.maximum(self.marks.searchsorted(stations, "right") - 1, 0)]
+        return shares_from(self.marks, self.shares, stations)
 
     def backwards(self) -> "Schedule":
         """The same ground from the other end, where left and right change places."""
