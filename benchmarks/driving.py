@@ -1,7 +1,8 @@
-"""Closed-loop figures for docs/driving.md.
+"""Closed-loop figures for docs/driving.md and docs/sensors.md.
 
     scripts/env python benchmarks/driving.py accuracy [FIELD...]   cross-track error
     scripts/env python benchmarks/driving.py disturbed [FIELD...]  wrong rates and a closed depot
+    scripts/env python benchmarks/driving.py sensors [FIELD...]    an offset antenna, latency, slow steering
     scripts/env python benchmarks/driving.py update                the cost of one tracker update
 
 With no FIELD, 20 are taken evenly from ../shared/data/fields where that exists.
@@ -41,7 +42,17 @@ from field_route_planner.summary import summarise
 
 ROOT = Path(__file__).resolve().parents[1]
 CASE_STUDY = ROOT / "examples" / "case_study.geojson"
-TANKER, ROBOT = (load_machine(ROOT / "config" / f"{name}.yaml") for name in ("tanker", "robot"))
+TANKER, ROBOT, TRAILED = (
+    load_machine(ROOT / "config" / f"{name}.yaml") for name in ("tanker", "robot", "trailed_tanker")
+)
+AS_MOUNTED = VehicleSettings(antenna_ahead=1.2, antenna_left=0.4, latency=0.4, slower_steering=3)
+FIGURES = (
+    "Finished",
+    "Held or warned",
+    "RMS on tracks, worst field",
+    "Largest error",
+    "Least room to the boundary",
+)
 Update = Callable[[float, list[float]], float]  # takes the time and a pose, and gives the fraction done
 
 
@@ -64,9 +75,11 @@ def plan_field(path: Path, machine: Machine) -> Plan | None:
         return None
 
 
-def drive_field(machine: Machine, path: Path) -> DriveOutcome | None:
+def drive_field(
+    machine: Machine, path: Path, settings: VehicleSettings | None = None, *, compass: bool = True
+) -> DriveOutcome | None:
     plan = plan_field(path, machine)
-    outcome = Simulation(plan).run() if plan else None
+    outcome = Simulation(plan, settings, compass=compass).run() if plan else None
     if outcome and (outcome.problem or outcome.troubles or outcome.clearance < 0):
         print(f"{path.name}: {outcome}", file=sys.stderr)
     return outcome
@@ -81,16 +94,18 @@ def head(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
+def figures(outcomes: list[DriveOutcome]) -> list[object]:
+    return [
+        f"{sum(outcome.problem is None for outcome in outcomes)} of {len(outcomes)}",
+        sum(bool(outcome.troubles) for outcome in outcomes),
+        f"{max(outcome.track_rms for outcome in outcomes):.3f} m",
+        f"{max(outcome.worst_error for outcome in outcomes):.2f} m",
+        f"{min(outcome.clearance for outcome in outcomes):.2f} m",
+    ]
+
+
 def accuracy(fields: list[Path]) -> None:
-    head(
-        "Fields",
-        "Machine",
-        "Finished",
-        "Held or warned",
-        "RMS on tracks, worst field",
-        "Largest error",
-        "Least room to the boundary",
-    )
+    head("Fields", "Machine", *FIGURES)
     runs = [
         ("Case study", "tanker", TANKER, [CASE_STUDY]),
         ("Real", "tanker", TANKER, fields),
@@ -100,15 +115,29 @@ def accuracy(fields: list[Path]) -> None:
     with ProcessPoolExecutor() as pool:
         for label, name, machine, paths in runs:
             if outcomes := [outcome for outcome in pool.map(partial(drive_field, machine), paths) if outcome]:
-                row(
-                    label,
-                    name,
-                    f"{sum(outcome.problem is None for outcome in outcomes)} of {len(outcomes)}",
-                    sum(bool(outcome.troubles) for outcome in outcomes),
-                    f"{max(outcome.track_rms for outcome in outcomes):.3f} m",
-                    f"{max(outcome.worst_error for outcome in outcomes):.2f} m",
-                    f"{min(outcome.clearance for outcome in outcomes):.2f} m",
-                )
+                row(label, name, *figures(outcomes))
+
+
+def sensors(fields: list[Path]) -> None:
+    """All at once, with a follower that is told only where the antenna is."""
+    head("Fields", "Machine", "Position", *FIGURES, "Lag and delay found", "Time to lock found")
+    few = sorted(fields, key=lambda path: load_job(path).field.area)[:3]
+    runs = [
+        ("Real", "tanker", TANKER, "odom", fields),
+        ("Case study", "tanker", TANKER, "odom", [CASE_STUDY]),
+        ("Smallest real", "tanker", TANKER, "fix", few),
+        ("Smallest real", "trailed tanker", TRAILED, "odom", few),
+        ("Smallest real", "robot", ROBOT, "odom", few),
+        ("Case study", "trailed tanker", TRAILED, "odom", [CASE_STUDY]),
+        ("Case study", "robot", ROBOT, "odom", [CASE_STUDY]),
+    ]
+    for label, name, machine, topic, paths in runs:
+        driven = [drive_field(machine, path, AS_MOUNTED, compass=topic == "odom") for path in paths]
+        if outcomes := [outcome for outcome in driven if outcome]:
+            found = [outcome.steering.measured for outcome in outcomes if outcome.steering]
+            seconds = [one.lag + one.delay for one in found], [one.lock_seconds for one in found]
+            spans = [f"{min(each):.2f} to {max(each):.2f} s" if each else "" for each in seconds]
+            row(label, name, f"`{topic}`", *figures(outcomes), *spans)
 
 
 def drive_disturbed(day: tuple[Plan, VehicleSettings, dict[str, float]]) -> DriveOutcome:
@@ -254,8 +283,8 @@ def update() -> None:
     head("Plan", "What", "Median", "Mean", "99th percentile", "Slowest")
 
     def report(what: str, times: list[float]) -> None:
-        figures = (np.median(times), np.mean(times), np.percentile(times, 99), max(times))
-        row(f"{kilometres} km", what, *(f"{1000 * seconds:.3f} ms" for seconds in figures))
+        spread = (np.median(times), np.mean(times), np.percentile(times, 99), max(times))
+        row(f"{kilometres} km", what, *(f"{1000 * seconds:.3f} ms" for seconds in spread))
 
     for kilometres in (2, 200):
         index = PlanIndex(serpentine(kilometres))
@@ -279,6 +308,8 @@ if __name__ == "__main__":
             accuracy([*map(Path, names)] or real_fields(20))
         case ["disturbed", *names]:
             disturbed([*map(Path, names)] or real_fields(20))
+        case ["sensors", *names]:
+            sensors([*map(Path, names)] or real_fields(20))
         case ["update"]:
             update()
         case _:

@@ -163,6 +163,8 @@ class Follower:
             self._reckoning.forget()
         self._reckoning.compare(time, pose.x, pose.y)
         if learning := self.actuator.learning:
+            if found.jump:
+                learning.distrust(time)
             if not is_joined:
                 learning.interrupt()
             if time > last and not found.dropped:

@@ -1,6 +1,7 @@
 """Learns how the steering answers, from the commands and the positions of a machine on its way."""
 
 import math
+from collections import deque
 from typing import Any
 
 from ...values import Floats, Pose
@@ -20,6 +21,7 @@ MEMORY_LOCKS = 12.0  # of steering to and fro, after which evidence has faded to
 STEADY_SECONDS = 2.0  # the wheels count as moving while they are away from their mean over this time
 DAMPING = 1.4  # with which a miss to the side dies away without swinging
 CHOOSING_SECONDS = 0.25
+SUSPECT_SECONDS = 120.0  # before a jump of the position
 ZERO_METRES = 50.0  # over which an offset of straight ahead is learnt
 MOST_ZERO_LOCKS = 0.15
 
@@ -50,6 +52,8 @@ class Learning:
         self._candidates = Candidates(configured, turn_radius)
         self._evidence = Evidence(self._candidates.shape)
         self._place = self._place_of_least(self._candidates.oddness)
+        self._changes: deque[tuple[float, tuple[int, int]]] = deque(maxlen=100)
+        """When the steering in use was changed, and from which."""
         self._length = min(max(turn_radius / 2, 1.5), 4.0)  # metres over which a miss dies away
         self._last: tuple[float, Pose] | None = None
         self._steady = self._bend = self._swung = 0.0
@@ -75,6 +79,17 @@ class Learning:
         self._measured, self._modelled = _Trace(self._length), _Trace(self._length)
         self._driven_seconds = self._driven_metres = 0.0
         self._is_live = False
+
+    def distrust(self, stamp: float) -> None:
+        """The position has jumped, so it may have been false for a while. What that taught is taken back.
+
+        The speed stays as it is until the wheels have kept up again.
+        """
+        while self._changes and abs(stamp - self._changes[-1][0]) <= SUSPECT_SECONDS:
+            _, self._place = self._changes.pop()
+        self.response = self._candidates.response(self._place, 1.0)
+        self.swing_seconds = max(self.swing_seconds, self._needed_seconds)
+        self._evidence = Evidence(self._candidates.shape)
 
     def tell(self, now: float, curvature: float, bend: float) -> None:
         """`bend` is the part of the command that comes from the route, and so has no noise."""
@@ -156,6 +171,7 @@ class Learning:
         best = self._place_of_least(misfits + ODDNESS_COST * noise * self._candidates.oddness)
         unexplained = max(0.0, misfits[best] - evidence.count * noise)
         if misfits[self._place] - misfits[best] > PROOF * noise + unexplained / 2:
+            self._changes.append((self._chosen_at, self._place))
             self._place = best
         gain = round(float(gains[best]), 2)
         self.response = self._candidates.response(
