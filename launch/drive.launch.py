@@ -15,6 +15,7 @@ from launch.actions import (
 from launch_ros.actions import SetParameter, SetRemap
 from rclpy.exceptions import NameValidationException
 from rclpy.expand_topic_name import expand_topic_name
+from rclpy.validate_namespace import validate_namespace
 from rclpy.validate_topic_name import validate_topic_name
 
 from field_route_planner.nodes.support.launching import (
@@ -44,7 +45,8 @@ MACHINE_TOPICS = (
 )
 RECORDED = (
     *MACHINE_TOPICS,
-    *("plan", "active_plan", "markers", "progress", "hold", "stocks", "follower_state", "driver_command"),
+    *("plan", "active_plan", "progress", "hold", "stocks", "follower_state", "driver_command"),
+    *("markers", "obstacle_markers"),
     *("/tf", "/tf_static", "/diagnostics", "/rosout", "/parameter_events"),
 )
 BAG_SECONDS = 600  # of each file, since a power cut may damage the one that is open
@@ -70,17 +72,30 @@ def _prepare(context: LaunchContext) -> list[Action]:
     given = Given(context)
     _follower_settings(given)  # for its refusals
     actions: list[Action] = [SetLaunchConfiguration(STRICT_CLOCK, "true")]
+    taken: dict[str, str] = {}
     for name in MACHINE_TOPICS:
-        try:
-            validate_topic_name(given[name])
-        except NameValidationException as error:
-            raise RuntimeError(f"{name} is {given[name]!r}: give the name of a topic") from error
+        if (other := taken.setdefault(_full_name(given, name), name)) != name:
+            raise RuntimeError(f"{other} and {name} are both {given[name]}: give each a topic of its own")
         if given[name] != name:
             actions.append(SetRemap(name, given[name]))
     if given["bag"]:
         require_installed("ros2bag", remedy="install ros-jazzy-rosbag2, or leave out bag")
         _make_folder(given.path("bag"), "bag")
     return actions if given["state_file"] else actions + _default_state(given)
+
+
+def _full_name(given: Given, topic: str) -> str:
+    """Under the namespace, and by the machine's name for it."""
+    name, namespace = given[topic] if topic in MACHINE_TOPICS else topic, "/" + given["namespace"].strip("/")
+    try:
+        validate_namespace(namespace)
+    except NameValidationException as error:
+        raise RuntimeError(f"namespace is {given['namespace']!r}: give a name such as farm/tanker") from error
+    try:
+        validate_topic_name(name)
+    except NameValidationException as error:
+        raise RuntimeError(f"{topic} is {name!r}: give the name of a topic") from error
+    return str(expand_topic_name(name, PACKAGE, namespace))
 
 
 def _default_state(given: Given) -> list[Action]:
@@ -116,12 +131,10 @@ def _driver(context: LaunchContext) -> list[Action]:
 
 
 def _recorder(given: Given) -> Action:
-    namespace = "/" + given["namespace"].strip("/")
-    names = (given[name] if name in MACHINE_TOPICS else name for name in RECORDED)
     command = [
         *("ros2", "bag", "record", "--output", str(given.path("bag") / time.strftime("%Y-%m-%d_%H-%M-%S"))),
         *("--max-bag-duration", str(BAG_SECONDS), "--disable-keyboard-controls"),
         *(["--use-sim-time"] if given.is_on("use_sim_time") else []),
-        *("--topics", *(expand_topic_name(name, "recorder", namespace) for name in names)),
+        *("--topics", *(_full_name(given, topic) for topic in RECORDED)),
     ]
     return ExecuteProcess(cmd=command, name="recorder", output="screen")

@@ -88,6 +88,8 @@ def test_a_trial_in_simulated_time_leaves_the_real_job_alone(ros, drive):
         ({"params_file": None}, "missing required argument 'params_file'"),
         ({"params_file": "lost.yaml"}, "params_file lost.yaml does not exist"),
         ({"sections": 6}, "sections is '6': give the name of a topic"),
+        ({"manual_cmd_vel": "/cmd_vel"}, "manual_cmd_vel and cmd_vel are both"),
+        ({"namespace": "../a"}, "namespace is '../a'"),
         ({"autostart": "no"}, "give autostart:=true or autostart:=false"),
         ({"bag": "/dev/null/bags"}, "bag"),
     ],
@@ -117,7 +119,7 @@ def test_the_recipe_with_twist_mux(ros, drive):
     assert not commands
 
     stop = Bool(data=False)
-    ros.node.create_timer(0.1, lambda: estop.publish(stop))
+    heartbeat = ros.node.create_timer(0.1, lambda: estop.publish(stop))
     ros.wait_for(lambda: ros.call(Trigger, "start").success)
     ros.wait_for(lambda: commands and commands[-1].twist.linear.x > 0.5 and valve[-1].data)
     by_hand = TwistStamped()
@@ -131,10 +133,16 @@ def test_the_recipe_with_twist_mux(ros, drive):
     ros.spin(1)
     assert {command.twist.linear.x for command in commands if command != by_hand} == {0}
 
-    stop.data = True
+    def is_locked():
+        commands.clear()
+        ros.spin(1)
+        return not commands
+
     pushing.reset()
+    heartbeat.cancel()
+    ros.wait_for(is_locked)
+    heartbeat.reset()
+    ros.wait_for(lambda: commands)
+    stop.data = True
     ros.diagnostic("/follower_node", "emergency stop")
-    ros.spin(0.5)
-    commands.clear()
-    ros.spin(1)
-    assert not commands
+    ros.wait_for(is_locked)

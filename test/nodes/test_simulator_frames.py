@@ -89,3 +89,16 @@ def test_a_localisation_may_place_the_base(ros, frames):
     ros.start("simulator_node", namespace="/farm/a", publish_tf=False)
     ros.wait_for(lambda: frames.can_transform("farm/a/base_link", "farm/a/implement", Time()))
     assert not frames.can_transform("map", "farm/a/base_link", Time())
+
+
+@pytest.mark.usefixtures("plan")
+def test_the_odometry_is_of_the_antennas_frame(ros, frames):
+    """TF puts that frame where the odometry says that it is, and faces it the same way."""
+    poses = ros.listen(Odometry, "/farm/a/odom")
+    mounting = {"antenna_ahead": 1.2, "antenna_left": -0.4, "antenna_height": 3, "antenna_yaw": 90}
+    ros.start("simulator_node", namespace="/farm/a", position_noise=0, yaw_noise=0, **mounting)
+    ros.wait_for(lambda: poses and frames.can_transform("map", poses[0].child_frame_id, Time()))
+    assert poses[0].child_frame_id == "farm/a/antenna"
+    found, pose = frames.lookup_transform("map", "farm/a/antenna", Time()).transform, poses[0].pose.pose
+    for place, turn in ((found.translation, found.rotation), (pose.position, pose.orientation)):
+        assert (place.x, place.y, place.z, turn.z) == pytest.approx((1.2, -0.4, 3, math.sqrt(0.5)))
