@@ -11,6 +11,7 @@ from ..execution.storage.record import record_text, volumes_by_depot
 from ..formats.atomic import write_atomically
 from ..formats.places import position
 from ..formats.plan_file import load_plan
+from ..formats.read.files import naming
 from ..formats.read.text import one_line
 from ..formats.record_file import LOG_ENDING, head_text, rows_text
 from ..formats.summary_text import percent, volume, warn
@@ -21,6 +22,7 @@ from ..record import Record
 from ..report.wording import duration
 from ..settings.declaration import given
 from ..settings.simulation import VehicleSettings
+from ..simulation.arriving import pose_from_text
 from ..simulation.closed_loop import Simulation
 from ..simulation.faults import FaultKind
 from ..simulation.lookout import SIGHT_METRES
@@ -59,6 +61,18 @@ FLAGS = (
     default="odom",
     help="Whether positions come with a heading, as on odom, or without, as on fix.  [default: odom]",
 )
+@click.option(
+    "--start",
+    metavar="PLACE",
+    help="Put the machine here, and replan from there: the name of a gate, or LAT,LON,HEADING in degrees "
+    "clockwise from north.  [default: the start of the plan]",
+)
+@click.option(
+    "--start-level",
+    type=float,
+    metavar="VOLUME",
+    help="What its tank then holds.  [default: as planned, but empty away from its first stop]",
+)
 @click.option("--close", metavar="DEPOT", multiple=True, help="Close this depot half-way through the job.")
 @click.option(
     "--fault",
@@ -81,6 +95,8 @@ FLAGS = (
 def command(
     plan_file: Path,
     topic: str,
+    start: str | None,
+    start_level: float | None,
     close: tuple[str, ...],
     fault: tuple[str, ...],
     obstacle: tuple[str, ...],
@@ -101,11 +117,15 @@ def command(
     if faults := audit(plan):
         raise InputError(f"{plan_file} is not safe to drive ({faults[0]}): plan the field again")
     obstacles = [shapely.Point(position(text, plan.job)).buffer(OBSTACLE_METRES / 2, 4) for text in obstacle]
-    simulation = Simulation(plan, settings, compass=topic == "odom")
+    with naming("--start"):
+        pose = None if start is None else pose_from_text(start, plan)
+    simulation = Simulation(plan, settings, compass=topic == "odom", start=pose, level=start_level)
     with progress_bar("Driving") as progress:
         outcome = simulation.run(dict.fromkeys(close, 0.5), progress, map(FaultKind, fault), obstacles)
     tracker = simulation.drive.tracker
     rows = _rows(outcome, tracker.fraction)
+    if simulation.operator and simulation.operator.hand_metres:
+        rows.append(("By hand", f"{simulation.operator.hand_metres:.1f} m, to show the heading"))
     if plan.job.zones:
         rows.append(("Rates", f"{percent(outcome.on_rate)} of the treated area got its prescribed rate"))
     if plan.job.spared:

@@ -19,14 +19,17 @@ import field_route_planner.msg as msg
 
 from ..errors import InputError
 from ..execution.plan_index import PlanIndex
+from ..formats.read.files import naming
 from ..plan import Plan
 from ..settings.declaration import settings_of
 from ..settings.simulation import SimulatorNodeSettings, VehicleSettings
+from ..simulation.arriving import level_on_arrival, pose_from_text
 from ..simulation.transit import Transit
 from ..simulation.vehicle import Vehicle
 from ..values import Pose
 from .support.convert import plan_from_msg
 from .support.diagnostics import ERROR, OK, WARN, Diagnostics
+from .support.hand_control import HandControl
 from .support.hose import Hose
 from .support.parameters import Parameters
 from .support.qos import NEWEST, subscribe_any
@@ -84,7 +87,7 @@ class SimulatorNode(Node):
         self.create_subscription(msg.Sections, "sections", self._on_sections, NEWEST)
         self.create_subscription(Bool, "fold", self._on_fold, NEWEST)
         self.create_subscription(msg.Progress, "progress", self._on_progress, NEWEST)
-        self._hose = Hose(self)
+        self._hose, self._hand = Hose(self), HandControl(self)
         model = self._model
         antenna = model.antenna_ahead, model.antenna_left, model.antenna_height
         self._frames = SimulatorFrames(
@@ -106,8 +109,10 @@ class SimulatorNode(Node):
             self._vehicle.settings = self._model
 
     def _on_plan(self, message: msg.Plan) -> None:
-        """The machine is put at the start of a plan for a new field, or if it has not moved yet."""
-        unmoved = self._vehicle is None or self._vehicle.pose == self._start
+        """The machine is put at the start of a plan for a new field, or if it has not moved yet. One that has
+        an `initial_pose` is put there, and only for a new field."""
+        elsewhere = self._values["initial_pose"]
+        unmoved = self._vehicle is None or (self._vehicle.pose == self._start and not elsewhere)
         if not unmoved and message.id != message.origin_id:
             return
         try:
@@ -115,7 +120,11 @@ class SimulatorNode(Node):
             if plan is None or (_identity(plan) == self._field and not unmoved):
                 return
             index = PlanIndex(plan)
-            pose, level, hitch = index.pose_at(0.0), float(plan.levels[0]), index.hitch_at(0.0)
+            pose, hitch = index.pose_at(0.0), index.hitch_at(0.0)
+            if elsewhere:
+                with naming("initial_pose"):
+                    pose, hitch = pose_from_text(elsewhere, plan), 0.0
+            level = level_on_arrival(plan, pose, self._settings.read(SimulatorNodeSettings).initial_level)
         except InputError as error:
             self._diagnostics.report(ERROR, str(error))
             return
@@ -135,7 +144,7 @@ class SimulatorNode(Node):
 
     def _on_command(self, command: Twist | TwistStamped) -> None:
         twist = command.twist if isinstance(command, TwistStamped) else command
-        if self._vehicle:
+        if self._vehicle and self._hand.counts(self._time, twist.linear.x):
             self._vehicle.command(twist.linear.x, twist.angular.z)
         self._heard("cmd_vel")
 

@@ -185,6 +185,8 @@ class TrackerNode(Node):
             return Trigger.Response(success=False, message=self._status.message)
         if drive.tracker.finished and not drive.tracker.has_rework:
             return Trigger.Response(success=False, message="the job is finished, and nothing is left to plan")
+        if hindrance := drive.tracker.why_no_replan(node_time(self)):
+            return Trigger.Response(success=False, message=f"{hindrance}, then call replan again")
         drive.trigger.ask("replan was called")
         self._update()
         return Trigger.Response(success=True, message="replanning: progress and /diagnostics show the result")

@@ -2,7 +2,7 @@
 
 from .declaration import record, same_as, setting
 from .driving import FollowerNodeSettings, MountingSettings, SteeringSettings, ValveSettings
-from .units import METRES, RADIANS, SECONDS, SHARE
+from .units import METRES, RADIANS, SECONDS, SHARE, VOLUME
 
 
 @record
@@ -71,6 +71,21 @@ class SimulatorNodeSettings:
         "The topic that carries the position.", default="odom", choices=("odom", "fix"), read_only=True
     )
     stamped: bool = same_as(FollowerNodeSettings, "stamped")
+    initial_pose: str = setting(
+        "Where the machine stands at first: the name of a gate, or `LAT,LON,HEADING` in degrees clockwise "
+        "from north. With no datum, `X,Y,HEADING`.",
+        default="",
+        unset="the start of the plan",
+        read_only=True,
+    )
+    initial_level: float | None = setting(
+        "What its tank then holds.",
+        VOLUME,
+        (0, 1e9),
+        default=None,
+        unset="as planned, but empty away from its first stop",
+        read_only=True,
+    )
     pose_file: str = setting(
         "File that keeps the machine where it is through a restart.", default="", unset="none", read_only=True
     )

@@ -17,15 +17,15 @@ from ..execution.replans.handover import make_replan
 from ..execution.status import Severity, State, Status
 from ..execution.tracking.position import Quality
 from ..geometry.ground import wanted_ground
-from ..geometry.ways import drivable_ground
 from ..plan import Kind, Plan
 from ..record import Record
 from ..settings.driving import FollowerSettings, TrackerSettings
 from ..settings.simulation import VehicleSettings
 from ..values import Pose
+from .arriving import Operator, level_on_arrival
 from .faults import Fault, FaultKind, FaultySensors, Fix
 from .lookout import Lookout
-from .outcome import DriveOutcome, least_rig_room, least_room
+from .outcome import DriveOutcome, ground_of, least_rig_room, least_room
 from .transit import Transit
 from .vehicle import Vehicle
 
@@ -46,16 +46,21 @@ class Simulation:
         gauge: bool = True,
         autostart: bool = True,
         compass: bool = True,
+        start: Pose | None = None,
+        level: float | None = None,
     ) -> None:
-        """With no `compass`, the positions have no heading, as on `fix`."""
+        """With no `compass`, the positions have no heading, as on `fix`. With a `start`, the machine stands
+        there and not on the route, and an operator gets it going. `level` is what its tank then holds."""
         settings = settings or VehicleSettings()
         index = PlanIndex(plan, "0")
         self.plan, self.now, self.gauge = plan, 0.0, gauge
         told = TrackerSettings(valve_delay=settings.valve_delay, valve_close_delay=settings.valve_close_delay)
         self.drive = Drive(index, told)
-        self.vehicle = Vehicle(
-            plan.machine, index.pose_at(0.0), float(plan.levels[0]), settings, index.hitch_at(0.0)
-        )
+        pose, hitch = (start, 0.0) if start else (index.pose_at(0.0), index.hitch_at(0.0))
+        self.vehicle = Vehicle(plan.machine, pose, level_on_arrival(plan, pose, level), settings, hitch)
+        self.operator = Operator() if start else None
+        self.by_hand: tuple[float, float] | None = None
+        """The speed and the curvature at which a person drives, whatever the follower commands."""
         self.vehicle.moves = []
         self.follower = Follower(
             FollowerSettings(
@@ -140,6 +145,8 @@ class Simulation:
         if self._answer and now >= self._answer[0]:
             if self.drive.adopt(self._answer[1]):
                 follower.offer(tracker.index)
+                if self.operator and not tracker.ledger.treated and not tracker.arrival.was_driven:
+                    self._log, self._rig_log = [], []  # the way to the start is not ours to answer for
             self._answer = None
         self.status = status = tracker.status(now)
         follower.hear_tracker(now, status)
@@ -155,6 +162,11 @@ class Simulation:
                 self.troubles[trouble.partition(":")[0]] = None
         is_braked = self.sensors.is_on(FaultKind.BRAKE, now)
         vehicle.command(0.0 if is_braked else command.speed, command.yaw_rate)
+        if self.operator:
+            speed = self.operator.act(now, PERIOD_SECONDS, self.drive, vehicle)
+            self.by_hand = None if speed is None else (speed, 0.0)
+        if self.by_hand:
+            vehicle.command(self.by_hand[0], self.by_hand[0] * self.by_hand[1])
         vehicle.implement_on = status.implement_on and not command.reason
         vehicle.sections, vehicle.fold = status.sections, status.fold
         is_served = status.state == State.AT_STOP and status.depot not in self.drive.trigger.closed
@@ -208,12 +220,13 @@ class Simulation:
         problem = None
         if self.status.state != State.FINISHED:
             problem = self.drive.trigger.failure or self.command.reason or self.status.message
+        drivable = ground_of([index.plan for index in self.drive.indexes.values()])
         if machine.has_body:
             rig = np.array(self._rig_log)
             stances = np.column_stack([path, np.unwrap(rig[:, 0]), rig[:, 1]])
-            clearance = least_rig_room(self.plan, stances, (rig[:, 2] > 0) | wet)
+            clearance = least_rig_room(self.plan, stances, (rig[:, 2] > 0) | wet, drivable)
         else:
-            clearance = least_room(path, drivable_ground(job, machine)) - machine.body_width / 2
+            clearance = least_room(path, drivable) - machine.body_width / 2
         return DriveOutcome(
             problem=problem,
             seconds=self.now,

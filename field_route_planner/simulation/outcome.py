@@ -8,6 +8,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ..execution.control.finding import Finding
 from ..geometry.body_room import BodyRoom
+from ..geometry.footing import entrance_of
+from ..geometry.ways import drivable_ground
 from ..plan import Plan
 from ..values import Floats
 
@@ -41,6 +43,15 @@ class DriveOutcome:
     """What the follower has measured of it, if there were bends enough."""
 
 
+def ground_of(plans: list[Plan]) -> BaseGeometry:
+    """The drivable ground of a job's first plan, and the entrance of any of its plans."""
+    ground = drivable_ground(plans[0].job, plans[0].machine)
+    for plan in plans:
+        if entrance := entrance_of(plan.job, plan.machine, plan.options):
+            ground = ground.union(entrance.ground)
+    return ground
+
+
 def least_room(path: Floats, field: BaseGeometry) -> float:
     """From the path to the boundary; negative by how far it goes outside."""
     shapely.prepare(field)
@@ -52,9 +63,9 @@ def least_room(path: Floats, field: BaseGeometry) -> float:
     )
 
 
-def least_rig_room(plan: Plan, stances: Floats, out: np.ndarray) -> float:
+def least_rig_room(plan: Plan, stances: Floats, out: np.ndarray, ground: BaseGeometry | None = None) -> float:
     """The same for tractor and trailer, and for the implement in the stances in which it is `out`."""
-    body = BodyRoom(plan.job, plan.machine, plan.options.overhang)
+    body = BodyRoom(plan.job, plan.machine, plan.options.overhang, ground)
     moved = np.r_[True, np.diff(stances, axis=0).any(axis=1) | np.diff(out)]
     rooms = [
         body.room(part, stances[moved & (out | (part is not body.rig.implement))], FAR_METRES)

@@ -80,7 +80,7 @@ def _shifted(pose, ahead, left):
 
 def driven_by_hand(legs, seed=0, radius=9.0, lock=1.0, mounting=ON_AXLE, noise=0.02, rest=2):
     """What is learnt at 10 Hz from legs of these metres at 1 m/s, and the true yaw. The driver picks a new
-    steering angle every 4 m or so, up to this share of full lock, and rests for some seconds after each leg."""
+    steering angle every 4 m or so, up to this share of full lock, and rests for seconds after each leg."""
     chance, learnt = random.Random(seed), LearntHeading(radius)
     pose, ticks = Pose(0.0, 0.0, chance.uniform(-3, 3)), itertools.count()
     curvature = wanted = lock * chance.uniform(-1, 1) / radius

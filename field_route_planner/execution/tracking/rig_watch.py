@@ -19,6 +19,7 @@ class RigWatch:
         self.trailer = Trailer(index.plan.machine, index.hitch_at(0.0))
         self.pose = index.pose_at(0.0)
         """The last position, with the route's heading if it came with none."""
+        self._is_learnt = False
         self.implement_ahead = 0.0
         """By how much the implement is further along than the plan has it for the tractor's place."""
 
@@ -30,6 +31,15 @@ class RigWatch:
         real = implement_pose(machine, pose, self.trailer.angle)
         ahead = (real.x - planned.x) * math.cos(planned.yaw) + (real.y - planned.y) * math.sin(planned.yaw)
         self.implement_ahead = min(max(ahead, -MOST_AHEAD_METRES), MOST_AHEAD_METRES)
+
+    def follow_by_hand(self, now: float, learnt: Pose | None, guess: Pose) -> None:
+        """Off the route with `fix` alone. Until the heading is learnt, the rig is taken to be in line."""
+        self.pose = learnt or guess
+        if learnt is None:
+            self.trailer.assume(0.0)
+        is_new = learnt is None or not self._is_learnt
+        self.trailer.follow(now, self.pose, self.trailer.angle, has_jumped=is_new)
+        self._is_learnt = learnt is not None
 
     def after(self, index: PlanIndex, here: float, pose: Pose, metres: float) -> tuple[Pose, float]:
         """The pose and the hitch angle some metres on, if the machine steers from `pose` as the plan does."""

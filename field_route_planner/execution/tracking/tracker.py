@@ -2,16 +2,17 @@
 
 import math
 
-from ...plan import Kind
+from ...geometry.ways import ENTRANCE_ROOM_METRES
+from ...plan import Kind, is_filled_first
 from ...settings.driving import TrackerSettings
 from ...values import Pose, Shares
-from ..advice import way_back
 from ..control.speeds import AutopilotSpeeds
 from ..mounting import ON_AXLE, Mounting
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..status import MAX_HEADING_ERROR_RADIANS, Hold, Release, Severity, State, Status
 from ..trailer import implement_pose
 from .accounts import Accounts
+from .arrival import Arrival
 from .boundary import BoundaryWatch
 from .driver import DriverWatch
 from .folding import Folding
@@ -55,7 +56,8 @@ class Tracker(Accounts):
         self.off_route_distance = self.settings.off_route_distance or min(max(half, 0.5), 2.0)
         self.position, self.driver, self.latch = PositionWatch(self.settings), DriverWatch(), Latch()
         self.pose: Pose | None = None
-        """The last position, if it came with a heading."""
+        """The last position, if it came with a heading or that has been learnt."""
+        self.arrival = Arrival(index.plan)
         self.rig, self.folding = RigWatch(index), Folding(index.plan.machine)
         self.sections = SectionControl(index, self.settings)
         self._boundary = BoundaryWatch(index.plan)
@@ -77,8 +79,7 @@ class Tracker(Accounts):
         """Set for a stored plan that fails the audit, which is then not driven."""
         self.trigger_hold: Hold | None = None
         """Set before an obstacle, and at a stop that cannot supply the next trip."""
-        self.replan_fails = False
-        """Whether a replan has failed from where the machine has strayed to."""
+        self.arrival.follow(index.plan)
         self._stray: Hold | None = None
         self._moved_to = self._gauge_doubted_from = distance
         self.speeds = AutopilotSpeeds(index)
@@ -103,6 +104,27 @@ class Tracker(Accounts):
         """Whether the plan cannot be driven from where the machine is, by our limits or its driver's."""
         command = self.driver.command(now)
         return not self.finished and (self._stray is not None or bool(command and command.strayed))
+
+    def why_no_replan(self, now: float) -> str | None:
+        """The cause and the remedy, if a replan from where the machine has strayed to cannot work."""
+        return (
+            self.arrival.hindrance(self.index.plan, self.pose, self.hitch) if self.has_strayed(now) else None
+        )
+
+    @property
+    def is_unfilled(self) -> bool:
+        """Whether only the plan says that the tank is full, by a first stop that the machine has not made."""
+        has_left = self.stop_number > 0 and self.arrival.has_set_off(self.driver.is_known)
+        return is_filled_first(self.index.plan) and not (self.tank.gauged or has_left or self.ledger.treated)
+
+    def begin_elsewhere(self) -> None:
+        """Call this before changing to a plan that starts where the machine has strayed to."""
+        if self.is_unfilled:
+            self.supply.book.draw(self.source, -self.tank.level)
+            self.tank.level = 0.0
+        if is_filled_first(self.index.plan) and self.stop_number == 0:
+            self.source = ""
+        self.arrival.begin()
 
     def await_motion(self) -> None:
         """After a restart the machine may stand on a track, and its driver may not be up to say so."""
@@ -142,6 +164,10 @@ class Tracker(Accounts):
         stamp = found.sample.time + age
         seconds, self._stamp = 0.0 if was_lost else max(0.0, stamp - self._stamp), stamp
         self.pose = None if yaw is None else Pose(seen_x, seen_y, yaw if heading is None else heading)
+        arrival = self.arrival
+        is_driven = self._stray is None and self.driver.is_driving(now, self.position.period)
+        if yaw is None:
+            self.pose = arrival.learn(found, mounting, self.index, self.matcher.here if is_driven else None)
         if self.finished:
             return
         if found.jump > self.settings.max_position_jump:
@@ -149,13 +175,18 @@ class Tracker(Accounts):
             self.latch.raise_event(now, reason, Release.AUTOSTART)
             self._applying = False
         before, matcher = self.matcher.here, self.matcher
-        matcher.update(seen_x, seen_y, heading)
+        facing = arrival.facing(self.driver.is_known) if yaw is None else heading
+        scope = arrival.scope(now, seen_x, seen_y, matcher, self.driver.is_known)
+        matcher.update(seen_x, seen_y, heading if scope.ahead == math.inf else facing, scope)
         self._boundary.note_offset(None if was_lost or found.jump else matcher.offset, seconds)
         pose = Pose(seen_x, seen_y, self.index.yaw_at(matcher.here) if heading is None else heading)
-        if self.index.plan.machine.has_body:
+        if self.index.plan.machine.has_body and yaw is None and (self._stray or not matcher.on_route):
+            self.rig.follow_by_hand(now, self.pose, pose)
+        elif self.index.plan.machine.has_body:
             self.rig.follow(now, self.index, matcher.here, pose, bool(found.jump))
-        self._stray = self._find_stray(seen_x, seen_y, heading)
-        self.replan_fails &= self.has_strayed(now)
+        self._stray = self._find_stray(now, seen_x, seen_y, facing)
+        if matcher.on_route and not (self._stray or self.has_strayed(now)):
+            arrival.note_on_route(is_driven)
         self._applying &= self._stray is None
         self._catch_up(now, is_joined=is_joined)
         load = self.tank.use_per_metre * 10_000 / self.index.plan.machine.width, self.source
@@ -310,6 +341,8 @@ class Tracker(Accounts):
 
     def _is_leaving(self, x: float, y: float) -> bool:
         index, here = self.index, self.matcher.here
+        if here < self.arrival.entrance_metres:
+            return abs(self.matcher.offset) > ENTRANCE_ROOM_METRES
         if index.plan.machine.has_body:
             return self.rig.is_leaving(self._boundary, index, here, self.speed, bool(self.folding.folded))
         return self._boundary.is_leaving(x, y, index.pose_at(here), self.speed)
@@ -335,7 +368,7 @@ class Tracker(Accounts):
         special = {State.AT_STOP: f"at a stop{self.supply.advice}", State.TANK_EMPTY: "the tank is empty"}
         return special.get(state) or state.name.lower()
 
-    def _find_stray(self, x: float, y: float, yaw: float | None) -> Hold | None:
+    def _find_stray(self, now: float, x: float, y: float, yaw: float | None) -> Hold | None:
         matcher = self.matcher
         if matcher.in_doubt:
             return None
@@ -349,8 +382,7 @@ class Tracker(Accounts):
             cause = "off the route, at the edge of its ground"
         else:
             return None
-        can_replan = self.pose is not None and not self.replan_fails and self._boundary.room(x, y) > 0
-        remedy = way_back(self.index, self.distance, can_replan=can_replan)
+        remedy = self.arrival.remedy(now, self.index, self.distance, self.pose, self.hitch)
         return Hold(f"{cause}: {remedy}", release=Release.AUTOSTART)
 
     def _heading_error(self, yaw: float) -> float:

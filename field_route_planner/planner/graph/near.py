@@ -87,8 +87,8 @@ def moves_to_mention(plan: Plan) -> tuple[str, ...]:
 
         if entrance := entrance_of(plan.job, plan.machine, plan.options):
             notes.append(
-                f"the route begins with {entrance.metres:.0f} m straight through a gate that has no road: see "
-                "that this strip is free"
+                f"the route begins with {entrance.metres:.0f} m straight through a gate that has no road: "
+                "see that this strip is free"
             )
     for which, side in (("start", 0), ("end", -1)):
         if isinstance(near := getattr(plan.options, which), Near):
