@@ -82,7 +82,7 @@ def replan_for_rig(
     main = graph.labels == main_label(graph, None if node is None else np.array([node]))
     reachable = graph.spans(main, FOLDED)
     if detours:
-        work = detours.workable(work, graph.spans(main, graph.at_work))
+        work = detours.workable(work, graph, main)
     fixtures = place_fixtures(network, work, reachable, sum(stretch.length for stretch in work))
     work_graph = place_work(network, fixtures, from_node=node)
     if work_graph.dropped > site.size.width and not detours:

@@ -22,13 +22,12 @@ from ..layout.site import Site
 from .spans import without
 
 BY_AN_OBSTACLE = "too near an obstacle that turned up on the way"
-LEAST_METRES = 2.0  # of work beside a gap; a shorter stub is not worth the way to it
 HAIRLINE_METRES = 0.02
 
 
-def worth_doing(parts: list[Span], whole: float) -> list[Span]:
-    """Of the parts that are left of a stretch of this length."""
-    return [(start, end) for start, end in parts if end - start >= min(LEAST_METRES, 0.999 * whole)]
+def worth_doing(site: Site, parts: list[Span], whole: float) -> list[Span]:
+    """Of the parts that are left of a stretch of this length. A stub is not worth the way to it."""
+    return [(start, end) for start, end in parts if end - start >= min(site.size.width / 2, 0.999 * whole)]
 
 
 def deferred_work(work: Iterable[P], done: Iterable[P]) -> tuple[DeferredWork, ...]:

@@ -1,27 +1,32 @@
 """Closes a point's lanes and links where they meet blocked ground, and links the ways round it."""
 
+from collections import defaultdict
 from dataclasses import fields
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import shapely
 
-from ...geometry._geometry import Walls
-from ...geometry.curves.segments import CURVATURE, LENGTH, advance, chain
+from ...geometry._geometry import Walls, pairs_within
+from ...geometry.curves.segments import CURVATURE, LENGTH, advance, ahead, chain
 from ...geometry.curves.walls import distance_to, rings_of, walls_along
 from ...geometry.ways import drivable_ground
 from ...values import Ints, Mask, distinct
+from ..graph.cost_graph import CostGraph
 from ..graph.keeping_lines import drop_crossings
 from ..graph.near import standing_clearance
 from ..graph.network import Links, Network, both_ways
+from ..graph.work_graph import main_label
 from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.no_work import Span, others, spans_off
 from ..layout.site import Site
 from .deferred import worth_doing
-from .spans import EXITS_RADII, approaches, flank_poses, shared
+from .gaps import Approach, worth_leaving
+from .spans import without, EXITS_RADII, approaches, flank_poses, shared
 
 PROBES = 33  # along each of a link's segments, which keeps their chords within 0.004 radii of it
 FLANKS_PER_LAP = 16
+SWERVE_RADII = 2.5  # the longest link on the way past
 IMPLEMENT_SPARE_METRES = 0.03  # for the chords of a curve
 
 
@@ -37,15 +42,22 @@ class PointDetours:
         shapely.prepare([site.blocked, self._near_body, self._near_implement])
         network.site, network.closed = site, cache(self._closed)
         self._around = np.empty(0, np.int64)
+        self._gaps: list[tuple[Lane, Approach, Approach]] = []
         self._link_round(self._drop_links())
 
     def workable(self, work: list[Stretch]) -> list[Stretch]:
-        """The parts of the work on which the implement is clear."""
-        clear = cache(partial(self._clear, width=self._network.site.size.width))
+        """The parts of the work on which the implement is clear, and which are worth the way."""
+        site, graph = self._network.site, CostGraph(self._network)
+        usable, left = graph.labels == main_label(graph), defaultdict(list)
+        wanted = {stretch.lane for stretch in work}
+        for lane, near, far in self._gaps:
+            if lane in wanted:
+                left[lane] += worth_leaving(near, far, graph.costs, usable, site.costs.lost_ground_factor)
+        clear = {lane: without(self._clear(lane, site.size.width), left[lane]) for lane in wanted}
         return [
             Stretch(s.lane, *span)
             for s in work
-            for span in worth_doing(shared([(s.start, s.end)], clear(s.lane)), s.length)
+            for span in worth_doing(site, shared([(s.start, s.end)], clear[s.lane]), s.length)
         ]
 
     def link_from(self, nodes: Ints) -> None:
@@ -97,25 +109,45 @@ class PointDetours:
         return kept
 
     def _link_round(self, unlinked: Ints) -> None:
+        """Each approach to a gap gets links past the obstacle, and to the lanes near it."""
         network, site, first = self._network, self._network.site, len(self._network.links)
-        size, closed, metres = site.size, self._network.closed, EXITS_RADII * site.size.radius + 0.01
+        size, rows = site.size, self._exits(unlinked)
+        poses = flank_poses(site.blocked, size.travel_clearance + 2 * size.slack, size.radius, FLANKS_PER_LAP)
+        ground = drivable_ground(site.job, site.machine)
+        self._around = network.add_free_spots(poses[shapely.contains_xy(ground, *poses[:, :2].T)])
+        self._link_past(np.concatenate([np.empty(0, np.int64), *rows]))
+        turning = [row[::2] for row in rows]
+        targets = both_ways(self._spots_near(self._edge))
+        network.link(np.concatenate([np.empty(0, np.int64), *turning]), targets, walls=self._walls)
+        self._spare_rows(first)
+
+    def _exits(self, unlinked: Ints) -> list[Ints]:
+        """For each side of each gap, nodes that face it, from the nearest on."""
+        network, rows = self._network, []
+        metres, closed = EXITS_RADII * network.site.size.radius + 0.01, network.closed
         assert closed is not None
-        exits = [np.empty(0, np.int64)]
         for lane, number in list(network.lanes.items()):
             spans, length = closed(lane), lane.curve.length
             if lane.kind == LaneKind.TRACK:  # an end with no room to turn any more is as good as closed
                 sides = unlinked[network.lane_numbers[unlinked // 2] == number] % 2
                 spans = spans + [(at, at) for side, at in ((0, length), (1, 0.0)) if side in sides]
-            if spans:
-                before, after = approaches(spans, metres, length, lane.curve.closed)
-                exits += [2 * network.add_spots([(lane, before)]), 2 * network.add_spots([(lane, after)]) + 1]
-        poses = flank_poses(site.blocked, size.travel_clearance + 2 * size.slack, size.radius, FLANKS_PER_LAP)
-        ground = drivable_ground(site.job, site.machine)
-        self._around = network.add_free_spots(poses[shapely.contains_xy(ground, *poses[:, :2].T)])
-        flanks = both_ways(self._around)
-        targets = np.r_[flanks, both_ways(self._spots_near(self._edge))]
-        network.link(np.concatenate([*exits, flanks]), targets, walls=self._walls)
-        self._spare_rows(first)
+            for before, beyond in approaches(spans, metres, length, lane.curve.closed):
+                near, far = (Approach(at, 2 * network.add_spots([(lane, at)])) for at in (before, beyond))
+                self._gaps.append((lane, near, far))
+                rows += [near.nodes, far.nodes + 1]
+        return rows
+
+    def _link_past(self, exits: Ints) -> None:
+        """Links that swerve and never loop, by way of the flanks."""
+        network, flanks = self._network, both_ways(self._around)
+        nodes = np.r_[exits, flanks]
+        poses = network.node_poses(nodes)
+        tails, heads = pairs_within(poses, SWERVE_RADII * network.site.size.radius)
+        ways = poses[heads, :2] - poses[tails, :2]
+        gaps = np.hypot(*ways.T)
+        facing = np.minimum(*((ahead(poses[ends, 2]) * ways).sum(axis=1) for ends in (tails, heads)))
+        wanted = (heads >= len(exits)) & (facing > 0.6 * gaps)
+        network.link_pairs(nodes[tails[wanted]], nodes[heads[wanted]], 1.2 * gaps[wanted], self._walls)
 
     def _spots_near(self, near: Walls) -> Ints:
         """Tracks and roads have spots only by their ends, so they get more where a link could join them."""

@@ -1,5 +1,6 @@
 """Closes a rig's lanes and links where they meet blocked ground, and links the ways round it."""
 
+from collections import defaultdict
 from dataclasses import fields, replace
 from functools import cache, partial
 
@@ -11,17 +12,19 @@ from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import ahead, flipped
 from ...geometry.curves.walls import distance_to, rings_of, walls_along
 from ...geometry.ground import points_at
-from ...values import STRAIGHT_CHORD, Floats, Ints
+from ...values import STRAIGHT_CHORD, Floats, Ints, Mask
+from ..body.graph import RigGraph
 from ..body.keeping_lines import drop_crossings, wheel_lines
 from ..body.lanes import RigLane, RigStretch
 from ..body.network import RigLinks, RigNetwork
 from ..body.room import Room
-from ..body.tracks import Spans, work_span
+from ..body.tracks import work_span
 from ..body.wiring import headland_spots
 from ..layout.lanes import LaneKind
 from ..layout.no_work import Span
 from ..layout.site import Site
 from .deferred import worth_doing
+from .gaps import Approach, worth_leaving
 from .spans import EXITS_RADII, approaches, flank_poses, joined, shared, without
 
 FLANKS_PER_LAP = 8
@@ -43,18 +46,27 @@ class RigDetours:
         network.closed = self._closed
         network.folded = cache(partial(self._unfit, room.boom)) if room.boom else None
         self._around = np.empty(0, np.int64)
+        self._gaps: list[tuple[RigLane, Approach, Approach]] = []
+        """With spots in place of nodes."""
         self._lines = wheel_lines(network) if site.job.rows else None
         self._link_round(*self._drop_links())
 
-    def workable(self, work: list[RigStretch], reachable: Spans) -> list[RigStretch]:
-        """The parts of the work on which the rig fits, and which it can both enter and leave."""
+    def workable(self, work: list[RigStretch], graph: RigGraph, main: Mask) -> list[RigStretch]:
+        """The parts of the work on which the rig fits, and which it can both enter and leave within the
+        `main` nodes."""
+        reachable, left = graph.spans(main, graph.at_work), defaultdict(list)
+        wanted = {part.lane for stretch in work for part in (stretch, stretch.twin or stretch)}
+        for lane, *sides in self._gaps:
+            if lane in wanted:
+                near, far = (side._replace(nodes=4 * side.nodes + graph.at_work) for side in sides)
+                left[lane] += worth_leaving(near, far, graph.costs, main, graph.site.costs.lost_ground_factor)
 
         def usable(stretch: RigStretch) -> list[Span]:
             lane = stretch.lane
             spans = shared([(stretch.start, stretch.end)], joined(reachable.get(lane, [])))
-            return without(spans, self._not_workable(lane))
+            return without(spans, [*self._not_workable(lane), *left[lane]])
 
-        parts = [s.part(*span) for s in work for span in worth_doing(usable(s), s.end - s.start)]
+        parts = [s.part(*span) for s in work for span in worth_doing(graph.site, usable(s), s.end - s.start)]
         return [
             part
             if (twin := part.twin) and usable(twin) == [(twin.start, twin.end)]
@@ -123,10 +135,11 @@ class RigDetours:
                 ]
             unfit = [*self._not_workable(lane), *(network.folded(lane) if network.folded else ())]
             network.add_spots([(lane, np.ravel(unfit))] if unfit else [])  # where the implement is folded
-            if spans:
-                found = approaches(spans, metres, lane.length, lane.closed)
-                for spots, at in zip((exits, entries), found, strict=True):
-                    spots.append(network.add_spots([(lane, np.unique(lane.snapped(at)))]))
+            for sides in approaches(spans, metres, lane.length, lane.closed):
+                near, far = (Approach(at, network.add_spots([(lane, at)])) for at in map(lane.snapped, sides))
+                self._gaps.append((lane, near, far))
+                exits.append(near.nodes)
+                entries.append(far.nodes)
         self._around = flanks = network.add_free_spots(self._flank_states())
         near = self._spots_near(self._edge)
         self._link(

@@ -1,7 +1,6 @@
 """Sets of spans along one lane."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import shapely
@@ -37,22 +36,17 @@ def without(spans: Iterable[Span], gone: Iterable[Span]) -> list[Span]:
     return [(start, end) for start, end in left if end - start > TOUCHING_METRES]
 
 
-class Approaches(NamedTuple):
-    before: Floats
-    """Stations ahead of a span, for a machine that drives along the lane."""
-    after: Floats
-
-
-def approaches(spans: list[Span], metres: Floats, length: float, closed: bool) -> Approaches:
-    """The stations at these distances from the spans, but for any within a span or off the lane."""
+def approaches(spans: list[Span], metres: Floats, length: float, closed: bool) -> Iterator[tuple[Floats, Floats]]:
+    """For each span, the stations at these distances before it and beyond it. None lies off the lane, or
+    beyond another span."""
     starts, ends = np.reshape(spans, (-1, 2)).T
 
-    def usable(stations: Floats) -> Floats:
-        at = stations.ravel() % length if closed else stations.ravel()
-        is_within = ((at[:, None] > starts) & (at[:, None] < ends)).any(axis=1)
-        return np.unique(at[~is_within & (at >= 0) & (at <= length)])
+    def free(stations: Floats) -> Floats:
+        at = stations % length if closed else stations
+        is_free = ~((at[:, None] > starts) & (at[:, None] < ends)).any(axis=1) & (at >= 0) & (at <= length)
+        return at[is_free.cumprod().astype(bool)]
 
-    return Approaches(usable(starts[:, None] - metres), usable(ends[:, None] + metres))
+    return ((free(start - metres), free(end + metres)) for start, end in spans)
 
 
 def flank_poses(blocked: BaseGeometry, clearance: float, radius: float, per_lap: int) -> Floats:
