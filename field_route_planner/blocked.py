@@ -1,5 +1,6 @@
 """The ground that a plan's lanes were laid on, and what has been blocked since."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import shapely
@@ -28,10 +29,22 @@ def job_as_laid(plan: Plan) -> Job:
     )
 
 
-def newly_blocked(old: Job, new: Job) -> BaseGeometry:
-    """The ground of the new job's holes and obstacles, where the old job has none."""
-    fresh = obstacles_of(new).difference(obstacles_of(old).buffer(SAME_GROUND_METRES / 2))
+def newly_blocked(old: Job, new: Job, opened: Sequence[Polygon] = ()) -> BaseGeometry:
+    """The ground of the new job's holes and obstacles, where the old job has none but on `opened` ground."""
+    known = (
+        obstacles_of(old).buffer(SAME_GROUND_METRES / 2).difference(shapely.union_all([Polygon(), *opened]))
+    )
+    fresh = obstacles_of(new).difference(known)
     return shapely.MultiPolygon() if fresh.is_empty else fresh.buffer(SAME_GROUND_METRES, join_style="mitre")
+
+
+def newly_cleared(plan: Plan) -> BaseGeometry:
+    """The ground that the lanes were laid round, has no obstacle now, and has not been given tracks yet."""
+    if plan.detours is None:
+        return MultiPolygon()
+    gone = newly_blocked(plan.job, job_as_laid(plan))
+    done = shapely.union_all([Polygon(), *plan.detours.opened]).buffer(SAME_GROUND_METRES)
+    return gone.difference(done)
 
 
 def has_same_obstacles(one: Job, other: Job) -> bool:

@@ -15,7 +15,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from .datum import Datum
-from .geometry.ground import field_shape
+from .geometry.ground import field_shape, filled
 from .job import Depot, Gate, Job, Road, Zone
 from .machine import Machine
 from .options import Options
@@ -74,8 +74,7 @@ def is_same_job(stored: Plan, new: Plan, *, but_for_obstacles: bool = False) -> 
 
 def _cleared(job: Job) -> Job:
     """Without its obstacles and holes."""
-    field = shapely.MultiPolygon([shapely.Polygon(part.exterior) for part in shapely.get_parts(job.field)])
-    return dataclasses.replace(job, field=field, obstacles=())
+    return dataclasses.replace(job, field=filled(job.field), obstacles=())
 
 
 def _is_same_zone(one: Zone, other: Zone) -> bool:

@@ -156,6 +156,9 @@ class Detours:
     deferred: tuple[DeferredWork, ...] = ()
     doses: tuple[Zone, ...] = ()
     """Where sections are switched: the ground that the deferred work is to treat. Each rate is a share."""
+    opened: tuple[Polygon, ...] = ()
+    """The ground of those first obstacles that have gone since. Its tracks were added to the deferred
+    work."""
 
 
 @dataclass(frozen=True, eq=False)

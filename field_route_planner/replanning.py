@@ -9,20 +9,19 @@ import numpy as np
 import shapely
 
 from .audit import require_safe
-from .blocked import job_as_laid, newly_blocked, with_obstacles
+from .blocked import with_obstacles
 from .errors import InputError, PlanningError
 from .geometry.ways import yard_centre, yard_radius
 from .job import Job, Road
-from .machine import Machine
 from .options import Options
 from .plan import Kind, Plan, Step, is_filled_first, stocks_after
 from .planner.body.replan import replan_for_rig
 from .planner.detours.deferred import with_deferred
+from .planner.detours.sites import with_sites
 from .planner.effort import Effort
-from .planner.layout.site import Site, survey
+from .planner.layout.site import Site
 from .planner.layout.uncovered import without_stock
 from .planner.left_out import reported
-from .planner.metering import with_doses_left
 from .planner.point_replan import lanes_for, replan_for_point
 from .planner.row_warnings import rows_crossed
 from .planner.stocks import with_volumes
@@ -79,15 +78,16 @@ def replan(
         angle = math.degrees(hitch if pose else plan.motion.at(at)[HITCH])
         options = replace(options, start_hitch=angle)
     # The site has every depot: the machine may be on the road to a closed one.
-    laid, site = _sites(plan, machine, options, at, missed)
+    plan, sites = with_sites(plan, machine, options, at, missed)
+    site = sites.now
     effort = Effort(options, cancel=cancel, replanning=True)
     open_job, lanes = _without(site.job, closed, site), plan.lanes
     if machine.has_body:
         old = replace(plan, machine=machine) if rate is not None else plan
-        rest = replan_for_rig(old, laid, site, open_job, at, missed, pose is None, effort)
+        rest = replan_for_rig(old, sites, open_job, at, missed, pose is None, effort)
     else:
-        base, lanes = lanes_for(plan, laid)
-        rest = replan_for_point(plan, base, lanes, site, open_job, at, missed, pose is None, effort)
+        base, lanes = lanes_for(plan, sites.laid)
+        rest = replan_for_point(plan, base, lanes, sites, open_job, at, missed, pose is None, effort)
     unworked, unreached = reported(rest.lost, site)
     steps = rest.steps
     if rest.deferred and not any(step.length for step in steps):
@@ -114,20 +114,6 @@ def replan(
     new = with_volumes(replace(new, warnings=(*new.warnings, *rows_crossed(new, site))))
     require_safe(new)
     return new
-
-
-def _sites(
-    plan: Plan, machine: Machine, options: Options, at: float, missed: Sequence[tuple[float, float]]
-) -> tuple[Site, Site]:
-    """On the ground that the lanes were laid on, and on the ground as it is now."""
-    laid = with_doses_left(survey(job_as_laid(plan), machine, options), plan, at, missed)
-    if plan.lanes and plan.lanes.headlands is not None:
-        laid = laid.with_passes(plan.lanes.headlands).with_cells(plan.lanes.cells)
-    if plan.detours is None:
-        return laid, laid
-    site = survey(plan.job, machine, options)
-    blocked = newly_blocked(laid.job, site.job).buffer(1.002 * options.margin + 0.004, quad_segs=16)
-    return laid, replace(site, size=laid.size, cells=laid.cells, doses=laid.doses, blocked=blocked)
 
 
 def _last_step(options: Options) -> Step:

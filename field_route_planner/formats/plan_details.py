@@ -78,6 +78,7 @@ def details_of(plan: Plan) -> Json:
         details["detours"] = {
             "field": _rings(detours.field),
             "obstacles": list(map(_rings, detours.obstacles)),
+            "opened": list(map(_rings, detours.opened)),
             "deferred": list(map(members_of, detours.deferred)),
             "doses": [{"shape": _rings(zone.shape), "share": zone.rate} for zone in detours.doses],
         }
@@ -220,9 +221,12 @@ def _detours(members: Json, machine: Machine) -> Detours:
     )
     if any(len(set(work.stances)) < 2 for work in deferred):
         raise ValueError("a stretch of deferred work has no length")
-    obstacles = tuple(part for obstacle in members["obstacles"] for part in _area(obstacle).geoms)
+    obstacles, opened = (
+        tuple(part for rings in members[name] for part in _area(rings).geoms)
+        for name in ("obstacles", "opened")
+    )
     doses = tuple(Zone(_area(zone["shape"]), zone["share"]) for zone in members["doses"])
-    return Detours(_area(members["field"]), obstacles, deferred, doses)
+    return Detours(_area(members["field"]), obstacles, deferred, doses, opened)
 
 
 def _rings(area: shapely.Polygon | shapely.MultiPolygon) -> list[Any]:

@@ -102,6 +102,11 @@ def airspace(job: Job, margin: float, overhang: float) -> MultiPolygon:
     return MultiPolygon(polygons(allowed.difference(blocked.buffer(margin, quad_segs=32))))
 
 
+def filled(field: Polygon | MultiPolygon) -> MultiPolygon:
+    """Without its holes."""
+    return MultiPolygon([Polygon(part.exterior) for part in shapely.get_parts(field)])
+
+
 def crosses_itself(job: Job) -> bool:
     """Whether a ring of the outline needs repair. Holes that touch or cross it do not count."""
     return not all(ring.is_simple for ring in shapely.get_rings(shapely.get_parts(job.field)))

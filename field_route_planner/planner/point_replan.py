@@ -16,6 +16,7 @@ from ..remainder import next_vertex, pose_at, pose_on, stations_of, steps_betwee
 from ..values import STRAIGHT_CHORD
 from .detours.deferred import deferred_work
 from .detours.point import PointDetours
+from .detours.sites import Sites
 from .effort import Effort
 from .graph.base_network import BaseNetwork, lay_headlands
 from .graph.cost_graph import CostGraph
@@ -45,7 +46,7 @@ def replan_for_point(
     plan: Plan,
     base: BaseNetwork,
     lanes: StoredLanes,
-    site: Site,
+    sites: Sites,
     job: Job,
     at: float,
     missed: Sequence[tuple[float, float]],
@@ -53,11 +54,13 @@ def replan_for_point(
     effort: Effort,
 ) -> Rest:
     """`base` is on the ground that the lanes were laid on. `job` is the site's without its closed depots."""
+    site = sites.now
     tracks = lanes_from(lanes.tracks) or [Lane(Curve.straight(*ends), LaneKind.TRACK) for ends in plan.tracks]
     steps_left = [*work_left(plan, at, missed), *_deferred_steps(plan)]
-    work, lost = _on_lanes(steps_left, base.network.site, list(base.network.lanes), tracks)
+    work, lost = _on_lanes(steps_left, sites.roomiest, list(base.network.lanes), tracks)
 
     network, roads, detours = base.network.copy(), base.roads, None
+    network.site = sites.roomiest
     known = {*network.lanes, *tracks}
     wire_tracks(network, tracks + [stretch.lane for stretch, _ in work if stretch.lane not in known])
     network.site = replace(site, job=job)
@@ -70,7 +73,7 @@ def replan_for_point(
     if node is None and lead_in:
         network.site = replace(network.site, options=replace(site.options, start=pose_on(lead_in[-1], -1)))
     work_graph = place_work(network, roads, stretches, on_lane=node)
-    if work_graph.dropped > site.size.width and site.blocked.is_empty:
+    if work_graph.dropped > site.size.width and not plan.detours:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
     metering = Metering(InstanceBuilder(work_graph))
@@ -79,8 +82,8 @@ def replan_for_point(
     steps = route_steps(work_graph.graph, visits, lead_in[-1].points[-1] if lead_in else None)
     steps = metering.switched(steps, ways_driven(visits), lead_in)
     placed = builder.pieces + builder.given_up
-    deferred = deferred_work(wanted, placed) if detours else ()
-    lost += [] if detours else not_in_pieces(wanted, placed)
+    deferred = deferred_work(wanted, placed) if plan.detours else ()
+    lost += [] if plan.detours else not_in_pieces(wanted, placed)
     return Rest(steps, lost, given_up_ground(builder), deferred, builder.work_graph.warnings)
 
 

@@ -55,6 +55,11 @@ class KilledJob:
     def position(self):
         return next(event for _, event in reversed(self._truth) if isinstance(event, tuple))
 
+    @property
+    def path(self):
+        """Where the machine really was, with the time of each position."""
+        return [(sent, event) for sent, event in self._truth if isinstance(event, tuple)]
+
     def restart(self, *names):
         """Kill with no warning, and start again."""
         for name in names:
@@ -95,7 +100,7 @@ class KilledJob:
         It goes by where the simulated machine's own tank really fell, not by what the tracker booked.
         """
         work = [shapely.LineString(step.points) for step in plan.steps if step.kind == Kind.WORK]
-        wet = np.array(self._wet_moves())
+        wet = np.array(self.wet_moves())
         courses = wet[:, 1] - wet[:, 0]
         courses /= np.hypot(*courses.T)[:, None]
         strips = shapely.STRtree(shapely.buffer(shapely.linestrings(wet), 0.3, cap_style="flat"))
@@ -110,7 +115,7 @@ class KilledJob:
             for start, end in np.flatnonzero(np.diff(np.r_[False, wrong, False])).reshape(-1, 2):
                 yield tuple(points[start]), SPACING * (end - start)
 
-    def _wet_moves(self):
+    def wet_moves(self):
         events = [event for _, event in sorted(self._truth, key=lambda pair: pair[0])]
         samples = [(a, b) for a, b in pairwise(events) if isinstance(a, tuple) and isinstance(b, float)]
         return [(a, b) for (a, before), (b, after) in pairwise(samples) if after < before and a != b]

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from field_route_planner.execution.control.follower import Follower
-from field_route_planner.execution.replans.trigger import NO_WAY_ROUND
+from field_route_planner.execution.replans.obstacles import NO_WAY_ROUND
 from field_route_planner.execution.status import State
 from field_route_planner.execution.storage.keeper import Keeper
 from field_route_planner.geometry.contact import first_contact
@@ -143,8 +143,9 @@ class ObstacleDay:
 
 
 def lost_and_repeated(simulation):
-    """Metres of work, at the full width, by what the machine really applied against the first plan. Repeated
-    is what it applied beyond the ground that it covered, less the same figure for the plan."""
+    """Metres of work at the full width, by what the machine really applied against the first plan: each patch
+    that was lost, and all that was repeated. That is what it applied beyond the ground that it covered, less
+    the same figure for the plan."""
     plan = simulation.plan
     planned, moves = plan.dosing.footprint.shapes, simulation.vehicle.moves
     stances = np.array([(move.x, move.y, move.yaw, move.hitch) for move in moves])
@@ -152,7 +153,7 @@ def lost_and_repeated(simulation):
     shares = np.array([move.shares or (0.0,) * plan.machine.sections for move in moves[1:]])
     applied = section_swaths(rig_of(plan.machine), stances, shares).shapes
     wanted, covered = merged(planned), merged(applied)
-    lost = wanted.difference(covered.buffer(HAIRLINE)).area
+    lost = shapely.area(shapely.get_parts(wanted.difference(covered.buffer(HAIRLINE))))
     twice = shapely.area(applied).sum() - covered.buffer(HAIRLINE).buffer(-HAIRLINE).area
     twice -= shapely.area(planned).sum() - wanted.buffer(HAIRLINE).buffer(-HAIRLINE).area
     return lost / plan.machine.width, max(twice, 0.0) / plan.machine.width

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from enum import IntEnum, auto
 
 import numpy as np
 import shapely
@@ -16,7 +17,9 @@ from ...geometry.ground import polygons
 from ...job import Depot, Job
 from ...plan import Plan
 from ..plan_index import PlanIndex
+from ..status import Hold, Release, Severity
 from ..tracking.tracker import Tracker
+from .handover import ReplanRequest
 
 MAX_OBSTACLES = 1000
 MAX_CORNERS = 10_000
@@ -25,8 +28,28 @@ SIMPLER_METRES = 0.01
 PICK_METRES = 1.0
 STRAY_METRES = 1.0  # a route that passes nearer is replanned too, so that the boundary's guard covers it
 TURNING_RADII = 1.5  # the machine waits this far before an obstacle, so that it can still turn away
+NEAR_RADII = 6.0  # a replan that fails this near to that place is tried again from rest
 REACTION_SECONDS = 0.5
 GENTLE_BRAKING = 1.0  # m/s2
+
+BY_AN_OBSTACLE = Hold("an obstacle is in the way: wait for the plan that leads round it")
+NO_WAY_ROUND = Hold(
+    "no way leads round the obstacle ahead: call remove_obstacle, or back away by hand and call replan; "
+    "then call start",
+    Severity.FAULT,
+    Release.START,
+)
+
+
+class Attempt(IntEnum):
+    """How a way round an obstacle is looked for. Each is tried if the one before has failed."""
+
+    ON_THE_MOVE = auto()
+    FROM_REST = auto()
+    """The machine is held at once, while it has the most room."""
+    FROM_THE_POSE = auto()
+    """As for a machine off the route, which the planner may inch out of a tight spot."""
+    GIVEN_UP = auto()
 
 
 class Obstacles:
@@ -46,8 +69,7 @@ class Obstacles:
         """Why the plan must be made again."""
         self.limit = math.inf
         """The machine must not drive further along the plan."""
-        self.is_near = False
-        """Whether it was too late to brake gently for the limit."""
+        self.attempt = Attempt.ON_THE_MOVE
         self._differs = False
         self._assessed: tuple[object, ...] = (tracker.index, self.stated, self.reported)
 
@@ -71,7 +93,9 @@ class Obstacles:
         """The one that is nearest to the point, or with None all. Gives how many are gone."""
         gone = self.reported
         if point is not None:
-            gaps = shapely.distance(np.array(gone, object), shapely.Point(point))
+            gaps = shapely.distance(
+                np.array(gone, object), shapely.Point(np.nan_to_num(point, nan=1e9, posinf=1e9, neginf=1e9))
+            )
             if not (gaps <= PICK_METRES).any():
                 raise InputError(
                     f"no reported obstacle is within {PICK_METRES:g} m of that point: {self._listed}"
@@ -103,9 +127,39 @@ class Obstacles:
         self._compare(depots)
         return True
 
+    def hold(self, now: float) -> Hold | None:
+        tracker = self._tracker
+        if self.attempt == Attempt.GIVEN_UP:
+            return NO_WAY_ROUND
+        is_there = tracker.distance >= self.limit - tracker.stop_tolerance and tracker.is_standing(now)
+        return BY_AN_OBSTACLE if is_there or self.attempt > Attempt.ON_THE_MOVE else None
+
+    def try_otherwise(self, failed: ReplanRequest) -> bool:
+        """Whether another attempt should follow at once. Far from the obstacle, the machine works on."""
+        tracker = self._tracker
+        if tracker.finished:  # nothing will have changed by the next try
+            self.reason = None
+        is_far = self.limit - tracker.distance > NEAR_RADII * tracker.index.plan.machine.planning_radius + (
+            failed.handover - failed.origin
+        )
+        if failed.obstructed != self.changed_job:  # it was asked for before the last change
+            return self.reason is not None
+        if is_far:
+            return False
+        # A plan from the pose would not wait for the end of a refill.
+        if failed.pose is None and failed.handover > failed.origin:
+            self.attempt = Attempt.FROM_REST
+        else:
+            self.attempt = (
+                Attempt.FROM_THE_POSE
+                if tracker.pose and not (failed.pose or tracker.at_stop)
+                else Attempt.GIVEN_UP
+            )
+        return self.attempt != Attempt.GIVEN_UP
+
     def _compare(self, depots: tuple[Depot, ...]) -> None:
         tracker, plan = self._tracker, self._tracker.index.plan
-        self.reason, self.limit, self.is_near = None, math.inf, False
+        self.reason, self.limit, self.attempt = None, math.inf, Attempt.ON_THE_MOVE
         wanted = self._wanted_job()
         unknown = newly_blocked(plan.job, wanted)
         # A replan turns a closed depot's ground into an obstacle, which has not gone.
@@ -125,7 +179,8 @@ class Obstacles:
             ramp = 1 / (machine.planning_radius * machine.sharpness) if machine.has_body else 0.0
             self.limit = max(tracker.distance, contact - TURNING_RADII * machine.planning_radius - ramp)
             braking = speed * REACTION_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
-            self.is_near = self.limit <= tracker.distance + braking
+            if self.limit <= tracker.distance + braking:
+                self.attempt = Attempt.FROM_REST
 
     def _wanted_job(self) -> Job:
         stated = self.stated.plan.job

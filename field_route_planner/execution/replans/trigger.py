@@ -8,11 +8,11 @@ from ...job import Depot
 from ...remainder import vertex_after
 from ...values import Pose, require_between
 from ..plan_index import SAME_PLACE, PlanIndex
-from ..status import Hold, Release, Severity
+from ..status import Hold, Release
 from ..tracking.ledger import LEAST_REWORK
 from ..tracking.tracker import Tracker
 from .handover import ReplanRequest
-from .obstacles import GENTLE_BRAKING, Obstacles
+from .obstacles import GENTLE_BRAKING, Attempt, Obstacles
 
 RATE_MARGIN_FACTOR = 1.02  # a measured rate is never exact, and a plan may use the tank to the last drop
 RATE_DOUBT_SHARE = 0.02  # a shortfall below this share of the need may yet vanish
@@ -24,14 +24,6 @@ PLANNING_SECONDS = 2.0  # of driving before the machine starts to brake for the 
 FASTEST_SPEED = 30.0  # m/s; more is a jump in the position
 RETRY_SECONDS = 10.0
 SLOW_SECONDS = 10.0  # of waiting for an answer, after which the operator is told
-
-BY_AN_OBSTACLE = Hold("an obstacle is in the way: wait for the plan that leads round it")
-NO_WAY_ROUND = Hold(
-    "no way leads round the obstacle ahead: call remove_obstacle, or back away by hand and call replan; "
-    "then call start",
-    Severity.FAULT,
-    Release.START,
-)
 
 
 class ReplanTrigger:
@@ -55,8 +47,6 @@ class ReplanTrigger:
         self.failure: str | None = None
         self._short_since = math.inf
         self._failed_for_stock = self._failed_for_obstacles = False
-        self._found_no_way = math.nan
-        """The limit at which the machine stood when a replan failed."""
         self._retry_at = self._asked_at = -math.inf
 
     def ask(self, reason: str) -> None:
@@ -115,8 +105,7 @@ class ReplanTrigger:
                 self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
                 return None
         else:
-            # A machine with no way round an obstacle may have been backed along its own route.
-            pose = tracker.pose if self.wish and tracker.trigger_hold == NO_WAY_ROUND else None
+            pose = tracker.pose if self.obstacles.attempt >= Attempt.FROM_THE_POSE else None
             reason = self.wish or self.obstacles.reason or self._closure() or self._overdraft()
             reason = reason or self._shortfall(now)
         if reason is None:
@@ -134,16 +123,12 @@ class ReplanTrigger:
         rest."""
         tracker, obstacles = self.tracker, self.obstacles
         if obstacles.assess(self.depots):
-            self._retry_at, self._found_no_way = -math.inf, math.nan
+            self._retry_at = -math.inf
             if self._failed_for_obstacles:
                 self._failed_for_obstacles, self.failure = False, None
         tracker.hold_at = min(self.pending.handover if self.pending else math.inf, obstacles.limit)
-        is_standing = tracker.is_standing(now)
-        if obstacles.is_near or (
-            is_standing and tracker.distance >= obstacles.limit - tracker.stop_tolerance
-        ):
-            tracker.trigger_hold = NO_WAY_ROUND if self._found_no_way == obstacles.limit else BY_AN_OBSTACLE
-        return obstacles.is_near and not is_standing
+        tracker.trigger_hold = obstacles.hold(now) or tracker.trigger_hold
+        return obstacles.attempt > Attempt.ON_THE_MOVE and not tracker.is_standing(now)
 
     def _closure(self) -> str | None:
         tracker = self.tracker
@@ -198,7 +183,9 @@ class ReplanTrigger:
             lead = speed * PLANNING_SECONDS + speed**2 / (2 * GENTLE_BRAKING)
             handover = vertex_after(index.plan, min(origin + lead, index.length))
             if handover > (limit := self.obstacles.limit):
-                is_there = self.obstacles.is_near or limit <= origin + tracker.stop_tolerance
+                is_there = (
+                    self.obstacles.attempt > Attempt.ON_THE_MOVE or limit <= origin + tracker.stop_tolerance
+                )
                 handover = origin if is_there else max(origin, vertex_after(index.plan, limit, -1))
             if stop and stop.distance <= handover:
                 handover = max(stop.distance, origin)
@@ -275,7 +262,7 @@ class ReplanTrigger:
             fraction = done / max(done + index.worked(0.0, index.length), SAME_PLACE)
         tracker.switch(index, distance, (distance, fraction))
         tracker.matcher.on_route = True
-        self.failure, self._short_since, self._found_no_way = None, math.inf, math.nan
+        self.failure, self._short_since = None, math.inf
         # An obstacle may have been reported while this plan was made.
         self.obstacles.assess(self.depots)
         tracker.hold_at = self.obstacles.limit
@@ -284,13 +271,11 @@ class ReplanTrigger:
     def fail(self, now: float, message: str) -> None:
         """There is no answer. The old plan stays, and a cause that remains is tried again further on."""
         request = self._release()
+        if self.obstacles.try_otherwise(request):
+            return
         self.failure = f"cannot replan ({request.reason}): {message}"
         self._failed_for_stock = self._overdraft() is not None
         self._failed_for_obstacles = request.obstructed is not None
-        if self.obstacles.limit < math.inf and request.handover == request.origin:
-            self._found_no_way = self.obstacles.limit
-        if self.tracker.finished:  # nothing will have changed in ten seconds
-            self.obstacles.reason = None
         self._retry_at = now + RETRY_SECONDS
         self.tracker.replan_fails = request.pose is not None
 

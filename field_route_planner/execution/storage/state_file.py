@@ -22,6 +22,7 @@ from ...blocked import with_obstacles
 from ...errors import InputError
 from ...formats.plan_file import load_plan
 from ...formats.record_file import row_from_json, row_to_json
+from ...geometry.ground import polygons
 from ...identity import is_same_job
 from ...job import Depot
 from ...plan import Plan
@@ -188,9 +189,8 @@ class StateFile:
             trigger.depots = tuple(replace(d, stock=state["stated_stocks"][d.name]) for d in trigger.depots)
         trigger.closed, trigger.wish = set(state["closed"]), state["replan"]
         # The first release stored neither. Its job has the obstacles that it began with.
-        trigger.obstacles.reported = tuple(
-            shapely.Polygon(shapely.from_wkb(str(text))) for text in state.get("obstacles", [])
-        )
+        shapes = [shapely.from_wkb(str(text)) for text in state.get("obstacles", [])]
+        trigger.obstacles.reported = tuple(part for shape in shapes for part in polygons(shape))
         if (stated := state.get("stated_id", drive.first_id)) not in indexes and stated != drive.first_id:
             indexes[stated] = PlanIndex(load_plan(self.plan_path(stated)), stated)
         if stated not in indexes and (detours := index.plan.detours):  # the first plan's file is lost

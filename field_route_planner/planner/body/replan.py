@@ -21,6 +21,7 @@ from ...remainder import LEAST_METRES, spans_left, steps_between, vertex_after
 from ...values import STRAIGHT_CHORD, Floats
 from ..detours.deferred import deferred_work
 from ..detours.rig import RigDetours
+from ..detours.sites import Sites
 from ..effort import Effort
 from ..graph.instance_builder import InstanceBuilder
 from ..graph.pieces import peak_share
@@ -40,7 +41,7 @@ from .lanes import RigLane, RigStretch
 from .network import RigNetwork
 from .places import link_nearby
 from .recover import ON_LANE_METRES, all_of, exactly_on, lane_of_its_own, placed_on, states_of, stretches_of
-from .room import CURVATURE
+from .room import CURVATURE, Room
 from .steps import route_steps, ways_driven
 from .tracks import Way
 from .wiring import link_ports
@@ -49,15 +50,15 @@ from .work import place_fixtures, place_work
 
 def replan_for_rig(
     plan: Plan,
-    laid: Site,
-    site: Site,
+    sites: Sites,
     job: Job,
     at: float,
     missed: Sequence[tuple[float, float]],
     on_route: bool,
     effort: Effort,
 ) -> Rest:
-    """`laid` has the ground that the lanes were laid on. `job` is the site's without its closed depots."""
+    """`job` is the site's without its closed depots."""
+    laid, site = sites.laid, sites.now
     base = lay_headlands(laid)
     curves = [Curve.straight(*ends) for ends in plan.tracks]
     if plan.lanes:
@@ -65,6 +66,8 @@ def replan_for_rig(
     elif follows_lines(site):
         curves = lay_tracks(laid, base.divide_field()[1])[0].tracks
     network, tracks = base.with_tracks(curves)
+    if sites.roomiest is not laid:
+        network.site, network.room = sites.roomiest, Room(sites.roomiest)
 
     # Work can begin only at one of the old route's points, so the chord under way is finished too.
     start = _at_a_state(network, plan, vertex_after(plan, at)) if on_route else at
@@ -85,7 +88,7 @@ def replan_for_rig(
         work = detours.workable(work, graph, main)
     fixtures = place_fixtures(network, work, reachable, sum(stretch.length for stretch in work))
     work_graph = place_work(network, fixtures, from_node=node)
-    if work_graph.dropped > site.size.width and not detours:
+    if work_graph.dropped > site.size.width and not plan.detours:
         raise PlanningError(f"{work_graph.dropped:.0f} m of the work left cannot be reached from here")
 
     metering = Metering(InstanceBuilder(work_graph))
@@ -96,9 +99,9 @@ def replan_for_rig(
     lost = [shapely.LineString(middle_line(plan, p.states)) for p in fixtures.pieces if p not in kept]
     steps = route_steps(work_graph.graph, visits, origin)
     steps = metering.switched(steps, ways_driven(work_graph.graph, visits), lead_in)
-    deferred = deferred_work(wanted, kept) if detours else ()
+    deferred = deferred_work(wanted, kept) if plan.detours else ()
     return Rest(
-        steps, [] if detours else lost, given_up_ground(builder), deferred, builder.work_graph.warnings
+        steps, [] if plan.detours else lost, given_up_ground(builder), deferred, builder.work_graph.warnings
     )
 
 

@@ -21,9 +21,13 @@ def worth_leaving(
 ) -> list[Span]:
     """The spans by a gap that are better left unworked. To work right up to the last place that can be left,
     a machine may have to drive a whole circle, where a little further back it would only swerve."""
-    near, far = (Approach(*(column[usable[side.nodes]] for column in side)) for side in (near, far))
+    near, far = (Approach(at[usable[nodes]], nodes[usable[nodes]]) for at, nodes in (near, far))
     # A side that runs over the joint of a ring is left as it is.
-    if not (len(near.nodes) and len(far.nodes)) or (np.diff(near.stations) > 0).any() or (np.diff(far.stations) < 0).any():
+    if (
+        not (len(near.nodes) and len(far.nodes))
+        or (np.diff(near.stations) > 0).any()
+        or (np.diff(far.stations) < 0).any()
+    ):
         return []
     lost = np.add.outer(-near.stations, far.stations)
     totals = costs(near.nodes, far.nodes) + lost_factor * lost

@@ -22,7 +22,7 @@ from ..layout.no_work import Span, others, spans_off
 from ..layout.site import Site
 from .deferred import worth_doing
 from .gaps import Approach, worth_leaving
-from .spans import without, EXITS_RADII, approaches, flank_poses, shared
+from .spans import EXITS_RADII, approaches, flank_poses, shared, without
 
 PROBES = 33  # along each of a link's segments, which keeps their chords within 0.004 radii of it
 FLANKS_PER_LAP = 16
@@ -48,7 +48,8 @@ class PointDetours:
     def workable(self, work: list[Stretch]) -> list[Stretch]:
         """The parts of the work on which the implement is clear, and which are worth the way."""
         site, graph = self._network.site, CostGraph(self._network)
-        usable, left = graph.labels == main_label(graph), defaultdict(list)
+        usable = graph.labels == main_label(graph)
+        left: dict[Lane, list[Span]] = defaultdict(list)
         wanted = {stretch.lane for stretch in work}
         for lane, near, far in self._gaps:
             if lane in wanted:

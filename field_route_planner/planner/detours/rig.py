@@ -54,7 +54,8 @@ class RigDetours:
     def workable(self, work: list[RigStretch], graph: RigGraph, main: Mask) -> list[RigStretch]:
         """The parts of the work on which the rig fits, and which it can both enter and leave within the
         `main` nodes."""
-        reachable, left = graph.spans(main, graph.at_work), defaultdict(list)
+        reachable = graph.spans(main, graph.at_work)
+        left: dict[RigLane, list[Span]] = defaultdict(list)
         wanted = {part.lane for stretch in work for part in (stretch, stretch.twin or stretch)}
         for lane, *sides in self._gaps:
             if lane in wanted:
@@ -141,11 +142,9 @@ class RigDetours:
                 exits.append(near.nodes)
                 entries.append(far.nodes)
         self._around = flanks = network.add_free_spots(self._flank_states())
-        near = self._spots_near(self._edge)
-        self._link(
-            np.concatenate([*exits, flanks]), np.r_[flanks, near, headland_spots(network)], leaving=True
-        )
-        sources = np.r_[near, headland_spots(network, leaving=True)]
+        nearby = self._spots_near(self._edge)
+        onward, sources = (np.r_[nearby, headland_spots(network, leaving)] for leaving in (False, True))
+        self._link(np.concatenate([*exits, flanks]), np.r_[flanks, onward], leaving=True)
         self._link(np.concatenate(entries), np.r_[flanks, sources], leaving=False)
         self._link(flanks, sources, leaving=False)
 

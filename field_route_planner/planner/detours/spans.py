@@ -36,7 +36,9 @@ def without(spans: Iterable[Span], gone: Iterable[Span]) -> list[Span]:
     return [(start, end) for start, end in left if end - start > TOUCHING_METRES]
 
 
-def approaches(spans: list[Span], metres: Floats, length: float, closed: bool) -> Iterator[tuple[Floats, Floats]]:
+def approaches(
+    spans: list[Span], metres: Floats, length: float, closed: bool
+) -> Iterator[tuple[Floats, Floats]]:
     """For each span, the stations at these distances before it and beyond it. None lies off the lane, or
     beyond another span."""
     starts, ends = np.reshape(spans, (-1, 2)).T

@@ -76,7 +76,9 @@ class Network(SpotNetwork[Lane, Links]):
         )
         return self._add(sources[source], targets[target], lengths, sides / size.radius, costs)
 
-    def link_pairs(self, tails: Ints, heads: Ints, limit: float | Floats, walls: Walls | None = None) -> Links:
+    def link_pairs(
+        self, tails: Ints, heads: Ints, limit: float | Floats, walls: Walls | None = None
+    ) -> Links:
         """Links each tail to its own head, where a turn that costs less than `limit` does it."""
         size, nodes, pairs = self.site.size, np.concatenate([tails, heads]), np.arange(len(tails))
         source, target, lengths, sides, costs = connect(

@@ -97,7 +97,7 @@ def obstacles_of(site: Site) -> Obstacles:
         rings = _rings(site, holes, np.zeros(len(holes), bool))
         return Obstacles(site, holes, rings, holes[rings == 0])
 
-    solid = _on(site, site.field.difference(shapely.union_all(joined)))
+    solid = on_ground(site, site.field.difference(shapely.union_all(joined)))
     shapes = _holes(solid)
     inner = _without(solid, shapes).inset(site.size.headland_depth if site.size.headlands else 0.0)
     numbers = [_number_if_free(site, block, shapes, inner) for block in blocks]
@@ -221,10 +221,10 @@ def _clear_of_other_passes(site: Site, shapes: np.ndarray, rings: Ints, free: Ma
 
 
 def _without(site: Site, filled: np.ndarray) -> Site:
-    return _on(site, shapely.union_all([site.field, *filled])) if len(filled) else site
+    return on_ground(site, shapely.union_all([site.field, *filled])) if len(filled) else site
 
 
-def _on(site: Site, ground: BaseGeometry) -> Site:
+def on_ground(site: Site, ground: BaseGeometry) -> Site:
     ground = shapely.MultiPolygon(polygons(ground))
     edge = ground.boundary
     shapely.prepare([ground, edge])
