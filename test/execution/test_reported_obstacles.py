@@ -57,7 +57,7 @@ def test_a_day_with_obstacles_and_kills_loses_and_repeats_little(tmp_path):
     """None is touched. Once they are removed, the field is worked as first planned."""
     run = ObstacleDay(plan(), tmp_path, seed=1)
     day = run.run(3)
-    assert (day.reported, day.kills) == (3, 3)
+    assert (len(day.obstacles), day.kills) == (3, 3)
     assert 0.2 < day.least_gap < 2
     assert day.deferred > 4
     lost, repeated = lost_and_repeated(run.simulation)

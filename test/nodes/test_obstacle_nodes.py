@@ -9,8 +9,9 @@ from ros_harness import require_ros
 
 require_ros()
 
-from geometry_msgs.msg import Point32, PolygonStamped
+from geometry_msgs.msg import PolygonStamped
 from killed_job import KilledJob
+from planner_client import boundary
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
@@ -18,12 +19,6 @@ from visualization_msgs.msg import MarkerArray
 from field_route_planner import Job, msg, plan_route
 from field_route_planner.nodes.support.convert import job_to_msg, plan_from_msg, plan_to_msg
 from field_route_planner.srv import RemoveObstacle
-
-
-def polygon(shape, frame="map"):
-    message = PolygonStamped(header=Header(frame_id=frame))
-    message.polygon.points = [Point32(x=x, y=y) for x, y in shapely.get_coordinates(shape).tolist()]
-    return message
 
 
 def stone_on_the_last_track(plan):
@@ -34,12 +29,12 @@ def stone_on_the_last_track(plan):
 def test_an_obstacle_outlasts_a_kill_and_its_ground_is_worked_once_it_is_removed(ros):
     obstacle = ros.publisher(PolygonStamped, "obstacle")
     markers = ros.listen(MarkerArray, "obstacle_markers", latched=True)
-    job = KilledJob(ros, (40, 21), 0.6, time_scale=1000.0, step=0.1)
+    job = KilledJob(ros, (30, 18), 0.6, time_scale=1000.0, step=0.1)
     plan = plan_from_msg(ros.wait_for(lambda: job.plans)[0])
     stone = stone_on_the_last_track(plan)
     job.drive(lambda progress: progress.area_done > 10)
     before = job.progress
-    obstacle.publish(polygon(stone))
+    obstacle.publish(boundary(stone.exterior.coords))
     ros.wait_for(lambda: job.plans[-1].field.obstacles)
     assert len(markers[-1].markers) == 2
     job.restart("tracker_node")
@@ -100,7 +95,8 @@ def test_an_early_obstacle_waits_for_the_plan_and_one_in_another_frame_holds_the
         ros.listen(MarkerArray, "obstacle_markers", latched=True),
     )
     obstacle = ros.publisher(PolygonStamped, "obstacle", latched=True)
-    obstacle.publish(polygon(stone := stone_on_the_last_track(plan)))
+    corners = stone_on_the_last_track(plan).exterior.coords
+    obstacle.publish(boundary(corners))
     active = ros.listen(msg.Plan, "active_plan", latched=True)
     ros.start("tracker_node", use_sim_time=True)
     ros.start("simulator_node")
@@ -108,7 +104,7 @@ def test_an_early_obstacle_waits_for_the_plan_and_one_in_another_frame_holds_the
     ros.publisher(msg.Plan, "plan", latched=True).publish(plan_to_msg(plan))
     ros.wait_for(lambda: active and active[-1].field.obstacles)
     obstacle.publish(PolygonStamped())
-    obstacle.publish(polygon(stone, "base_link"))
+    obstacle.publish(boundary(corners, "base_link"))
     ros.wait_for(lambda: "an obstacle is in frame 'base_link'" in holds[-1].reason)
     assert holds[-1].release == msg.Hold.START
     assert len(markers[-1].markers) == 2

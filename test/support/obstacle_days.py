@@ -44,7 +44,7 @@ def obstacle_ahead(plan, at, speed, chance):
 
 @dataclass
 class Day:
-    reported: int = 0
+    obstacles: list = field(default_factory=list)
     kills: int = 0
     dead_ends: int = 0
     """How often no way led round, so that the operator cleared the obstacle away."""
@@ -105,7 +105,7 @@ class ObstacleDay:
         if shape is not None:
             simulation.drive.trigger.obstacles.report(shapely.get_coordinates(shape))
             self._there.append(shape)
-            self.day.reported += 1
+            self.day.obstacles.append(shape)
             self._step()
 
     def _drive(self, is_done):
