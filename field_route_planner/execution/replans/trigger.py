@@ -102,7 +102,7 @@ class ReplanTrigger:
             # Only on the operator's word: the new plan would set the machine moving from anywhere.
             reason, pose = self.wish, tracker.pose
             if reason and pose is None:
-                self.wish, self.failure = None, "cannot replan off the route without a heading: give odom"
+                self.wish, self.failure = None, f"cannot replan, as {tracker.why_no_replan(now)}"
                 return None
         else:
             pose = tracker.pose if self.obstacles.attempt >= Attempt.FROM_THE_POSE else None
@@ -195,7 +195,7 @@ class ReplanTrigger:
 
         level, rate, dry = None, None, math.inf
         if machine.capacity is not None:
-            level, use = tank.usable, machine.use_per_metre
+            level, use = 0.0 if pose and tracker.is_unfilled else tank.usable, machine.use_per_metre
             if tank.measured:
                 use = RATE_MARGIN_FACTOR * tank.use_per_metre
                 rate = use * 10_000 / machine.width
@@ -260,6 +260,8 @@ class ReplanTrigger:
         if tracker.finished:
             done = tracker.ledger.treated_metres
             fraction = done / max(done + index.worked(0.0, index.length), SAME_PLACE)
+        if request.pose:
+            tracker.begin_elsewhere()
         tracker.switch(index, distance, (distance, fraction))
         tracker.matcher.on_route = True
         self.failure, self._short_since = None, math.inf
@@ -277,7 +279,8 @@ class ReplanTrigger:
         self._failed_for_stock = self._overdraft() is not None
         self._failed_for_obstacles = request.obstructed is not None
         self._retry_at = now + RETRY_SECONDS
-        self.tracker.replan_fails = request.pose is not None
+        if request.pose:
+            self.tracker.arrival.note_refusal(request.pose, message)
 
     def _release(self) -> ReplanRequest:
         assert self.pending is not None
