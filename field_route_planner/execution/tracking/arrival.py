@@ -11,8 +11,8 @@ from ..advice import way_back
 from ..learnt_heading import LearntHeading
 from ..mounting import Mounting
 from ..outliers import Filtered
-from ..plan_index import PlanIndex
-from .matching import Matcher, Scope
+from ..plan_index import SAME_PLACE, PlanIndex
+from .matching import MAX_SEARCH_METRES, Matcher, Scope
 
 AT_THE_START_METRES = 3.0  # along the route, within which a machine that has not set off is matched
 ROLLED_ON_METRES = 15.0  # the same on resuming a job, since it has braked after the last save
@@ -59,6 +59,7 @@ class Arrival:
         """Call this for each position."""
         if self._anchor is None:
             self._anchor, self._first_at = (x, y), now
+            self._was_found |= not has_driver and _is_replayed_work(matcher, x, y)
         elif math.dist(self._anchor, (x, y)) > MOVED_METRES:
             self._anchor, self._moved_at = (x, y), now
             # With no driver, one that moves when it is first seen is a replay, or at work by hand.
@@ -127,6 +128,13 @@ class Arrival:
         if hindrance is None:
             return f"{back}, or call replan"
         return f"{back}; or else {hindrance.partition(': ')[2]}, then call replan"
+
+
+def _is_replayed_work(matcher: Matcher, x: float, y: float) -> bool:
+    """No machine is parked on a line of work to the millimetre."""
+    index, low = matcher.index, matcher.distance
+    feet = index.feet_within(x, y, low, low + MAX_SEARCH_METRES, SAME_PLACE)
+    return any(index.plan.steps[index.step_numbers[segment]].working for _, _, segment in feet)
 
 
 def _is_same(one: np.ndarray, other: np.ndarray) -> bool:
