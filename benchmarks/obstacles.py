@@ -60,7 +60,9 @@ def loop(names: list[str]) -> None:
         with tempfile.TemporaryDirectory() as folder:
             day = (run := ObstacleDay(plan, Path(folder))).run(COUNT)
         (lost, repeated), count = lost_and_repeated(run.simulation), len(day.obstacles)
-        known = plan_route(replace(plan.job, obstacles=tuple(s.buffer(0.3, 2) for s in day.obstacles)), machine)
+        known = plan_route(
+            replace(plan.job, obstacles=tuple(s.buffer(0.3, 2) for s in day.obstacles)), machine
+        )
         row(
             f"`{name}`",
             f"{count}, {day.kills}",
@@ -125,7 +127,9 @@ def nodes(count: int = COUNT) -> None:
             if "no way leads" in job.progress.message:
                 dead_ends += 1
                 remove(job.position)
-                ros.wait_for(lambda: "no way leads" not in job.progress.message and ros.call(Trigger, "start").success)
+                ros.wait_for(
+                    lambda: "no way leads" not in job.progress.message and ros.call(Trigger, "start").success
+                )
                 drive(fraction)
 
         groups = [*((name,) for name in NODES), NODES[:-1]]

@@ -86,7 +86,9 @@ class Obstacles:
         if len(others) >= MAX_OBSTACLES:
             raise InputError(f"{MAX_OBSTACLES:,} obstacles are reported already: remove those that are gone")
         parts = polygons(shapely.union_all([shape.simplify(SIMPLER_METRES), *touched]))
-        self.reported = (*others, *(Polygon(part.exterior) for part in parts))
+        reported = (*others, *(Polygon(part.exterior) for part in parts))
+        self._job_with(reported)  # refuses too many corners in all
+        self.reported = reported
         return True
 
     def remove(self, point: tuple[float, float] | None) -> int:
@@ -116,7 +118,7 @@ class Obstacles:
     @property
     def changed_job(self) -> Job | None:
         """The plan's job with the holes and obstacles that it should have, if those are not its own."""
-        return self._wanted_job() if self._differs else None
+        return self._job_with(self.reported) if self._differs else None
 
     def assess(self, depots: tuple[Depot, ...]) -> bool:
         """False, and cheap, while nothing has changed. `depots` are all of the job's, closed ones
@@ -124,7 +126,10 @@ class Obstacles:
         if self._assessed == (state := (self._tracker.index, self.stated, self.reported)):
             return False
         self._assessed = state
-        self._compare(depots)
+        try:
+            self._compare(depots)
+        except InputError:  # a new field and the reports together are past a job's limits
+            self.limit, self.attempt, self._differs = self._tracker.distance, Attempt.GIVEN_UP, False
         return True
 
     def hold(self, now: float) -> Hold | None:
@@ -139,28 +144,24 @@ class Obstacles:
         tracker = self._tracker
         if tracker.finished:  # nothing will have changed by the next try
             self.reason = None
-        is_far = self.limit - tracker.distance > NEAR_RADII * tracker.index.plan.machine.planning_radius + (
-            failed.handover - failed.origin
-        )
         if failed.obstructed != self.changed_job:  # it was asked for before the last change
             return self.reason is not None
-        if is_far:
+        if self.limit - failed.handover > NEAR_RADII * tracker.index.plan.machine.planning_radius:
             return False
-        # A plan from the pose would not wait for the end of a refill.
         if failed.pose is None and failed.handover > failed.origin:
             self.attempt = Attempt.FROM_REST
+        elif (
+            failed.pose or tracker.pose is None or tracker.at_stop
+        ):  # a plan from the pose would cut a refill short
+            self.attempt = Attempt.GIVEN_UP
         else:
-            self.attempt = (
-                Attempt.FROM_THE_POSE
-                if tracker.pose and not (failed.pose or tracker.at_stop)
-                else Attempt.GIVEN_UP
-            )
+            self.attempt = Attempt.FROM_THE_POSE
         return self.attempt != Attempt.GIVEN_UP
 
     def _compare(self, depots: tuple[Depot, ...]) -> None:
         tracker, plan = self._tracker, self._tracker.index.plan
         self.reason, self.limit, self.attempt = None, math.inf, Attempt.ON_THE_MOVE
-        wanted = self._wanted_job()
+        wanted = self._job_with(self.reported)
         unknown = newly_blocked(plan.job, wanted)
         # A replan turns a closed depot's ground into an obstacle, which has not gone.
         is_freed = not newly_blocked(replace(wanted, depots=depots), plan.job).is_empty
@@ -182,10 +183,9 @@ class Obstacles:
             if self.limit <= tracker.distance + braking:
                 self.attempt = Attempt.FROM_REST
 
-    def _wanted_job(self) -> Job:
-        stated = self.stated.plan.job
-        job = self._tracker.index.plan.job
-        return replace(job, field=stated.field, obstacles=(*stated.obstacles, *self.reported))
+    def _job_with(self, reported: tuple[Polygon, ...]) -> Job:
+        stated, job = self.stated.plan.job, self._tracker.index.plan.job
+        return replace(job, field=stated.field, obstacles=(*stated.obstacles, *reported))
 
     @property
     def _listed(self) -> str:

@@ -45,7 +45,7 @@ class Worker:
         self.cancel()
         self.warm_up()
         assert self._process is not None
-        self._began_at, self._limit = time.monotonic(), self._timeout or 30 + len(request.plan.steps) / 50
+        self._began_at, self._limit = time.monotonic(), self._timeout or _usual_limit(request)
         self._answer = self._thread.submit(_exchange, self._process, request)
 
     def answer(self) -> Plan | None:
@@ -79,6 +79,16 @@ class Worker:
             process.kill()
             # On the thread, since it may still be using the pipes.
             self._thread.submit(_release, process)
+
+
+def _usual_limit(request: ReplanRequest) -> float:
+    plan = request.plan
+    has_detours = request.obstructed or plan.detours
+    return (
+        30
+        + len(plan.steps) / 50
+        + (2 * len((request.obstructed or plan.job).obstacles) if has_detours else 0)
+    )
 
 
 def _release(process: subprocess.Popen[bytes]) -> None:
