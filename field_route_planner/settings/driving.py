@@ -141,7 +141,7 @@ class TrackerNodeSettings(FrameSettings):
         SECONDS,
         (0.1, 86_400),
         default=None,
-        unset="30 s, 1 s more for each 50 steps of the plan, and 2 s for each obstacle once those have changed",
+        unset="30 s, plus 1 s for each 50 steps, plus 2 s for each obstacle once those have changed",
         read_only=True,
     )
 
