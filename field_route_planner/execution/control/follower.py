@@ -345,6 +345,9 @@ class Follower:
         curvature = steering.wanted(
             index, run, self.distance, self._errors, speed, period, actuator.response, aside
         )
+        if actuator.learning and not self._has_yaw:
+            # A heading that comes from the way driven has no crab. A pull to one side is learnt as such.
+            steering.crab = 0.0
         curvature = actuator.steer(now, curvature, steering.bend)
         self._crawled_seconds += elapsed
         self._is_crawling &= not actuator.is_there(self._crawled_seconds)
