@@ -169,8 +169,14 @@ class SimulatorNode(Node):
                 self._vehicle.meet_hose(progress.depot, self._hose.volume(progress))
             else:
                 self._vehicle.meet_hose(None)
-        if progress.state != msg.Progress.NO_PLAN and seconds(progress.header.stamp) > self._time - 1e-4:
+        # A late position does not tell the time, and may reach the tracker before the clock does.
+        since = self._time - self._values["step"] * self._is_late - 1e-4
+        if progress.state != msg.Progress.NO_PLAN and seconds(progress.header.stamp) > since:
             self._heard("progress")
+
+    @property
+    def _is_late(self) -> bool:
+        return bool(self._model.latency or self._model.latency_jitter)
 
     def _heard(self, topic: str) -> None:
         self._answered.add(topic)
@@ -183,12 +189,14 @@ class SimulatorNode(Node):
             return
         now = self._time + self._values["step"] if self._own_time else self._outside_time()
         elapsed, self._time = now - self._time, now
+        if self._clock_out and self._is_late:  # first, since only the clock tells how late a position is
+            self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
         if self._vehicle:
             self._vehicle.advance(min(max(elapsed, 0.0), 1.0))
             if self._values["pose_file"]:
                 self._save(self._vehicle, Path(self._values["pose_file"]).expanduser())
             self._publish(self._vehicle)
-        if self._clock_out:  # last, or it would wake the timers that watch for a missing position
+        if self._clock_out and not self._is_late:  # last, or it would wake the timers for a missing position
             self._clock_out.publish(ClockMsg(clock=stamp_of(now)))
 
     def _may_step(self) -> bool:
@@ -230,8 +238,10 @@ class SimulatorNode(Node):
             fix.longitude, fix.latitude = self._datum.to_lonlat(sensed[:2]).tolist()
             fix.status.status = NavSatStatus.STATUS_GBAS_FIX
             self._transit.send(self._time, fix, self._model)
-        for position in self._transit.arrived(self._time):
+        for position in (arrived := self._transit.arrived(self._time)):
             self._position.publish(position)
+        if self._is_late and not arrived:  # there is nothing to answer
+            self._answered |= self._awaited
 
     def _save(self, vehicle: Vehicle, path: Path) -> None:
         """Before anyone hears of the pose, or a restart would put the machine back. Too often to fsync."""

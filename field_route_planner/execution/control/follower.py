@@ -8,6 +8,7 @@ from ...settings.driving import FollowerSettings
 from ...speeds import SpeedProfile, steering_seconds
 from ...values import Pose
 from ..advice import way_back
+from ..learnt_heading import LearntHeading
 from ..mounting import ON_AXLE, Mounting
 from ..outliers import OutlierFilter, Sample
 from ..plan_index import SAME_PLACE, PlanIndex
@@ -89,6 +90,7 @@ class Follower:
         self._position_problem = "waiting for a position on odom or fix"
         self._outliers = OutlierFilter()
         self._heading: HeadingFilter | None = None
+        self._learnt = LearntHeading(1.0)
         self._has_yaw = False
         self._axle = (0.0, 0.0)
         """From the antenna to the point whose way gives the heading."""
@@ -117,9 +119,9 @@ class Follower:
             self._use(index)
 
     def start(self) -> None:
-        """With no heading but our own estimate, we take the operator's word that it faces along the route."""
+        """With no heading, given or learnt, we take the operator's word that it faces along the route."""
         self.rule.start()
-        if self.report.strayed and not self._has_yaw and self._pose and self.index:
+        if self.report.strayed and not self._knows_heading and self._pose and self.index:
             time, pose = self._pose
             self._pose, self._heading = (time, pose._replace(yaw=self.index.yaw_at(self.distance))), None
 
@@ -141,12 +143,17 @@ class Follower:
         is_joined = self._pose is not None and not found.jump and (yaw is None) != self._has_yaw
         self._has_yaw = yaw is not None
         if yaw is None:
+            learnt, speed = self._learnt, self._last.speed
+            learnt.see(found, mounting, (speed > 0) - (speed < 0))
+            if self._pose and learnt.overrules(self._pose[1].yaw, by_hand=self._last.hold is not None):
+                self._heading = None
             if self._heading is None:
                 status = self.rule.status
                 if not (self.index and status and status.state.is_located):
                     self.lose_position("waiting for the tracker to find the machine on the route")
                     return
-                start = Pose(x, y, self.index.yaw_at(status.distance))
+                facing = learnt.rough_yaw
+                start = Pose(x, y, self.index.yaw_at(status.distance) if facing is None else facing)
                 self._heading = HeadingFilter(start, self.index.plan.machine.turn_radius)
                 self._axle, is_joined = (0.0, 0.0), False
             elif self._pose:
@@ -207,11 +214,17 @@ class Follower:
     def _speed(self) -> float:
         return abs(self._last.speed)
 
+    @property
+    def _knows_heading(self) -> bool:
+        return self._has_yaw or self._learnt.rough_yaw is not None
+
     def _use(self, index: PlanIndex | None) -> None:
         if index is not self.index:
             self._resting_at = None
         self.index, self._run = index, None
         if index:
+            if self._learnt.turn_radius != index.plan.machine.turn_radius:
+                self._learnt = LearntHeading(index.plan.machine.turn_radius)
             settings, machine = self.settings, index.plan.machine
             seconds = steering_seconds(machine, settings.steering_time)
             response = Response(settings.steering_lag, seconds, settings.steering_delay)
@@ -261,7 +274,7 @@ class Follower:
         else:
             return None
         self._run = None
-        remedy = way_back(index, status.distance, can_replan=self._has_yaw)
+        remedy = way_back(index, status.distance, can_replan=self._has_yaw or self._learnt.yaw is not None)
         return Hold(f"{cause}: {remedy}", release=Release.AUTOSTART)
 
     def _locate(self, index: PlanIndex, status: Status, pose: Pose) -> tuple[float, float]:
