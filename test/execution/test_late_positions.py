@@ -85,10 +85,13 @@ def test_more_latency_than_the_limit_holds_the_machine():
 def test_a_position_that_was_overtaken_is_left_out_but_a_clock_may_be_set_back():
     """And one that only repeats its stamp gains no time."""
     arrivals, settings = Arrivals(), FollowerSettings()
-    assert arrivals.take(100.0) and not arrivals.hold(100.4, settings)
+    assert arrivals.take(100.0)
+    assert not arrivals.hold(100.4, settings)
     assert not arrivals.take(99.9)
-    assert arrivals.take(100.0) and arrivals.hold(100.8, settings)
-    assert arrivals.take(5.0) and not arrivals.hold(5.4, settings)
+    assert arrivals.take(100.0)
+    assert arrivals.hold(100.8, settings)
+    assert arrivals.take(5.0)
+    assert not arrivals.hold(5.4, settings)
 
 
 @pytest.mark.parametrize(("grip", "metres"), [(1.0, 1.0), (0.8, 0.8), (0.0, 0.0)])

@@ -85,5 +85,6 @@ def test_a_wrong_gain_and_a_wrong_zero_are_found():
     machine = OtherMachine(lag=0.3, lock_seconds=1.0, gain=1.12, zero=0.006).drive(BENDS)
     found = machine.follower.actuator.learning.finding
     assert (found.measured.gain, found.zero) == pytest.approx((1.12, 0.054), abs=0.025)
-    assert "turns more than it is told" in found.warning and "pulls to the left" in found.warning
+    assert "turns more than it is told" in found.warning
+    assert "pulls to the left" in found.warning
     assert machine.errors[-50:-20].max() < 0.05
