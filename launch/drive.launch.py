@@ -8,6 +8,7 @@ from pathlib import Path
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
+    GroupAction,
     LogInfo,
     OpaqueFunction,
     SetLaunchConfiguration,
@@ -56,15 +57,9 @@ def generate_launch_description() -> LaunchDescription:
     # It has no default: with the figures of another machine, a plan is not drivable.
     machine = DeclareLaunchArgument("params_file", description="The parameter file of this machine.")
     topics = {name: (name, f"The machine's name for the topic {name}.") for name in MACHINE_TOPICS}
-    return LaunchDescription(
-        [
-            machine,
-            *declared(ARGUMENTS | topics),
-            OpaqueFunction(function=_prepare),
-            included("plan.launch.py"),
-            OpaqueFunction(function=_driver),
-        ]
-    )
+    # In a group, our remappings do not reach the other nodes of a launch file that includes this one.
+    nodes = [OpaqueFunction(function=_prepare), included("plan.launch.py"), OpaqueFunction(function=_driver)]
+    return LaunchDescription([machine, *declared(ARGUMENTS | topics), GroupAction(nodes)])
 
 
 def _prepare(context: LaunchContext) -> list[Action]:
@@ -81,7 +76,7 @@ def _prepare(context: LaunchContext) -> list[Action]:
     if given["bag"]:
         require_installed("ros2bag", remedy="install ros-jazzy-rosbag2, or leave out bag")
         _make_folder(given.path("bag"), "bag")
-    return actions if given["state_file"] else actions + _default_state(given)
+    return actions + _job_files(given)
 
 
 def _full_name(given: Given, topic: str) -> str:
@@ -98,9 +93,11 @@ def _full_name(given: Given, topic: str) -> str:
     return str(expand_topic_name(name, PACKAGE, namespace))
 
 
-def _default_state(given: Given) -> list[Action]:
+def _job_files(given: Given) -> list[Action]:
     if given.is_on("use_sim_time"):  # a simulated job must not pass for the real one on the same field
         return [SetLaunchConfiguration(name, given[name] or "null") for name in ("state_file", "record_file")]
+    if given["state_file"]:
+        return []
     home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute()
     file = _make_folder(home / PACKAGE / given["namespace"].strip("/"), "state_file") / "job.json"
     return [

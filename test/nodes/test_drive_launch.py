@@ -74,12 +74,13 @@ def test_a_file_made_for_simulation_cannot_set_the_machine_off(ros, drive):
     assert parameters(ros, "planner_node", "use_sim_time") == [False]
 
 
-def test_a_trial_in_simulated_time_leaves_the_real_job_alone(ros, drive):
+@pytest.mark.parametrize("state_file", [None, "trial.json"])
+def test_a_trial_in_simulated_time_leaves_the_real_job_alone(ros, drive, state_file):
     """The arguments do switch on what the file cannot."""
     tracker = {"/**/tracker_node": {"state_file": "real.json", "record_file": "real.geojson"}}
-    drive(tracker, use_sim_time="true", autostart="true", refill_seconds=5)
+    drive(tracker, use_sim_time="true", autostart="true", refill_seconds=5, state_file=state_file)
     assert parameters(ros, "follower_node", "autostart", "refill_seconds", "use_sim_time") == [True, 5, True]
-    assert parameters(ros, "tracker_node", "state_file", "record_file") == ["", ""]
+    assert parameters(ros, "tracker_node", "state_file", "record_file") == [state_file or "", ""]
 
 
 @pytest.mark.parametrize(
