@@ -10,7 +10,7 @@ from ...values import Pose
 from ..advice import way_back
 from ..learnt_heading import LearntHeading
 from ..mounting import ON_AXLE, Mounting
-from ..outliers import OutlierFilter, Sample
+from ..outliers import Filtered, OutlierFilter, Sample
 from ..plan_index import SAME_PLACE, PlanIndex
 from ..reckoning import Reckoning
 from ..status import (
@@ -128,14 +128,14 @@ class Follower:
     def observe(
         self, time: float, x: float, y: float, yaw: float | None, mounting: Mounting = ON_AXLE
     ) -> None:
-        """`time` is the stamp. With no yaw, the position is that of an antenna at `mounting`, and the machine
-        is taken to face along the route at first."""
+        """`time` is the stamp. With no yaw, the position is that of an antenna at `mounting`."""
         if not is_position(x, y, yaw):
             self.lose_position(BAD_POSITION)
             return
         if not self.arrivals.take(time):
             return
-        self._let_time_pass(time)
+        if time > self._last_time:
+            self._let_time_pass(time)
         found = self._outliers.take(Sample(time, x, y, yaw))
         _, x, y, yaw = found.sample
         last = self._pose[0] if self._pose else time
@@ -143,26 +143,11 @@ class Follower:
         is_joined = self._pose is not None and not found.jump and (yaw is None) != self._has_yaw
         self._has_yaw = yaw is not None
         if yaw is None:
-            learnt, speed = self._learnt, self._last.speed
-            learnt.see(found, mounting, (speed > 0) - (speed < 0))
-            if self._pose and learnt.overrules(self._pose[1].yaw, by_hand=self._last.hold is not None):
-                self._heading = None
-            if self._heading is None:
-                status = self.rule.status
-                if not (self.index and status and status.state.is_located):
-                    self.lose_position("waiting for the tracker to find the machine on the route")
-                    return
-                facing = learnt.rough_yaw
-                start = Pose(x, y, self.index.yaw_at(status.distance) if facing is None else facing)
-                self._heading = HeadingFilter(start, self.index.plan.machine.turn_radius)
-                self._axle, is_joined = (0.0, 0.0), False
-            elif self._pose:
-                # The antenna swings round the axle as the machine turns, which is no change of course.
-                old = self._pose[1].yaw
-                before, after = (mounting.antenna(Pose(0.0, 0.0, old + part)) for part in (0.0, turned))
-                self._axle = (self._axle[0] + before.x - after.x, self._axle[1] + before.y - after.y)
-            # While the machine is held, someone else may be turning the wheel.
-            yaw = self._heading.update(x + self._axle[0], y + self._axle[1], turned / moved if moved else 0.0)
+            heading = self._heading
+            if (yaw := self._estimate_yaw(found, mounting, moved, turned)) is None:
+                self.lose_position("waiting for the tracker to find the machine on the route")
+                return
+            is_joined &= self._heading is heading
         seen = Pose(x, y, yaw)
         pose = seen if self._has_yaw else mounting.reference(seen)
         self._pose = (time, pose)
@@ -217,6 +202,29 @@ class Follower:
     @property
     def _knows_heading(self) -> bool:
         return self._has_yaw or self._learnt.rough_yaw is not None
+
+    def _estimate_yaw(self, found: Filtered, mounting: Mounting, moved: float, turned: float) -> float | None:
+        """From an antenna's position, and the way commanded since the last. None with no first guess."""
+        _, x, y, _ = found.sample
+        learnt, speed = self._learnt, self._last.speed
+        learnt.see(found, mounting, (speed > 0) - (speed < 0))
+        if self._pose and learnt.overrules(self._pose[1].yaw, by_hand=self._last.hold is not None):
+            self._heading = None
+        if self._heading is None:
+            status = self.rule.status
+            if not (self.index and status and status.state.is_located):
+                return None
+            facing = learnt.rough_yaw
+            start = Pose(x, y, self.index.yaw_at(status.distance) if facing is None else facing)
+            self._heading = HeadingFilter(start, self.index.plan.machine.turn_radius)
+            self._axle = (0.0, 0.0)
+        elif self._pose:
+            # The antenna swings round the axle as the machine turns, which is no change of course.
+            old = self._pose[1].yaw
+            before, after = (mounting.antenna(Pose(0.0, 0.0, old + part)) for part in (0.0, turned))
+            self._axle = (self._axle[0] + before.x - after.x, self._axle[1] + before.y - after.y)
+        # While the machine is held, someone else may be turning the wheel.
+        return self._heading.update(x + self._axle[0], y + self._axle[1], turned / moved if moved else 0.0)
 
     def _use(self, index: PlanIndex | None) -> None:
         if index is not self.index:
