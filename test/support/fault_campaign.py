@@ -6,6 +6,7 @@ rule with the tracker or the follower.
 
 import math
 import random
+import re
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -132,8 +133,8 @@ class Operator:
             if "call replan" in hold.reason and self.chance.random() < 0.5:
                 simulation.drive.trigger.ask("the operator")
             else:
-                x, y = map(float, hold.reason.split("(")[1].split(")")[0].split(","))
-                bearing = float(hold.reason.split("facing ")[-1].split("°")[0])
+                way = re.search(r"drive to \((\S+), (\S+)\) facing (\d+)°", hold.reason)
+                x, y, bearing = map(float, way.groups())
                 simulation.vehicle.pose = Pose(x, y, math.radians(90 - bearing))
         elif hold.release != Release.BY_ITSELF and (is_sound or self.chance.random() < 0.3):
             simulation.follower.start()

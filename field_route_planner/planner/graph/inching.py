@@ -112,13 +112,13 @@ def _driven(driving: Driving, states: Floats, wanted: Floats, metres: Floats) ->
     """The states a chord apart, while the wheels turn towards the wanted curvature."""
     machine, count = driving.machine, math.ceil(abs(metres[0]) / driving.chord)
     step, path = metres / count, [states]
-    most = driving.sharpness * abs(step)
+    most, length = driving.sharpness * abs(step), machine.trailer_length or 0.0
     for _ in range(count):
         last = path[-1]
         curvature = last[:, CURVATURE] + (wanted - last[:, CURVATURE]).clip(-most, most)
         mean = wanted if math.isinf(driving.sharpness) else (last[:, CURVATURE] + curvature) / 2
         hitch = last[:, HITCH]
-        for share in (0.5, 1.0) if (length := machine.trailer_length) else ():  # the midpoint rule
+        for share in (0.5, 1.0) if length else ():  # the midpoint rule
             rate = mean + (mean * machine.hitch * np.cos(hitch) - np.sin(hitch)) / length
             hitch = last[:, HITCH] + share * step * rate
         path.append(np.column_stack([advance(last, step, mean), hitch, curvature]))
@@ -129,6 +129,7 @@ def _unseen(wave: _Wave, seen: set[bytes], metres: float, radians: float, most: 
     """The cheapest way into each cell of a grid that none has ended in so far, which is then noted."""
     ends = wave.paths[:, -1, :4].copy()
     ends[:, 2] %= math.tau
+    # Angles go into the key as such, since their step differs from one stride to the next.
     ends[:, 2:] = np.round(ends[:, 2:] / (radians, 2 * radians)) * (radians, 2 * radians)
     cells = np.column_stack([np.round(ends / (metres, metres, 0.01, 0.01)), wave.gears]).astype(int)
     firsts = np.sort(np.unique(cells, axis=0, return_index=True)[1])
