@@ -50,9 +50,9 @@ def remedied(plan: Plan, pose: Pose, message: str) -> bool:
     return True
 
 
-def possible_poses(plan: Plan, place: str, count: int) -> list[Pose]:
+def possible_poses(plan: Plan, place: str, count: int, seed: int = 0) -> list[Pose]:
     """No machine stands with a part in the hedge, so such poses are drawn again, except in a gate."""
-    footing, poses, seed = footing_of(plan.job, plan.machine, plan.options), [], 0
+    footing, poses = footing_of(plan.job, plan.machine, plan.options), []
     while len(poses) < count:
         pose, seed = random_pose(plan, place, seed), seed + 1
         if "gate" in place or footing.holds(np.array([[*pose, 0.0]]))[0]:
@@ -67,14 +67,14 @@ def draw(plan: Plan, pose: Pose, message: str, path: Path) -> None:
     start_panel(path.stem, message.rpartition(": ")[2], plan, pose).image().save(path)
 
 
-def poses(count: int = 6, folder: Path | None = None) -> None:
+def poses(count: int = 2, folder: Path | None = None) -> None:
     """Every second pose is driven with `fix` alone."""
     tally: dict[str, Counter] = {name: Counter() for name in (*PLACES, *MACHINES, "all")}
     rooms: dict[str, list[float]] = {name: [] for name in tally}
     for name in MACHINES:
         plan = farm_plan(name)
         for place in PLACES:
-            for number, pose in enumerate(possible_poses(plan, place, count)):
+            for number, pose in enumerate(possible_poses(plan, place, count, 1000 * MACHINES.index(name))):
                 simulation, refusal = drive(plan, pose, compass=number % 2 == 0)
                 counts, room = Counter(poses=1), []
                 if refusal:

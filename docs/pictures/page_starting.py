@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import shapely
 from panels import BLUE, PANEL_PIXELS, Panel, view_of
 
-from field_route_planner import Gate, Job, Options, Plan, Pose, Road, load_machine, plan_route
+from field_route_planner import Gate, Job, Options, Plan, Pose, Road, load_machine, plan_route, replan
 from field_route_planner.geometry.footing import entrance_of
 from field_route_planner.geometry.ways import drivable_ground
 from field_route_planner.report import style
@@ -44,6 +45,11 @@ def start_panel(title: str, note: str, plan: Plan, pose: Pose) -> Panel:
     return Panel(title, note, marks, view)
 
 
+@cache
+def first_plan(name: str) -> Plan:
+    return plan_route(FARM, replace(load_machine(name), capacity=None), Options(bearing=0, headlands=2))
+
+
 def starts() -> list[Panel]:
     panels = []
     for title, note, name, pose in (
@@ -57,9 +63,7 @@ def starts() -> list[Panel]:
         ("Close beside the hedge", "It edges away before it turns", "trailed_tanker", (20, 1.65, 0)),
         ("Nose to the hedge", "A machine that may reverse backs out", "mounted_drill", (55, 5, -1.4)),
     ):
-        options = Options(start=Pose(*pose), bearing=0, headlands=2)
-        plan = plan_route(FARM, replace(load_machine(name), capacity=None), options)
-        panels.append(start_panel(title, note, plan, Pose(*pose)))
+        panels.append(start_panel(title, note, replan(first_plan(name), 0, pose=Pose(*pose)), Pose(*pose)))
     return panels
 
 
