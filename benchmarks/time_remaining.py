@@ -24,9 +24,9 @@ from timed_drive import estimates  # noqa: E402
 FRACTIONS = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 # The machine, the seconds from empty to full, the share of the commanded speed that it reaches, and its use.
 DAYS = {
-    "As planned": ("tanker", 300, 1.0, 0.0),
-    "20 % slower, refills in 2 minutes, 15 % more used": ("tanker", 120, 0.8, 0.15),
-    "A trailed sprayer that folds": ("trailed_sprayer", None, 1.0, 0.0),
+    "Tanker, as planned": ("tanker", 300, 1.0, 0.0),
+    "Tanker: 20 % slower, refills in 2 minutes for the planned 5, 15 % more used": ("tanker", 120, 0.8, 0.15),
+    "Trailed sprayer, which folds": ("trailed_sprayer", None, 1.0, 0.0),
 }
 
 
@@ -45,7 +45,9 @@ def drive(machine, fill_seconds, grip, rate_error):
 
 
 def main():
-    print("| Day | Took |", " | ".join(f"At {100 * fraction:.0f} %" for fraction in FRACTIONS), "|")
+    print(
+        "| Machine and day | Took |", " | ".join(f"At {100 * fraction:.0f} %" for fraction in FRACTIONS), "|"
+    )
     print("|---" * (2 + len(FRACTIONS)) + "|")
     for name, day in DAYS.items():
         simulation, table = drive(*day)
