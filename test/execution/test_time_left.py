@@ -50,9 +50,9 @@ def test_it_follows_the_real_pace_and_leaves_a_pause_out():
 
 
 def test_the_followers_own_speeds_and_refill_time_count_from_the_start():
-    """With no gauge it leaves each stop by the clock."""
+    """With no gauge it leaves each stop by the clock. Learning the steering would slow its first bends."""
     simulation = Simulation(three_trips(), VehicleSettings(fill_seconds=10), gauge=False)
-    simulation.follower.configure(replace(simulation.follower.settings, work_speed=1.5))
+    simulation.follower.configure(replace(simulation.follower.settings, work_speed=1.5, learn_steering=False))
     _, said, real = estimates(simulation).T
     assert np.abs(said - real).max() < 0.03 * real[0]
 
