@@ -120,9 +120,8 @@ def test_a_machine_off_its_line_keeps_off_no_work_ground(sections):
     plan = straight(replace(BOOM, sections=sections), (), no_work=[shapely.box(25, 4.3, 45, 10)])
     plan = replace(plan, options=Options(margin=0.3))
     simulation = Simulation(plan, VehicleSettings(valve_delay=0.5))
-    simulation.follower.observe = lambda time, x, y, yaw, see=simulation.follower.observe: see(
-        time, x, y - 0.6, yaw
-    )
+    see = simulation.follower.observe
+    simulation.follower.observe = lambda time, x, y, *rest: see(time, x, y - 0.6, *rest)
     outcome, tracker = simulation.run(), simulation.drive.tracker
     assert (outcome.problem, outcome.on_no_work) == (None, 0)
     assert outcome.troubles == ("a section is shut to keep it off no_work ground",)
