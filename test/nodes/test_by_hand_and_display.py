@@ -27,7 +27,7 @@ def test_a_command_by_hand_pauses_the_follower_until_start(ros):
     rig.drive_until(lambda: rig.working)
     ros.wait_for(joystick.get_subscription_count)
     rig.until(lambda: "driven by hand" in rig.reason or joystick.publish(TwistStamped()))
-    rig.until(lambda: rig.speed == 0 and not rig.implement[-1].data)
+    rig.drive_until(lambda: rig.speed == 0 and not rig.implement[-1].data)
     assert rig.wait(2) == 0
     assert rig.start().success
     rig.drive_until(lambda: rig.working)
@@ -36,9 +36,12 @@ def test_a_command_by_hand_pauses_the_follower_until_start(ros):
 def test_the_tracker_shows_the_trailer_where_it_takes_it_to_be(ros):
     """In a left turn the joint is bent to the left, and the tank's marker lies at that angle."""
     machine = replace(load_machine("trailed_tanker"), capacity=None, fold_seconds=None, steering_time=None)
-    rig = Rig(ros, Pen(machine).straight(1).turn(90).work(20).plan(), autostart=True, period=0.2)
+    rig = Rig(ros, Pen(machine).straight(1).turn(90).work(20).plan())
     joints, arrays = ros.listen(JointState, "rig_joints"), ros.listen(MarkerArray, "rig")
-    rig.drive_until(lambda: rig.distance > 8)
+    rig.drive_until(lambda: rig.reason.startswith("waiting for start"))
+    while rig.distance < 8:  # by hand, which is quicker
+        rig.distance += 0.2
+        rig.step()
     stamp = rig.here().header.stamp
     rig.until(
         lambda: all(m and m[-1].header.stamp == stamp for m in (joints, arrays and arrays[-1].markers)),

@@ -24,16 +24,16 @@ STREAMS = {"odom": Odometry, "follower_state": msg.FollowerState, "driver_comman
 def test_a_new_tracker_books_the_same_work(ros, through_launch):
     """Also the metres that the machine rolled on while it was paused."""
     heard = {name: ros.listen(kind, name) for name, kind in STREAMS.items()}
-    rig = Rig(ros, plan := tracks(), period=0.1).set_off()
-    rig.drive_until(lambda: rig.distance > 5)
+    rig = Rig(ros, plan := tracks()).set_off()
+    rig.drive_until(lambda: rig.distance > 4)
     ros.call(Trigger, "pause")
-    for _ in range(8):
+    for _ in range(25):
         rig.distance += 0.2
         rig.step()
     assert rig.start().success
-    rig.wait(3)
+    rig.wait(2)
     booked = rig.progress[-1]
-    assert booked.area_missed > 10
+    assert booked.area_missed > 4 * plan.machine.width
     assert (rig.follower.interrupt(), rig.tracker.interrupt()) == (0, 0)
 
     if through_launch:  # the idle planner must not get in the way, nor the real job's files be touched
@@ -67,8 +67,8 @@ def test_a_new_tracker_books_the_same_work(ros, through_launch):
         ros.wait_for(is_answered)
         for name, message in messages.items():
             players[name].publish(message)
-    replayed, metre = progress[-1], plan.machine.width
-    assert replayed.area_done == pytest.approx(booked.area_done, abs=metre)
-    assert replayed.area_missed == pytest.approx(booked.area_missed, abs=metre * 0.7)
+    replayed, slack = progress[-1], 2 * plan.machine.width  # topics may overtake each other by a step or two
+    assert replayed.area_done == pytest.approx(booked.area_done, abs=slack)
+    assert replayed.area_missed == pytest.approx(booked.area_missed, abs=slack)
     assert (ros.folder / "replay.json").exists()
     assert not list(ros.folder.glob("real*"))
