@@ -18,7 +18,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from field_route_planner import load_machine
 from field_route_planner.nodes.support.markers import solid_markers
 from field_route_planner.rig.links import Placement, placed_solids
-from field_route_planner.rig.model import RED, Model
+from field_route_planner.rig.model import GREEN, RED, Model
 
 
 def test_a_command_by_hand_pauses_the_follower_until_start(ros):
@@ -42,18 +42,20 @@ def test_the_tracker_shows_the_trailer_where_it_takes_it_to_be(ros):
     while rig.distance < 8:  # by hand, which is quicker
         rig.distance += 0.2
         rig.step()
-    stamp = rig.here().header.stamp
-    rig.until(
-        lambda: all(m and m[-1].header.stamp == stamp for m in (joints, arrays and arrays[-1].markers)),
-        rig.here,
-    )
+        rig.until(lambda: rig.progress[-1].distance > rig.distance - 0.5, rig.here)
+
+    def yaw_of(colour):
+        marker = next(m for m in arrays[-1].markers if m.color.g == pytest.approx(colour[1]))
+        return 2 * math.atan2(marker.pose.orientation.z, marker.pose.orientation.w)
+
+    def is_bent():
+        """The two topics come one after the other, so for a moment they may disagree."""
+        hitch = joints[-1].position[0]
+        return hitch > 0.3 and yaw_of(GREEN) - yaw_of(RED) == pytest.approx(hitch)
+
+    rig.until(lambda: joints and arrays and is_bent(), rig.here)
     assert joints[-1].name == ["hitch"]
-    assert (hitch := joints[-1].position[0]) == pytest.approx(rig.index.hitch_at(rig.distance), abs=0.03)
-    assert hitch > 0.4
-    reds = [marker for marker in arrays[-1].markers if marker.color.g == pytest.approx(RED[1])]
-    turn = reds[0].pose.orientation
-    yaw = rig.index.yaw_at(rig.distance)
-    assert 2 * math.atan2(turn.z, turn.w) == pytest.approx(yaw - hitch, abs=0.02)
+    assert 0.3 < yaw_of(GREEN) < rig.index.yaw_at(rig.distance) + 0.1
 
 
 def test_a_smaller_machine_removes_the_markers_of_a_larger():

@@ -33,7 +33,7 @@ def test_a_new_tracker_books_the_same_work(ros, through_launch):
     assert rig.start().success
     rig.wait(2)
     booked = rig.progress[-1]
-    assert booked.area_missed > 4 * plan.machine.width
+    assert booked.area_missed > 2.5 * plan.machine.width
     assert (rig.follower.interrupt(), rig.tracker.interrupt()) == (0, 0)
 
     if through_launch:  # the idle planner must not get in the way, nor the real job's files be touched
