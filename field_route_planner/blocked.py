@@ -18,8 +18,12 @@ def with_obstacles(plan: Plan, field: Polygon | MultiPolygon, obstacles: tuple[P
     job = plan.job
     if (field, obstacles) == (job.field, job.obstacles):
         return plan
-    detours = plan.detours or Detours(job.field, job.obstacles)
-    return replace(plan, job=replace(job, field=field, obstacles=obstacles), detours=detours)
+    detours, changed = (
+        plan.detours or Detours(job.field, job.obstacles),
+        replace(job, field=field, obstacles=obstacles),
+    )
+    is_due = detours.is_due or not newly_blocked(changed, job).is_empty
+    return replace(plan, job=changed, detours=replace(detours, is_due=is_due))
 
 
 def job_as_laid(plan: Plan) -> Job:

@@ -156,9 +156,15 @@ class Detours:
     deferred: tuple[DeferredWork, ...] = ()
     doses: tuple[Zone, ...] = ()
     """Where sections are switched: the ground that the deferred work is to treat. Each rate is a share."""
+    is_due: bool = False
+    """Whether the next replan tries the deferred work again, since an obstacle has gone. It is not stored."""
     opened: tuple[Polygon, ...] = ()
     """The ground of those first obstacles that have gone since. Its tracks were added to the deferred
     work."""
+
+    @property
+    def due(self) -> tuple[DeferredWork, ...]:
+        return self.deferred if self.is_due else ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,6 +72,8 @@ def replan(
     plan = _with_stocks_left(plan, None if is_unfilled else at, stocks or {})
     if obstacles is not None:
         plan = with_obstacles(plan, plan.job.field, _checked_obstacles(obstacles))
+    if pose and plan.detours:  # from elsewhere, other work may be within reach
+        plan = replace(plan, detours=replace(plan.detours, is_due=True))
     machine = plan.machine if rate is None else replace(plan.machine, rate=rate)
     options = _options(plan, at, level, closed, pose)
     if machine.trailer_length:
@@ -89,8 +91,9 @@ def replan(
         base, lanes = lanes_for(plan, sites.laid)
         rest = replan_for_point(plan, base, lanes, sites, open_job, at, missed, pose is None, effort)
     unworked, unreached = reported(rest.lost, site)
-    steps = rest.steps
-    if rest.deferred and not any(step.length for step in steps):
+    waiting = plan.detours.deferred if plan.detours and not plan.detours.is_due else ()
+    steps, deferred = rest.steps, (*waiting, *rest.deferred)
+    if deferred and not any(step.length for step in steps):
         steps = (*steps, _last_step(options))
     if not steps:
         raise PlanningError(unreached[0] if unreached else "nothing is left to plan: the job is finished")
@@ -110,7 +113,7 @@ def replan(
         closed_depots=tuple(sorted({*plan.closed_depots, *closed} - {depot.name for depot in job.depots})),
         detours=detours,
     )
-    new = with_deferred(new, site, rest.deferred)
+    new = with_deferred(new, site, deferred)
     new = with_volumes(replace(new, warnings=(*new.warnings, *rows_crossed(new, site))))
     require_safe(new)
     return new

@@ -226,7 +226,7 @@ def _detours(members: Json, machine: Machine) -> Detours:
         for name in ("obstacles", "opened")
     )
     doses = tuple(Zone(_area(zone["shape"]), zone["share"]) for zone in members["doses"])
-    return Detours(_area(members["field"]), obstacles, deferred, doses, opened)
+    return Detours(_area(members["field"]), obstacles, deferred, doses, opened=opened)
 
 
 def _rings(area: shapely.Polygon | shapely.MultiPolygon) -> list[Any]:

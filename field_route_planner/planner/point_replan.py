@@ -67,7 +67,7 @@ def replan_for_point(
     stretches = wanted = _until_empty(work, site)
     if not site.blocked.is_empty:
         roads = replace(roads, walls=road_walls(site))
-        detours = PointDetours(network, network.site, roads.walls)
+        detours = PointDetours(network, network.site, roads.walls, {stretch.lane for stretch in wanted})
         stretches = detours.workable(wanted)
     lead_in, node = _change_over(plan, at, network, work, detours) if on_route else ([], None)
     if node is None and lead_in:
@@ -98,7 +98,7 @@ def lanes_for(plan: Plan, site: Site) -> tuple[BaseNetwork, StoredLanes]:
 
 
 def _deferred_steps(plan: Plan) -> list[Step]:
-    deferred = plan.detours.deferred if plan.detours else ()
+    deferred = plan.detours.due if plan.detours else ()
     return [Step(Kind.WORK, np.array(work.stances)[:, :2], headland=work.headland) for work in deferred]
 
 

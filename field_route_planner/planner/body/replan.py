@@ -75,7 +75,7 @@ def replan_for_rig(
     work = _on_lanes(network, plan, spans_left(plan, start, missed), tracks)
     wanted = work = _until_empty(work, level, site)
     network.site = replace(site, job=job, options=replace(site.options, start_level=level))
-    detours = RigDetours(network, network.site) if not site.blocked.is_empty else None
+    detours = RigDetours(network, network.site, work) if not site.blocked.is_empty else None
 
     node = None
     if on_route:
@@ -138,7 +138,7 @@ def _to_the_next_point(
 def _on_lanes(
     network: RigNetwork, plan: Plan, spans: list[tuple[float, float]], tracks: list[list[Way]]
 ) -> list[RigStretch]:
-    """The work within these spans of the old plan, in its order, and then what that has deferred."""
+    """The work within these spans of the old plan, in its order, and then any deferred work that is due."""
     motion = plan.motion
     work: list[RigStretch] = []
     ways = {way.lane: (way, both) for both in tracks for way in both}
@@ -163,7 +163,7 @@ def _on_lanes(
             ]
             own_lane = partial(lane_of_its_own, network.room, motion, low, high, step.headland)
             add(motion.at(np.r_[low, inner, high]), step.headland, own_lane)
-    for each in plan.detours.deferred if plan.detours else ():
+    for each in plan.detours.due if plan.detours else ():
         states = np.array(each.stances)
         add(states[:, :CURVATURE], each.headland, partial(all_of, network.room, states, each.headland))
     return work

@@ -19,7 +19,7 @@ from ..graph.work import P
 from ..layout.lanes import LaneKind
 from ..layout.no_work import Span
 from ..layout.site import Site
-from .spans import without
+from .spans import joined, without
 
 BY_AN_OBSTACLE = "too near an obstacle that turned up on the way"
 HAIRLINE_METRES = 0.02
@@ -45,7 +45,7 @@ def _left_over(work: Iterable[Any], done: Iterable[Any]) -> Iterator[Any]:
     for stretch in work:
         wanted[stretch.lane].append(stretch)
     for lane, stretches in wanted.items():
-        spans = without(((stretch.start, stretch.end) for stretch in stretches), covered[lane])
+        spans = without(joined((stretch.start, stretch.end) for stretch in stretches), covered[lane])
         yield from (type(stretches[0])(lane, *span) for span in spans)
 
 
@@ -71,7 +71,7 @@ def with_deferred(plan: Plan, site: Site, work: Sequence[DeferredWork]) -> Plan:
                 f"{site.describe(shapely.get_coordinates(parts[0].representative_point())[0])}: "
                 "that ground is planned again once they are removed",
             )
-    detours = replace(plan.detours, deferred=tuple(work), doses=doses)
+    detours = replace(plan.detours, deferred=tuple(work), doses=doses, is_due=False)
     return replace(plan, uncovered=uncovered, warnings=warnings, detours=detours)
 
 

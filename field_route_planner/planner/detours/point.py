@@ -1,6 +1,7 @@
 """Closes a point's lanes and links where they meet blocked ground, and links the ways round it."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import fields
 from functools import cache
 
@@ -33,8 +34,9 @@ IMPLEMENT_SPARE_METRES = 0.03  # for the chords of a curve
 class PointDetours:
     """Takes over a network that was laid and linked without the site's blocked ground."""
 
-    def __init__(self, network: Network, site: Site, walls: Walls) -> None:
-        """`walls` are those of the field and its roads."""
+    def __init__(self, network: Network, site: Site, walls: Walls, worked: Collection[Lane]) -> None:
+        """`walls` are those of the field and its roads. Only the `worked` tracks get a way past."""
+        self._worked = worked
         self._network, self._walls, size = network, walls, site.size
         self._edge = walls_along(rings_of(site.blocked))
         self._near_body = site.blocked.buffer(size.travel_clearance / np.cos(np.pi / 64), quad_segs=16)
@@ -50,11 +52,10 @@ class PointDetours:
         site, graph = self._network.site, CostGraph(self._network)
         usable = graph.labels == main_label(graph)
         left: dict[Lane, list[Span]] = defaultdict(list)
-        wanted = {stretch.lane for stretch in work}
         for lane, near, far in self._gaps:
-            if lane in wanted:
+            if lane in self._worked:
                 left[lane] += worth_leaving(near, far, graph.costs, usable, site.costs.lost_ground_factor)
-        clear = {lane: without(self._clear(lane, site.size.width), left[lane]) for lane in wanted}
+        clear = {lane: without(self._clear(lane, site.size.width), left[lane]) for lane in self._worked}
         return [
             Stretch(s.lane, *span)
             for s in work
@@ -129,6 +130,8 @@ class PointDetours:
         assert closed is not None
         for lane, number in list(network.lanes.items()):
             spans, length = closed(lane), lane.curve.length
+            if lane.kind == LaneKind.TRACK and lane not in self._worked:
+                continue
             if lane.kind == LaneKind.TRACK:  # an end with no room to turn any more is as good as closed
                 sides = unlinked[network.lane_numbers[unlinked // 2] == number] % 2
                 spans = spans + [(at, at) for side, at in ((0, length), (1, 0.0)) if side in sides]

@@ -11,7 +11,7 @@ from ...geometry._geometry import Outline, Walls, draw_link
 from ...geometry.curves.fitting import runs
 from ...geometry.curves.segments import ahead, flipped
 from ...geometry.curves.walls import distance_to, rings_of, walls_along
-from ...geometry.ground import points_at
+from ...geometry.ground import points_at, polygons
 from ...values import STRAIGHT_CHORD, Floats, Ints, Mask
 from ..body.graph import RigGraph
 from ..body.keeping_lines import drop_crossings, wheel_lines
@@ -35,7 +35,9 @@ SPARE_METRES = 0.3  # along a lane, so that a halt at the end of a span has room
 class RigDetours:
     """Takes over a network that was laid and linked without the site's blocked ground."""
 
-    def __init__(self, network: RigNetwork, site: Site) -> None:
+    def __init__(self, network: RigNetwork, site: Site, work: list[RigStretch]) -> None:
+        """Only the tracks with some of the `work` get a way past."""
+        self._worked = {part.lane for stretch in work for part in (stretch, stretch.twin or stretch)}
         self._network, self._edge = network, walls_along(rings_of(site.blocked))
         network.site, network.room = site, (room := Room(site))
         shapely.prepare(site.blocked)
@@ -56,9 +58,8 @@ class RigDetours:
         `main` nodes."""
         reachable = graph.spans(main, graph.at_work)
         left: dict[RigLane, list[Span]] = defaultdict(list)
-        wanted = {part.lane for stretch in work for part in (stretch, stretch.twin or stretch)}
         for lane, *sides in self._gaps:
-            if lane in wanted:
+            if lane in self._worked:
                 near, far = (side._replace(nodes=4 * side.nodes + graph.at_work) for side in sides)
                 left[lane] += worth_leaving(near, far, graph.costs, main, graph.site.costs.lost_ground_factor)
 
@@ -127,9 +128,9 @@ class RigDetours:
         exits, entries = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
         lost = [set(network.lane_numbers[spots].tolist()) for spots in (heads, tails)]
         for lane, number in list(network.lanes.items()):
-            spans = self._closed(lane)
-            if lane.kind == LaneKind.RAMP:
+            if lane.kind == LaneKind.RAMP or (lane.kind == LaneKind.TRACK and lane not in self._worked):
                 continue
+            spans = self._closed(lane)
             if lane.kind == LaneKind.TRACK:  # an end with no room to turn any more is as good as closed
                 spans = spans + [
                     (at, at) for at, cut in zip(work_span(lane), lost, strict=True) if number in cut
@@ -141,24 +142,30 @@ class RigDetours:
                 self._gaps.append((lane, near, far))
                 exits.append(near.nodes)
                 entries.append(far.nodes)
-        self._around = flanks = network.add_free_spots(self._flank_states())
+        self._around = flanks = self._flanks(network.states[np.concatenate([*exits, *entries]), :2])
         nearby = self._spots_near(self._edge)
         onward, sources = (np.r_[nearby, headland_spots(network, leaving)] for leaving in (False, True))
-        self._link(np.concatenate([*exits, flanks]), np.r_[flanks, onward], leaving=True)
+        self._link(np.concatenate(exits), np.r_[flanks, onward], leaving=True)
         self._link(np.concatenate(entries), np.r_[flanks, sources], leaving=False)
-        self._link(flanks, sources, leaving=False)
+        # A flank that no approach to a gap has chosen is of no use.
+        chosen = np.intersect1d(flanks, np.r_[network.links[-2].heads, network.links[-1].tails])
+        self._link(chosen, onward, leaving=True)
+        self._link(chosen, sources, leaving=False)
 
-    def _flank_states(self) -> Floats:
-        """The folded rig in line, with its middle beside the obstacle."""
-        room = self._network.room
-        clearance = (
-            max(part.width / 2 + 2 * room.clearance(part) for part in room.rig.bodies) + 0.1 * room.radius
-        )
-        poses = flank_poses(room.site.blocked, clearance, 2 * room.radius, FLANKS_PER_LAP)
-        poses = np.vstack([poses, flipped(poses)])
-        poses[:, :2] += room.rig.to_last_axle / 2 * ahead(poses[:, 2])
-        states = room.in_line(poses)
-        return states[room.body.fits(states)]
+    def _flanks(self, ports: Floats) -> Ints:
+        """Spots for the folded rig in line, with its middle beside an obstacle. A port gets one link to each
+        group, and each way round each obstacle is one."""
+        network, room, found = self._network, self._network.room, [np.empty(0, np.int64)]
+        clearance = max(part.width / 2 + 2 * room.clearance(part) for part in room.rig.bodies)
+        near = shapely.multipoints(ports)
+        for obstacle in polygons(room.site.blocked):
+            poses = flank_poses(obstacle, clearance + 0.1 * room.radius, 2 * room.radius, FLANKS_PER_LAP)
+            for way in (poses, flipped(poses)) if obstacle.dwithin(near, self._arm) else ():
+                states = room.in_line(way)
+                states[:, :2] += room.rig.to_last_axle / 2 * ahead(way[:, 2])
+                found.append(spots := network.add_free_spots(states[room.body.fits(states)]))
+                network.regroup(spots, spots[:1])
+        return np.concatenate(found)
 
     def _spots_near(self, near: Walls) -> Ints:
         """Tracks and roads have spots only by their ends, so they get more where a link could join them."""
