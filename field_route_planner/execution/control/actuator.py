@@ -2,10 +2,12 @@
 
 import math
 
+from .finding import Finding
 from .learning import Learning
 from .wheels import Response, Wheels
 
 THERE_LOCKS = 0.15  # from where they are wanted, at which the wheels let the machine set off
+STRAIGHT_LOCKS = 0.02
 CENTRED_SECONDS = 1.5  # of swing that may be left by then, if the wheels went straight at the halt
 LEAST_RADIUS = 0.4  # metres; a tighter turn is lost in the noise of the positions, so nothing is learnt
 WAITING_RATE = 1 / 30  # rad/s at full lock, which gives the speed of a machine that waits for its wheels
@@ -23,7 +25,7 @@ class Actuator:
         """Where the wheels will be once the delay has passed."""
         self._slowest_wheels = Wheels()
         """Where they are if they turn no faster than they are trusted to."""
-        self._wanted = 0.0
+        self._wanted, self._is_bending = 0.0, False
 
     def configure(self, response: Response, turn_radius: float, *, learn: bool) -> None:
         """What has been learnt stays, unless the steering is described anew."""
@@ -53,6 +55,7 @@ class Actuator:
         """The command that gives this curvature, which is taken to be sent. `bend` is the route's part."""
         response, lock = self.response, 1 / self._radius
         self._wanted = command = min(max((curvature - self._zero) / response.gain, -lock), lock)
+        self._is_bending = abs(bend) > STRAIGHT_LOCKS * lock
         if response.lag:
             command += (response.lag / response.hurried_lag - 1) * (command - self._coming_wheels.curvature)
         command = min(max(command, -lock), lock)
@@ -74,6 +77,9 @@ class Actuator:
         """Corrections ask more of the wheels than the route does. Where those may be slower than
         configured, the machine then waits for them."""
         if (seconds := self.swing_seconds) <= self._configured.swing_seconds:
+            return math.inf
+        # On a straight there is steering to spare, so a mere doubt is no reason to wait.
+        if not (self._is_bending or Finding(self._configured, self.response).is_slow):
             return math.inf
         locks = abs(self._wanted - self._slowest_wheels.curvature) * self._radius
         locks -= (self.response.hurried_lag + period) / seconds
