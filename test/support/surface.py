@@ -137,7 +137,8 @@ def _launch_arguments(file):
             case ast.Assign(targets=[ast.Name(id="ARGUMENTS")], value=ast.Dict(keys=keys, values=values)):
                 yield from ((k.value, ast.unparse(v.elts[0])) for k, v in zip(keys, values, strict=True))
             case ast.Call(func=ast.Name(id="DeclareLaunchArgument"), args=[ast.Constant(value=name)]):
-                yield name, next(ast.unparse(k.value) for k in node.keywords if k.arg == "default_value")
+                defaults = (ast.unparse(k.value) for k in node.keywords if k.arg == "default_value")
+                yield name, next(defaults, "required")
 
 
 def parameters(ros, node):
