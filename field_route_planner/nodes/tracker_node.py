@@ -21,7 +21,7 @@ from ..execution.status import DriverCommand, State, Status
 from ..execution.storage.keeper import Keeper
 from ..execution.tracking.driver import DriverWatch
 from ..execution.tracking.latch import Latch
-from ..execution.tracking.position import WAITING, Quality
+from ..execution.tracking.position import STALE, WAITING, Quality
 from ..settings.declaration import settings_of
 from ..settings.driving import TrackerNodeSettings, TrackerSettings
 from ..srv import NameDepot
@@ -41,6 +41,7 @@ from .support.tracker_start import TrackerStart
 HEARTBEAT_SECONDS = 0.1
 # A replay may come faster than we can take it, and every pose of it tells where the machine went.
 BACKLOG = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
+BACKLOG_SECONDS = 0.04  # between answers while the positions are stale
 SETTINGS = settings_of(TrackerNodeSettings, TrackerSettings)
 
 
@@ -147,6 +148,10 @@ class TrackerNode(Node):
             now = max(now, time)
             quality = Quality(now - time, reading.error, reading.speed)
             drive.tracker.observe(now, reading.x, reading.y, reading.yaw, quality, reading.mounting)
+            # To answer each of a backlog of stale positions would keep the tracker behind for good.
+            is_told = self._status.message == STALE and abs(now - self._updated_at) < BACKLOG_SECONDS
+            if is_told and drive.tracker.position.problem == STALE:
+                return
             self._heartbeat.reset()
             self._update(now)
 
