@@ -78,7 +78,7 @@ def loop(names: list[str]) -> None:
 
 
 def nodes(count: int = COUNT) -> None:
-    from driving_kills import logs_only_on_failure
+    from driving_kills import NEAR, logs_only_on_failure
     from geometry_msgs.msg import PolygonStamped
     from killed_job import NODES, KilledJob
     from planner_client import boundary
@@ -133,8 +133,14 @@ def nodes(count: int = COUNT) -> None:
                 drive(fraction)
 
         groups = [*((name,) for name in NODES), NODES[:-1]]
-        kills = [lambda n=n: job.restart(*groups[n % len(groups)]) for n in range(count)]
-        events = [event for kill in kills for event in (report, kill)]
+        killed: list[tuple[tuple[float, float], str]] = []
+
+        def kill() -> None:
+            names = groups[len(killed) % len(groups)]
+            killed.append((job.position, " and ".join(names)))
+            job.restart(*names)
+
+        events = [report, kill] * count
         for number, event in enumerate(events):
             drive((number + chance.uniform(0.2, 0.8)) / (len(events) + 2))
             event()
@@ -143,16 +149,19 @@ def nodes(count: int = COUNT) -> None:
         remove(None)
         ros.wait_for(lambda: job.progress.fraction < 1)
         drive(1.0)
-        faults, path = [metres for _, metres in job.faults(first)], job.path
+        faults, path = list(job.faults(first)), job.path
 
     gaps = [
         shape.distance(shapely.LineString([place for sent, place in path if since <= sent <= until]))
         for shape, since, until in reports
     ]
-    head("Obstacles", "Kills", "Replans", "Dead ends", "Least gap", "Lost or repeated, each", "Longest fault")
-    gap = min(gaps) - first.machine.body_width / 2
-    each = sum(faults) / len(reports)
-    row(len(reports), count, len(ids) - 1, dead_ends, f"{gap:.2f} m", f"{each:.2f} m", f"{max(faults):.2f} m")
+    head("Obstacles", "Kills", "Replans", "Dead ends", "Least gap", "Lost or repeated, each")
+    gap, each = min(gaps) - first.machine.body_width / 2, sum(metres for _, metres in faults) / len(reports)
+    row(len(reports), count, len(ids) - 1, dead_ends, f"{gap:.2f} m", f"{each:.2f} m")
+    print("\nThe longest faults:")
+    for place, metres in sorted(faults, key=lambda fault: -fault[1])[:5]:
+        names = [name for at, name in killed if math.dist(at, place) <= NEAR]
+        print(f"{metres:.2f} m,", f"by a kill of {names[0]}" if names else "away from any kill")
 
 
 if __name__ == "__main__":
