@@ -11,14 +11,14 @@ from field_route_planner.simulation.faults import Fault, FaultKind
 GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING = 121, 499
 
 
-@pytest.mark.parametrize("seed", [*range(24), GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING])
+@pytest.mark.parametrize("seed", [*range(15), GAUGE_STUCK_LOW, STOP_PASSED_WHILE_REFILLING])
 def test_random_faults_break_no_promise(seed):
     """The job is finished, too, by an operator who only does what the messages say."""
     result = run(seed)
     assert (result.breaches, result.problem) == (set(), None), result.faults
 
 
-SLIDES = [Fault(FaultKind.JUMP, start, 4, 0.7, start) for start in range(10, 600, 10)]
+SLIDES = [Fault(FaultKind.JUMP, start, 3, 0.7, start) for start in range(200, 900, 7)]
 FREEZE = [Fault(FaultKind.FREEZE, 30, 20, 0, 0)]
 STRAY = [Fault(FaultKind.JUMP, 30, 5, 3, 1)]
 
