@@ -17,8 +17,7 @@ NEAR_METRES = 0.03  # for the chords of a curve; a part that passes this near co
 def first_contact(plan: Plan, shape: BaseGeometry, start: float = 0.0, spare: float = 0.0) -> float:
     """The last station from `start` on at which every part of the machine is still `spare` metres clear of
     the shape, the implement too while it is out. Infinite if it stays clear to the end."""
-    motion = plan.motion
-    if shape.is_empty or len(motion.stations) < 2:
+    if shape.is_empty or len((motion := plan.motion).stations) < 2:
         return math.inf
     rig, gap = motion.rig, spare + NEAR_METRES
     reach = (
