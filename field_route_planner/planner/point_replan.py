@@ -130,11 +130,7 @@ def _change_over(
     end = at + sum(step.length for step in lead_in)
     if node is not None and (not lead_in or end < first_contact(plan, site.blocked, at)):
         detours.link_from(np.array([node]))
-        graph = CostGraph(network)
-        if (
-            not lead_in
-            or np.isfinite(graph.costs(np.array([node]), graph.members(main_label(graph))[:1])).all()
-        ):
+        if not lead_in or _leads_to_the_work(network, node):
             return lead_in, node
     # The turn under way leads into an obstacle, so it is left at its next point.
     until = next_vertex(plan, at)
@@ -142,6 +138,11 @@ def _change_over(
     node = 2 * int(network.add_free_spots(plan.motion.at([until])[:, :3])[0])
     detours.link_from(np.array([node]))
     return lead_in, node
+
+
+def _leads_to_the_work(network: Network, node: int) -> bool:
+    graph = CostGraph(network)
+    return bool(np.isfinite(graph.costs(np.array([node]), graph.members(main_label(graph))[:1])).all())
 
 
 def _lead_in(

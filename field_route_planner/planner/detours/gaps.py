@@ -9,7 +9,7 @@ from ...values import Floats, Ints, Mask
 from ..layout.no_work import Span
 
 
-class Approach(NamedTuple):
+class GapSide(NamedTuple):
     """Places on one side of a gap, from the nearest on, with their nodes for driving along the lane."""
 
     stations: Floats
@@ -17,11 +17,11 @@ class Approach(NamedTuple):
 
 
 def worth_leaving(
-    near: Approach, far: Approach, costs: Callable[[Ints, Ints], Floats], usable: Mask, lost_factor: float
+    near: GapSide, far: GapSide, costs: Callable[[Ints, Ints], Floats], usable: Mask, lost_factor: float
 ) -> list[Span]:
     """The spans by a gap that are better left unworked. To work right up to the last place that can be left,
     a machine may have to drive a whole circle, where a little further back it would only swerve."""
-    near, far = (Approach(at[usable[nodes]], nodes[usable[nodes]]) for at, nodes in (near, far))
+    near, far = (GapSide(at[usable[nodes]], nodes[usable[nodes]]) for at, nodes in (near, far))
     # A side that runs over the joint of a ring is left as it is.
     if (
         not (len(near.nodes) and len(far.nodes))

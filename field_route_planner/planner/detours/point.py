@@ -22,7 +22,7 @@ from ..layout.lanes import Lane, LaneKind, Stretch
 from ..layout.no_work import Span, others, spans_off
 from ..layout.site import Site
 from .deferred import worth_doing
-from .gaps import Approach, worth_leaving
+from .gaps import GapSide, worth_leaving
 from .spans import EXITS_RADII, approaches, flank_poses, shared, without
 
 PROBES = 33  # along each of a link's segments, which keeps their chords within 0.004 radii of it
@@ -44,7 +44,7 @@ class PointDetours:
         shapely.prepare([site.blocked, self._near_body, self._near_implement])
         network.site, network.closed = site, cache(self._closed)
         self._around = np.empty(0, np.int64)
-        self._gaps: list[tuple[Lane, Approach, Approach]] = []
+        self._gaps: list[tuple[Lane, GapSide, GapSide]] = []
         self._link_round(self._drop_links())
 
     def workable(self, work: list[Stretch]) -> list[Stretch]:
@@ -136,7 +136,7 @@ class PointDetours:
                 sides = unlinked[network.lane_numbers[unlinked // 2] == number] % 2
                 spans = spans + [(at, at) for side, at in ((0, length), (1, 0.0)) if side in sides]
             for before, beyond in approaches(spans, metres, length, lane.curve.closed):
-                near, far = (Approach(at, 2 * network.add_spots([(lane, at)])) for at in (before, beyond))
+                near, far = (GapSide(at, 2 * network.add_spots([(lane, at)])) for at in (before, beyond))
                 self._gaps.append((lane, near, far))
                 rows += [near.nodes, far.nodes + 1]
         return rows

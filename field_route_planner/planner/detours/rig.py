@@ -17,6 +17,7 @@ from ..body.graph import RigGraph
 from ..body.keeping_lines import drop_crossings, wheel_lines
 from ..body.lanes import RigLane, RigStretch
 from ..body.network import RigLinks, RigNetwork
+from ..body.places import NEARBY_REACH, NEARBY_TRIES
 from ..body.room import Room
 from ..body.tracks import work_span
 from ..body.wiring import headland_spots
@@ -24,7 +25,7 @@ from ..layout.lanes import LaneKind
 from ..layout.no_work import Span
 from ..layout.site import Site
 from .deferred import worth_doing
-from .gaps import Approach, worth_leaving
+from .gaps import GapSide, worth_leaving
 from .spans import EXITS_RADII, approaches, flank_poses, joined, shared, without
 
 FLANKS_PER_LAP = 8
@@ -48,7 +49,7 @@ class RigDetours:
         network.closed = self._closed
         network.folded = cache(partial(self._unfit, room.boom)) if room.boom else None
         self._around = np.empty(0, np.int64)
-        self._gaps: list[tuple[RigLane, Approach, Approach]] = []
+        self._gaps: list[tuple[RigLane, GapSide, GapSide]] = []
         """With spots in place of nodes."""
         self._lines = wheel_lines(network) if site.job.rows else None
         self._link_round(*self._drop_links())
@@ -81,7 +82,7 @@ class RigDetours:
         network = self._network
         near = walls_along(np.tile(point, (2, 1)) for point in network.states[spots, :2])
         others = np.r_[self._spots_near(near), headland_spots(network), self._around]
-        self._link(spots, others, leaving=True, reach=1.5, tries=8)
+        self._link(spots, others, leaving=True, reach=NEARBY_REACH, tries=NEARBY_TRIES)
 
     def _unfit(self, outline: Outline, lane: RigLane) -> list[Span]:
         """Where this outline meets blocked ground on the lane."""
@@ -138,7 +139,7 @@ class RigDetours:
             unfit = [*self._not_workable(lane), *(network.folded(lane) if network.folded else ())]
             network.add_spots([(lane, np.ravel(unfit))] if unfit else [])  # where the implement is folded
             for sides in approaches(spans, metres, lane.length, lane.closed):
-                near, far = (Approach(at, network.add_spots([(lane, at)])) for at in map(lane.snapped, sides))
+                near, far = (GapSide(at, network.add_spots([(lane, at)])) for at in map(lane.snapped, sides))
                 self._gaps.append((lane, near, far))
                 exits.append(near.nodes)
                 entries.append(far.nodes)
@@ -173,7 +174,9 @@ class RigDetours:
         for lane in network.lanes:
             if lane.kind in (LaneKind.TRACK, LaneKind.ROAD):
                 at = lane.spaced(network.site.size.step)
-                places.append((lane, at[distance_to(near, lane.at(at)[:, :2]) < 1.5 * network.reach]))
+                places.append(
+                    (lane, at[distance_to(near, lane.at(at)[:, :2]) < NEARBY_REACH * network.reach])
+                )
         return network.add_spots(places, pinned=False)
 
     def _link(self, ports: Ints, others: Ints, *, leaving: bool, reach: float = 1.0, tries: int = 2) -> None:
